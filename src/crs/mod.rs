@@ -1,0 +1,1 @@
+//! Coordinate systems; the only place that touches PROJ.

@@ -1,0 +1,44 @@
+//! Point and line layers with ids and attributes, stored column by column.
+
+mod column;
+mod geometry;
+
+pub(crate) use column::{Column, Value, Values};
+pub(crate) use geometry::{Geometry, Shape};
+
+/// A table of features. The geometry, the ids and every field have one row a feature.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Layer {
+    pub(crate) name: String,
+    pub(crate) crs: Option<CrsLabel>,
+    pub(crate) geometry: Geometry,
+    /// The format's own feature ids (TSPLIB node, GeoJSON id, GeoPackage fid), where it has them.
+    pub(crate) ids: Option<Values>,
+    pub(crate) fields: Vec<Column>,
+}
+
+/// A coordinate system as files spell it. Readers fill in what the file has; `crs` completes it for writers.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct CrsLabel {
+    /// Authority and code, as `EPSG:4326`. Coordinates are always easting or longitude first.
+    pub(crate) code: Option<String>,
+    /// The full definition: WKT of any dialect, or a PROJ string from a reader. Writers get OGC WKT.
+    pub(crate) definition: Option<String>,
+    /// The text of a shapefile's .prj, for writers.
+    pub(crate) esri_wkt: Option<String>,
+    /// The name that people know it by, for writers.
+    pub(crate) name: Option<String>,
+    /// Whether coordinates are longitude and latitude, for writers.
+    pub(crate) geographic: bool,
+}
+
+impl CrsLabel {
+    /// Longitude and latitude on WGS 84.
+    pub(crate) fn wgs84() -> Self {
+        Self { code: Some("EPSG:4326".to_owned()), geographic: true, ..Self::default() }
+    }
+
+    pub(crate) fn is_wgs84(&self) -> bool {
+        matches!(self.code.as_deref(), Some("EPSG:4326" | "OGC:CRS84"))
+    }
+}

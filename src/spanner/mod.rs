@@ -1,0 +1,1 @@
+//! The engine: coordinates in, index pairs out.

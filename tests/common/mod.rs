@@ -1,0 +1,26 @@
+//! What the test programs share: the binary, the samples and the reference data.
+#![allow(dead_code, reason = "each test program uses its own part")]
+
+use std::path::{Path, PathBuf};
+
+/// The `geospanner` binary, ready for arguments.
+#[cfg(feature = "cli")]
+pub fn geospanner() -> std::process::Command {
+    std::process::Command::new(env!("CARGO_BIN_EXE_geospanner"))
+}
+
+/// A file in `samples/`.
+pub fn sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("samples").join(name)
+}
+
+/// The folder of real files and reference answers that `GEOSPANNER_DATA` names, if it is set.
+pub fn reference_data() -> Option<PathBuf> {
+    let Some(folder) = std::env::var_os("GEOSPANNER_DATA") else {
+        eprintln!("skipped: GEOSPANNER_DATA is not set");
+        return None;
+    };
+    let folder = PathBuf::from(folder);
+    assert!(folder.join("SOURCES.tsv").is_file(), "GEOSPANNER_DATA names no reference data");
+    Some(folder)
+}
