@@ -1,0 +1,113 @@
+//! The picture of a check: the worst detour with its route, or the components of a disconnected network.
+
+use std::collections::HashMap;
+
+use super::page::{self, Heading};
+use super::panel::{Content, Mark, Source, Stratum};
+use super::style::{ALERT, CAPTION, COMPONENT, COMPONENTS, DIRECT, LINK, NETWORK, ROUTE};
+use super::view::Extent;
+use super::{Check, Detour, Lines, Map, Picture, Position, font, words};
+
+/// So many of the smaller components are ringed; more rings would hide the network.
+const MOST_RINGED: usize = 40;
+
+/// Draws a checked network.
+pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
+    let mut heading = Heading { title: map.title, caption: Vec::new(), legend: Vec::new() };
+    let strata = vec![
+        Stratum { source: Source::Lines(check.lines), pen: NETWORK, sets_spacing: true },
+        Stratum { source: Source::Lines(check.links), pen: LINK, sets_spacing: false },
+    ];
+    let content = Content { map, strata, tinted: Vec::new(), marks: Vec::new() };
+    heading.legend.push((NETWORK, "network".to_owned()));
+    if check.links.len() > 0 {
+        heading.legend.push((LINK, "link from a point".to_owned()));
+    }
+    match check.worst {
+        _ if check.components.len() > 1 => disconnected(heading, content, check),
+        Some(worst) => detour(heading, content, check, worst),
+        None => {
+            heading.caption = vec!["No pair to check".to_owned(), words::count(map.distinct, "place")];
+            page::single(&heading, &content, &check.lines.vertices, None)
+        }
+    }
+}
+
+fn detour(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_>, worst: Detour<'_>) -> Picture {
+    let map = content.map;
+    // The same tolerance as the verdict has, for coordinates rounded in files.
+    let verdict = check.limit.map_or_else(String::new, |limit| {
+        let side = if worst.stretch > limit * (1.0 + 1e-9) { "above" } else { "within" };
+        format!(", {side} t = {}", words::stretch(limit))
+    });
+    let stretch =
+        if worst.stretch < 1000.0 { format!("{:.3}", worst.stretch) } else { words::figure(worst.stretch) };
+    heading.caption.push(format!("Largest stretch {stretch}{verdict}"));
+    if let Some(label) = map.label {
+        let [from, to] = [worst.from, worst.to].map(|place| font::fitted(&label(place), CAPTION, 240.0));
+        heading.caption.extend((!from.is_empty() && !to.is_empty()).then(|| format!("{from} to {to}")));
+    }
+    heading.caption.push(words::count(map.distinct, "place"));
+    let route = (ROUTE, format!("shortest route, {}", words::length(worst.network_distance, map.space)));
+    let direct = (DIRECT, format!("straight line, {}", words::length(worst.distance, map.space)));
+    heading.legend.splice(0..0, [route, direct]);
+
+    let (route, ends) = (Lines::from_iter([worst.route.iter().copied()]), [[worst.from, worst.to]]);
+    let mut content = content;
+    content.strata.push(Stratum { source: Source::Lines(&route), pen: ROUTE, sets_spacing: false });
+    content.strata.push(Stratum { source: Source::Edges(&ends), pen: DIRECT, sets_spacing: false });
+    content.marks.extend(ends[0].map(|point| Mark { point, colour: ALERT, named: true }));
+    let focus = Extent::around(map.space, &[worst.route, &ends[0].map(|place| map.points[place])]);
+    page::single(&heading, &content, &check.lines.vertices, Some(focus.grown(1.25)))
+}
+
+fn disconnected(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_>) -> Picture {
+    let map = content.map;
+    let (largest, others) = (&check.components[0], &check.components[1..]);
+    heading.caption = vec![
+        format!("Disconnected: {}", words::count(check.components.len(), "component")),
+        format!("the largest has {} of {}", words::whole(largest.len()), words::count(map.distinct, "place")),
+    ];
+    let meaning = if others.len() == 1 { "the other component" } else { "other components, in colours" };
+    heading.legend.push((COMPONENT.coloured(COMPONENTS[0]), meaning.to_owned()));
+
+    // A line is known to be in a component when one of that component's places is a vertex of it.
+    let key = |position: Position| position.map(|part| (part + 0.0).to_bits());
+    let mut tinted = COMPONENTS.map(|colour| (colour, Vec::new()));
+    let mut tint_at = HashMap::new();
+    for (rank, places) in others.iter().enumerate() {
+        let tint = rank % COMPONENTS.len();
+        tinted[tint].1.extend(places);
+        tint_at.extend(places.iter().map(|&place| (key(map.points[place]), tint)));
+    }
+    let mut lines = COMPONENTS.map(|_| Vec::new());
+    for line in 0..check.lines.len() {
+        if let Some(&tint) = check.lines.get(line).iter().find_map(|&vertex| tint_at.get(&key(vertex))) {
+            lines[tint].push(line);
+        }
+    }
+
+    let mut content = content;
+    content.strata.extend(lines.iter().zip(COMPONENTS).map(|(chosen, colour)| Stratum {
+        source: Source::Chosen(check.lines, chosen),
+        pen: COMPONENT.coloured(colour),
+        sets_spacing: false,
+    }));
+    content.tinted = tinted.into();
+    let rings = others.iter().zip(COMPONENTS.into_iter().cycle()).take(MOST_RINGED);
+    let gap: Vec<[usize; 2]> = check.worst.iter().map(|worst| [worst.from, worst.to]).collect();
+    let apart = rings.filter(|(places, _)| !gap.iter().flatten().any(|end| places.contains(end)));
+    content.marks.extend(
+        apart.filter_map(|(places, colour)| Some(Mark { point: *places.first()?, colour, named: false })),
+    );
+    content.marks.extend(gap.iter().flatten().map(|&point| Mark { point, colour: ALERT, named: true }));
+    content.strata.push(Stratum { source: Source::Edges(&gap), pen: DIRECT, sets_spacing: false });
+    let focus = check.worst.map(|worst| {
+        heading.legend.push((
+            DIRECT,
+            format!("nearest places with no route, {} apart", words::length(worst.distance, map.space)),
+        ));
+        Extent::around(map.space, &[&[map.points[worst.from], map.points[worst.to]]]).grown(3.0)
+    });
+    page::single(&heading, &content, &check.lines.vertices, focus)
+}

@@ -1,0 +1,72 @@
+//! Puts names beside their points where they hide no other name or point, and as little line as they can.
+
+use super::density::Canvas;
+use super::font;
+use super::scene::{Anchor, Lettering, Rect, Scene, Xy};
+
+/// Longer names are cut to this many times their size.
+const WIDEST: f32 = 16.0;
+
+pub(super) struct Labels {
+    frame: Rect,
+    /// Names and other things that no name may cover.
+    taken: Vec<Rect>,
+    lines: Canvas,
+}
+
+impl Labels {
+    pub(super) fn new(frame: Rect, taken: Vec<Rect>, lines: Canvas) -> Self {
+        Self { frame: frame.grown(-3.0), taken, lines }
+    }
+
+    /// Writes `name` about `gap` from `point` if there is room. One that `must` be shown covers what it has to.
+    pub(super) fn add(
+        &mut self,
+        scene: &mut Scene,
+        name: &str,
+        point: Xy,
+        gap: f32,
+        lettering: Lettering,
+        must: bool,
+    ) {
+        let name = font::fitted(name, lettering, WIDEST * lettering.size);
+        if name.is_empty() {
+            return;
+        }
+        let costs =
+            places(point, gap, lettering.size).into_iter().enumerate().filter_map(|(rank, (at, anchor))| {
+                let room = font::bounds(&name, at, anchor, lettering);
+                // Names side by side need a space between them, or they read as one.
+                let spaced = Rect { left: room.left - 1.5, right: room.right + 1.5, ..room };
+                let covered = self.taken.iter().filter(|other| other.meets(spaced)).count();
+                (self.frame.encloses(room) && (covered == 0 || must)).then(|| {
+                    (
+                        1000.0 * covered as f32 + self.lines.within(room) + 1.5 * rank as f32,
+                        at,
+                        anchor,
+                        spaced,
+                    )
+                })
+            });
+        if let Some((_, at, anchor, room)) = costs.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            self.taken.push(room.grown(0.5));
+            scene.text(name, at, anchor, lettering);
+        }
+    }
+}
+
+/// The eight places for a name, in the order that map makers prefer: above before below, right before left.
+fn places([x, y]: Xy, gap: f32, size: f32) -> [(Xy, Anchor); 8] {
+    let (above, level, below) = (y - gap - 0.2 * size, y + 0.35 * size, y + gap + 0.8 * size);
+    let (beside, corner) = (gap + 1.5, 0.4 * gap);
+    [
+        ([x + beside, above + corner], Anchor::Start),
+        ([x + beside, level], Anchor::Start),
+        ([x - beside, above + corner], Anchor::End),
+        ([x + beside, below - corner], Anchor::Start),
+        ([x - beside, level], Anchor::End),
+        ([x - beside, below - corner], Anchor::End),
+        ([x, above], Anchor::Middle),
+        ([x, below], Anchor::Middle),
+    ]
+}

@@ -1,0 +1,181 @@
+//! One framed map: lines, points, marks and names, weighted by how crowded they are.
+
+use rayon::prelude::*;
+
+use super::density::{self, Canvas};
+use super::labels::Labels;
+use super::scene::{Colour, Rect, Scene, Segment, Shape, Xy, length, ring, runs};
+use super::style::{self, INK, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen};
+use super::view::View;
+use super::{Lines, Map, Position, graticule};
+
+/// With more points in a frame, the few names that fit would be an arbitrary choice.
+const MOST_LABELLED: usize = 1000;
+/// With neighbours nearer than this on the page, single lines cannot be followed.
+const CROWDED: f32 = 5.0;
+const MARK_RADIUS: f32 = 6.0;
+
+pub(super) enum Source<'a> {
+    /// Pairs of the map's points.
+    Edges(&'a [[usize; 2]]),
+    Lines(&'a Lines),
+    /// The lines at these indices.
+    Chosen(&'a Lines, &'a [usize]),
+}
+
+/// One class of line.
+pub(super) struct Stratum<'a> {
+    pub(super) source: Source<'a>,
+    pub(super) pen: Pen,
+    /// Whether its lines join neighbours, so that their length tells how crowded the map is.
+    pub(super) sets_spacing: bool,
+}
+
+/// A point that is ringed, however crowded the map.
+pub(super) struct Mark {
+    pub(super) point: usize,
+    pub(super) colour: Colour,
+    pub(super) named: bool,
+}
+
+/// What a map shows, whatever part of it is in view.
+pub(super) struct Content<'a> {
+    pub(super) map: &'a Map<'a>,
+    /// From the bottom up.
+    pub(super) strata: Vec<Stratum<'a>>,
+    /// Points with a colour of their own.
+    pub(super) tinted: Vec<(Colour, Vec<usize>)>,
+    pub(super) marks: Vec<Mark>,
+}
+
+/// How much a panel may hold.
+#[derive(Clone, Copy)]
+pub(super) struct Finish {
+    /// The most segments of one class, and the most points, that are kept as vectors.
+    pub(super) budget: usize,
+    pub(super) names: bool,
+    pub(super) degrees: bool,
+    pub(super) marks: bool,
+}
+
+impl Finish {
+    pub(super) const FULL: Self = Self { budget: 30_000, names: true, degrees: true, marks: true };
+}
+
+/// Content as it falls in a frame.
+pub(super) struct Panel<'a> {
+    content: &'a Content<'a>,
+    view: View,
+    traced: Vec<Vec<Segment>>,
+    /// The usual distance between neighbours on the page.
+    spacing: f32,
+}
+
+impl<'a> Panel<'a> {
+    pub(super) fn new(content: &'a Content<'a>, view: View) -> Self {
+        let points = content.map.points;
+        let traced: Vec<_> =
+            content.strata.iter().map(|stratum| trace(&stratum.source, points, &view)).collect();
+        let telling = content.strata.iter().zip(&traced).filter(|(stratum, _)| stratum.sets_spacing);
+        let spacing = telling.filter_map(|(_, segments)| usual_length(segments)).reduce(f32::min);
+        // A small frame needs fine lines even for few points.
+        let widest = view.frame.width().max(view.frame.height()) / 20.0;
+        Self { content, view, traced, spacing: spacing.map_or(widest, |spacing| spacing.min(widest)) }
+    }
+
+    /// Whether a closer look would show what this panel cannot.
+    pub(super) fn is_crowded(&self) -> bool {
+        self.spacing < CROWDED && self.content.map.distinct > MOST_LABELLED
+    }
+
+    pub(super) fn draw(self, scene: &mut Scene, finish: Finish) {
+        let Self { content, view, traced, spacing } = self;
+        let mut taken = graticule::draw(scene, &view, finish.degrees);
+        let visible = visible(content.map.points, &view);
+        let marks = if finish.marks { &content.marks[..] } else { &[] };
+        let label = content.map.label.filter(|_| finish.names);
+        let names_all = label.is_some() && visible.len() <= MOST_LABELLED;
+        let names_marks = label.is_some() && marks.iter().any(|mark| mark.named);
+
+        let mut ink = (names_all || names_marks).then(|| Canvas::new(view.frame));
+        for (stratum, mut segments) in content.strata.iter().zip(traced) {
+            let stroke = stratum.pen.stroke(spacing);
+            let shade = density::shade_shortest(&mut segments, finish.budget, view.frame, stroke);
+            scene.shapes.extend(shade.map(Shape::Shade));
+            if let Some(ink) = &mut ink {
+                segments.iter().for_each(|&segment| ink.add(segment, stroke.width));
+            }
+            scene.lines(stratum.pen.name, segments, stroke);
+        }
+        scene.lines("neatline", ring(&graticule::outline(&view)), NEATLINE);
+
+        let radius = style::dot_radius(spacing).or(names_all.then_some(1.3));
+        if let Some(radius) = radius.filter(|_| visible.len() <= finish.budget) {
+            scene.dots("point", visible.iter().map(|&(_, at)| at).collect(), radius, INK);
+        }
+        let in_view = |&point: &usize| {
+            Some(view.place(content.map.points[point])).filter(|&at| view.frame.contains(at))
+        };
+        for (colour, points) in &content.tinted {
+            let centres = points.iter().filter_map(in_view).take(finish.budget).collect();
+            scene.dots("component", centres, radius.unwrap_or(1.0) + 0.4, *colour);
+        }
+        let marks: Vec<_> = marks.iter().filter_map(|mark| Some((mark, in_view(&mark.point)?))).collect();
+        for &(mark, at) in &marks {
+            for (radius, colour) in
+                [(MARK_RADIUS, mark.colour), (MARK_RADIUS - 2.0, PAPER), (2.0, mark.colour)]
+            {
+                scene.dots("mark", vec![at], radius, colour);
+            }
+            taken.push(Rect::around(at, MARK_RADIUS));
+        }
+
+        let (Some(label), Some(ink)) = (label, ink) else { return };
+        let (named, radius) = (if names_all { &visible[..] } else { &[] }, radius.unwrap_or(0.0));
+        taken.extend(named.iter().map(|&(_, at)| Rect::around(at, radius + 0.5)));
+        let mut labels = Labels::new(view.frame, taken, ink);
+        for &(mark, at) in marks.iter().filter(|(mark, _)| mark.named) {
+            labels.add(scene, &label(mark.point), at, MARK_RADIUS + 1.5, MARK_LABEL, true);
+        }
+        for &(point, at) in named {
+            match marks.iter().find(|(mark, _)| mark.point == point) {
+                Some((mark, _)) if mark.named => {}
+                Some(_) => labels.add(scene, &label(point), at, MARK_RADIUS + 1.0, LABEL, false),
+                None => labels.add(scene, &label(point), at, radius + 1.0, LABEL, false),
+            }
+        }
+    }
+}
+
+/// The points in the frame, with their indices.
+pub(super) fn visible(points: &[Position], view: &View) -> Vec<(usize, Xy)> {
+    let placed = points.par_iter().map(|&position| view.place(position)).enumerate();
+    placed.filter(|&(_, at)| view.frame.contains(at)).collect()
+}
+
+fn trace(source: &Source<'_>, points: &[Position], view: &View) -> Vec<Segment> {
+    let count = match source {
+        Source::Edges(edges) => edges.len(),
+        Source::Lines(lines) => lines.len(),
+        Source::Chosen(_, chosen) => chosen.len(),
+    };
+    let parts = (0..count).into_par_iter().fold(Vec::new, |mut segments, index| {
+        let line = match source {
+            Source::Edges(edges) => &edges[index].map(|point| points[point])[..],
+            Source::Lines(lines) => lines.get(index),
+            Source::Chosen(lines, chosen) => lines.get(chosen[index]),
+        };
+        line.windows(2).for_each(|pair| view.trace(pair[0], pair[1], &mut segments));
+        segments
+    });
+    parts.collect::<Vec<_>>().concat()
+}
+
+/// The median length of a line on the page.
+fn usual_length(segments: &[Segment]) -> Option<f32> {
+    let mut lengths: Vec<f32> = runs(segments).map(|run| run.iter().copied().map(length).sum()).collect();
+    let middle = lengths.len().checked_sub(1)? / 2;
+    // Lines of a regular grid run on into each other, so the count of segments sets a limit too.
+    let limit = 8000.0 / (segments.len() as f32).sqrt();
+    Some(lengths.select_nth_unstable_by(middle, f32::total_cmp).1.min(limit))
+}

@@ -1,0 +1,214 @@
+//! The map projections of pictures, on the unit sphere, and the choice between them.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use rayon::prelude::*;
+
+use super::Position;
+
+/// The Earth's mean radius in metres.
+pub(super) const EARTH_RADIUS: f64 = 6_371_008.8;
+
+/// Data that reaches farther than this from its centre, in degrees, gets a map of the whole world.
+const REGION_RADIUS: f64 = 72.0;
+
+/// In radians: longitude east of the central meridian, from -π to π, and latitude.
+pub(super) type Angles = [f64; 2];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Projection {
+    /// Lambert's azimuthal equal-area projection. `meridian` is in degrees; the sine and cosine are of the centre's
+    /// latitude.
+    Azimuthal { meridian: f64, sin: f64, cos: f64 },
+    /// Šavrič, Patterson and Jenny's Equal Earth projection.
+    EqualEarth { meridian: f64 },
+}
+
+impl Projection {
+    pub(super) fn centred_on([longitude, latitude]: Position) -> Self {
+        let (sin, cos) = latitude.to_radians().sin_cos();
+        Self::Azimuthal { meridian: longitude, sin, cos }
+    }
+
+    /// An azimuthal projection for a region, a polar one for data around a pole, else the whole world.
+    pub(super) fn suiting(sets: &[&[Position]]) -> Self {
+        let [low, high] = bounds(sets, |position| vector(position.map(f64::to_radians)));
+        let mut centre = angles(std::array::from_fn(|axis| low[axis] + high[axis])).map(f64::to_degrees);
+        // The middle of the data as drawn is a better centre, and drawing again about that gives a better one yet.
+        for _ in 0..2 {
+            let projection = Self::centred_on(centre);
+            let [low, high] = bounds(sets, |position| projection.project(position));
+            centre =
+                projection.unproject([0, 1].map(|axis| low[axis].midpoint(high[axis]))).unwrap_or(centre);
+        }
+        let radius = reach(sets, centre);
+        if radius > REGION_RADIUS {
+            return Self::EqualEarth { meridian: world_meridian(sets) };
+        }
+        let pole = [0.0, 90f64.copysign(centre[1])];
+        let around_pole = 90.0 - centre[1].abs() < 0.4 * radius && reach(sets, pole) <= REGION_RADIUS;
+        Self::centred_on(if around_pole { pole } else { centre })
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Azimuthal { .. } => "Lambert azimuthal equal-area projection",
+            Self::EqualEarth { .. } => "Equal Earth projection",
+        }
+    }
+
+    pub(super) fn meridian(self) -> f64 {
+        let (Self::Azimuthal { meridian, .. } | Self::EqualEarth { meridian }) = self;
+        meridian
+    }
+
+    pub(super) fn angles(self, [longitude, latitude]: Position) -> Angles {
+        [wrapped(longitude - self.meridian()).to_radians(), latitude.to_radians()]
+    }
+
+    pub(super) fn project(self, position: Position) -> [f64; 2] {
+        self.project_angles(self.angles(position))
+    }
+
+    pub(super) fn project_angles(self, [longitude, latitude]: Angles) -> [f64; 2] {
+        match self {
+            Self::Azimuthal { sin, cos, .. } => {
+                let [x, y, z] = vector([longitude, latitude]);
+                let scale = (2.0 / (1.0 + sin * z + cos * x).max(1e-12)).sqrt();
+                [scale * y, scale * (cos * z - sin * x)]
+            }
+            Self::EqualEarth { .. } => {
+                const A: [f64; 4] = [1.340264, -0.081106, 0.000893, 0.003796];
+                let m = 3f64.sqrt() / 2.0;
+                let theta = (m * latitude.sin()).asin();
+                let (t2, t6) = (theta.powi(2), theta.powi(6));
+                let slope = A[0] + 3.0 * A[1] * t2 + t6 * (7.0 * A[2] + 9.0 * A[3] * t2);
+                [longitude * theta.cos() / (m * slope), theta * (A[0] + A[1] * t2 + t6 * (A[2] + A[3] * t2))]
+            }
+        }
+    }
+
+    /// The position at a point of an azimuthal map, if it is on the globe. Its longitude is not wrapped.
+    pub(super) fn unproject(self, [east, north]: [f64; 2]) -> Option<Position> {
+        let Self::Azimuthal { meridian, sin, cos } = self else { return None };
+        let radius_squared = east * east + north * north;
+        let (out, shrink) = (1.0 - radius_squared / 2.0, (1.0 - radius_squared / 4.0).sqrt());
+        let up = north * shrink;
+        let [longitude, latitude] = angles([cos * out - sin * up, east * shrink, sin * out + cos * up]);
+        (radius_squared < 4.0).then(|| [meridian + longitude.to_degrees(), latitude.to_degrees()])
+    }
+}
+
+/// A longitude in degrees, brought within ±180.
+pub(super) fn wrapped(longitude: f64) -> f64 {
+    if longitude.abs() <= 180.0 { longitude } else { (longitude + 180.0).rem_euclid(360.0) - 180.0 }
+}
+
+pub(super) fn vector([longitude, latitude]: Angles) -> [f64; 3] {
+    let ((sin_longitude, cos_longitude), (sin, cos)) = (longitude.sin_cos(), latitude.sin_cos());
+    [cos * cos_longitude, cos * sin_longitude, sin]
+}
+
+fn angles([x, y, z]: [f64; 3]) -> Angles {
+    [y.atan2(x), z.atan2(x.hypot(y))]
+}
+
+/// The middle of the great-circle arc between two places.
+pub(super) fn halfway(a: Angles, b: Angles) -> Angles {
+    let (u, v) = (vector(a), vector(b));
+    let sum: [f64; 3] = std::array::from_fn(|axis| u[axis] + v[axis]);
+    if sum.iter().all(|part| part.abs() < 1e-9) {
+        // Any great circle joins antipodes; this one does not cross the edge of the map.
+        return [a[0].midpoint(b[0]), 0.0];
+    }
+    angles(sum)
+}
+
+/// The arc between two places, in two pieces if it crosses the meridian opposite the central one.
+pub(super) fn pieces(mut a: Angles, mut b: Angles) -> impl Iterator<Item = [Angles; 2]> {
+    // An arc reaches a pole along the meridian of its other end.
+    if a[1].abs() >= FRAC_PI_2 {
+        a[0] = b[0];
+    } else if b[1].abs() >= FRAC_PI_2 {
+        b[0] = a[0];
+    }
+    if (a[0] - b[0]).abs() <= PI {
+        return [[a, b], [a, b]].into_iter().take(1);
+    }
+    let (u, v) = (vector(a), vector(b));
+    let share = u[1] / (u[1] - v[1]);
+    let [_, latitude] = angles(std::array::from_fn(|axis| u[axis] + share * (v[axis] - u[axis])));
+    let edge = PI.copysign(a[0]);
+    [[a, [edge, latitude]], [[edge - TAU.copysign(edge), latitude], b]].into_iter().take(2)
+}
+
+/// The least and the greatest value on each axis; zeros if there are no positions.
+pub(super) fn bounds<const N: usize>(
+    sets: &[&[Position]],
+    map: impl Fn(Position) -> [f64; N] + Sync,
+) -> [[f64; N]; 2] {
+    let each = sets.par_iter().flat_map(|set| set.par_iter()).map(|&position| [map(position); 2]);
+    each.reduce_with(|a, b| {
+        [std::array::from_fn(|i| a[0][i].min(b[0][i])), std::array::from_fn(|i| a[1][i].max(b[1][i]))]
+    })
+    .unwrap_or([[0.0; N]; 2])
+}
+
+/// The angle in degrees from `centre` to the farthest position.
+fn reach(sets: &[&[Position]], centre: Position) -> f64 {
+    let centre = vector(centre.map(f64::to_radians));
+    let [_, [chord_squared]] = bounds(sets, |position| {
+        let there = vector(position.map(f64::to_radians));
+        [(0..3).map(|axis| (there[axis] - centre[axis]).powi(2)).sum()]
+    });
+    2.0 * (chord_squared.sqrt() / 2.0).min(1.0).asin().to_degrees()
+}
+
+/// Greenwich, unless the data leaves a wide band of longitudes empty, which then goes to the map's edge.
+fn world_meridian(sets: &[&[Position]]) -> f64 {
+    const BANDS: usize = 36;
+    let mut used = [false; BANDS];
+    for &[longitude, _] in sets.iter().copied().flatten() {
+        used[((wrapped(longitude) + 180.0) / 10.0) as usize % BANDS] = true;
+    }
+    let gap_from = |start: usize| (start..start + BANDS).take_while(|band| !used[band % BANDS]).count();
+    let (gap, start) = (0..BANDS).map(|start| (gap_from(start), start)).max().unwrap_or_default();
+    let holds_antimeridian = start == 0 || start + gap >= BANDS;
+    if gap < 5 || holds_antimeridian { 0.0 } else { wrapped(10.0 * (start + gap / 2) as f64) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_proj() {
+        // From gdaltransform, with +proj=eqearth +R=1 and +proj=laea +R=1 +lon_0=-100 +lat_0=40.
+        let cases = [
+            (Projection::EqualEarth { meridian: 0.0 }, [122.0, 47.0], [1.54925433132907, 0.893308324948093]),
+            (Projection::centred_on([-100.0, 40.0]), [-60.0, 10.0], [0.688733616835027, -0.382871239803149]),
+        ];
+        for (projection, position, expected) in cases {
+            let [x, y] = projection.project(position);
+            assert!((x - expected[0]).hypot(y - expected[1]) < 1e-9, "{projection:?} gave {x} {y}");
+        }
+        let (azimuthal, position, projected) = cases[1];
+        let back = azimuthal.unproject(projected).unwrap();
+        assert!((back[0] - position[0]).hypot(back[1] - position[1]) < 1e-6);
+    }
+
+    #[test]
+    fn suits_the_data() {
+        let choice = |positions: &[Position]| Projection::suiting(&[positions]);
+        let fiji = choice(&[[177.0, -17.0], [-177.0, -17.0]]);
+        assert!(
+            matches!(fiji, Projection::Azimuthal { meridian, .. } if (meridian.abs() - 180.0).abs() < 1e-6)
+        );
+        let antarctic = choice(&[[0.0, -70.0], [120.0, -66.0], [-120.0, -75.0]]);
+        assert_eq!(antarctic, Projection::centred_on([0.0, -90.0]));
+        let world = choice(&[[-120.0, 35.0], [-50.0, -20.0], [0.0, 50.0], [75.0, 20.0], [150.0, -33.0]]);
+        assert_eq!(world, Projection::EqualEarth { meridian: 0.0 });
+        let pacific = choice(&[[100.0, 0.0], [140.0, 35.0], [175.0, -40.0], [-158.0, 21.0], [-70.0, -33.0]]);
+        assert!(matches!(pacific, Projection::EqualEarth { meridian } if meridian.abs() > 150.0));
+    }
+}

@@ -1,0 +1,71 @@
+//! Colours, pens and lettering. Classes of line differ in weight as well as hue, so they survive grey print.
+
+use super::scene::{Colour, Lettering, Stroke};
+
+pub(super) const PAPER: Colour = Colour(0xffffff);
+pub(super) const GROUND: Colour = Colour(0xfbfaf7);
+pub(super) const INK: Colour = Colour(0x1c2430);
+pub(super) const MUTED: Colour = Colour(0x626b78);
+pub(super) const ALERT: Colour = Colour(0xc2183c);
+pub(super) const GRID: Stroke = Stroke { colour: Colour(0xdfe2e4), width: 0.6, dashed: false };
+pub(super) const NEATLINE: Stroke = Stroke { colour: Colour(0xb4bac1), width: 0.8, dashed: false };
+
+/// For all components but the largest, in turn: from Okabe and Ito's palette for colour-blind readers.
+pub(super) const COMPONENTS: [Colour; 5] =
+    [Colour(0xd55e00), Colour(0x0072b2), Colour(0x009e73), Colour(0xcc79a7), Colour(0xe69f00)];
+
+pub(super) const TITLE: Lettering = Lettering { size: 22.0, bold: true, colour: INK, halo: false };
+pub(super) const HEADING: Lettering = Lettering { size: 15.0, ..TITLE };
+pub(super) const CAPTION: Lettering = Lettering { size: 15.0, bold: false, colour: INK, halo: false };
+pub(super) const NOTE: Lettering = Lettering { size: 12.0, colour: MUTED, ..CAPTION };
+pub(super) const DEGREES: Lettering = Lettering { size: 10.0, colour: Colour(0x858d98), ..CAPTION };
+pub(super) const LABEL: Lettering = Lettering { size: 10.5, halo: true, ..CAPTION };
+pub(super) const MARK_LABEL: Lettering = Lettering { size: 13.0, bold: true, colour: ALERT, halo: true };
+
+/// The stroke around a name on the map; half of it shows.
+pub(super) const HALO_WIDTH: f32 = 2.6;
+
+/// A class of line, whose width follows how crowded the map is.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Pen {
+    pub(super) name: &'static str,
+    pub(super) colour: Colour,
+    /// The width as a multiple of the map's base width, and the least width.
+    weight: f32,
+    least: f32,
+    dashed: bool,
+}
+
+impl Pen {
+    const fn new(name: &'static str, colour: u32, weight: f32, least: f32) -> Self {
+        Self { name, colour: Colour(colour), weight, least, dashed: false }
+    }
+
+    pub(super) fn coloured(self, colour: Colour) -> Self {
+        Self { colour, ..self }
+    }
+
+    pub(super) fn as_heavy_as(self, other: Self) -> Self {
+        Self { weight: other.weight, ..self }
+    }
+
+    /// The stroke where neighbours are about `spacing` apart.
+    pub(super) fn stroke(self, spacing: f32) -> Stroke {
+        let base = (0.38 * spacing.sqrt()).clamp(0.3, 2.6);
+        Stroke { colour: self.colour, width: (base * self.weight).max(self.least), dashed: self.dashed }
+    }
+}
+
+pub(super) const BACKBONE: Pen = Pen::new("backbone", 0x1f4e79, 1.0, 0.0);
+pub(super) const SHORTCUT: Pen = Pen::new("shortcut", 0xe8862e, 0.55, 0.28);
+pub(super) const EXISTING: Pen = Pen::new("existing", 0xa9b0b8, 0.9, 0.0);
+pub(super) const LINK: Pen = Pen::new("link", 0x009e73, 0.7, 0.3);
+pub(super) const NETWORK: Pen = Pen::new("network", 0x7d8fa3, 0.7, 0.3);
+pub(super) const COMPONENT: Pen = Pen::new("component", 0, 1.1, 1.0);
+pub(super) const ROUTE: Pen = Pen::new("route", 0xf08c00, 1.7, 2.4);
+pub(super) const DIRECT: Pen = Pen { dashed: true, ..Pen::new("direct", ALERT.0, 0.9, 1.6) };
+
+/// The radius of a point where neighbours are about `spacing` apart; none where dots would hide the lines.
+pub(super) fn dot_radius(spacing: f32) -> Option<f32> {
+    (spacing >= 6.0).then(|| (0.52 * spacing.sqrt()).min(4.0))
+}
