@@ -1,1 +1,30 @@
 //! Files to layers and back.
+//!
+//! [`read`] finds the format, unpacks and decodes, and hands over to that format's folder. [`Output`]
+//! does the reverse, through a staging folder. No format knows another; what they share lies beside them.
+
+mod delimited;
+mod geojson;
+mod tsplib;
+
+mod columns;
+mod destination;
+mod encoding;
+mod fields;
+mod format;
+mod input;
+mod limits;
+mod output;
+mod request;
+mod rows;
+mod shapes;
+mod source;
+mod staging;
+mod undefined_crs;
+mod wkt;
+
+pub(crate) use format::Format;
+pub(crate) use input::read;
+pub(crate) use output::{Output, PlainOutput, WriteOptions};
+pub(crate) use request::ReadOptions;
+pub(crate) use staging::{Staged, discard_staged};

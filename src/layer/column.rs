@@ -35,6 +35,29 @@ pub(crate) enum Value<'a> {
 }
 
 impl Values {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Boolean(cells) => cells.len(),
+            Self::Integer(cells) => cells.len(),
+            Self::Real(cells) => cells.len(),
+            Self::Text(cells) | Self::Date(cells) | Self::DateTime(cells) | Self::Json(cells) => cells.len(),
+            Self::Binary(cells) => cells.len(),
+        }
+    }
+
+    /// Cuts the column to a length, or fills it up with nulls.
+    pub(crate) fn resize(&mut self, rows: usize) {
+        match self {
+            Self::Boolean(cells) => cells.resize(rows, None),
+            Self::Integer(cells) => cells.resize(rows, None),
+            Self::Real(cells) => cells.resize(rows, None),
+            Self::Text(cells) | Self::Date(cells) | Self::DateTime(cells) | Self::Json(cells) => {
+                cells.resize(rows, None);
+            }
+            Self::Binary(cells) => cells.resize(rows, None),
+        }
+    }
+
     pub(crate) fn get(&self, row: usize) -> Value<'_> {
         match self {
             Self::Boolean(cells) => cells[row].map(Value::Boolean),

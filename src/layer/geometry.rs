@@ -21,11 +21,25 @@ pub(crate) struct Geometry {
     part_starts: Vec<u32>,
     /// Where each feature starts in `part_starts`, and where the last one ends.
     feature_starts: Vec<u32>,
+    /// The Z of each point, NaN where it has none. Empty for lines, and where no point has one.
+    heights: Vec<f64>,
+    /// Whether the source had M values, which are not kept.
+    had_measures: bool,
+    /// Whether the source spelled even its features of one part as MultiPoint or MultiLineString.
+    always_multi: bool,
 }
 
 impl Geometry {
     pub(crate) fn new(shape: Shape) -> Self {
-        Self { shape, vertices: Vec::new(), part_starts: vec![0], feature_starts: vec![0] }
+        Self {
+            shape,
+            vertices: Vec::new(),
+            part_starts: vec![0],
+            feature_starts: vec![0],
+            heights: Vec::new(),
+            had_measures: false,
+            always_multi: false,
+        }
     }
 
     pub(crate) fn shape(&self) -> Shape {
@@ -50,6 +64,49 @@ impl Geometry {
     /// The parts of one feature.
     pub(crate) fn parts(&self, feature: usize) -> impl ExactSizeIterator<Item = &[[f64; 2]]> {
         span(&self.feature_starts, feature).map(|part| &self.vertices[span(&self.part_starts, part)])
+    }
+
+    /// The indices into `vertices` that one feature owns.
+    pub(crate) fn vertex_range(&self, feature: usize) -> Range<usize> {
+        let parts = span(&self.feature_starts, feature);
+        self.part_starts[parts.start] as usize..self.part_starts[parts.end] as usize
+    }
+
+    /// Gives the point pushed last a Z.
+    pub(crate) fn set_last_height(&mut self, height: f64) {
+        self.heights.resize(self.vertices.len() - 1, f64::NAN);
+        self.heights.push(height);
+    }
+
+    pub(crate) fn has_heights(&self) -> bool {
+        !self.heights.is_empty()
+    }
+
+    /// The Z of an index into `vertices`.
+    pub(crate) fn height(&self, vertex: usize) -> Option<f64> {
+        self.heights.get(vertex).copied().filter(|height| !height.is_nan())
+    }
+
+    pub(crate) fn note_measures(&mut self) {
+        self.had_measures = true;
+    }
+
+    pub(crate) fn had_measures(&self) -> bool {
+        self.had_measures
+    }
+
+    pub(crate) fn set_always_multi(&mut self) {
+        self.always_multi = true;
+    }
+
+    /// Whether a feature is a MultiPoint or a MultiLineString.
+    pub(crate) fn is_multi(&self, feature: usize) -> bool {
+        self.always_multi || self.parts(feature).len() > 1
+    }
+
+    /// Whether a format with one geometry type a layer needs the multi type.
+    pub(crate) fn has_multi(&self) -> bool {
+        (0..self.len()).any(|feature| self.is_multi(feature))
     }
 
     /// Every vertex of every feature, in order.

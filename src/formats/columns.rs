@@ -1,0 +1,132 @@
+//! Columns for formats in which each value has a type of its own.
+
+use super::rows::Text;
+use crate::layer::{Value, Values};
+
+/// A column that takes the narrowest type which holds all its values exactly.
+#[derive(Default)]
+pub(super) struct ColumnBuilder {
+    /// Nothing until the first value that is not null.
+    values: Option<Values>,
+}
+
+impl ColumnBuilder {
+    /// Starts with the declared type, which a value of another type widens.
+    pub(super) fn typed(empty: Values) -> Self {
+        Self { values: Some(empty) }
+    }
+
+    /// Sets a row at or after the last one set. Rows left out are null.
+    pub(super) fn set(&mut self, row: usize, value: Value) {
+        let values = match (&mut self.values, value) {
+            (_, Value::Null) => return,
+            (Some(values), _) => values,
+            (none, Value::Boolean(_)) => none.insert(Values::Boolean(Vec::new())),
+            (none, Value::Integer(_)) => none.insert(Values::Integer(Vec::new())),
+            (none, Value::Real(_)) => none.insert(Values::Real(Vec::new())),
+            (none, Value::Text(_)) => none.insert(Values::Text(Vec::new())),
+            (none, Value::Binary(_)) => none.insert(Values::Binary(Vec::new())),
+        };
+        match (&mut *values, value) {
+            (Values::Boolean(cells), Value::Boolean(flag)) => put(cells, row, flag),
+            (Values::Integer(cells), Value::Integer(number)) => put(cells, row, number),
+            (Values::Real(cells), Value::Real(number)) => put(cells, row, number),
+            (Values::Real(cells), Value::Integer(number)) if fits_real(number) => {
+                put(cells, row, number as f64)
+            }
+            (Values::Text(cells) | Values::Date(cells) | Values::DateTime(cells), Value::Text(text)) => {
+                put(cells, row, text.into());
+            }
+            (Values::Binary(cells), Value::Binary(bytes)) => put(cells, row, bytes.into()),
+            (Values::Integer(cells), Value::Real(_)) if cells.iter().flatten().all(|&n| fits_real(n)) => {
+                *values = Values::Real(cells.iter().map(|cell| cell.map(|number| number as f64)).collect());
+                self.set(row, value);
+            }
+            _ => self.set_json(row, &to_json(value)),
+        }
+    }
+
+    /// Sets a row to JSON text, which makes the whole column JSON.
+    pub(super) fn set_json(&mut self, row: usize, json: &str) {
+        let mut cells = match self.values.take() {
+            None => Vec::new(),
+            Some(Values::Json(cells)) => cells,
+            Some(other) => (0..other.len())
+                .map(|row| Some(other.get(row)).filter(|value| *value != Value::Null).map(to_json))
+                .collect(),
+        };
+        put(&mut cells, row, json.into());
+        self.values = Some(Values::Json(cells));
+    }
+
+    /// The column, or nothing if it has neither a declared type nor a value.
+    pub(super) fn finish(self, rows: usize) -> Option<Values> {
+        let mut values = self.values?;
+        values.resize(rows);
+        Some(values)
+    }
+}
+
+fn put<T>(cells: &mut Vec<Option<T>>, row: usize, value: T) {
+    if cells.len() != row {
+        cells.resize_with(row, || None);
+    }
+    cells.push(Some(value));
+}
+
+pub(super) fn fits_real(number: i64) -> bool {
+    number.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS
+}
+
+fn to_json(value: Value) -> Box<str> {
+    let mut json = Vec::new();
+    json.json_value(value);
+    String::from_utf8_lossy(&json).into()
+}
+
+/// Text that is all ISO 8601 dates, or all times, is how formats without such types spell them.
+pub(super) fn recognise_dates(values: Values) -> Values {
+    let Values::Text(cells) = values else { return values };
+    let all = |test: fn(&str) -> bool| {
+        cells.iter().any(Option::is_some) && cells.iter().flatten().all(|cell| test(cell))
+    };
+    if all(is_date) {
+        Values::Date(cells)
+    } else if all(is_date_time) {
+        Values::DateTime(cells)
+    } else {
+        Values::Text(cells)
+    }
+}
+
+/// Whether text has a pattern's shape, in which `0` stands for any digit.
+fn has_shape(text: &str, pattern: &str) -> bool {
+    text.len() == pattern.len()
+        && text.bytes().zip(pattern.bytes()).all(|(t, p)| if p == b'0' { t.is_ascii_digit() } else { t == p })
+}
+
+pub(super) fn is_date(text: &str) -> bool {
+    if !has_shape(text, "0000-00-00") {
+        return false;
+    }
+    let [year, month, day] = [0..4, 5..7, 8..10].map(|digits| text[digits].parse::<u32>().unwrap_or(0));
+    let days = match month {
+        2 => 28 + u32::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
+        4 | 6 | 9 | 11 => 30,
+        1..=12 => 31,
+        _ => 0,
+    };
+    (1..=days).contains(&day)
+}
+
+pub(super) fn is_date_time(text: &str) -> bool {
+    let (Some(date), Some(time), Some(rest)) = (text.get(..10), text.get(10..19), text.get(19..)) else {
+        return false;
+    };
+    let zone =
+        rest.strip_prefix('.').map_or(rest, |rest| rest.trim_start_matches(|c: char| c.is_ascii_digit()));
+    is_date(date)
+        && has_shape(time, "T00:00:00")
+        && (&time[1..3] < "24" && &time[4..6] < "60" && &time[7..] < "61")
+        && ["", "Z", "+00:00", "-00:00"].iter().any(|pattern| has_shape(zone, pattern))
+}

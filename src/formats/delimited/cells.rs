@@ -1,0 +1,85 @@
+//! A column of text, and the type that all its cells can take without loss.
+
+use super::formula;
+use super::numbers::{self, Mark};
+use crate::formats::columns::{fits_real, recognise_dates};
+use crate::layer::Values;
+
+/// The cells of one column, end to end.
+#[derive(Default)]
+pub(super) struct Cells {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Cells {
+    pub(super) fn push(&mut self, cell: &str) {
+        self.text.push_str(cell);
+        self.ends.push(self.text.len());
+    }
+
+    pub(super) fn get(&self, row: usize) -> &str {
+        &self.text[row.checked_sub(1).map_or(0, |above| self.ends[above])..self.ends[row]]
+    }
+
+    pub(super) fn contains(&self, character: char) -> bool {
+        self.text.contains(character)
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.ends.len()).map(|row| self.get(row))
+    }
+
+    /// `file_mark` is the decimal mark of the coordinates, where they show one.
+    pub(super) fn typed(&self, file_mark: Option<Mark>) -> Values {
+        (self.parsed(integer).map(Values::Integer))
+            .or_else(|| self.reals(file_mark).map(Values::Real))
+            .or_else(|| self.parsed(boolean).map(Values::Boolean))
+            .unwrap_or_else(|| {
+                let text = |cell: &str| (!cell.is_empty()).then(|| formula::unguard(cell).into());
+                recognise_dates(Values::Text(self.iter().map(text).collect()))
+            })
+    }
+
+    /// Every cell parsed, if all that are not missing can be, and one is not missing.
+    fn parsed<T>(&self, parse: impl Fn(&str) -> Option<T>) -> Option<Vec<Option<T>>> {
+        let cell = |cell| if numbers::is_missing(cell) { Some(None) } else { parse(cell).map(Some) };
+        let cells: Vec<Option<T>> = self.iter().map(cell).collect::<Option<_>>()?;
+        cells.iter().any(Option::is_some).then_some(cells)
+    }
+
+    fn reals(&self, file_mark: Option<Mark>) -> Option<Vec<Option<f64>>> {
+        let proves = |mark| self.iter().any(|cell| numbers::proven_mark(cell) == Some(mark));
+        // Codes such as 12E3 would pass for numbers, so some cell must have a fraction or a sign.
+        if !self.text.contains(['.', ',', '-', '+']) {
+            None
+        } else if self.text.contains(',') {
+            let fits = !self.text.contains('.') && (file_mark == Some(Mark::Comma) || proves(Mark::Comma));
+            fits.then(|| self.parsed(|cell| real(&cell.replacen(',', ".", 1))))?
+        } else {
+            (file_mark != Some(Mark::Comma) || proves(Mark::Point)).then(|| self.parsed(real))?
+        }
+    }
+}
+
+/// Whether a number would lose something: the zeros of `007`, or the sign of a telephone number.
+fn is_code(cell: &str) -> bool {
+    matches!(cell.strip_prefix('-').unwrap_or(cell).as_bytes(), [b'0', b'0'..=b'9', ..] | [b'+', ..])
+}
+
+fn integer(cell: &str) -> Option<i64> {
+    cell.parse().ok().filter(|_| !is_code(cell))
+}
+
+fn real(cell: &str) -> Option<f64> {
+    let is_whole = cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
+    let is_exact = !is_whole || cell.parse().is_ok_and(fits_real);
+    cell.parse().ok().filter(|_| is_exact && !is_code(cell))
+}
+
+fn boolean(cell: &str) -> Option<bool> {
+    [("true", true), ("false", false)]
+        .iter()
+        .find(|(word, _)| cell.eq_ignore_ascii_case(word))
+        .map(|pair| pair.1)
+}

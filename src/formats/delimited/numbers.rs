@@ -1,0 +1,212 @@
+//! Coordinates as people write them: decimal commas, thousands separators, degrees with minutes.
+
+use crate::failure::{Failure, Result};
+use crate::formats::request::quote;
+
+/// The character between a number's whole part and its fraction.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Mark {
+    Point,
+    Comma,
+}
+
+/// The decimal mark that a number proves. `1,234` proves none, as its comma may separate thousands.
+pub(super) fn proven_mark(cell: &str) -> Option<Mark> {
+    let last = cell.bytes().rposition(|byte| matches!(byte, b'.' | b','))?;
+    let (mark, other) = match cell.as_bytes()[last] {
+        b'.' => (Mark::Point, Mark::Comma),
+        _ => (Mark::Comma, Mark::Point),
+    };
+    let (before, after) = (cell[..last].trim_start_matches(['-', '+', '\u{2212}']), &cell[last + 1..]);
+    let is_group = |digits: &str| digits.bytes().all(|byte| byte.is_ascii_digit());
+    if before.as_bytes().contains(&cell.as_bytes()[last]) {
+        Some(other)
+    } else if after.len() == 3
+        && is_group(after)
+        && (1..=3).contains(&before.len())
+        && !before.starts_with('0')
+    {
+        None
+    } else {
+        Some(mark)
+    }
+}
+
+/// The marks that some cells prove: whether a point, and whether a comma.
+pub(super) fn proven_marks<'a>(cells: impl Iterator<Item = &'a str>) -> (bool, bool) {
+    cells.filter_map(proven_mark).fold((false, false), |(point, comma), mark| {
+        (point || mark == Mark::Point, comma || mark == Mark::Comma)
+    })
+}
+
+/// A number with the given decimal mark, and thousands in threes if they are separated at all.
+fn decimal(cell: &str, mark: Mark) -> Option<f64> {
+    let (mark, separator) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };
+    let (whole, fraction) = cell.split_once(mark).unwrap_or((cell, ""));
+    let mut groups = whole.split([separator, ' ', '\u{a0}', '\u{202f}', '\'', '’']);
+    let mut plain = groups.next()?.replace('\u{2212}', "-");
+    let leading_digits = plain.trim_start_matches(['-', '+']).len();
+    for group in groups {
+        if group.len() != 3 || !(1..=3).contains(&leading_digits) {
+            return None;
+        }
+        plain.push_str(group);
+    }
+    if !fraction.is_empty() {
+        plain.push('.');
+        plain.push_str(fraction);
+    }
+    plain.parse().ok()
+}
+
+/// Degrees, minutes and seconds with any of the usual signs, and the hemisphere's letter if there is one.
+fn angle(cell: &str) -> Option<(f64, Option<char>)> {
+    const HEMISPHERES: [char; 8] = ['N', 'S', 'E', 'W', 'n', 's', 'e', 'w'];
+    // In 12d30m15s the last letter means seconds.
+    let ends_in_seconds =
+        cell.contains('m') && cell.strip_suffix('s').is_some_and(|rest| rest.ends_with(char::is_numeric));
+    let (hemisphere, rest) = match (cell.strip_prefix(HEMISPHERES), cell.strip_suffix(HEMISPHERES)) {
+        (Some(rest), _) => (cell.chars().next(), rest),
+        (_, Some(rest)) if !ends_in_seconds => (cell.chars().next_back(), rest),
+        _ => (None, cell),
+    };
+    let hemisphere = hemisphere.map(|letter| letter.to_ascii_uppercase());
+    let signed = rest.trim();
+    let unsigned = signed.strip_prefix(['-', '+', '\u{2212}']).unwrap_or(signed);
+    let has_minus = signed.starts_with(['-', '\u{2212}']);
+    if has_minus && matches!(hemisphere, Some('N' | 'E')) {
+        return None;
+    }
+    let (mut degrees, mut place, mut has_fraction) = (0.0, 0, false);
+    let mut rest = unsigned;
+    while !rest.is_empty() {
+        let end = rest.find(|c: char| !matches!(c, '0'..='9' | '.' | ',')).unwrap_or(rest.len());
+        let (digits, after) = rest.split_at(end);
+        let unit;
+        (unit, rest) = after.split_at(after.find(|c: char| c.is_ascii_digit()).unwrap_or(after.len()));
+        let stated = match unit.trim() {
+            "" | ":" | "-" => place,
+            "°" | "º" | "˚" | "d" | "D" | "deg" => 0,
+            "'" | "′" | "’" | "´" | "m" => 1,
+            "\"" | "″" | "”" | "''" | "′′" | "’’" | "s" => 2,
+            _ => return None,
+        };
+        let value: f64 = digits.replace(',', ".").parse().ok()?;
+        if has_fraction
+            || stated < place
+            || stated > 2
+            || (stated > 0 && value > 60.0)
+            || (unit == "-" && hemisphere.is_none())
+        {
+            return None;
+        }
+        degrees += value / [1.0, 60.0, 3600.0][stated];
+        (place, has_fraction) = (stated + 1, digits.contains(['.', ',']));
+    }
+    let is_negative = has_minus || matches!(hemisphere, Some('S' | 'W'));
+    (place > 0).then_some((if is_negative { -degrees } else { degrees }, hemisphere))
+}
+
+pub(super) fn looks_like_coordinate(cell: &str) -> bool {
+    is_missing(cell)
+        || decimal(cell, Mark::Point).or(decimal(cell, Mark::Comma)).is_some()
+        || angle(cell).is_some()
+}
+
+/// Whether a cell is one of the ways to say that there is no value.
+pub(super) fn is_missing(cell: &str) -> bool {
+    cell.len() < 5
+        && ["", "NA", "N/A", "#N/A", "NULL", "None", "\\N", "-"]
+            .iter()
+            .any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+/// How one file writes its coordinates.
+pub(super) struct Notation {
+    /// The file's decimal mark, for the numbers that prove none.
+    pub(super) mark: Option<Mark>,
+    /// Whether the columns are named for longitude and latitude, which have no thousands.
+    pub(super) degrees: bool,
+}
+
+impl Notation {
+    /// The number in a cell that is not missing, and whether it is written as an angle.
+    pub(super) fn coordinate(&self, cell: &str, hemispheres: [char; 2]) -> Result<(f64, bool)> {
+        let not_a_number = || Failure::new(format!("the coordinate {} is not a finite number", quote(cell)));
+        let finite = |number: f64| if number.is_finite() { Ok((number, false)) } else { Err(not_a_number()) };
+        if (self.degrees || self.mark != Some(Mark::Comma))
+            && let Ok(number) = cell.parse()
+        {
+            return finite(number);
+        }
+        let number = match (proven_mark(cell), self.mark) {
+            _ if self.degrees => cell.replacen(',', ".", 1).replace('\u{2212}', "-").parse().ok(),
+            (Some(mark), _) | (None, Some(mark)) => decimal(cell, mark),
+            (None, None) if cell.contains(',') && decimal(cell, Mark::Comma).is_some() => {
+                return Err(Failure::new(format!(
+                    "the comma in {} may mark decimals or thousands",
+                    quote(cell)
+                ))
+                .cure("write the coordinates with a decimal point and no thousands separator"));
+            }
+            (None, None) => decimal(cell, Mark::Point),
+        };
+        if let Some(number) = number {
+            return finite(number);
+        }
+        // Under a name such as x, bare numbers side by side are not taken for an angle.
+        let is_marked = self.degrees || cell.contains(|c: char| c.is_alphabetic() || "°˚".contains(c));
+        match angle(cell).filter(|_| is_marked) {
+            Some((_, Some(letter))) if !hemispheres.contains(&letter) => Err(Failure::new(format!(
+                "{} lies on the other axis, so the columns seem swapped",
+                quote(cell)
+            ))
+            .cure("name the longitude with --x-field and the latitude with --y-field")),
+            Some((degrees, _)) => Ok((degrees, true)),
+            None => Err(not_a_number()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn angles_are_read_in_every_usual_spelling() {
+        for cell in [
+            "12°30'45\"S",
+            "S 12° 30′ 45″",
+            "-12:30:45",
+            "12 30 45 S",
+            "12d30m45sS",
+            "-12d30m45s",
+            "12°30,75'S",
+            "12-30-45S",
+            "12.5125 s",
+        ] {
+            let degrees = angle(cell).unwrap_or_else(|| panic!("{cell}")).0;
+            assert!((degrees + 12.5125).abs() < 1e-12, "{cell}: {degrees}");
+        }
+        assert_eq!(angle("-0°30'"), Some((-0.5, None)));
+        for cell in ["12°75'", "12.5°30'", "12'30°", "-12°N", "N", "1 2 3 4", "12°30'O", "2024-01-02"] {
+            assert_eq!(angle(cell), None, "{cell}");
+        }
+    }
+
+    #[test]
+    fn only_unambiguous_numbers_prove_a_mark() {
+        for (cell, mark, value) in [
+            ("1,5", Mark::Comma, 1.5),
+            ("0,125", Mark::Comma, 0.125),
+            ("1.234,567", Mark::Comma, 1234.567),
+            ("5.400.000", Mark::Comma, 5_400_000.0),
+            ("5 400 000,25", Mark::Comma, 5_400_000.25),
+            ("-1,234.5", Mark::Point, -1234.5),
+        ] {
+            assert_eq!((proven_mark(cell), decimal(cell, mark)), (Some(mark), Some(value)), "{cell}");
+        }
+        assert_eq!(proven_mark("-12,345"), None);
+        assert_eq!(decimal("1.2.3", Mark::Comma), None);
+    }
+}

@@ -1,0 +1,119 @@
+//! The formats, and how a name, an extension or the first bytes tell them apart.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+/// A file format for layers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Format {
+    GeoJson,
+    GeoJsonSeq,
+    Shapefile,
+    Tsplib,
+    Csv,
+    Tsv,
+    Xy,
+    GeoPackage,
+    FlatGeobuf,
+}
+
+/// Each format with its name for options, and its extensions, which options accept too.
+const FORMATS: [(Format, &str, &[&str]); 9] = [
+    (Format::GeoJson, "geojson", &["geojson", "json"]),
+    (Format::GeoJsonSeq, "geojsonseq", &["geojsonl", "geojsons", "geojsonseq", "ndjson", "jsonl"]),
+    (Format::Shapefile, "shapefile", &["shp", "zip", "shz"]),
+    (Format::Tsplib, "tsplib", &["tsp", "vrp"]),
+    (Format::Csv, "csv", &["csv"]),
+    (Format::Tsv, "tsv", &["tsv"]),
+    (Format::Xy, "xy", &["xy", "xyz", "txt"]),
+    (Format::GeoPackage, "geopackage", &["gpkg"]),
+    (Format::FlatGeobuf, "flatgeobuf", &["fgb"]),
+];
+
+impl Format {
+    /// The names that `--format` and `--input-format` take, for messages.
+    pub(crate) fn names() -> String {
+        FORMATS.map(|(_, name, _)| name).join(", ")
+    }
+
+    /// The format that a path's extension stands for, looking past `.gz`.
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
+        let extension = extension(without_gz(path));
+        FORMATS.iter().find(|entry| entry.2.contains(&extension.as_str())).map(|entry| entry.0)
+    }
+
+    /// The binary format that a file's first bytes announce.
+    pub(super) fn of_signature(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            [0, 0, 0x27, 0x0a, ..] => Some(Self::Shapefile),
+            [b'f', b'g', b'b', 0..=8, b'f', b'g', b'b', ..] => Some(Self::FlatGeobuf),
+            _ => bytes.starts_with(b"SQLite format 3\0").then_some(Self::GeoPackage),
+        }
+    }
+
+    /// The format of text that no extension vouches for.
+    pub(super) fn of_text(text: &str) -> Self {
+        const TSPLIB_SECTIONS: [&str; 3] =
+            ["NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION"];
+        let text = text.trim_start();
+        let start = text[..text.floor_char_boundary(1 << 16)].to_ascii_uppercase();
+        let opens_section =
+            |line: &str| TSPLIB_SECTIONS.iter().any(|name| line.trim_start().starts_with(name));
+        if text.starts_with(['{', '[', '\u{1e}']) {
+            Self::GeoJson
+        } else if start.split(['\n', '\r']).any(opens_section) {
+            Self::Tsplib
+        } else {
+            Self::Csv
+        }
+    }
+}
+
+impl FromStr for Format {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let wanted = text.trim_start_matches('.').to_ascii_lowercase();
+        // GDAL's name for the format is the only one with a space.
+        let wanted = wanted.strip_prefix("esri ").unwrap_or(&wanted);
+        FORMATS
+            .iter()
+            .find(|(_, name, extensions)| *name == wanted || extensions.contains(&wanted))
+            .map(|entry| entry.0)
+            .ok_or_else(|| format!("unknown format '{text}'; the formats are {}", Self::names()))
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::GeoJson => "GeoJSON",
+            Self::GeoJsonSeq => "GeoJSON sequence",
+            Self::Shapefile => "shapefile",
+            Self::Tsplib => "TSPLIB",
+            Self::Csv => "CSV",
+            Self::Tsv => "TSV",
+            Self::Xy => "x y text",
+            Self::GeoPackage => "GeoPackage",
+            Self::FlatGeobuf => "FlatGeobuf",
+        })
+    }
+}
+
+/// The last extension in lower case, or nothing.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// The file's name without its extension, nor a `.gz` after that.
+pub(super) fn stem(path: &Path) -> String {
+    without_gz(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn without_gz(path: &Path) -> &Path {
+    match path.file_stem() {
+        Some(stem) if extension(path) == "gz" => Path::new(stem),
+        _ => path,
+    }
+}

@@ -1,0 +1,199 @@
+//! A pull scanner for JSON that borrows from the text.
+//!
+//! Beyond the standard it takes `NaN` and `Infinity`, which Python and GDAL write, and a comma before a
+//! closing bracket, which editing by hand leaves. Neither can be misread.
+
+use std::borrow::Cow;
+
+use crate::failure::{Failure, Result};
+use crate::formats::limits;
+use crate::formats::request::quote;
+use crate::formats::rows::Text;
+use crate::layer::Value;
+
+pub(super) struct Scanner<'a> {
+    pub(super) text: &'a str,
+    pub(super) offset: usize,
+}
+
+impl<'a> Scanner<'a> {
+    /// The next byte that is not white space, or zero at the end.
+    #[inline]
+    pub(super) fn peek(&mut self) -> u8 {
+        loop {
+            match self.text.as_bytes().get(self.offset) {
+                Some(b' ' | b'\n' | b'\r' | b'\t') => self.offset += 1,
+                Some(&byte) => return byte,
+                None => return 0,
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == byte;
+        self.offset += usize::from(found);
+        found
+    }
+
+    pub(super) fn eat_null(&mut self) -> bool {
+        let found = self.peek() == b'n' && self.text[self.offset..].starts_with("null");
+        self.offset += if found { 4 } else { 0 };
+        found
+    }
+
+    #[inline]
+    pub(super) fn expect(&mut self, byte: u8, what: &str) -> Result<()> {
+        if self.eat(byte) { Ok(()) } else { Err(self.unexpected(what)) }
+    }
+
+    #[cold]
+    pub(super) fn unexpected(&self, expected: &str) -> Failure {
+        let rest = self.text[self.offset..].trim();
+        if rest.bytes().all(is_word_byte) {
+            return cut_off();
+        }
+        let found = rest[..rest.floor_char_boundary(20)].lines().next().unwrap_or_default();
+        Failure::new(format!("expected {expected} but found {}", quote(found)))
+    }
+
+    /// Steps over the comma after an item, which only the last item may lack.
+    #[inline]
+    pub(super) fn end_item(&mut self, close: u8) -> Result<()> {
+        if self.eat(b',') || self.peek() == close {
+            Ok(())
+        } else {
+            Err(self.unexpected(if close == b']' { "',' or ']'" } else { "',' or '}'" }))
+        }
+    }
+
+    /// The next key of an open object, or nothing once it is closed.
+    #[inline]
+    pub(super) fn key(&mut self) -> Result<Option<Cow<'a, str>>> {
+        if self.eat(b'}') {
+            return Ok(None);
+        }
+        let key = self.string()?;
+        self.expect(b':', "':'")?;
+        Ok(Some(key))
+    }
+
+    #[inline]
+    pub(super) fn string(&mut self) -> Result<Cow<'a, str>> {
+        self.expect(b'"', "a string")?;
+        let rest = &self.text[self.offset..];
+        match rest.bytes().position(|byte| byte == b'"' || byte == b'\\') {
+            Some(end) if rest.as_bytes()[end] == b'"' => {
+                self.offset += end + 1;
+                Ok(Cow::Borrowed(&rest[..end]))
+            }
+            _ => self.escaped_string().map(Cow::Owned),
+        }
+    }
+
+    #[inline(never)]
+    fn escaped_string(&mut self) -> Result<String> {
+        let mut strings = serde_json::Deserializer::from_str(&self.text[self.offset - 1..]).into_iter();
+        match strings.next() {
+            Some(Ok(string)) => {
+                self.offset += strings.byte_offset() - 1;
+                Ok(string)
+            }
+            Some(Err(error)) if !error.is_eof() => {
+                Err(Failure::new("a string has a bad escape, or a raw control character"))
+            }
+            _ => Err(cut_off()),
+        }
+    }
+
+    /// A number or a literal, unparsed.
+    #[inline]
+    fn word(&mut self) -> &'a str {
+        self.peek();
+        let rest = &self.text[self.offset..];
+        let end = rest.bytes().position(|byte| !is_word_byte(byte)).unwrap_or(rest.len());
+        self.offset += end;
+        &rest[..end]
+    }
+
+    #[inline]
+    pub(super) fn real(&mut self) -> Result<f64> {
+        let word = self.word();
+        word.parse().map_err(|_| self.not_a(word, "a number"))
+    }
+
+    #[cold]
+    fn not_a(&mut self, word: &str, expected: &str) -> Failure {
+        self.offset -= word.len();
+        self.unexpected(expected)
+    }
+
+    /// A value that is no string, array or object. An integer too wide for 64 bits comes as its digits.
+    #[inline]
+    pub(super) fn scalar(&mut self) -> Result<Value<'a>> {
+        Ok(match self.word() {
+            "null" => Value::Null,
+            "true" => Value::Boolean(true),
+            "false" => Value::Boolean(false),
+            word => match (word.parse(), word.strip_prefix('-').unwrap_or(word).as_bytes()) {
+                (Ok(integer), _) => Value::Integer(integer),
+                (_, digits @ [b'1'..=b'9', ..]) if digits.iter().all(u8::is_ascii_digit) => Value::Text(word),
+                _ => Value::Real(word.parse().map_err(|_| self.not_a(word, "a value"))?),
+            },
+        })
+    }
+
+    /// Steps over a value. With `copy`, appends it there as strict JSON on one line.
+    pub(super) fn skip(&mut self, depth: usize, mut copy: Option<&mut Vec<u8>>) -> Result<()> {
+        limits::check_nesting(depth)?;
+        let (open, close) = match self.peek() {
+            b'[' => (b'[', b']'),
+            b'{' => (b'{', b'}'),
+            b'"' => return self.string().map(|text| copy.map_or((), |copy| copy.json_string(&text))),
+            _ => {
+                match (self.scalar()?, copy) {
+                    (Value::Text(digits), Some(copy)) => copy.text(digits),
+                    (value, Some(copy)) => copy.json_value(value),
+                    (_, None) => {}
+                }
+                return Ok(());
+            }
+        };
+        self.offset += 1;
+        copy.iter_mut().for_each(|copy| copy.push(open));
+        while !self.eat(close) {
+            if open == b'{' {
+                let key = self.key()?.unwrap_or_default();
+                if let Some(copy) = &mut copy {
+                    copy.json_string(&key);
+                    copy.push(b':');
+                }
+            }
+            self.skip(depth + 1, copy.as_deref_mut())?;
+            self.end_item(close)?;
+            if self.peek() != close {
+                copy.iter_mut().for_each(|copy| copy.push(b','));
+            }
+        }
+        copy.iter_mut().for_each(|copy| copy.push(close));
+        Ok(())
+    }
+}
+
+#[inline]
+fn is_word_byte(byte: u8) -> bool {
+    const TABLE: [bool; 256] = {
+        let mut table = [false; 256];
+        let mut byte = 0u8;
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'-' | b'.');
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
+}
+
+fn cut_off() -> Failure {
+    Failure::new("the file is cut off: it ends in the middle of the JSON").cure("copy or export it again")
+}

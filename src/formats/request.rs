@@ -1,0 +1,112 @@
+//! What the caller wants from a file.
+
+use super::Format;
+use super::encoding::Encoding;
+use crate::failure::{Failure, Result, Warnings};
+use crate::layer::Shape;
+
+/// The user's say in how a file is read.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct ReadOptions {
+    pub(crate) format: Option<Format>,
+    pub(crate) layer: Option<String>,
+    pub(crate) encoding: Option<String>,
+    pub(crate) x_field: Option<String>,
+    pub(crate) y_field: Option<String>,
+    /// The only fields to read, in any letter case; `None` reads all. A name that the file lacks is an error.
+    pub(crate) fields: Option<Vec<String>>,
+}
+
+/// One reading of one file.
+pub(super) struct Request<'a> {
+    pub(super) shape: Shape,
+    pub(super) options: &'a ReadOptions,
+    /// The layer's name, unless the file holds one.
+    pub(super) name: String,
+    pub(super) encoding: Option<Encoding>,
+    pub(super) warnings: Warnings,
+    fields_seen: Vec<String>,
+}
+
+impl<'a> Request<'a> {
+    pub(super) fn new(shape: Shape, options: &'a ReadOptions, name: String) -> Result<Self> {
+        let encoding = options.encoding.as_deref().map(Encoding::from_option).transpose()?;
+        Ok(Self { shape, options, name, encoding, warnings: Warnings::default(), fields_seen: Vec::new() })
+    }
+
+    /// Whether to read a field. Readers ask once for each field that the file has.
+    pub(super) fn wants(&mut self, field: &str) -> bool {
+        self.fields_seen.push(field.to_owned());
+        self.wants_everything() || self.names(field)
+    }
+
+    pub(super) fn wants_everything(&self) -> bool {
+        self.options.fields.is_none()
+    }
+
+    /// Whether the caller asked for this very field.
+    pub(super) fn names(&self, field: &str) -> bool {
+        self.options.fields.iter().flatten().any(|wanted| same_name(wanted, field))
+    }
+
+    pub(super) fn check_fields_found(&self) -> Result<()> {
+        let is_missing = |wanted: &&String| !self.fields_seen.iter().any(|seen| same_name(wanted, seen));
+        let Some(missing) = self.options.fields.iter().flatten().find(is_missing) else { return Ok(()) };
+        Err(Failure::new(format!("no field is named '{missing}'")).cure(match self.fields_seen.as_slice() {
+            [] => "the layer has no fields".to_owned(),
+            seen => format!("the fields are {}", list(seen)),
+        }))
+    }
+
+    /// Picks among a file's layers, each given with whether it may hold the wanted shape.
+    pub(super) fn choose_layer(&self, layers: &[(String, bool)]) -> Result<usize> {
+        let all = || list(layers.iter().map(|layer| &layer.0));
+        if layers.is_empty() {
+            return Err(Failure::new("holds no layer with geometry"));
+        }
+        if let Some(wanted) = &self.options.layer {
+            let exact = layers.iter().position(|layer| layer.0 == *wanted);
+            return exact.or_else(|| layers.iter().position(|layer| same_name(&layer.0, wanted))).ok_or_else(
+                || {
+                    Failure::new(format!("no layer is named '{wanted}'"))
+                        .cure(format!("--layer takes {}", all()))
+                },
+            );
+        }
+        let kind = if self.shape == Shape::Point { "point" } else { "line" };
+        let fitting: Vec<usize> = (0..layers.len()).filter(|&index| layers[index].1).collect();
+        match fitting[..] {
+            [only] => Ok(only),
+            // Reading it gives the better message: what it holds instead.
+            [] if layers.len() == 1 => Ok(0),
+            [] => Err(Failure::new(format!("none of its layers ({}) is a {kind} layer", all()))),
+            _ => {
+                let names = list(fitting.iter().map(|&index| &layers[index].0));
+                Err(Failure::new(format!("holds several {kind} layers: {names}"))
+                    .cure("choose one with --layer"))
+            }
+        }
+    }
+}
+
+pub(super) fn same_name(a: &str, b: &str) -> bool {
+    a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
+}
+
+/// Names for a message, as many as can be read.
+pub(super) fn list(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    const SHOWN: usize = 40;
+    let mut names = names.into_iter();
+    let shown = names.by_ref().take(SHOWN).map(|name| quote(name.as_ref())).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// A piece of a file for a message: short, and without characters that a terminal would obey.
+pub(super) fn quote(text: &str) -> String {
+    const SHOWN: usize = 60;
+    let shown: String = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("'{shown}{}'", if text.chars().nth(SHOWN).is_some() { "..." } else { "" })
+}

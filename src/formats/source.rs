@@ -1,0 +1,49 @@
+//! The bytes of a file or of standard input, unpacked if they are gzipped.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use super::limits;
+use crate::failure::{Failure, Result};
+
+pub(super) fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
+    if is_standard_stream(path) {
+        let mut bytes = Vec::new();
+        io::stdin().lock().read_to_end(&mut bytes)?;
+        return Ok(bytes);
+    }
+    std::fs::read(path).map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => Failure::new("no such file"),
+        _ if path.is_dir() => Failure::new("is a folder").cure("name a file in it"),
+        _ => Failure::new(format!("cannot be read: {error}")),
+    })
+}
+
+/// Unpacks gzip, which is told by its first bytes, and passes anything else on.
+pub(super) fn gunzip(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    /// Beyond this the rest is measured before it is kept, so that a bomb fills no memory.
+    const TRUSTED_BYTES: u64 = 256 << 20;
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
+    }
+    let damaged = |error| Failure::new(format!("the gzip data is cut off or damaged ({error})"));
+    let mut unpacked = Vec::new();
+    let mut decoder = MultiGzDecoder::new(bytes.as_slice());
+    decoder.by_ref().take(TRUSTED_BYTES).read_to_end(&mut unpacked).map_err(damaged)?;
+    let allowed = limits::UNPACKED_BYTES - TRUSTED_BYTES;
+    let rest = io::copy(&mut decoder.take(allowed + 1), &mut io::sink()).map_err(damaged)?;
+    if rest > allowed {
+        return Err(limits::too_large_unpacked());
+    }
+    if rest > 0 {
+        unpacked.clear();
+        MultiGzDecoder::new(bytes.as_slice()).read_to_end(&mut unpacked).map_err(damaged)?;
+    }
+    Ok(unpacked)
+}
