@@ -1,0 +1,74 @@
+# shellcheck shell=bash
+# What the other scripts share: finding the checkout, installing what is missing, and building.
+# Set-up talks on standard error and leaves standard input alone, so that `scripts/run` works in a pipe.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+missing=()
+
+say() { printf 'geospanner set-up: %s\n' "$*" >&2; }
+fail() { say "$@"; exit 1; }
+has() { command -v "$1" >/dev/null; }
+
+# want PACKAGE COMMAND...: notes a Debian package as missing unless the command succeeds.
+want() {
+    local package=$1
+    shift
+    "$@" </dev/null >/dev/null 2>&1 || missing+=("$package")
+}
+
+# The proj-sys crate compiles PROJ with these.
+want_build_tools() {
+    has cargo || fail "Rust is missing; see https://www.rust-lang.org/tools/install"
+    want cmake has cmake
+    want sqlite3 has sqlite3
+    # On Windows, Visual Studio brings the compiler and the build tool.
+    if [ "${OS:-}" != Windows_NT ]; then
+        want make has make
+        want g++ has c++
+    fi
+}
+
+# GDAL reads back what geospanner writes, and real QGIS runs the plugin. Their Python is the system's own.
+want_test_tools() {
+    want gdal-bin has ogrinfo
+    want python3-gdal /usr/bin/python3 -c 'import osgeo_utils'
+    want qgis has qgis
+    want python3-qgis /usr/bin/python3 -c 'import qgis.core'
+    want xvfb has xvfb-run
+    want xauth has xauth
+}
+
+install_missing() {
+    [ ${#missing[@]} -gt 0 ] || return 0
+    has apt-get || fail "please install what Debian calls: ${missing[*]}; then run this again"
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
+    if [ "$(id -u)" != 0 ]; then
+        has sudo || fail "please run as root: apt-get install ${missing[*]}; then run this again"
+        apt=(sudo "${apt[@]}")
+    fi
+    say "installing the missing packages with apt-get: ${missing[*]}"
+    # One broken package source need not stop the installation from the others.
+    "${apt[@]}" update </dev/null >&2 || say "apt-get update failed; trying the package lists as they are"
+    "${apt[@]}" install -y --no-install-recommends "${missing[@]}" </dev/null >&2 ||
+        fail "could not install ${missing[*]}"
+    missing=()
+}
+
+# Cargo reads .cargo/config.toml, which makes PROJ compile several times faster, only from inside the checkout.
+cargo_here() { (cd "$root" && cargo "$@" </dev/null); }
+
+target_folder() {
+    cargo_here metadata --format-version 1 --no-deps | sed -e 's/.*"target_directory":"\([^"]*\)".*/\1/' -e 's|\\\\|/|g'
+}
+
+# Builds the binary and sets $binary. Every script uses the release profile, so PROJ is compiled once for all.
+build() {
+    binary=$(target_folder)/release/geospanner
+    if [ "${OS:-}" = Windows_NT ]; then binary=$binary.exe; fi
+    if [ -e "$binary" ]; then
+        cargo_here build --release --locked --quiet
+    else
+        say "the first build compiles PROJ, which takes some minutes"
+        cargo_here build --release --locked
+    fi
+}
