@@ -1,6 +1,35 @@
-//! The exact greedy t-spanner of a set of points.
+//! The exact greedy t-spanner: a sparse network on a set of points in which no trip is more than t times
+//! the straight distance.
+//!
+//! [`Builder`] makes one, in the plane or on the sphere, from nothing or on top of a [`Network`].
+//! [`Checker`] finds the largest detour in any network. Both take plain coordinates or `geo` types, give
+//! indices into their input, and need near-linear time and linear memory on real data.
+//!
+//! ```
+//! use geospanner::{Builder, Checker, Network};
+//!
+//! let towns = [[0.0, 0.0], [3.0, 0.0], [3.0, 4.0], [0.0, 4.0], [9.0, 2.0]];
+//! let spanner = Builder::new(1.5).build(towns)?;
+//! let roads: Vec<_> = spanner.edges().iter().map(|edge| (edge.from(), edge.to())).collect();
+//! assert_eq!(roads, [(0, 1), (2, 3), (0, 3), (1, 2), (1, 4), (2, 4)]);
+//!
+//! let network = Network::new(roads.iter().map(|&(from, to)| [towns[from], towns[to]]));
+//! assert_eq!(Checker::new().check(&network)?.max_stretch(), Some(1.4));
+//! # Ok::<(), geospanner::Error>(())
+//! ```
+//!
+//! The default feature, `cli`, is the `geospanner` command with its file formats and PROJ. A program that
+//! wants only this library should turn it off, and then compiles no C or C++.
+//!
+//! The method is that of Alewijnse, Bouts, ten Brink and Buchin, *Distribution-Sensitive Construction of
+//! the Greedy Spanner*.
 
 mod spanner;
+
+pub use spanner::{
+    Algorithm, Builder, Checker, Detour, Edge, Error, Link, Metric, Network, Position, Progress, Report,
+    Spanner,
+};
 
 #[cfg(feature = "cli")]
 mod cli;

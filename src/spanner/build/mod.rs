@@ -1,0 +1,149 @@
+//! Building a spanner.
+
+mod greedy;
+mod naive;
+mod size;
+mod spanner;
+mod theta;
+
+use std::ops::ControlFlow;
+
+pub use spanner::{Edge, Spanner};
+
+use super::geometry::{PlanePoint, Point, SpherePoint};
+use super::input::coordinates;
+use super::network::Scene;
+use super::progress::{Callback, Monitor};
+use super::prune::Phases;
+use super::{Error, Metric, Network, Position, Progress};
+
+/// How the edges are found. All but [`Theta`](Self::Theta) give the same edges in the same order.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Short edges by local searches, long ones by well-separated pairs. Near-linear on real data.
+    #[default]
+    Auto,
+    /// Well-separated pairs alone: the WSPD-Greedy baseline, in linear memory but many times slower.
+    Wspd,
+    /// The definition itself, pair by pair, in quadratic memory. It refuses more than 10,000 points.
+    Naive,
+    /// Not the greedy spanner, but the Θ-graph with enough cones for the stretch, to compare with.
+    /// It has several times the edges, and is defined only in the plane and without an existing network.
+    Theta,
+}
+
+/// Builds the greedy t-spanner of a set of points.
+///
+/// Pairs of points are taken from the shortest to the longest, and a pair becomes an edge if the network
+/// so far has no path within `t · (1 + 1e-12)` times its distance. Ties go to the pair with the lower
+/// coordinates, so the result depends neither on the order of the input nor on the number of threads.
+/// Coincident points are one vertex.
+///
+/// The work runs on the current [rayon](https://docs.rs/rayon) thread pool.
+///
+/// ```
+/// use geospanner::{Builder, Metric};
+///
+/// let cities = [[139.69, 35.69], [-157.86, 21.31], [-122.42, 37.77]]; // Tokyo, Honolulu, San Francisco
+/// let spanner = Builder::new(1.5).metric(Metric::Sphere).build(cities)?;
+/// let kilometres: Vec<_> = spanner.edges().iter().map(|edge| (edge.length() * 6371.0).round()).collect();
+/// assert_eq!(kilometres, [3854.0, 6209.0]);
+/// # Ok::<(), geospanner::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Builder<'a> {
+    stretch: f64,
+    metric: Metric,
+    algorithm: Algorithm,
+    existing: Option<&'a Network>,
+    edge_limit: usize,
+    callback: Callback<'a>,
+}
+
+impl<'a> Builder<'a> {
+    /// A builder for networks in which no trip is more than `stretch` times the straight distance.
+    pub fn new(stretch: f64) -> Self {
+        let (metric, algorithm, existing, callback) = Default::default();
+        Self { stretch, metric, algorithm, existing, edge_limit: 100_000_000, callback }
+    }
+
+    /// Sets how distances are measured; the default is the plane.
+    pub fn metric(self, metric: Metric) -> Self {
+        Self { metric, ..self }
+    }
+
+    /// Sets how the edges are found.
+    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Starts from a network that is already there. Each point joins its nearest spot on it by a
+    /// [link](Spanner::links), and the result holds only the edges that must be added.
+    pub fn existing(self, network: &'a Network) -> Self {
+        Self { existing: Some(network), ..self }
+    }
+
+    /// Sets the most edges to build, 100 million by default. A stretch very near 1 needs an edge for almost
+    /// every pair; where a sample shows that the limit will be passed, the build is refused at once.
+    pub fn edge_limit(self, edge_limit: usize) -> Self {
+        Self { edge_limit, ..self }
+    }
+
+    /// Calls `listener` many times a second, from any of the working threads but never from two at once.
+    /// It should return quickly; `ControlFlow::Break` ends the build with [`Error::Cancelled`].
+    pub fn on_progress(self, listener: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'a) -> Self {
+        Self { callback: Callback::new(listener), ..self }
+    }
+
+    /// Builds the spanner of `points`, of which there may be none.
+    ///
+    /// # Errors
+    ///
+    /// If the stretch is not a finite number above 1; if a coordinate is not finite, or too large or too
+    /// close to another to square; if a limit is passed; or if the build is cancelled.
+    pub fn build(&self, points: impl IntoIterator<Item = impl Position>) -> Result<Spanner, Error> {
+        self.build_coordinates(coordinates(points))
+    }
+
+    fn build_coordinates(&self, points: Vec<[f64; 2]>) -> Result<Spanner, Error> {
+        if !(self.stretch.is_finite() && self.stretch > 1.0) {
+            return Err(Error::InvalidStretch { stretch: self.stretch });
+        }
+        let monitor = self.callback.monitor();
+        monitor.poll()?;
+        let spanner = match (self.algorithm, self.metric) {
+            (Algorithm::Theta, Metric::Plane) if self.existing.is_none() => {
+                let scene = Scene::of_points(points)?;
+                let edges = theta::edges(&scene, self.stretch, self.edge_limit, &monitor)?;
+                Spanner::new(scene, edges, None)
+            }
+            (Algorithm::Theta, _) => {
+                let reason = "the Θ-graph is defined only in the plane, and without an existing network";
+                return Err(Error::Unsupported { reason });
+            }
+            (_, Metric::Plane) => self.greedy::<PlanePoint>(points, &monitor)?,
+            (_, Metric::Sphere) => self.greedy::<SpherePoint>(points, &monitor)?,
+        };
+        monitor.finish()?;
+        Ok(spanner)
+    }
+
+    fn greedy<P: Point>(&self, points: Vec<[f64; 2]>, monitor: &Monitor<'_>) -> Result<Spanner, Error> {
+        let scene = match self.existing {
+            Some(network) => Scene::<P>::of_network(network, Some(&points))?,
+            None => Scene::of_points(points)?,
+        };
+        size::forecast(&scene, self.stretch, self.edge_limit)?;
+        monitor.advance(0.05)?;
+        let (edges, discounted) = if self.algorithm == Algorithm::Naive {
+            (naive::edges(&scene, self.stretch, self.edge_limit, monitor)?, None)
+        } else {
+            let phases = if self.algorithm == Algorithm::Wspd { Phases::LongOnly } else { Phases::All };
+            let (edges, discounted) = greedy::edges(&scene, self.stretch, phases, self.edge_limit, monitor)?;
+            (edges, Some(discounted))
+        };
+        Ok(Spanner::new(scene, edges, discounted))
+    }
+}

@@ -1,0 +1,136 @@
+//! The result of a build.
+
+use rayon::prelude::*;
+
+use crate::spanner::Link;
+use crate::spanner::components::Components;
+use crate::spanner::geometry::Point;
+use crate::spanner::network::Scene;
+use crate::spanner::pair::Pair;
+
+/// A straight connection between two of the input points.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Edge {
+    from: u32,
+    to: u32,
+    length: f64,
+    in_mst: bool,
+}
+
+impl Edge {
+    /// The lower of the two indices into the input. Of coincident points, the first stands for all.
+    pub fn from(&self) -> usize {
+        self.from as usize
+    }
+
+    /// The higher of the two indices into the input.
+    pub fn to(&self) -> usize {
+        self.to as usize
+    }
+
+    /// The distance between the two points, in the metric's unit.
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    /// Whether the edge is in the minimum spanning tree, the backbone, rather than a shortcut. On an
+    /// existing network, the backbone is what it takes to connect that network's parts.
+    pub fn in_mst(&self) -> bool {
+        self.in_mst
+    }
+}
+
+/// A network of straight edges between points, made by a [`Builder`](crate::Builder).
+#[derive(Debug, Clone)]
+pub struct Spanner {
+    edges: Vec<Edge>,
+    links: Vec<Link>,
+    /// For each input point, the first one that coincides with it, and its degree.
+    points: Vec<(u32, u32)>,
+    vertex_count: usize,
+    discounted: Option<f64>,
+}
+
+impl Spanner {
+    /// The result for distinct pairs in any order.
+    pub(super) fn new<P: Point>(scene: Scene<P>, mut pairs: Vec<Pair>, discounted: Option<f64>) -> Self {
+        let mut degrees = vec![0; scene.points.len()];
+        for vertex in pairs.iter().flat_map(|pair| [pair.from, pair.to]) {
+            degrees[vertex as usize] += 1;
+        }
+        pairs.par_sort_unstable_by(|a, b| a.compare(b, &scene.points));
+        let input = |vertex: u32| scene.first_input[vertex as usize];
+        let edge = |pair: &Pair| {
+            let (a, b) = (input(pair.from), input(pair.to));
+            Edge { from: a.min(b), to: a.max(b), length: pair.length(&scene.points), in_mst: false }
+        };
+        let point = |&vertex: &u32| (input(vertex), degrees[vertex as usize]);
+        let (backbone, (mut edges, points)): (_, (Vec<_>, _)) = rayon::join(
+            || backbone(&scene, &pairs),
+            || (pairs.par_iter().map(edge).collect(), scene.vertex_of.par_iter().map(point).collect()),
+        );
+        edges.par_iter_mut().zip(backbone).for_each(|(edge, in_mst)| edge.in_mst = in_mst);
+        Self { edges, points, vertex_count: scene.places().count(), links: scene.links, discounted }
+    }
+
+    /// The edges in greedy order, shortest first.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// The links to the [existing](crate::Builder::existing) network of the points that are not on it, in
+    /// the order of the points.
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// The number of distinct points.
+    pub fn vertex_count(&self) -> usize {
+        self.vertex_count
+    }
+
+    /// The index under which a point appears in the edges: that of the first point with its coordinates.
+    ///
+    /// # Panics
+    ///
+    /// If the input had no such point.
+    pub fn vertex_of(&self, point: usize) -> usize {
+        self.points[point].0 as usize
+    }
+
+    /// The number of edges at a point, not counting a link.
+    ///
+    /// # Panics
+    ///
+    /// If the input had no such point.
+    pub fn degree(&self, point: usize) -> usize {
+        self.points[point].1 as usize
+    }
+
+    /// The sum of the edges' lengths.
+    pub fn total_length(&self) -> f64 {
+        self.edges.iter().fold(0.0, |sum, edge| sum + edge.length)
+    }
+
+    /// The sum of the lengths of the edges [in the minimum spanning tree](Edge::in_mst).
+    pub fn mst_length(&self) -> f64 {
+        self.edges.iter().filter(|edge| edge.in_mst).fold(0.0, |sum, edge| sum + edge.length)
+    }
+
+    /// The share of all pairs that never reached the long phase. For the benchmark; not part of the
+    /// library's interface.
+    #[doc(hidden)]
+    pub fn discounted_share(&self) -> Option<f64> {
+        self.discounted
+    }
+}
+
+/// Kruskal's algorithm on sorted pairs. The greedy spanner holds a minimum spanning tree of its points,
+/// because a pair whose ends are not yet connected always becomes an edge.
+fn backbone<P: Point>(scene: &Scene<P>, pairs: &[Pair]) -> Vec<bool> {
+    let mut components = Components::new(scene.points.len());
+    for &(a, b, _) in &scene.given {
+        components.join(a, b);
+    }
+    pairs.iter().map(|pair| components.join(pair.from, pair.to)).collect()
+}

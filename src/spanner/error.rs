@@ -1,0 +1,80 @@
+//! What can go wrong in the engine.
+
+/// Why a spanner could not be built, or a network not checked. Points and lines are counted from 0.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The stretch is not a finite number above 1.
+    #[error("the stretch must be a finite number above 1, but is {stretch}")]
+    #[non_exhaustive]
+    InvalidStretch {
+        /// The value given.
+        stretch: f64,
+    },
+    /// The snapping distance is negative or not finite.
+    #[error("the snapping distance must be a finite number of at least 0, but is {distance}")]
+    #[non_exhaustive]
+    InvalidSnap {
+        /// The value given.
+        distance: f64,
+    },
+    /// A coordinate is NaN or infinite.
+    #[error("point {point} has a coordinate that is not a finite number")]
+    #[non_exhaustive]
+    NotFinite {
+        /// The index of the point.
+        point: usize,
+    },
+    /// A coordinate is beyond ±1e150, where squares overflow, or a latitude is beyond ±90.
+    #[error("point {point} is out of range: coordinates must be within ±1e150, and latitudes within ±90")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The index of the point.
+        point: usize,
+    },
+    /// Two distinct points are less than about 1.5e-154 apart, where squares underflow.
+    #[error("points {first} and {second} differ, but are too close to square their distance; scale them up")]
+    #[non_exhaustive]
+    TooClose {
+        /// The lower index.
+        first: usize,
+        /// The higher index.
+        second: usize,
+    },
+    /// There are more points than the algorithm can hold.
+    #[error("{count} points are more than the {limit} that this algorithm can hold")]
+    #[non_exhaustive]
+    TooManyPoints {
+        /// The number of points.
+        count: usize,
+        /// The most that are allowed.
+        limit: usize,
+    },
+    /// The result has, or is forecast to have, more edges than [`Builder::edge_limit`](crate::Builder::edge_limit).
+    #[error("the spanner would have more than {limit} edges; choose a stretch further from 1")]
+    #[non_exhaustive]
+    TooManyEdges {
+        /// The most that are allowed.
+        limit: usize,
+    },
+    /// The network has no lines.
+    #[error("the network has no lines")]
+    EmptyNetwork,
+    /// A line has no vertices, or one that is not finite, out of range or too close to another.
+    #[error("line {line} has no vertices, or one that is not finite or too large or small to square")]
+    #[non_exhaustive]
+    InvalidLine {
+        /// The index of the line.
+        line: usize,
+    },
+    /// The chosen options do not go together.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// Which ones, in words.
+        reason: &'static str,
+    },
+    /// The progress callback asked to stop.
+    #[error("cancelled")]
+    Cancelled,
+}

@@ -1,0 +1,13 @@
+//! Points in the plane and on the sphere, and their spatial order.
+
+mod plane;
+mod point;
+mod sites;
+mod sphere;
+mod tree;
+
+pub(super) use plane::PlanePoint;
+pub(super) use point::Point;
+pub(super) use sites::{MAX_POINTS, Sites, embed};
+pub(super) use sphere::SpherePoint;
+pub(super) use tree::{Bounds, Node, Tree};

@@ -1,0 +1,129 @@
+//! The unit sphere under great-circle distance.
+
+use super::Point;
+
+/// A unit vector; the third axis points at the North Pole.
+pub(in crate::spanner) type SpherePoint = [f64; 3];
+
+/// Beyond this squared chord, about 162°, the chord hardly grows and no longer tells distances apart.
+const NEARLY_OPPOSITE: f64 = 3.9;
+/// Up to this squared chord, four terms of the arcsine's series are exact in `f64`.
+const SHORT: f64 = 4e-4;
+
+impl Point for SpherePoint {
+    const AXES: usize = 3;
+    const ROUGHNESS: f64 = 1e-15;
+
+    #[inline(always)]
+    fn from_fn(mut coordinate: impl FnMut(usize) -> f64) -> Self {
+        [coordinate(0), coordinate(1), coordinate(2)]
+    }
+
+    fn embed([longitude, latitude]: [f64; 2]) -> Option<Self> {
+        (latitude.abs() <= 90.0).then(|| {
+            let ((sin_lon, cos_lon), (sin_lat, cos_lat)) = (sin_cos(longitude), sin_cos(latitude));
+            [cos_lat * cos_lon + 0.0, cos_lat * sin_lon + 0.0, sin_lat + 0.0]
+        })
+    }
+
+    fn coordinates(self) -> [f64; 2] {
+        let [x, y, z] = self;
+        [y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()]
+    }
+
+    #[inline(always)]
+    fn distance(self, other: Self) -> f64 {
+        let chord_squared = self.chord_squared(other);
+        if chord_squared <= SHORT {
+            chord_squared.sqrt() * short_bend(chord_squared)
+        } else {
+            angle(self, other)
+        }
+    }
+
+    #[inline(always)]
+    fn key(self, other: Self) -> f64 {
+        let chord_squared = self.chord_squared(other);
+        // The angle is at least 2.8 here, so these keys follow all others.
+        if chord_squared <= NEARLY_OPPOSITE { chord_squared } else { 1.2 + angle(self, other) }
+    }
+
+    #[inline(always)]
+    fn bend(chord: f64) -> f64 {
+        if chord * chord <= SHORT {
+            short_bend(chord * chord)
+        } else {
+            let half = (chord / 2.0).min(1.0);
+            half.asin() / half
+        }
+    }
+
+    #[inline(always)]
+    fn frame(self) -> [Self; 2] {
+        let [x, y, z] = self;
+        let radius = (x * x + y * y).sqrt();
+        let [cos, sin] = if radius > 0.0 { [x / radius, y / radius] } else { [1.0, 0.0] };
+        [[-sin, cos, 0.0], [-z * cos, -z * sin, radius]]
+    }
+
+    #[inline(always)]
+    fn components(self, frame: &[Self; 2]) -> [f64; 2] {
+        [self.dot(frame[0]), self.dot(frame[1])]
+    }
+
+    /// The azimuthal equidistant map. It never shortens a distance, because the sphere's curvature is
+    /// positive (Toponogov's hinge theorem), so the plane's path-hyperbolas are safe on it.
+    #[inline(always)]
+    fn chart(self, frame: &[Self; 2], other: Self) -> [f64; 2] {
+        let direction = other.minus(self).components(frame);
+        let (norm, distance) = (direction.norm(), self.distance(other));
+        // The antipode lies in every direction.
+        if norm > 0.0 { direction.times(distance / norm) } else { [distance, 0.0] }
+    }
+
+    fn foot(self, start: Self, end: Self) -> Self {
+        let nearer_end = if self.key(start) <= self.key(end) { start } else { end };
+        // Differences keep their precision at street scale, where products of the vectors would cancel.
+        let chord = end.minus(start);
+        let tangent = chord.minus(start.times(chord.dot(start)));
+        let norm = tangent.norm();
+        if norm == 0.0 || self == nearer_end {
+            return nearer_end;
+        }
+        let tangent = tangent.times(1.0 / norm);
+        let along = self.minus(start).dot(tangent).atan2(self.dot(start));
+        if along > 0.0 && along < start.distance(end) {
+            start.times(along.cos()).plus(tangent.times(along.sin()))
+        } else {
+            nearer_end
+        }
+    }
+}
+
+#[inline(always)]
+fn short_bend(chord_squared: f64) -> f64 {
+    1.0 + chord_squared * (1.0 / 24.0 + chord_squared * (3.0 / 640.0 + chord_squared * (5.0 / 7168.0)))
+}
+
+/// The angle between unit vectors, accurate up to antipodes.
+fn angle(a: SpherePoint, b: SpherePoint) -> f64 {
+    2.0 * a.minus(b).norm().atan2(a.plus(b).norm())
+}
+
+/// Sine and cosine of degrees, exact at multiples of 90° so that ±180° and each pole are one place.
+fn sin_cos(degrees: f64) -> (f64, f64) {
+    let mut degrees = degrees % 360.0;
+    if degrees > 180.0 {
+        degrees -= 360.0;
+    } else if degrees <= -180.0 {
+        degrees += 360.0;
+    }
+    let quarters = (degrees / 90.0).round();
+    let (sin, cos) = (degrees - 90.0 * quarters).to_radians().sin_cos();
+    match quarters as i32 & 3 {
+        0 => (sin, cos),
+        1 => (cos, -sin),
+        2 => (-sin, -cos),
+        _ => (-cos, sin),
+    }
+}

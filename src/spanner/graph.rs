@@ -1,0 +1,173 @@
+//! The weighted graph, stored in blocks of neighbouring vertices so that threads can each own some.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+/// The number of vertices in a block. One block's share of the work fits the processor's cache.
+pub(super) const BLOCK: usize = 1 << 12;
+const GIVEN: u32 = 1 << 31;
+
+/// One direction of an edge.
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+pub(super) struct Arc {
+    weight: f64,
+    /// The far vertex, with `GIVEN` set on the edges of a network that was there from the start.
+    target: u32,
+}
+
+impl Arc {
+    #[inline(always)]
+    pub(super) fn to(self) -> u32 {
+        self.target & !GIVEN
+    }
+
+    #[inline(always)]
+    pub(super) fn weight(self) -> f64 {
+        self.weight
+    }
+
+    #[inline(always)]
+    pub(super) fn is_given(self) -> bool {
+        self.target & GIVEN != 0
+    }
+}
+
+/// The arcs of `BLOCK` consecutive vertices.
+pub(super) struct Block {
+    /// The start and the length of each vertex's run in `arcs`.
+    runs: Box<[[u32; 2]; BLOCK]>,
+    arcs: Vec<Arc>,
+    /// The room that each vertex starts with, a power of two. A full run moves to twice the room.
+    room: u32,
+}
+
+impl Block {
+    fn new(vertex_count: usize, room: u32) -> Self {
+        let runs =
+            Box::new(std::array::from_fn(|at| [if at < vertex_count { at as u32 * room } else { 0 }, 0]));
+        Self { runs, arcs: vec![Arc::default(); vertex_count * room as usize], room }
+    }
+
+    #[inline(always)]
+    fn arcs(&self, vertex: u32) -> &[Arc] {
+        let [start, len] = self.runs[vertex as usize % BLOCK];
+        &self.arcs[start as usize..start as usize + len as usize]
+    }
+
+    fn push(&mut self, vertex: u32, arc: Arc) {
+        let [start, len] = &mut self.runs[vertex as usize % BLOCK];
+        if *len >= self.room && len.is_power_of_two() {
+            let (run, end) = (*start as usize..(*start + *len) as usize, self.arcs.len());
+            if self.arcs.capacity() < end + 2 * run.len() {
+                self.arcs.reserve_exact(2 * run.len() + end / 8);
+            }
+            self.arcs.extend_from_within(run.clone());
+            self.arcs.resize(end + 2 * run.len(), Arc::default());
+            *start = end as u32;
+        }
+        self.arcs[(*start + *len) as usize] = arc;
+        *len += 1;
+    }
+}
+
+pub(super) struct Graph {
+    blocks: Vec<Block>,
+    vertex_count: usize,
+}
+
+impl Graph {
+    /// A graph of the given edges, with room for about `usual_degree` arcs at each vertex.
+    pub(super) fn new(vertex_count: usize, usual_degree: usize, given: &[(u32, u32, f64)]) -> Self {
+        let room = usual_degree.next_power_of_two() as u32;
+        let mut blocks: Vec<Block> = (0..vertex_count.div_ceil(BLOCK))
+            .into_par_iter()
+            .map(|block| Block::new((vertex_count - block * BLOCK).min(BLOCK), room))
+            .collect();
+        let share = blocks.len().div_ceil(rayon::current_num_threads()).max(1);
+        blocks.par_chunks_mut(share).enumerate().for_each(|(part, blocks)| {
+            for &(a, b, weight) in given {
+                for (from, to) in [(a, b), (b, a)] {
+                    if let Some(block) = blocks.get_mut((from as usize / BLOCK).wrapping_sub(part * share)) {
+                        block.push(from, Arc { weight, target: to | GIVEN });
+                    }
+                }
+            }
+        });
+        Self { blocks, vertex_count }
+    }
+
+    pub(super) fn vertex_count(&self) -> usize {
+        self.vertex_count
+    }
+
+    #[inline(always)]
+    pub(super) fn arcs(&self, vertex: u32) -> &[Arc] {
+        self.blocks[vertex as usize / BLOCK].arcs(vertex)
+    }
+
+    /// Each edge once, from its lower vertex, for the lower vertices in a range.
+    pub(super) fn edges(&self, vertices: Range<usize>) -> impl Iterator<Item = (u32, Arc)> {
+        vertices.flat_map(|from| {
+            let from = from as u32;
+            self.arcs(from).iter().filter(move |arc| arc.to() > from).map(move |&arc| (from, arc))
+        })
+    }
+
+    pub(super) fn view(&self) -> View<'_> {
+        View { blocks: &self.blocks, first_block: 0 }
+    }
+
+    pub(super) fn whole(&mut self) -> Tile<'_> {
+        Tile { blocks: &mut self.blocks, first_block: 0 }
+    }
+
+    /// Cuts the graph into tiles of `size` vertices, a multiple of `BLOCK`.
+    pub(super) fn tiles(&mut self, size: usize) -> impl IndexedParallelIterator<Item = Tile<'_>> {
+        let count = size / BLOCK;
+        self.blocks
+            .par_chunks_mut(count)
+            .enumerate()
+            .map(move |(at, blocks)| Tile { blocks, first_block: at * count })
+    }
+}
+
+/// The arcs of a range of vertices, to read.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    blocks: &'a [Block],
+    first_block: usize,
+}
+
+impl<'a> View<'a> {
+    /// The arcs of a vertex; none if it is outside the range.
+    #[inline(always)]
+    pub(super) fn arcs(self, vertex: u32) -> &'a [Arc] {
+        let block = self.blocks.get((vertex as usize / BLOCK).wrapping_sub(self.first_block));
+        block.map_or(&[], |block| block.arcs(vertex))
+    }
+}
+
+/// The arcs of a range of vertices, to add to.
+pub(super) struct Tile<'a> {
+    blocks: &'a mut [Block],
+    first_block: usize,
+}
+
+impl Tile<'_> {
+    pub(super) fn first_vertex(&self) -> usize {
+        self.first_block * BLOCK
+    }
+
+    pub(super) fn view(&self) -> View<'_> {
+        View { blocks: self.blocks, first_block: self.first_block }
+    }
+
+    /// Adds an edge between two of the tile's vertices.
+    pub(super) fn add(&mut self, a: u32, b: u32, weight: f64) {
+        for (from, to) in [(a, b), (b, a)] {
+            self.blocks[from as usize / BLOCK - self.first_block].push(from, Arc { weight, target: to });
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Progress reports and cancellation.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Error;
+
+/// How far a job has come.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Progress {
+    fraction: f64,
+}
+
+impl Progress {
+    /// An estimate of the share of the work that is done. It never falls, and ends at 1.
+    pub fn fraction(self) -> f64 {
+        self.fraction
+    }
+}
+
+type Listener<'a> = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync + 'a;
+
+/// The caller's progress callback, if there is one.
+#[derive(Clone, Default)]
+pub(super) struct Callback<'a>(Option<Arc<Listener<'a>>>);
+
+impl<'a> Callback<'a> {
+    pub(super) fn new(listener: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'a) -> Self {
+        Self(Some(Arc::new(listener)))
+    }
+
+    pub(super) fn monitor(&self) -> Monitor<'_> {
+        Monitor { listener: self.0.as_deref(), done: Mutex::new(0.0), cancelled: AtomicBool::new(false) }
+    }
+}
+
+impl fmt::Debug for Callback<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.0.is_some() { "Some(..)" } else { "None" })
+    }
+}
+
+/// The progress of one job, shared by its threads.
+pub(super) struct Monitor<'a> {
+    listener: Option<&'a Listener<'a>>,
+    done: Mutex<f64>,
+    cancelled: AtomicBool,
+}
+
+impl Monitor<'_> {
+    /// Records that a further share of the whole job is done.
+    pub(super) fn advance(&self, share: f64) -> Result<(), Error> {
+        self.report(|done| (done + share).min(0.99))
+    }
+
+    /// Gives the caller a chance to cancel.
+    pub(super) fn poll(&self) -> Result<(), Error> {
+        self.advance(0.0)
+    }
+
+    pub(super) fn finish(&self) -> Result<(), Error> {
+        self.report(|_| 1.0)
+    }
+
+    fn report(&self, update: impl FnOnce(f64) -> f64) -> Result<(), Error> {
+        let Some(listener) = self.listener else { return Ok(()) };
+        // The lock is held over the call, so that the listener sees the fractions in order.
+        let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);
+        *done = update(*done);
+        if self.cancelled.load(Relaxed) || listener(Progress { fraction: *done }).is_break() {
+            self.cancelled.store(true, Relaxed);
+            return Err(Error::Cancelled);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,213 @@
+//! The long phase: pairs of far points, grouped into well-separated pairs and taken nearest first.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rayon::prelude::*;
+
+use super::Setting;
+use super::bridge::{Bridge, Crossing};
+use super::far_tree::FarTree;
+use crate::spanner::Error;
+use crate::spanner::geometry::Point;
+use crate::spanner::pair::{Pair, Turn};
+use crate::spanner::progress::Monitor;
+use crate::spanner::search::{Ambition, Search};
+
+/// Only the bridges that were of use most lately are kept, since each costs a test of every node pair.
+const MAX_BRIDGES: usize = 24;
+const NODES_PER_TASK: usize = 512;
+
+/// All that separated pairs share in one round.
+#[derive(Clone, Copy)]
+pub(in crate::spanner) struct Field<'a, P> {
+    far: &'a FarTree<P>,
+    setting: Setting<'a, P>,
+}
+
+impl<P: Point> Field<'_, P> {
+    /// The two halves of a pair of nodes, by splitting the wider one; none for two single points.
+    fn halves(&self, [a, b]: [usize; 2]) -> Option<[[usize; 2]; 2]> {
+        let tree = &self.far.tree;
+        if tree.nodes[a].bounds.diagonal_squared() >= tree.nodes[b].bounds.diagonal_squared() {
+            tree.children(a).map(|children| children.map(|child| [child, b]))
+        } else {
+            tree.children(b).map(|children| children.map(|child| [a, child]))
+        }
+    }
+
+    fn width_squared(&self, nodes: [usize; 2]) -> f64 {
+        let [a, b] = nodes.map(|node| self.far.tree.nodes[node].bounds.diagonal_squared());
+        a.max(b)
+    }
+
+    /// The pair that two single points are.
+    fn pair(&self, nodes: [usize; 2]) -> Option<Pair> {
+        let [a, b] = nodes.map(|node| &self.far.tree.nodes[node]);
+        let [from, to] = [a, b].map(|node| self.far.vertices[node.start as usize]);
+        (a.is_leaf() && b.is_leaf()).then(|| Pair::new(self.setting.ground.points, from, to))
+    }
+}
+
+/// The well-separated pairs that hold an unsettled pair of this round.
+pub(super) fn pairs<'a, P: Point>(
+    far: &'a FarTree<P>,
+    setting: Setting<'a, P>,
+    monitor: &Monitor<'_>,
+) -> Result<Vec<SeparatedPair<'a, P>>, Error> {
+    let field = std::sync::Arc::new(Field { far, setting });
+    // Every pair of points has one lowest common ancestor, and lies across that node's two children.
+    let tasks = (0..far.tree.nodes.len()).into_par_iter().chunks(NODES_PER_TASK).map(|ancestors| {
+        let mut found = Vec::new();
+        let mut stack: Vec<_> = ancestors.into_iter().filter_map(|node| far.tree.children(node)).collect();
+        while let Some(nodes) = stack.pop() {
+            let Some(gap) = far.open_from(&setting, nodes) else { continue };
+            if field.width_squared(nodes) <= setting.tuning.separation.powi(2) * gap {
+                found.push((nodes, gap));
+            } else {
+                stack.extend(field.halves(nodes).into_iter().flatten());
+            }
+        }
+        monitor.poll().map(|()| found)
+    });
+    let found = tasks.collect::<Result<Vec<_>, Error>>()?.concat();
+    let start = |(nodes, gap)| SeparatedPair::new(field.clone(), nodes, gap);
+    Ok(found.into_par_iter().filter_map(start).collect())
+}
+
+/// The pairs across two well-separated nodes. They are split off lazily, nearest first, and every path
+/// found for one is kept as a bridge that may settle the rest.
+pub(in crate::spanner) struct SeparatedPair<'a, P> {
+    field: std::sync::Arc<Field<'a, P>>,
+    nodes: [usize; 2],
+    /// The nearest pair that is not settled.
+    next: Pair,
+    waiting: BinaryHeap<Reverse<Waiting<'a, P>>>,
+    /// The most useful first.
+    bridges: Vec<Bridge<P>>,
+    searches: u32,
+}
+
+struct Waiting<'a, P> {
+    turn: Turn<'a, P>,
+    nodes: [u32; 2],
+}
+
+impl<P: Point> Ord for Waiting<'_, P> {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.turn.cmp(&other.turn)
+    }
+}
+
+impl<P: Point> PartialOrd for Waiting<'_, P> {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<P: Point> PartialEq for Waiting<'_, P> {
+    fn eq(&self, other: &Self) -> bool {
+        self.turn == other.turn
+    }
+}
+
+impl<P: Point> Eq for Waiting<'_, P> {}
+
+impl<'a, P: Point> SeparatedPair<'a, P> {
+    fn new(field: std::sync::Arc<Field<'a, P>>, nodes: [usize; 2], gap: f64) -> Option<Self> {
+        let (next, stretch) = (Pair { key: gap, from: 0, to: 0 }, field.setting.stretch);
+        let mut new =
+            Self { field, nodes, next, waiting: BinaryHeap::new(), bridges: Vec::new(), searches: 0 };
+        new.push(nodes, gap);
+        new.advance(stretch).then_some(new)
+    }
+
+    pub(in crate::spanner) fn next(&self) -> Pair {
+        self.next
+    }
+
+    /// The vertices of both nodes.
+    pub(in crate::spanner) fn vertices(&self) -> impl Iterator<Item = u32> {
+        let far = self.field.far;
+        self.nodes
+            .into_iter()
+            .flat_map(move |node| far.vertices[far.tree.nodes[node].range()].iter().copied())
+    }
+
+    /// A path for the next pair is worth more if it also settles the others. Each search that does not
+    /// manage that lets the next one try harder.
+    pub(in crate::spanner) fn ambition(&self, stretch: f64) -> Ambition {
+        if self.waiting.is_empty() {
+            return Ambition::default();
+        }
+        let slack = 2.0 * stretch * self.field.width_squared(self.nodes).sqrt();
+        Ambition { slack, steps: 256 << self.searches.min(20) }
+    }
+
+    /// Takes the next pair as settled by the path that ends in a step of a search, and tells whether
+    /// another is left.
+    pub(in crate::spanner) fn settle_by_path(&mut self, search: &Search, last: usize, stretch: f64) -> bool {
+        if self.waiting.is_empty() {
+            return false;
+        }
+        let ground = self.field.setting.ground;
+        let places = search.path(last).filter(|step| ground.is_place(step.vertex));
+        let mut path: Vec<_> =
+            places.map(|step| (ground.points[step.vertex as usize], step.length)).collect();
+        path.reverse();
+        self.settle(&path, stretch)
+    }
+
+    /// Takes the next pair as settled by having become an edge, and tells whether another is left.
+    pub(in crate::spanner) fn settle_by_edge(&mut self, stretch: f64) -> bool {
+        let points = self.field.setting.ground.points;
+        let Pair { from, to, .. } = self.next;
+        self.settle(&[(points[from as usize], 0.0), (points[to as usize], self.next.length(points))], stretch)
+    }
+
+    fn settle(&mut self, path: &[(P, f64)], stretch: f64) -> bool {
+        self.searches += 1;
+        self.bridges.truncate(MAX_BRIDGES - 1);
+        self.bridges.insert(0, Bridge::new(path));
+        self.advance(stretch)
+    }
+
+    fn push(&mut self, nodes: [usize; 2], gap: f64) {
+        let points = self.field.setting.ground.points;
+        let turn = self.field.pair(nodes).map_or(Turn::before(gap), |pair| pair.turn(points));
+        self.waiting.push(Reverse(Waiting { turn, nodes: nodes.map(|node| node as u32) }));
+    }
+
+    /// Splits and drops node pairs until the nearest is a pair of points that no bridge settles.
+    fn advance(&mut self, stretch: f64) -> bool {
+        let far = self.field.far;
+        while let Some(Reverse(waiting)) = self.waiting.pop() {
+            let nodes = waiting.nodes.map(|node| node as usize);
+            if self.is_bridged(nodes, waiting.turn.key, stretch) {
+                continue;
+            }
+            if let Some(pair) = self.field.pair(nodes) {
+                self.next = pair;
+                return true;
+            }
+            for half in self.field.halves(nodes).into_iter().flatten() {
+                if let Some(gap) = far.open_from(&self.field.setting, half) {
+                    self.push(half, gap);
+                }
+            }
+        }
+        false
+    }
+
+    fn is_bridged(&mut self, nodes: [usize; 2], key: f64, stretch: f64) -> bool {
+        if self.bridges.is_empty() {
+            return false;
+        }
+        let hulls = nodes.map(|node| &self.field.far.hulls[node]);
+        // The key of two single points may exceed their squared chord.
+        let gap = key.sqrt().min(hulls[0].anchor.minus(hulls[1].anchor).norm());
+        let crossing = Crossing::new(hulls, gap, stretch);
+        let found = self.bridges.iter().position(|bridge| crossing.is_covered_by(bridge));
+        found.inspect(|&at| self.bridges[..=at].rotate_right(1)).is_some()
+    }
+}

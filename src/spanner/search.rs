@@ -1,0 +1,251 @@
+//! Path searches in the graph.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::geometry::Point;
+use super::graph::View;
+use super::pair::Pair;
+
+/// The relative room that shortcuts leave for rounding: far above one rounding error, and far below the
+/// slack in the definition of a t-path.
+pub(super) const MARGIN: f64 = 2e-14;
+
+/// The vertices, and which of them are places: those between which trips count.
+#[derive(Clone, Copy)]
+pub(super) struct Ground<'a, P> {
+    pub(super) points: &'a [P],
+    /// `None` where all are. Other vertices only carry paths.
+    pub(super) places: Option<&'a [bool]>,
+}
+
+impl<P> Ground<'_, P> {
+    #[inline(always)]
+    pub(super) fn is_place(&self, vertex: u32) -> bool {
+        self.places.is_none_or(|places| places[vertex as usize])
+    }
+}
+
+/// A path from the source: its last vertex, its length, and the step that it extends.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub(super) vertex: u32,
+    previous: u32,
+    pub(super) length: f64,
+}
+
+/// How much more than the bare answer a search for a t-path should look for.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Ambition {
+    /// Go on until the path is shorter than a t-path must be by this much…
+    pub(super) slack: f64,
+    /// …or this many steps have been taken.
+    pub(super) steps: usize,
+}
+
+/// The working memory of searches. Each search forgets the one before.
+pub(super) struct Search {
+    /// The shortest known length to each vertex. The bits are flipped against those of infinity, so that
+    /// untouched memory means "not reached" and costs nothing.
+    lengths: Vec<u64>,
+    steps: Vec<Step>,
+    /// Indices into `steps`, below the leading bits of their priority. The order is thus only nearly
+    /// right, which costs nothing in exactness since a vertex is expanded again whenever it improves.
+    queue: BinaryHeap<Reverse<u64>>,
+}
+
+const UNREACHED: u64 = f64::INFINITY.to_bits();
+const STEP_BITS: u64 = u32::MAX as u64;
+
+#[inline(always)]
+fn entry(priority: f64, step: usize) -> Reverse<u64> {
+    Reverse(priority.to_bits() & !STEP_BITS | step as u64)
+}
+
+impl Search {
+    pub(super) fn new(vertex_count: usize) -> Self {
+        Self { lengths: vec![0; vertex_count], steps: Vec::new(), queue: BinaryHeap::new() }
+    }
+
+    /// The shortest length that the last search found to a vertex.
+    #[inline(always)]
+    pub(super) fn length_to(&self, vertex: u32) -> f64 {
+        f64::from_bits(self.lengths[vertex as usize] ^ UNREACHED)
+    }
+
+    /// Every path that the last search tried.
+    pub(super) fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// The path that ends in a step, from there back to the source.
+    pub(super) fn path(&self, last: usize) -> impl Iterator<Item = Step> {
+        std::iter::successors(Some(last), |&at| (at > 0).then(|| self.steps[at].previous as usize))
+            .map(|at| self.steps[at])
+    }
+
+    pub(super) fn start(&mut self, source: u32) {
+        for step in self.steps.drain(..) {
+            self.lengths[step.vertex as usize] = 0;
+        }
+        self.queue.clear();
+        self.reach(source, 0, 0.0);
+    }
+
+    #[inline(always)]
+    fn reach(&mut self, vertex: u32, previous: usize, length: f64) -> usize {
+        self.lengths[vertex as usize] = length.to_bits() ^ UNREACHED;
+        self.steps.push(Step { vertex, previous: previous as u32, length });
+        self.steps.len() - 1
+    }
+
+    /// Extends one step by every arc that gives a better path no longer than `radius`. Calling this on the
+    /// steps in turn explores breadth first, which needs no queue.
+    #[inline(always)]
+    pub(super) fn spread(&mut self, graph: View<'_>, at: usize, radius: f64) {
+        let step = self.steps[at];
+        if step.length > self.length_to(step.vertex) {
+            return;
+        }
+        for arc in graph.arcs(step.vertex) {
+            let length = step.length + arc.weight();
+            if (length < self.length_to(arc.to())) & (length <= radius) {
+                self.reach(arc.to(), at, length);
+            }
+        }
+    }
+
+    /// Looks for proof that `pair` has a t-path among the edges that come before it, and returns the step
+    /// that gives it. If there is none, `steps` holds every vertex from which a t-path could go on.
+    ///
+    /// The proof is a path to the far end, or to a place whose path-hyperbola holds the far end: the rest
+    /// of the way is then a shorter pair, which has a t-path.
+    pub(super) fn t_path<P: Point>(
+        &mut self,
+        ground: Ground<'_, P>,
+        graph: View<'_>,
+        pair: Pair,
+        stretch: f64,
+        ambition: Ambition,
+    ) -> Option<usize> {
+        let points = ground.points;
+        let target = points[pair.to as usize];
+        let distance = pair.length(points);
+        let limit = stretch * distance;
+        let (ellipse, maybe_later) = (limit * (1.0 + MARGIN), distance * (1.0 - MARGIN));
+        // A proof must promise a trip no longer than this.
+        let mut promise = limit * (1.0 - MARGIN);
+        let mut proof = None;
+        // An overweighted estimate heads straight for the target, but may have to redo its work.
+        let mut weight = stretch.min(2.0);
+        let mut redone = 0;
+        self.start(pair.from);
+        let mut at = 0;
+        loop {
+            let step = self.steps[at];
+            for arc in graph.arcs(step.vertex) {
+                let (next, length) = (arc.to(), step.length + arc.weight());
+                let known = self.length_to(next);
+                let rest = points[next as usize].distance(target);
+                if (length >= known) | (length + rest > ellipse) {
+                    continue;
+                }
+                if arc.weight() >= maybe_later
+                    && !arc.is_given()
+                    && Pair::new(points, step.vertex, next).compare(&pair, points).is_gt()
+                {
+                    continue;
+                }
+                let index = self.reach(next, at, length);
+                let trip = length + stretch * rest;
+                if next == pair.to && length <= limit {
+                    return if trip <= promise || proof.is_none() { Some(index) } else { proof };
+                }
+                if trip <= promise && ground.is_place(next) {
+                    (promise, proof) = (trip, Some(index));
+                    if trip <= limit - ambition.slack {
+                        return proof;
+                    }
+                }
+                redone += usize::from(known < f64::INFINITY);
+                self.queue.push(entry(length + weight * rest, index));
+            }
+            if proof.is_some() && self.steps.len() > ambition.steps {
+                return proof;
+            }
+            if weight > 1.0 && 2 * redone > self.steps.len() + 32 {
+                weight = 1.0;
+                self.reorder(|step| step.length + points[step.vertex as usize].distance(target));
+            }
+            match self.pop() {
+                Some((_, next)) => at = next,
+                None => return proof,
+            }
+        }
+    }
+
+    /// Finds shortest paths from `source`: to all vertices, or by A* to a `target`, whose step it returns.
+    pub(super) fn shortest<P: Point>(
+        &mut self,
+        points: &[P],
+        graph: View<'_>,
+        source: u32,
+        target: Option<u32>,
+    ) -> Option<usize> {
+        let goal = target.map(|target| points[target as usize]);
+        let (mut best, mut arrival) = (f64::INFINITY, None);
+        self.start(source);
+        self.queue.push(entry(0.0, 0));
+        while let Some((priority, at)) = self.pop() {
+            if priority > best {
+                break;
+            }
+            let first_new = self.steps.len();
+            self.spread(graph, at, best);
+            for index in first_new..self.steps.len() {
+                let step = self.steps[index];
+                if Some(step.vertex) == target {
+                    (best, arrival) = (step.length, Some(index));
+                }
+                let rest = goal.map_or(0.0, |goal| points[step.vertex as usize].distance(goal));
+                self.queue.push(entry(step.length + rest, index));
+            }
+        }
+        arrival
+    }
+
+    /// The next step that is still the best path to its vertex, and its priority rounded down.
+    #[inline(always)]
+    fn pop(&mut self) -> Option<(f64, usize)> {
+        loop {
+            let Reverse(entry) = self.queue.pop()?;
+            let at = (entry & STEP_BITS) as usize;
+            if self.steps[at].length <= self.length_to(self.steps[at].vertex) {
+                return Some((f64::from_bits(entry & !STEP_BITS), at));
+            }
+        }
+    }
+
+    #[cold]
+    fn reorder(&mut self, priority: impl Fn(Step) -> f64) {
+        let waiting = self.queue.drain().map(|Reverse(entry)| (entry & STEP_BITS) as usize);
+        self.queue = waiting.map(|at| entry(priority(self.steps[at]), at)).collect();
+    }
+}
+
+/// One `Search` for each thread, kept between parallel passes because each is as long as the graph.
+pub(super) struct Searches(Vec<Mutex<Search>>);
+
+impl Searches {
+    pub(super) fn new(vertex_count: usize) -> Self {
+        Self((0..rayon::current_num_threads()).map(|_| Mutex::new(Search::new(vertex_count))).collect())
+    }
+
+    /// This thread's search. Start no parallel work while holding it: the thread could steal a task that
+    /// asks for it again.
+    pub(super) fn mine(&self) -> MutexGuard<'_, Search> {
+        let thread = rayon::current_thread_index().unwrap_or(0);
+        self.0[thread % self.0.len()].lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
