@@ -59,6 +59,15 @@ impl ColumnBuilder {
         self.values = Some(Values::Json(cells));
     }
 
+    /// Like `set_json`, for text that a file only says is JSON. What is not becomes a JSON string.
+    pub(super) fn set_claimed_json(&mut self, row: usize, text: &str) {
+        match serde_json::from_str::<&serde_json::value::RawValue>(text) {
+            // In valid JSON, line ends are only ever padding.
+            Ok(json) => self.set_json(row, &json.get().replace(['\n', '\r'], " ")),
+            Err(_) => self.set_json(row, &to_json(Value::Text(text))),
+        }
+    }
+
     /// The column, or nothing if it has neither a declared type nor a value.
     pub(super) fn finish(self, rows: usize) -> Option<Values> {
         let mut values = self.values?;

@@ -20,7 +20,7 @@ pub(super) enum Destination {
 
 impl Destination {
     /// Refuses a place that cannot be written, or that is one of the inputs.
-    pub(super) fn new(path: &Path, inputs: &[&Path]) -> Result<Self> {
+    pub(super) fn new(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         if is_standard_stream(path) {
             return Ok(Self::StandardOutput);
         }
@@ -95,8 +95,8 @@ pub(super) fn already_exists() -> Failure {
     Failure::new("exists already").cure("give --overwrite to replace it")
 }
 
-pub(super) fn refuse_inputs(path: &Path, inputs: &[&Path]) -> Result<()> {
-    let is_input = |input: &&Path| match is_standard_stream(input) {
+pub(super) fn refuse_inputs(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let is_input = |input: &PathBuf| match is_standard_stream(input) {
         true => is_same_file(path, Path::new("/dev/stdin")),
         false => is_same_file(path, input),
     };

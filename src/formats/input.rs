@@ -2,8 +2,12 @@
 
 use std::path::Path;
 
+use super::archive::{self, Archive};
 use super::request::{ReadOptions, Request};
-use super::{Format, delimited, encoding, format, geojson, limits, source, tsplib, undefined_crs};
+use super::{
+    Format, delimited, encoding, flatgeobuf, format, geojson, geopackage, limits, shapefile, source, tsplib,
+    undefined_crs,
+};
 use crate::failure::{Failure, Result, Warnings};
 use crate::layer::{Layer, Shape};
 
@@ -36,21 +40,72 @@ fn finish(mut layer: Layer, request: &Request) -> Result<Layer> {
 }
 
 fn read_path(path: &Path, request: &mut Request) -> Result<Layer> {
-    read_bytes(source::gunzip(source::load(path)?)?, path, request)
+    let format = request.options.format.or(source::format_by_signature(path));
+    if format == Some(Format::GeoPackage) && source::format_by_signature(path).is_some() {
+        return geopackage::read_file(path, request);
+    }
+    let extension = format::extension(path);
+    if extension != "shp" && shapefile::READ_EXTENSIONS.contains(&extension.as_str()) {
+        return Err(Failure::new("is one part of a shapefile").cure("name the .shp file"));
+    }
+    let mut sidecar = |extension: &str| {
+        let found = shapefile::sibling(path, extension).filter(|_| !source::is_standard_stream(path));
+        found.map(|path| source::load(&path).map_err(|failure| failure.in_file(path.display()))).transpose()
+    };
+    read_packed(source::load(path)?, path, &mut sidecar, request)
 }
 
-pub(super) fn read_bytes(bytes: Vec<u8>, path: &Path, request: &mut Request) -> Result<Layer> {
-    // .txt and .xy are given to all sorts of text.
-    let named = Format::of_path(path).filter(|&format| format != Format::Xy);
-    let format = request.options.format.or(Format::of_signature(&bytes)).or(named);
-    let text = encoding::decode_file(bytes, request.encoding, &mut request.warnings)?;
-    match format.unwrap_or_else(|| Format::of_text(&text)) {
-        Format::GeoJson => geojson::read(&text, false, request),
-        Format::GeoJsonSeq => geojson::read(&text, true, request),
-        Format::Tsplib => limits::check_lines(&text).and_then(|()| tsplib::read(&text, request)),
-        Format::Csv | Format::Tsv | Format::Xy => {
-            limits::check_lines(&text).and_then(|()| delimited::read(&text, request))
-        }
-        other => Err(Failure::new(format!("cannot read {other}"))),
+/// Gives the bytes of the file beside a .shp that has another extension, if there is one.
+type Sidecar<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>>;
+
+/// Reads a file that may be gzipped or zipped.
+pub(super) fn read_packed(
+    bytes: Vec<u8>,
+    path: &Path,
+    sidecar: Sidecar,
+    request: &mut Request,
+) -> Result<Layer> {
+    let bytes = source::gunzip(bytes)?;
+    if !archive::is_zip(&bytes) {
+        return read_plain(bytes, path, sidecar, request);
     }
+    let mut archive = Archive::open(&bytes)?;
+    let member = archive.choose(request)?;
+    request.name = format::stem(Path::new(&member));
+    let stem = member.rsplit_once('.').map_or("", |(stem, _)| stem);
+    let content = source::gunzip(archive.unpack(&member)?.unwrap_or_default())?;
+    read_plain(
+        content,
+        Path::new(&member),
+        &mut |extension| archive.unpack(&format!("{stem}.{extension}")),
+        request,
+    )
+}
+
+fn read_plain(bytes: Vec<u8>, path: &Path, sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
+    // All sorts of text are named .txt, so its content decides.
+    let named = Format::of_path(path).filter(|_| format::extension(path) != "txt");
+    match request.options.format.or(Format::of_signature(&bytes)).or(named) {
+        Some(Format::Shapefile) => shapefile::read(&bytes, sidecar, request),
+        Some(Format::GeoPackage) => geopackage::read_bytes(&bytes, request),
+        Some(Format::FlatGeobuf) => flatgeobuf::read(&bytes, request),
+        format => read_text(
+            &encoding::decode_file(bytes, request.encoding, &mut request.warnings)?,
+            format,
+            request,
+        ),
+    }
+}
+
+fn read_text(text: &str, format: Option<Format>, request: &mut Request) -> Result<Layer> {
+    // With no header to write, a layer of no features is no text in these two. Elsewhere that is a mishap.
+    if text.trim_start().is_empty() && !matches!(format, Some(Format::GeoJsonSeq | Format::Xy)) {
+        return Err(Failure::new("is empty"));
+    }
+    let format = format.unwrap_or_else(|| Format::of_text(text));
+    if matches!(format, Format::GeoJson | Format::GeoJsonSeq) {
+        return geojson::read(text, request);
+    }
+    limits::check_lines(text)?;
+    if format == Format::Tsplib { tsplib::read(text, request) } else { delimited::read(text, request) }
 }

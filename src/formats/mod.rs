@@ -4,9 +4,14 @@
 //! does the reverse, through a staging folder. No format knows another; what they share lies beside them.
 
 mod delimited;
+mod flatgeobuf;
 mod geojson;
+mod geopackage;
+mod shapefile;
 mod tsplib;
 
+mod archive;
+mod bytes;
 mod columns;
 mod destination;
 mod encoding;

@@ -1,15 +1,18 @@
 //! From a layer to the writer of its format. All that can be refused is refused before the work.
 
+use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::destination::{Destination, already_exists};
+use super::destination::{Destination, already_exists, cannot_write, refuse_inputs, write_file};
 use super::rows::Sink;
 use super::source::is_standard_stream;
-use super::{Format, Staged, delimited, format, geojson, tsplib};
+use super::{
+    Format, Staged, archive, delimited, flatgeobuf, format, geojson, geopackage, shapefile, staging, tsplib,
+};
 use crate::failure::{Failure, Result, Warnings};
 use crate::layer::{Layer, Shape};
 
@@ -32,14 +35,16 @@ pub(crate) struct Output {
 
 impl Output {
     /// Refuses an unknown format, an input, and without `overwrite` what exists. `-` is standard output.
+    ///
+    /// In a GeoPackage, what exists is a layer of this name: another is added without `overwrite`.
     pub(crate) fn plan(
         path: &Path,
         options: &WriteOptions,
-        _layer_name: &str,
+        layer_name: &str,
         inputs: &[&Path],
     ) -> Result<Self> {
         let plan = || {
-            let destination = Destination::new(path, inputs)?;
+            let destination = Destination::new(path, &with_sidecars(inputs))?;
             let for_streams = (!matches!(destination, Destination::File(_))).then_some(Format::GeoJson);
             let format = options.format.or(Format::of_path(path)).or(for_streams).ok_or_else(|| {
                 Failure::new("the extension names no format").cure(format!(
@@ -47,12 +52,55 @@ impl Output {
                     Format::names()
                 ))
             })?;
-            if destination.existing_file().is_some() && !options.overwrite {
-                return Err(already_exists());
-            }
-            Ok(Self { label: label(path), destination, format, extension: format::extension(path) })
+            let output = Self { label: label(path), destination, format, extension: format::extension(path) };
+            output.check_place(options.overwrite, layer_name, inputs)?;
+            Ok(output)
         };
         plan().map_err(|failure: Failure| failure.in_file(label(path)))
+    }
+
+    fn check_place(&self, overwrite: bool, layer_name: &str, inputs: &[&Path]) -> Result<()> {
+        let mut exists = self.destination.existing_file().is_some();
+        match (self.format, &self.destination) {
+            (Format::Shapefile | Format::GeoPackage, _) if self.extension == "gz" => {
+                return Err(
+                    Failure::new(format!("a {} cannot be gzipped", self.format)).cure("leave out .gz")
+                );
+            }
+            (Format::Shapefile, Destination::File(path)) if !self.is_zipped() => {
+                if self.extension != "shp" {
+                    return Err(Failure::new(
+                        "a shapefile's name must end in .shp, or in .zip to pack its parts",
+                    ));
+                }
+                let family = shapefile::family(path);
+                let inputs = with_sidecars(inputs);
+                family.iter().try_for_each(|part| refuse_inputs(part, &inputs))?;
+                if let Some(part) = family.first().filter(|_| !exists && !overwrite) {
+                    return Err(already_exists().in_file(part.display()));
+                }
+            }
+            (Format::GeoPackage, destination) => {
+                geopackage::check_layer_name(layer_name)?;
+                let found = destination.existing_file().map(|path| geopackage::has_table(path, layer_name));
+                match found.transpose()?.flatten() {
+                    Some(true) if !overwrite => {
+                        return Err(Failure::new(format!("the layer '{layer_name}' exists already")).cure(
+                            "give --overwrite to replace it, or another name with --output-layer; other layers are kept",
+                        ));
+                    }
+                    Some(_) => exists = false,
+                    None => {}
+                }
+            }
+            _ => {}
+        }
+        if exists && !overwrite { Err(already_exists()) } else { Ok(()) }
+    }
+
+    /// Whether a shapefile's parts go into one archive, as they must for a stream.
+    fn is_zipped(&self) -> bool {
+        matches!(self.extension.as_str(), "zip" | "shz") || !matches!(self.destination, Destination::File(_))
     }
 
     pub(crate) fn format(&self) -> Format {
@@ -95,8 +143,55 @@ impl Output {
             Format::Csv => self.stream(|out| delimited::write_table(out, layer, b',', losses)),
             Format::Tsv => self.stream(|out| delimited::write_table(out, layer, b'\t', losses)),
             Format::Xy => self.stream(|out| delimited::write_bare(out, layer, losses)),
-            other => Err(Failure::new(format!("cannot write {other}"))),
+            Format::FlatGeobuf => self.stream(|out| flatgeobuf::write(out, layer, losses)),
+            Format::Shapefile => self.write_shapefile(layer, losses),
+            Format::GeoPackage => self.write_geopackage(layer, losses),
         }
+    }
+
+    fn write_shapefile(&self, layer: &Layer, losses: &mut Warnings) -> Result<Staged> {
+        let writer = shapefile::Writer::new(layer, losses)?;
+        let path = match &self.destination {
+            Destination::File(path) if !self.is_zipped() => path,
+            _ => {
+                let name = layer.name.trim_end_matches(".shp");
+                return self.stream(|out| {
+                    archive::write(out, name, writer.extensions(), |part, out| writer.write(part, out))
+                });
+            }
+        };
+        let mut staged = Staged::beside(path).map_err(cannot_write)?;
+        let is_upper_case = path.extension().is_some_and(|extension| extension == "SHP");
+        for part in writer.extensions() {
+            let target = match part {
+                "shp" => path.clone(),
+                _ => path.with_extension(if is_upper_case {
+                    part.to_ascii_uppercase()
+                } else {
+                    part.to_owned()
+                }),
+            };
+            write_file(&staged.add(&target), |out| writer.write(part, out))?;
+        }
+        staged.remove_on_commit(shapefile::family(path));
+        Ok(staged)
+    }
+
+    fn write_geopackage(&self, layer: &Layer, losses: &mut Warnings) -> Result<Staged> {
+        let Destination::File(path) = &self.destination else {
+            let (_scratch, file) = Staged::scratch_file().map_err(cannot_write)?;
+            geopackage::write(&file, layer, losses)?;
+            return self.stream(|out| io::copy(&mut File::open(&file)?, out).map(drop));
+        };
+        // A second layer for the same file joins the first, and comes into place with it.
+        if let Some(file) = staging::pending(path) {
+            return geopackage::write(&file, layer, losses).map(|()| Staged::default());
+        }
+        let mut staged = Staged::beside(path).map_err(cannot_write)?;
+        let file = staged.add(path);
+        geopackage::copy_for_update(path, &file)?;
+        geopackage::write(&file, layer, losses)?;
+        Ok(staged)
     }
 
     fn stream(&self, write: impl FnOnce(Sink) -> io::Result<()>) -> Result<Staged> {
@@ -121,7 +216,8 @@ pub(crate) struct PlainOutput {
 impl PlainOutput {
     pub(crate) fn plan(path: &Path, overwrite: bool, inputs: &[&Path]) -> Result<Self> {
         let label = label(path);
-        let destination = Destination::new(path, inputs).map_err(|failure| failure.in_file(&label))?;
+        let destination =
+            Destination::new(path, &with_sidecars(inputs)).map_err(|failure| failure.in_file(&label))?;
         if destination.existing_file().is_some() && !overwrite {
             return Err(already_exists().in_file(label));
         }
@@ -133,6 +229,12 @@ impl PlainOutput {
             .stage(|out| out.write_all(bytes.as_ref()))
             .map_err(|failure| failure.in_file(self.label))
     }
+}
+
+/// The inputs, and the other parts of those that are shapefiles.
+fn with_sidecars(inputs: &[&Path]) -> Vec<PathBuf> {
+    let shapefiles = inputs.iter().filter(|input| format::extension(input) == "shp");
+    inputs.iter().map(PathBuf::from).chain(shapefiles.flat_map(|shp| shapefile::family(shp))).collect()
 }
 
 fn label(path: &Path) -> String {

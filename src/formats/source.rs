@@ -1,15 +1,25 @@
 //! The bytes of a file or of standard input, unpacked if they are gzipped.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::limits;
+use super::{Format, limits};
 use crate::failure::{Failure, Result};
 
 pub(super) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// The binary format of a plain file. A pipe is not looked into, as what is read from it is gone.
+pub(super) fn format_by_signature(path: &Path) -> Option<Format> {
+    let mut start = Vec::new();
+    if !is_standard_stream(path) && path.is_file() {
+        File::open(path).ok()?.take(16).read_to_end(&mut start).ok()?;
+    }
+    Format::of_signature(&start)
 }
 
 pub(super) fn load(path: &Path) -> Result<Vec<u8>> {

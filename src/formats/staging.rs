@@ -60,6 +60,16 @@ impl Staged {
         Ok(Self { folder: Some(folder), targets: Vec::new(), stale: Vec::new() })
     }
 
+    /// A path among the system's temporary files, which is cleared away like staged output.
+    pub(super) fn scratch_file() -> io::Result<(Self, PathBuf)> {
+        let scratch = Self::beside(&std::env::temp_dir().join(".scratch"))?;
+        let path = scratch.inside("scratch");
+        // The system's folder is shared with other users.
+        #[cfg(unix)]
+        fs::set_permissions(scratch.inside(""), std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
+        Ok((scratch, path))
+    }
+
     /// The path at which to write what is to become `target`.
     pub(super) fn add(&mut self, target: &Path) -> PathBuf {
         self.targets.push(target.to_owned());

@@ -13,11 +13,7 @@ use crate::formats::shapes::Shapes;
 use crate::formats::{encoding, limits};
 use crate::layer::{Column, CrsLabel, Layer, Value, Values};
 
-/// Reads a document or a sequence; `may_be_empty` is all that differs, as a sequence of none is no text.
-pub(in crate::formats) fn read(text: &str, may_be_empty: bool, request: &mut Request) -> Result<Layer> {
-    if !may_be_empty && text.trim_start().is_empty() {
-        return Err(Failure::new("the file is empty"));
-    }
+pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Layer> {
     let mut reader = Reader {
         json: Scanner { text, offset: 0 },
         shapes: Shapes::new(request.shape),

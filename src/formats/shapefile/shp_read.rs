@@ -1,0 +1,121 @@
+//! Finds the records of a .shp file, and has the `shapefile` crate decode them.
+
+use std::io::Cursor;
+
+use shapefile::record::traits::HasXY;
+use shapefile::{ReadableShape, Shape as Record};
+
+use super::HEADER_BYTES;
+use crate::failure::{Failure, Result};
+use crate::formats::Format;
+use crate::formats::bytes::array_at;
+use crate::formats::shapes::Shapes;
+use crate::layer::{Geometry, Shape};
+
+/// Lengths and offsets are big-endian counts of 16-bit words.
+fn words_at(bytes: &[u8], offset: usize) -> Option<usize> {
+    (u32::from_be_bytes(array_at(bytes, offset)?) as usize).checked_mul(2)
+}
+
+/// The content of each record. An editor may move records and leave gaps, so a sound index is followed.
+pub(super) fn records<'a>(shp: &'a [u8], shx: Option<&[u8]>) -> Result<Vec<&'a [u8]>> {
+    if shp.len() >= 4 && Format::of_signature(shp) != Some(Format::Shapefile) {
+        return Err(Failure::new("is not a shapefile").cure("give its format with --input-format"));
+    }
+    let cut_off = || Failure::new("the file is cut off").cure("copy or export it again");
+    let declared =
+        words_at(shp, 24).filter(|_| shp.len() >= HEADER_BYTES).ok_or_else(|| cut_off().at("header"))?;
+    let content_at = |offset: usize| shp.get(offset.checked_add(8)?..)?.get(..words_at(shp, offset + 4)?);
+    if let Some(shx) = shx.filter(|shx| words_at(shx, 24) == Some(shx.len()) && shx.len() > HEADER_BYTES) {
+        let offsets =
+            shx[HEADER_BYTES..].chunks(8).map(|entry| words_at(entry, 0).filter(|&at| at >= HEADER_BYTES));
+        let indexed: Option<Vec<&[u8]>> = offsets.map(|offset| content_at(offset?)).collect();
+        // Records that overlap are no sound index, and could unfold to far more than the file holds.
+        let fits =
+            |records: &Vec<&[u8]>| records.iter().map(|record| record.len()).sum::<usize>() <= shp.len();
+        if let Some(records) = indexed.filter(fits) {
+            return Ok(records);
+        }
+    }
+    let mut records = Vec::new();
+    let mut offset = HEADER_BYTES;
+    loop {
+        let goes_on = array_at(shp, offset).map(u32::from_be_bytes) == Some(records.len() as u32 + 1);
+        let is_padding = shp.len() >= declared && shp[offset..].iter().all(|&byte| byte == 0);
+        if (offset >= declared && !goes_on) || is_padding {
+            return Ok(records);
+        }
+        let content =
+            content_at(offset).ok_or_else(|| cut_off().at(format_args!("record {}", records.len() + 1)))?;
+        records.push(content);
+        offset += 8 + content.len();
+    }
+}
+
+pub(super) fn geometry(records: &[&[u8]], is_live: impl Fn(usize) -> bool, shape: Shape) -> Result<Geometry> {
+    let mut shapes = Shapes::new(shape);
+    let mut scratch = Vec::new();
+    for (index, record) in records.iter().enumerate().filter(|(index, _)| is_live(*index)) {
+        add(record, &mut shapes, &mut scratch)
+            .map_err(|failure| failure.at(format_args!("record {}", index + 1)))?;
+        shapes.end_feature()?;
+    }
+    Ok(shapes.finish())
+}
+
+fn add(content: &[u8], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Result<()> {
+    let damaged = || Failure::new("the record is damaged");
+    match array_at(content, 0).map(u32::from_le_bytes).ok_or_else(damaged)? {
+        5 | 15 | 25 | 31 => return Err(shapes.unwanted("polygons")),
+        kind => counts_fit(content, kind).filter(|&fit| fit).ok_or_else(damaged)?,
+    };
+    let length = i32::try_from(content.len()).map_err(|_| damaged())?;
+    let record = Record::read_from(&mut Cursor::new(content), length).map_err(|_| damaged())?;
+    if matches!(record, Record::Multipoint(_) | Record::MultipointM(_) | Record::MultipointZ(_)) {
+        shapes.multi();
+    }
+    let mut point = |x: f64, y: f64, z: Option<f64>, m: f64| {
+        // The format takes anything below -1e38 for no data.
+        let is_data = |value: f64| value > -1e38;
+        if is_data(m) {
+            shapes.note_measures();
+        }
+        if x < -1e38 && y < -1e38 { Ok(()) } else { shapes.point_or_empty([x, y], z.filter(|&z| is_data(z))) }
+    };
+    match record {
+        Record::Point(p) => point(p.x, p.y, None, f64::NAN),
+        Record::PointM(p) => point(p.x, p.y, None, p.m),
+        Record::PointZ(p) => point(p.x, p.y, Some(p.z), p.m),
+        Record::Multipoint(all) => all.points().iter().try_for_each(|p| point(p.x, p.y, None, f64::NAN)),
+        Record::MultipointM(all) => all.points().iter().try_for_each(|p| point(p.x, p.y, None, p.m)),
+        Record::MultipointZ(all) => all.points().iter().try_for_each(|p| point(p.x, p.y, Some(p.z), p.m)),
+        Record::Polyline(line) => add_lines(line.parts(), shapes, scratch),
+        Record::PolylineM(line) => add_lines(line.parts(), shapes, scratch),
+        Record::PolylineZ(line) => add_lines(line.parts(), shapes, scratch),
+        _ => Ok(()),
+    }
+}
+
+/// The crate reserves what a record claims before it reads, so the claims are held against its length.
+fn counts_fit(content: &[u8], kind: u32) -> Option<bool> {
+    let count_at = |offset| array_at(content, offset).map(|bytes| u64::from(u32::from_le_bytes(bytes)));
+    Some(match kind {
+        8 | 18 | 28 => 40 + 16 * count_at(36)? <= content.len() as u64,
+        3 | 13 | 23 => {
+            let (parts, points) = (count_at(36)?, count_at(40)?);
+            let starts = (0..parts as usize).map(|part| count_at(44 + 4 * part)).chain([Some(points)]);
+            44 + 4 * parts + 16 * points <= content.len() as u64
+                && (parts == 0 || count_at(44)? == 0)
+                && starts.is_sorted()
+        }
+        _ => true,
+    })
+}
+
+fn add_lines(parts: &[Vec<impl HasXY>], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Result<()> {
+    parts.iter().try_for_each(|part| {
+        scratch.clear();
+        scratch.extend(part.iter().map(|point| [point.x(), point.y()]));
+        shapes.line(scratch)
+    })
+}
