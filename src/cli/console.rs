@@ -1,0 +1,164 @@
+//! All that goes to standard error: progress, warnings, errors and the closing summary.
+
+use std::fmt::Display;
+use std::io::{IsTerminal, Write};
+use std::ops::{ControlFlow, Range};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use indicatif::ProgressBar;
+use serde_json::{Value, json};
+
+use crate::Progress;
+use crate::failure::{Result, Warnings};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum ProgressStyle {
+    /// A bar, if standard error is a terminal
+    Auto,
+    /// One JSON object a line, for warnings, errors and the summary too
+    Json,
+    /// No bar
+    None,
+}
+
+/// A handle on standard error. Clones share one progress bar.
+#[derive(Clone)]
+pub(super) struct Console {
+    json: bool,
+    quiet: bool,
+    state: Arc<Mutex<State>>,
+}
+
+struct State {
+    wants_bar: bool,
+    bar: Option<ProgressBar>,
+    stage: &'static str,
+    /// The share of the whole run that this stage covers.
+    span: Range<f64>,
+    percent: u64,
+}
+
+impl Console {
+    pub(super) fn new(style: ProgressStyle, quiet: bool) -> Self {
+        let wants_bar = style == ProgressStyle::Auto && !quiet && std::io::stderr().is_terminal();
+        let state = State { wants_bar, bar: None, stage: "", span: 0.0..0.0, percent: 0 };
+        Self { json: style == ProgressStyle::Json, quiet, state: Arc::new(Mutex::new(state)) }
+    }
+
+    pub(super) fn is_json(&self) -> bool {
+        self.json
+    }
+
+    /// Starts a stage that takes the given share of the whole run.
+    pub(super) fn stage(&self, name: &'static str, span: Range<f64>) {
+        let mut state = self.state();
+        if state.wants_bar && state.bar.is_none() {
+            state.bar = Some(new_bar());
+        }
+        state.percent = state.percent.max((span.start * 100.0) as u64);
+        (state.stage, state.span) = (name, span);
+        self.show(&state);
+    }
+
+    /// The engine's progress callback. It never cancels: an interrupt ends the process.
+    pub(super) fn advance(&self, progress: Progress) -> ControlFlow<()> {
+        let mut state = self.state();
+        let Range { start, end } = state.span;
+        let percent = ((start + progress.fraction() * (end - start)) * 100.0) as u64;
+        if percent > state.percent {
+            state.percent = percent;
+            self.show(&state);
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn show(&self, state: &State) {
+        if self.json && !self.quiet {
+            let fraction = state.percent as f64 / 100.0;
+            write_line(json!({"type": "progress", "stage": state.stage, "fraction": fraction}));
+        } else if let Some(bar) = &state.bar {
+            bar.set_message(state.stage);
+            bar.set_position(state.percent);
+        }
+    }
+
+    /// Takes the bar off the terminal for good, before data is printed there.
+    pub(super) fn clear_bar(&self) {
+        let mut state = self.state();
+        state.wants_bar = false;
+        if let Some(bar) = state.bar.take() {
+            bar.finish_and_clear();
+        }
+    }
+
+    pub(super) fn warn(&self, message: impl Display) {
+        if !self.quiet {
+            self.say("warning", &message);
+        }
+    }
+
+    /// Runs a step and prints its warnings, even if it fails: they may explain why.
+    pub(super) fn warned<T>(&self, step: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
+        let mut warnings = Warnings::default();
+        let result = step(&mut warnings);
+        warnings.take().into_iter().for_each(|warning| self.warn(warning));
+        result
+    }
+
+    pub(super) fn error(&self, message: impl Display) {
+        self.clear_bar();
+        self.say("error", &message);
+    }
+
+    /// Ends a run with its summary, in words or as JSON.
+    pub(super) fn close(&self, message: impl Display, summary: &Value) {
+        self.clear_bar();
+        if self.quiet {
+            return;
+        }
+        if self.json {
+            let mut state = self.state();
+            state.percent = 100;
+            self.show(&state);
+            write_line(json!({"type": "summary", "message": message.to_string(), "summary": summary}));
+        } else {
+            write_line(printable(&message));
+        }
+    }
+
+    fn say(&self, kind: &str, message: &dyn Display) {
+        let line = if self.json {
+            json!({"type": kind, "message": message.to_string()}).to_string()
+        } else {
+            format!("{kind}: {}", printable(message))
+        };
+        match &self.state().bar {
+            Some(bar) => bar.suspend(|| write_line(line)),
+            None => write_line(line),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn new_bar() -> ProgressBar {
+    let style = indicatif::ProgressStyle::with_template("{msg:5} [{wide_bar}] {percent:>3}% {elapsed:>3}")
+        .expect("the template is well formed")
+        .progress_chars("=> ");
+    let bar = ProgressBar::new(100).with_style(style);
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
+}
+
+/// Messages quote names and values from files, whose control characters must not steer the terminal.
+pub(super) fn printable(text: &dyn Display) -> String {
+    text.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}
+
+/// One write a line, so that a reader never sees half of one. A closed standard error stops no job.
+fn write_line(line: impl Display) {
+    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+}

@@ -1,0 +1,43 @@
+//! The examples that end each `--help`.
+
+pub(super) const MAIN: &str = "\
+Examples:
+  geospanner build cities.csv roads.gpkg -t 1.5    no trip over 1.5 times the straight distance
+  geospanner build cities.csv roads.svg            the same as a picture, at the default of 2
+  geospanner sweep cities.csv                      which stretch is worth its cost?
+  geospanner check streets.shp                     where is the worst detour?
+  geospanner qgis install                          do all this from QGIS
+
+Exit status: 0 done, 1 failed, 2 wrong call, 3 check found a detour above T.";
+
+pub(super) const BUILD: &str = "\
+Examples:
+  geospanner build cities.shp roads.shp
+  geospanner build d15112.tsp edges.geojson --stretch 1.25 --picture edges.png
+  geospanner build towns.csv roads.gpkg --id-field name --fields population
+  geospanner build sites.csv cables.fgb --input-crs 25832 --output-crs 4326
+  geospanner build schools.shp paths.shp --existing streets.shp -t 1.2";
+
+pub(super) const CHECK: &str = "\
+Examples:
+  geospanner check streets.shp --picture worst.svg
+  geospanner check streets.shp --snap 2m -t 3 --violations detours.gpkg
+  geospanner check streets.shp paths.shp --points schools.shp -t 1.2
+
+With -t, the exit status is 3 if a detour is above T or the network is disconnected.";
+
+pub(super) const CONVERT: &str = "\
+Examples:
+  geospanner convert d15112.tsp d15112.geojson
+  geospanner convert cities.csv cities.gpkg --output-crs 25832
+  geospanner convert cities.zip - -f csv --fields name,population";
+
+pub(super) const SWEEP: &str = "\
+Examples:
+  geospanner sweep cities.csv
+  geospanner sweep cities.csv -t 1.1,1.5,2 --picture costs.svg --summary costs.json";
+
+pub(super) const GENERATE: &str = "\
+Examples:
+  geospanner generate uniform 1000000 points.fgb
+  geospanner generate clustered 5000 --seed 7 | geospanner build - network.png";

@@ -1,0 +1,225 @@
+//! The files that a run writes: all are planned before the work, and put in place together after it.
+
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use serde_json::Value;
+
+use super::console::{Console, printable};
+use super::options;
+use super::source::Source;
+use crate::crs::{Crs, Reprojection, Xy};
+use crate::draw::{Encoding, Picture};
+use crate::failure::{Failure, Result};
+use crate::formats::{self, Format, Output, PlainOutput, Staged, WriteOptions};
+use crate::layer::{Column, CrsLabel, Geometry, Layer, Shape, Values};
+
+/// Held while files are renamed into place, so that an interrupt leaves all of them or none.
+static COMMITTING: Mutex<()> = Mutex::new(());
+
+/// Makes Ctrl-C and a request to terminate remove what is half written.
+pub(super) fn clean_up_on_interrupt(console: Console) {
+    // Without a handler an interrupt still ends the run, and at worst leaves a temporary file.
+    let _ = ctrlc::set_handler(move || {
+        let _held = COMMITTING.lock();
+        formats::discard_staged();
+        console.error("interrupted");
+        std::process::exit(super::INTERRUPTED.into());
+    });
+}
+
+pub(super) struct Outputs<'a> {
+    console: &'a Console,
+    inputs: Vec<&'a Path>,
+    overwrite: bool,
+    planned: Vec<(PathBuf, Option<String>)>,
+    staged: Vec<Staged>,
+}
+
+pub(super) struct LayerOutput {
+    output: Output,
+    name: String,
+}
+
+pub(super) struct PictureOutput {
+    output: PlainOutput,
+    encoding: Encoding,
+}
+
+impl<'a> Outputs<'a> {
+    pub(super) fn new(
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+        overwrite: bool,
+        console: &'a Console,
+    ) -> Self {
+        let inputs = inputs.into_iter().map(PathBuf::as_path).collect();
+        Self { console, inputs, overwrite, planned: Vec::new(), staged: Vec::new() }
+    }
+
+    pub(super) fn plan_layer(
+        &mut self,
+        path: &Path,
+        format: Option<Format>,
+        name: &str,
+    ) -> Result<LayerOutput> {
+        let output =
+            Output::plan(path, &WriteOptions { format, overwrite: self.overwrite }, name, &self.inputs)?;
+        self.claim(path, (output.format() == Format::GeoPackage).then(|| name.to_lowercase()))?;
+        Ok(LayerOutput { output, name: name.to_owned() })
+    }
+
+    pub(super) fn plan_lines(
+        &mut self,
+        path: &Path,
+        format: Option<Format>,
+        name: &str,
+    ) -> Result<LayerOutput> {
+        let planned = self.plan_layer(path, format, name)?;
+        planned.output.check_shape(Shape::Line)?;
+        Ok(planned)
+    }
+
+    pub(super) fn plan_picture(&mut self, path: &Path, encoding: Option<Encoding>) -> Result<PictureOutput> {
+        let on_stream = (path == Path::new("-")).then_some(Encoding::Svg);
+        let encoding = encoding.or(picture_encoding(path)).or(on_stream).ok_or_else(|| {
+            Failure::new("a picture is SVG or PNG")
+                .in_file(path.display())
+                .cure("end its name in .svg or .png")
+        })?;
+        Ok(PictureOutput { output: self.plan_plain(path)?, encoding })
+    }
+
+    pub(super) fn plan_plain(&mut self, path: &Path) -> Result<PlainOutput> {
+        self.claim(path, None)?;
+        PlainOutput::plan(path, self.overwrite, &self.inputs)
+    }
+
+    /// Two outputs may share a file only as different layers of a GeoPackage.
+    fn claim(&mut self, path: &Path, layer: Option<String>) -> Result<()> {
+        let folder = path.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."));
+        let whole = match (folder.canonicalize(), path.file_name()) {
+            (Ok(folder), Some(name)) if path != Path::new("-") => folder.join(name),
+            _ => path.to_owned(),
+        };
+        let is_apart = |other: &Option<String>| layer.is_some() && other.is_some() && *other != layer;
+        if self.planned.iter().any(|(path, other)| *path == whole && !is_apart(other)) {
+            return Err(Failure::new("two outputs have this name")
+                .in_file(path.display())
+                .cure("give each its own"));
+        }
+        self.planned.push((whole, layer));
+        Ok(())
+    }
+
+    /// Whether an output has taken standard output.
+    pub(super) fn use_standard_output(&self) -> bool {
+        self.planned.iter().any(|(path, _)| path == Path::new("-"))
+    }
+
+    /// Starts the last stage of a run, at this share of it.
+    pub(super) fn begin(&self, share: f64) {
+        self.console.stage("write", share..1.0);
+        if self.use_standard_output() && std::io::stdout().is_terminal() {
+            self.console.clear_bar();
+        }
+    }
+
+    pub(super) fn stage_layer(
+        &mut self,
+        planned: LayerOutput,
+        content: Content,
+        crs: Option<&Crs>,
+    ) -> Result<()> {
+        let Content { geometry, ids, fields } = content;
+        let crs: Option<CrsLabel> = crs.map(Crs::label);
+        let layer = Layer { name: planned.name, crs, geometry, ids, fields };
+        self.staged.push(self.console.warned(|warnings| planned.output.stage(&layer, warnings))?);
+        Ok(())
+    }
+
+    pub(super) fn stage_picture(&mut self, planned: PictureOutput, picture: &Picture) -> Result<()> {
+        let bytes = self.console.warned(|warnings| picture.encode(planned.encoding, warnings))?;
+        self.staged.push(planned.output.stage(&bytes)?);
+        Ok(())
+    }
+
+    /// Writes the summary if a file was planned for it, and puts everything in place.
+    pub(super) fn commit(mut self, file: Option<PlainOutput>, summary: &Value) -> Result<()> {
+        if let Some(file) = file {
+            self.staged.push(file.stage(format!("{summary:#}\n").as_bytes())?);
+        }
+        let _held = COMMITTING.lock().unwrap_or_else(PoisonError::into_inner);
+        self.staged.into_iter().try_for_each(Staged::commit)
+    }
+}
+
+/// A layer, but for its name and CRS.
+pub(super) struct Content {
+    pub(super) geometry: Geometry,
+    pub(super) ids: Option<Values>,
+    pub(super) fields: Vec<Column>,
+}
+
+/// The CRS in which a layer's features are written: its own, or that of `--output-crs`.
+pub(super) struct Target {
+    pub(super) crs: Option<Crs>,
+    pub(super) way: Reprojection,
+}
+
+impl Target {
+    pub(super) fn parse(text: Option<&str>) -> Result<Option<Crs>> {
+        text.map(|text| options::crs("--output-crs", text)).transpose()
+    }
+
+    pub(super) fn new(
+        from: Option<&Crs>,
+        points: &[Xy],
+        wanted: Option<Crs>,
+        console: &Console,
+    ) -> Result<Self> {
+        if wanted.is_some() && from.is_none() {
+            return Err(Failure::new("there is no coordinate system to reproject from")
+                .cure("--output-crs needs --input-crs here"));
+        }
+        let way = console.warned(|warnings| Reprojection::new(from, wanted.as_ref(), points, warnings))?;
+        Ok(Self { crs: wanted.or_else(|| from.cloned()), way })
+    }
+
+    pub(super) fn of(source: &Source, wanted: Option<Crs>, console: &Console) -> Result<Self> {
+        Self::new(source.crs.as_ref(), source.vertices(), wanted, console)
+            .map_err(|failure| failure.in_file(&source.name))
+    }
+
+    /// The source's vertices as they are to be written.
+    pub(super) fn vertices(&self, source: &Source) -> Result<Vec<Xy>> {
+        let name = self.crs.as_ref().map(Crs::to_string).unwrap_or_default();
+        source.placed(self.way.forward(source.vertices().to_vec()), &name, "choose another --output-crs")
+    }
+}
+
+/// The picture format that a file's extension names.
+pub(super) fn picture_encoding(path: &Path) -> Option<Encoding> {
+    Encoding::named(path.extension()?.to_str()?)
+}
+
+/// A layer's name from that of its file, unless that is a stream.
+pub(super) fn stem(path: &Path) -> Option<String> {
+    let name = path.file_stem().filter(|_| path != Path::new("-"))?;
+    let is_packed =
+        path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz") || end.eq_ignore_ascii_case("zip"));
+    let name = if is_packed { Path::new(name).file_stem()? } else { name };
+    Some(name.to_string_lossy().into_owned())
+}
+
+/// Prints a command's report on standard output. A closed pipe is no error.
+pub(super) fn print(report: &str, console: &Console) -> Result<()> {
+    console.clear_bar();
+    let mut stream = std::io::stdout();
+    match writeln!(stream, "{}", printable(&report)).and_then(|()| stream.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::from(error).in_file("standard output"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,92 @@
+//! Turns layers and results into what `draw` takes.
+
+use super::points::{Measured, Points};
+use super::source::{self, Source};
+use crate::crs::{Crs, Xy};
+use crate::draw;
+use crate::failure::Result;
+use crate::layer::{Column, Values};
+
+/// How a CRS's coordinates are shown: as they are where that has north up and shapes true, else from
+/// longitude and latitude.
+pub(super) struct View<'a> {
+    reprojected: Option<&'a Crs>,
+    pub(super) space: draw::Space,
+}
+
+impl<'a> View<'a> {
+    pub(super) fn new(crs: Option<&'a Crs>, points: &[Xy]) -> Self {
+        match crs.filter(|crs| crs.is_on_globe()) {
+            None => Self { reprojected: None, space: draw::Space::Plane { metres_per_unit: None } },
+            Some(crs) => match crs.upright_unit(points) {
+                None => Self { reprojected: Some(crs), space: draw::Space::Globe },
+                metres_per_unit => Self { reprojected: None, space: draw::Space::Plane { metres_per_unit } },
+            },
+        }
+    }
+
+    pub(super) fn positions(&self, points: &[Xy]) -> Vec<Xy> {
+        self.reprojected.map_or_else(|| points.to_vec(), |crs| crs.degrees_from_greenwich(points))
+    }
+}
+
+/// The field whose values name the points in a picture: `--label`, else `--id-field`, else one called name.
+pub(super) fn label_field<'a>(
+    source: &'a Source,
+    label: Option<&str>,
+    id_field: Option<&str>,
+) -> Result<Option<&'a Column>> {
+    match label {
+        Some("none") => Ok(None),
+        Some(name) => source.field(name, "--label").map(Some),
+        None => {
+            let name = || source.find("name").filter(|field| matches!(field.values, Values::Text(_)));
+            Ok(id_field.and_then(|name| source.find(name)).or_else(name))
+        }
+    }
+}
+
+pub(super) fn labeller(points: &Points, names: &Column) -> impl Fn(usize) -> String {
+    |point| source::text(names.values.get(points.rows[point]))
+}
+
+/// Draws on a map of the points, which are given as the view shows them.
+pub(super) fn on_map(
+    points: &Points,
+    view: &View,
+    positions: &[Xy],
+    distinct: usize,
+    names: Option<&Column>,
+    paint: impl FnOnce(&draw::Map) -> draw::Picture,
+) -> draw::Picture {
+    let label = names.map(|names| labeller(points, names));
+    let label = label.as_ref().map(|label| label as &dyn Fn(usize) -> String);
+    paint(&draw::Map {
+        title: &points.source.layer.name,
+        space: view.space,
+        points: positions,
+        distinct,
+        label,
+    })
+}
+
+/// A spanner's edges; the caller adds any existing network and links.
+pub(super) fn network(measured: &Measured, stretch: f64) -> draw::Network {
+    let edges = |in_mst: bool| {
+        let chosen = measured.spanner.edges().iter().filter(|edge| edge.in_mst() == in_mst);
+        chosen.map(|edge| [edge.from(), edge.to()]).collect()
+    };
+    draw::Network {
+        stretch,
+        backbone: edges(true),
+        shortcuts: edges(false),
+        length: measured.total_length,
+        mst_length: measured.mst_length,
+        ..draw::Network::default()
+    }
+}
+
+/// The vertices of a line that have a place in the picture.
+pub(super) fn finite(line: &[Xy]) -> impl Iterator<Item = Xy> {
+    line.iter().copied().filter(|[x, y]| x.is_finite() && y.is_finite())
+}
