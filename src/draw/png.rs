@@ -1,5 +1,6 @@
 //! A scene as PNG.
 
+use png::{BitDepth, ColorType, Compression, Encoder, Filter};
 use tiny_skia::{FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, StrokeDash, Transform};
 
 use super::font;
@@ -53,19 +54,42 @@ pub(super) fn encode(scene: &Scene, warnings: &mut Warnings) -> Result<Vec<u8>> 
         ));
     }
 
-    sheet.0.encode_png().map_err(Failure::new)
+    let rgb: Vec<u8> = sheet.0.pixels().iter().flat_map(|it| [it.red(), it.green(), it.blue()]).collect();
+    compressed([width, height], &rgb, |encoder| encoder.set_color(ColorType::Rgb))
 }
 
-/// Shading by itself, as a PNG whose colours differ only in opacity.
+/// Shading by itself, as a PNG whose sixteen colours differ only in opacity.
 pub(super) fn encode_shade(shade: &Shade) -> Result<Vec<u8>> {
-    let [width, height] = [shade.columns, shade.levels.len() / shade.columns].map(|side| side as u32);
-    let mut image = Pixmap::new(width, height).ok_or_else(|| Failure::new("the picture has no size"))?;
-    let [red, green, blue] = shade.colour.rgb();
-    for (pixel, level) in image.pixels_mut().iter_mut().zip(&shade.levels) {
-        *pixel =
-            tiny_skia::ColorU8::from_rgba(red, green, blue, level * (u8::MAX / Shade::OPAQUE)).premultiply();
-    }
-    image.encode_png().map_err(Failure::new)
+    let pairs = shade.levels.chunks(shade.columns).flat_map(|row| row.chunks(2));
+    let packed: Vec<u8> = pairs.map(|pair| pair[0] << 4 | pair.get(1).unwrap_or(&0)).collect();
+    compressed(
+        [shade.columns, shade.levels.len() / shade.columns].map(|side| side as u32),
+        &packed,
+        |encoder| {
+            encoder.set_color(ColorType::Indexed);
+            encoder.set_depth(BitDepth::Four);
+            encoder.set_palette(shade.colour.rgb().repeat(usize::from(Shade::OPAQUE) + 1));
+            encoder.set_trns(
+                (0..=Shade::OPAQUE).map(|level| level * (u8::MAX / Shade::OPAQUE)).collect::<Vec<_>>(),
+            );
+        },
+    )
+}
+
+fn compressed(
+    [width, height]: [u32; 2],
+    pixels: &[u8],
+    describe: impl Fn(&mut Encoder<'_, &mut Vec<u8>>),
+) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut encoder = Encoder::new(&mut bytes, width, height);
+    encoder.set_compression(Compression::Balanced);
+    // Line work has few colours, which repeat; filters only hide that from the compressor.
+    encoder.set_filter(Filter::NoFilter);
+    describe(&mut encoder);
+    let mut writer = encoder.write_header().map_err(Failure::new)?;
+    writer.write_image_data(pixels).and_then(|()| writer.finish()).map_err(Failure::new)?;
+    Ok(bytes)
 }
 
 struct Sheet(Pixmap);

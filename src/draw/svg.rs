@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use super::scene::{Anchor, Colour, Scene, Segment, Shape, Stroke, Text, Xy, runs};
 use super::style::{GROUND, HALO_WIDTH, PAPER};
 use super::{font, png};
@@ -37,24 +39,13 @@ pub(super) fn encode(scene: &Scene) -> Result<Vec<u8>> {
                 shade.frame.top,
                 shade.frame.width(),
                 shade.frame.height(),
-                base64(&png::encode_shade(shade)?),
+                BASE64_STANDARD.encode(png::encode_shade(shade)?),
             ),
             Shape::Text(text) => written(text),
         };
     }
     svg += "</svg>\n";
     Ok(svg.into_bytes())
-}
-
-fn base64(bytes: &[u8]) -> String {
-    const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let groups = bytes.chunks(3).flat_map(|group| {
-        let bits = (0..3).fold(0, |bits, at| bits << 8 | usize::from(*group.get(at).unwrap_or(&0)));
-        (0..4).map(
-            move |at| if at <= group.len() { char::from(DIGITS[bits >> (18 - 6 * at) & 63]) } else { '=' },
-        )
-    });
-    groups.collect()
 }
 
 fn stroked(name: &str, stroke: Stroke, path: impl Display) -> String {
