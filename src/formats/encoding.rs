@@ -96,11 +96,9 @@ pub(super) fn decode_file(
                     .cure("if the file is not cut off, name its encoding with --encoding"));
             }
         },
-        (None, None) => String::from_utf8(bytes).unwrap_or_else(|error| {
-            let text = Encoding::WINDOWS_1252.decode(error.as_bytes()).0.into_owned();
-            warnings.push(guessed_code_page());
-            text
-        }),
+        (None, None) => {
+            String::from_utf8(bytes).unwrap_or_else(|error| decode_unmarked(error.as_bytes(), warnings))
+        }
     };
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\u{1a}').len());
@@ -111,6 +109,27 @@ pub(super) fn decode_file(
             .at(line_at(&text, offset))
             .cure("check the format, or give --input-format or --encoding")),
     }
+}
+
+/// Text that is not all UTF-8: in a code page, or UTF-8 into which some other text was pasted.
+fn decode_unmarked(bytes: &[u8], warnings: &mut Warnings) -> String {
+    let code_page = |bytes| Encoding::WINDOWS_1252.decode(bytes).0;
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    if sound <= stray {
+        warnings.push(guessed_code_page());
+        return code_page(bytes).into_owned();
+    }
+    let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    warnings.push(format_args!(
+        "{}: not UTF-8 as the rest of the file is; such bytes ({stray}) were read as windows-1252, \
+         so if names look wrong, give --encoding",
+        line_at(before, before.len())
+    ));
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), code_page(chunk.invalid())]).collect()
 }
 
 pub(super) fn guessed_code_page() -> &'static str {

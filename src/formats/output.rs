@@ -124,6 +124,15 @@ impl Output {
         if layer.geometry.had_measures() {
             losses.push("the M values of the input's points are not written");
         }
+        let geometry = &layer.geometry;
+        let keeps_gaps = matches!(self.format, Format::GeoJson | Format::GeoJsonSeq | Format::Tsplib)
+            || (matches!(self.format, Format::Csv | Format::Tsv) && !geometry.has_multi());
+        if geometry.has_heights()
+            && !keeps_gaps
+            && (0..geometry.vertices().len()).any(|at| geometry.height(at).is_none())
+        {
+            losses.push("only some points have a Z, and the others are given 0");
+        }
         let staged = self.write(layer, &mut losses).map_err(|failure| failure.in_file(&self.label))?;
         for loss in losses.take() {
             warnings.push(format_args!("{}: {loss}", self.label));

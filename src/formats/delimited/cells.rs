@@ -34,6 +34,7 @@ impl Cells {
     pub(super) fn typed(&self, file_mark: Option<Mark>) -> Values {
         (self.parsed(integer).map(Values::Integer))
             .or_else(|| self.reals(file_mark).map(Values::Real))
+            .or_else(|| self.with_thousands(file_mark?))
             .or_else(|| self.parsed(boolean).map(Values::Boolean))
             .unwrap_or_else(|| {
                 let text = |cell: &str| (!cell.is_empty()).then(|| formula::unguard(cell).into());
@@ -46,6 +47,17 @@ impl Cells {
         let cell = |cell| if numbers::is_missing(cell) { Some(None) } else { parse(cell).map(Some) };
         let cells: Vec<Option<T>> = self.iter().map(cell).collect::<Option<_>>()?;
         cells.iter().any(Option::is_some).then_some(cells)
+    }
+
+    /// Numbers such as `3,426,354`, where one of them shows that the separators are no decimal marks.
+    /// Plain spaces do not count, since telephone numbers have them too.
+    fn with_thousands(&self, mark: Mark) -> Option<Values> {
+        let plain = |cell: &str| numbers::plain(cell, mark).filter(|_| !cell.contains(' '));
+        let values = (self.parsed(|cell| integer(&plain(cell)?)).map(Values::Integer))
+            .or_else(|| self.parsed(|cell| real(&plain(cell)?)).map(Values::Real))?;
+        let is_proven = !self.text.is_ascii()
+            || numbers::proven_marks(self.iter()) == (mark == Mark::Point, mark == Mark::Comma);
+        is_proven.then_some(values)
     }
 
     fn reals(&self, file_mark: Option<Mark>) -> Option<Vec<Option<f64>>> {

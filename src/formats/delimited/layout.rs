@@ -1,6 +1,7 @@
 //! Finds the separator, the header below any title, and the columns of the location.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use super::names::{self, Location};
 use super::{formula, numbers};
@@ -14,7 +15,7 @@ const TITLE_LINES: usize = 200;
 /// How much of the text is searched for the header.
 const SEARCHED_BYTES: usize = 1 << 20;
 /// Stands for any run of spaces and tabs.
-const BLANKS: u8 = b' ';
+pub(super) const BLANKS: u8 = b' ';
 
 pub(super) struct Layout {
     pub(super) separator: u8,
@@ -124,7 +125,8 @@ impl Sample {
     }
 
     /// Rows of numbers with no header. A line above them with as many cells is a header that we cannot read.
-    fn bare(&self, request: &Request) -> Option<Layout> {
+    /// With the layout comes the number of rows that fit it.
+    fn bare(&self, request: &Request) -> Option<(Layout, usize)> {
         let is_number = |cell: &String| cell.replacen(',', ".", 1).parse::<f64>().is_ok();
         let by_number = |option: &Option<String>| {
             option.as_deref()?.trim_start_matches("field_").parse::<usize>().ok()?.checked_sub(1)
@@ -155,13 +157,14 @@ impl Sample {
         let first_is_id = cells.len() > 2 && firsts.len() > 1 && (counts_up(0) || counts_up(1));
         let (x, y) = asked.unwrap_or(if first_is_id { (1, 2) } else { (0, 1) });
         let is_wkt = wkt::looks_like_wkt(&cells[0]);
-        Some(Layout {
+        let layout = Layout {
             separator: self.separator,
             start: *start,
             has_header: false,
             names: (1..=cells.len()).map(|number| format!("field_{number}")).collect(),
             location: if is_wkt { Location::Wkt(0) } else { Location::Pair { x, y, degrees: false } },
-        })
+        };
+        Some((layout, self.rows.iter().filter(|(_, cells)| is_data(cells)).count()))
     }
 }
 
@@ -173,9 +176,13 @@ pub(super) fn find(text: &str, request: &Request) -> Result<Layout> {
         samples.iter().flat_map(|sample| sample.headers(request)).collect();
     // A lone WKT column is found under any separator; the true one splits the header furthest.
     headers.sort_by_key(|(layout, borne_out)| {
-        (layout.separator == BLANKS, !borne_out, layout.start, std::cmp::Reverse(layout.names.len()))
+        (layout.separator == BLANKS, !borne_out, layout.start, Reverse(layout.names.len()))
     });
-    let bare = || [tab, semicolon, bar, blanks, comma].into_iter().find_map(|sample| sample.bare(request));
+    let bare = || {
+        let layouts =
+            [tab, semicolon, bar, blanks, comma].into_iter().filter_map(|sample| sample.bare(request));
+        layouts.min_by_key(|(_, fitting)| Reverse(*fitting)).map(|(layout, _)| layout)
+    };
     match headers.into_iter().next() {
         // Words in a title, such as "x and y of the sites", are no header.
         Some((layout, false)) if layout.separator == BLANKS => Ok(bare().unwrap_or(layout)),

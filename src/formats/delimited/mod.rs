@@ -6,6 +6,7 @@ mod layout;
 mod names;
 mod numbers;
 mod read;
+mod table;
 mod write;
 
 pub(super) use read::read;

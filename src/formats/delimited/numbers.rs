@@ -41,6 +41,11 @@ pub(super) fn proven_marks<'a>(cells: impl Iterator<Item = &'a str>) -> (bool, b
 
 /// A number with the given decimal mark, and thousands in threes if they are separated at all.
 fn decimal(cell: &str, mark: Mark) -> Option<f64> {
+    plain(cell, mark)?.parse().ok()
+}
+
+/// The same in the spelling that Rust parses.
+pub(super) fn plain(cell: &str, mark: Mark) -> Option<String> {
     let (mark, separator) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };
     let (whole, fraction) = cell.split_once(mark).unwrap_or((cell, ""));
     let mut groups = whole.split([separator, ' ', '\u{a0}', '\u{202f}', '\'', '’']);
@@ -56,7 +61,7 @@ fn decimal(cell: &str, mark: Mark) -> Option<f64> {
         plain.push('.');
         plain.push_str(fraction);
     }
-    plain.parse().ok()
+    Some(plain)
 }
 
 /// Degrees, minutes and seconds with any of the usual signs, and the hemisphere's letter if there is one.

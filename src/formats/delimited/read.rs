@@ -1,18 +1,17 @@
 //! Rows to a layer, once the layout is known.
 
-use std::io::Read;
-
 use rayon::prelude::*;
 
 use super::cells::Cells;
 use super::layout::{self, Layout};
 use super::names::{self, CRS_COLUMN, Location};
 use super::numbers::{self, Mark, Notation};
-use crate::failure::{Failure, Result};
+use super::table::Table;
+use crate::failure::{Failure, Result, Warnings};
 use crate::formats::fields::Names;
 use crate::formats::request::{Request, quote};
 use crate::formats::shapes::{Shapes, wrong_shape};
-use crate::formats::{encoding, limits, wkt};
+use crate::formats::{limits, wkt};
 use crate::layer::{Column, CrsLabel, Layer, Shape};
 
 pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Layer> {
@@ -31,35 +30,28 @@ pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Laye
     let wanted: Vec<bool> = (layout.names.iter().enumerate())
         .map(|(column, name)| request.wants(name) && (!location.contains(&column) || request.names(name)))
         .collect();
-    let keep = |column| wanted[column] || location.contains(&column) || Some(column) == crs_column;
+    let keep = |column: &usize| wanted[*column] || location.contains(column) || Some(*column) == crs_column;
+    let kept: Vec<usize> = (0..wanted.len()).filter(keep).collect();
 
-    // Unpadding keeps every line end, so lines are counted as in the file.
-    let body = layout::unpadded(&text[layout.start..], layout.separator);
-    let place = |offset: usize| {
-        let skipped =
-            body[offset.min(body.len())..].bytes().take_while(|byte| matches!(byte, b'\n' | b'\r')).count();
-        let above = [&text[..layout.start], &body[..(offset + skipped).min(body.len())]].concat();
-        encoding::line_at(&above, above.len())
-    };
-    let table = Table::read(&body, &layout, keep, &place, request)?;
-    let row_place = |row: usize| place(table.offsets[row]);
+    let table = Table::read(text, &layout, &kept, &mut request.warnings)?;
     let (crs, mark) = match layout.location {
-        Location::Wkt(column) => (table.read_wkt(column, &mut shapes, &row_place)?, None),
+        Location::Wkt(column) => (read_wkt(&table, column, &mut shapes)?, None),
         Location::Pair { x, y, degrees } => {
-            let notation = Notation { mark: table.decimal_mark([x, y], layout.separator, degrees), degrees };
-            let in_degrees = table.read_pairs([x, y], &notation, &mut shapes, &row_place)?;
+            let axes = [&table.columns[x], &table.columns[y]];
+            let notation = Notation { mark: decimal_mark(axes, layout.separator, degrees), degrees };
+            let in_degrees = read_pairs(&table, axes, &notation, &mut shapes, &mut request.warnings)?;
             (in_degrees.then(CrsLabel::wgs84), notation.mark)
         }
     };
+    // A CRS that disagrees with columns named for degrees describes other columns, and stays an attribute.
     let stated = crs_column.and_then(|column| stated_crs(&table.columns[column]));
+    let stated = stated.filter(|stated| crs.is_none() || *stated == crs);
     let is_field = |column: usize| wanted[column] && (stated.is_none() || Some(column) != crs_column);
     let fields = (table.columns.into_par_iter().zip(layout.names).enumerate())
         .filter(|(column, _)| is_field(*column))
         .map(|(_, (cells, name))| Column { name, values: cells.typed(mark) })
         .collect();
-    // Columns named for degrees outrank a stated CRS, which may describe other columns.
-    let crs = crs.or(stated.flatten());
-    Ok(Layer { name, crs, geometry: shapes.finish(), ids: None, fields })
+    Ok(Layer { name, crs: stated.unwrap_or(crs), geometry: shapes.finish(), ids: None, fields })
 }
 
 fn check_location(layout: &Layout, request: &mut Request) -> Result<()> {
@@ -122,147 +114,68 @@ fn coded(code: String) -> CrsLabel {
     if label.is_wgs84() { CrsLabel::wgs84() } else { label }
 }
 
-/// The cells as text. Columns that nobody wants stay empty.
-struct Table {
-    columns: Vec<Cells>,
-    /// Where each row starts in the text.
-    offsets: Vec<usize>,
+fn decimal_mark(axes: [&Cells; 2], separator: u8, degrees: bool) -> Option<Mark> {
+    let mut cells = axes.into_iter().flat_map(Cells::iter);
+    let has = |mark: char| axes.iter().any(|axis| axis.contains(mark));
+    if !has(',') {
+        return cells.find_map(numbers::proven_mark);
+    }
+    match numbers::proven_marks(cells) {
+        (true, false) => Some(Mark::Point),
+        (false, true) => Some(Mark::Comma),
+        // Semicolons separate cells in just those countries where commas mark decimals.
+        (false, false) if !has('.') && (degrees || separator == b';') => Some(Mark::Comma),
+        _ => None,
+    }
 }
 
-type Place<'a> = &'a dyn Fn(usize) -> String;
-
-impl Table {
-    fn read(
-        body: &str,
-        layout: &Layout,
-        keep: impl Fn(usize) -> bool,
-        place: Place,
-        request: &mut Request,
-    ) -> Result<Self> {
-        // The `csv` crate lets a quote stay open to the end. Then it swallows this last record, which no text has.
-        const END: &str = "\0";
-        let width = layout.names.len();
-        let kept: Vec<usize> = (0..width).filter(|&column| keep(column)).collect();
-        let mut table = Self { columns: (0..width).map(|_| Cells::default()).collect(), offsets: Vec::new() };
-        let mut reader =
-            layout::records(body.as_bytes().chain(&b"\n"[..]).chain(END.as_bytes()), layout.separator);
-        let mut record = csv::StringRecord::new();
-        let (mut is_header, mut first_short, mut last_is_short) = (layout.has_header, None, false);
-        let mut header = Vec::new();
-        loop {
-            let offset = reader.position().byte() as usize;
-            let fail = |cause: String, cure: &str| Err(Failure::new(cause).at(place(offset)).cure(cure));
-            let is_last =
-                !reader.read_record(&mut record).map_err(Failure::new)? || record.as_slice().ends_with(END);
-            if is_last && record.as_slice() != END {
-                return fail(
-                    "a quote is opened and never closed".to_owned(),
-                    "the file is cut off, or the quote is stray",
-                );
-            } else if is_last {
-                break;
-            } else if std::mem::take(&mut is_header) {
-                header = record.iter().map(str::to_owned).collect();
-                continue;
-            }
-            let is_comment = record[0].starts_with('#') && (record.len() < width || layout.separator == b' ');
-            // Files joined end to end repeat their header.
-            if is_comment || record.as_slice().trim_start().is_empty() || record.iter().eq(&header) {
-                continue;
-            }
-            if record.len() > width && record.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
-                let cause = format!("the row has {} cells where {width} are expected", record.len());
-                return fail(cause, "put quotes around any text or decimal number that holds the separator");
-            }
-            last_is_short = record.len() < width;
-            if last_is_short {
-                first_short.get_or_insert(offset);
-            }
-            for &column in &kept {
-                table.columns[column].push(record.get(column).unwrap_or_default().trim());
-            }
-            table.offsets.push(offset);
-            limits::check_table(table.offsets.len(), kept.len())?;
-        }
-        match first_short {
-            Some(offset) if last_is_short && table.offsets.last() == Some(&offset) && !body.ends_with(['\n', '\r']) => {
-                return Err(Failure::new(format!("the file is cut off: its last row has fewer than {width} cells"))
-                    .at(place(offset))
-                    .cure("copy or export it again"));
-            }
-            Some(offset) => request.warnings.push(format_args!(
-                "{}: this row, the first such, has fewer than {width} cells; the last ones are taken as empty",
-                place(offset)
-            )),
-            None => {}
-        }
-        Ok(table)
-    }
-
-    fn decimal_mark(&self, axes: [usize; 2], separator: u8, degrees: bool) -> Option<Mark> {
-        let cells = || axes.iter().flat_map(|&axis| self.columns[axis].iter());
-        let has = |mark: char| axes.iter().any(|&axis| self.columns[axis].contains(mark));
-        // With no comma anywhere, the first number that proves a mark speaks for all.
-        let proven = if has(',') {
-            numbers::proven_marks(cells())
-        } else {
-            numbers::proven_marks(cells().filter(|cell| numbers::proven_mark(cell).is_some()).take(1))
+/// Returns whether the coordinates are degrees, by their names or by their spelling.
+fn read_pairs(
+    table: &Table,
+    axes: [&Cells; 2],
+    notation: &Notation,
+    shapes: &mut Shapes,
+    warnings: &mut Warnings,
+) -> Result<bool> {
+    let mut in_degrees = notation.degrees;
+    let mut halves = Vec::new();
+    for row in 0..table.len() {
+        let read = |axis: usize, hemispheres| {
+            let cell = Some(axes[axis].get(row)).filter(|cell| !numbers::is_missing(cell));
+            cell.map(|cell| {
+                notation.coordinate(cell, hemispheres).map_err(|failure| failure.at(table.place(row)))
+            })
+            .transpose()
         };
-        match proven {
-            (true, false) => Some(Mark::Point),
-            (false, true) => Some(Mark::Comma),
-            // Semicolons separate cells in just those countries where commas mark decimals.
-            (false, false) if has(',') && !has('.') && (degrees || separator == b';') => Some(Mark::Comma),
-            _ => None,
-        }
-    }
-
-    /// Returns whether the coordinates are degrees, by their names or by their spelling.
-    fn read_pairs(
-        &self,
-        axes: [usize; 2],
-        notation: &Notation,
-        shapes: &mut Shapes,
-        place: Place,
-    ) -> Result<bool> {
-        let mut in_degrees = notation.degrees;
-        for row in 0..self.offsets.len() {
-            let [x, y] = axes.map(|axis| self.columns[axis].get(row));
-            let mut add = || match (numbers::is_missing(x), numbers::is_missing(y)) {
-                (true, true) => Ok(()),
-                (false, false) => {
-                    let (x, y) = (notation.coordinate(x, ['E', 'W'])?, notation.coordinate(y, ['N', 'S'])?);
-                    in_degrees |= x.1 || y.1;
-                    shapes.point([x.0, y.0], None)
-                }
-                _ => Err(Failure::new(format!(
-                    "has only one of its two coordinates: {} and {}",
-                    quote(x),
-                    quote(y)
-                ))
-                .cure("fill in the other, or empty both to skip the row")),
-            };
-            add().map_err(|failure| failure.at(place(row)))?;
-            shapes.end_feature()?;
-        }
-        Ok(in_degrees)
-    }
-
-    /// Returns the CRS that the geometries name, if they do.
-    fn read_wkt(&self, column: usize, shapes: &mut Shapes, place: Place) -> Result<Option<CrsLabel>> {
-        let (mut code, mut scratch) = (None, Vec::new());
-        for (row, cell) in self.columns[column].iter().enumerate() {
-            if !numbers::is_missing(cell)
-                && let Some(found) =
-                    wkt::read(cell, shapes, &mut scratch).map_err(|failure| failure.at(place(row)))?
-                && *code.get_or_insert(found) != found
-            {
-                return Err(
-                    Failure::new(format!("SRID {found} differs from that of the rows above")).at(place(row))
-                );
+        match (read(0, ['E', 'W'])?, read(1, ['N', 'S'])?) {
+            (Some((x, x_is_angle)), Some((y, y_is_angle))) => {
+                in_degrees |= x_is_angle || y_is_angle;
+                shapes.point([x, y], None)?;
             }
-            shapes.end_feature()?;
+            (None, None) => {}
+            _ if table.may_be_cut_off(row) => return Err(table.cut_off()),
+            _ => halves.push(row),
         }
-        Ok(code.map(|code| coded(format!("EPSG:{code}"))))
+        shapes.end_feature()?;
     }
+    if !halves.is_empty() {
+        warnings.push(format_args!("{}: only one coordinate, so no location", table.places(&halves)));
+    }
+    Ok(in_degrees)
+}
+
+/// Returns the CRS that the geometries name, if they do.
+fn read_wkt(table: &Table, column: usize, shapes: &mut Shapes) -> Result<Option<CrsLabel>> {
+    let (mut code, mut scratch) = (None, Vec::new());
+    for (row, cell) in table.columns[column].iter().enumerate() {
+        let at_row = |failure: Failure| failure.at(table.place(row));
+        if !numbers::is_missing(cell)
+            && let Some(found) = wkt::read(cell, shapes, &mut scratch).map_err(at_row)?
+            && *code.get_or_insert(found) != found
+        {
+            return Err(at_row(Failure::new(format!("SRID {found} differs from that of the rows above"))));
+        }
+        shapes.end_feature()?;
+    }
+    Ok(code.map(|code| coded(format!("EPSG:{code}"))))
 }

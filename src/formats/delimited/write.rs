@@ -5,6 +5,7 @@ use std::io;
 use super::cells::Cells;
 use super::formula;
 use super::names::{self, CRS_COLUMN};
+use super::numbers::Mark;
 use crate::failure::Warnings;
 use crate::formats::fields::{self, Field, Names};
 use crate::formats::request::list;
@@ -38,7 +39,8 @@ pub(in crate::formats) fn write_table(
         });
         location.extend(geometry.has_heights().then_some("z"));
     }
-    let crs = if named_for_degrees { None } else { crs_cell(layer, &fields, warnings) };
+    let has_namesake = fields.iter().any(|field| field.name == CRS_COLUMN);
+    let crs = if named_for_degrees && !has_namesake { None } else { crs_cell(layer, &fields, warnings) };
     let mut taken = Names::default();
     for name in location.iter().chain(crs.map(|_| &CRS_COLUMN)) {
         taken.claim(name, usize::MAX);
@@ -112,7 +114,7 @@ fn warn_of_changes(fields: &[Field], warnings: &mut Warnings) {
             let passes_for_other = |rows: usize| {
                 let mut cells = Cells::default();
                 texts.iter().flatten().take(rows).for_each(|text| cells.push(text));
-                !matches!(cells.typed(None), Values::Text(_))
+                !matches!(cells.typed(Some(Mark::Point)), Values::Text(_))
             };
             passes_for_other(100) && passes_for_other(usize::MAX)
         }
@@ -148,7 +150,12 @@ fn text_cell(out: &mut Vec<u8>, separator: u8, write: impl FnOnce(&mut Vec<u8>))
     if formula::needs_guard(&out[start..]) {
         out.insert(start, b'\'');
     }
-    if out[start..].iter().any(|byte| matches!(byte, b'"' | b',' | b';' | b'|' | b'\t' | b'\n' | b'\r' | 0)) {
+    let is_padded = str::from_utf8(&out[start..]).is_ok_and(|text| text.trim().len() < text.len());
+    if is_padded
+        || out[start..]
+            .iter()
+            .any(|byte| matches!(byte, b'"' | b',' | b';' | b'|' | b'\t' | b'\n' | b'\r' | 0))
+    {
         let text = out.split_off(start);
         out.push(b'"');
         for byte in text {

@@ -30,15 +30,21 @@ pub(in crate::formats) fn write(out: Sink, layer: &Layer, warnings: &mut Warning
         "FlatGeobuf has one type for dates and times; other programs show midnight in",
         warnings,
     );
+    let kind = match (layer.geometry.shape(), layer.geometry.has_multi()) {
+        (Shape::Point, false) => GeometryType::Point,
+        (Shape::Point, true) => GeometryType::MultiPoint,
+        (Shape::Line, false) => GeometryType::LineString,
+        (Shape::Line, true) => GeometryType::MultiLineString,
+    };
     out.write_all(SIGNATURE)?;
-    out.write_all(header(layer, &fields).finished_data())?;
+    out.write_all(header(layer, kind, &fields).finished_data())?;
     write_rows(out, layer.geometry.len(), |row, out| {
         SCRATCH.with_borrow_mut(|(builder, properties)| {
             builder.reset();
             properties.clear();
             write_properties(properties, &fields, row);
             let arguments = FeatureArgs {
-                geometry: geometry(builder, &layer.geometry, row),
+                geometry: geometry(builder, &layer.geometry, kind, row),
                 properties: (!properties.is_empty()).then(|| builder.create_vector(properties)),
                 columns: None,
             };
@@ -49,7 +55,7 @@ pub(in crate::formats) fn write(out: Sink, layer: &Layer, warnings: &mut Warning
     })
 }
 
-fn header(layer: &Layer, fields: &[Field]) -> FlatBufferBuilder<'static> {
+fn header(layer: &Layer, geometry_type: GeometryType, fields: &[Field]) -> FlatBufferBuilder<'static> {
     let mut builder = FlatBufferBuilder::new();
     let mut columns = Vec::new();
     for field in fields {
@@ -63,12 +69,7 @@ fn header(layer: &Layer, fields: &[Field]) -> FlatBufferBuilder<'static> {
         name: Some(builder.create_string(&layer.name)),
         envelope: bounds(layer.geometry.vertices())
             .map(|corners| builder.create_vector(corners.as_flattened())),
-        geometry_type: match (layer.geometry.shape(), layer.geometry.has_multi()) {
-            (Shape::Point, false) => GeometryType::Point,
-            (Shape::Point, true) => GeometryType::MultiPoint,
-            (Shape::Line, false) => GeometryType::LineString,
-            (Shape::Line, true) => GeometryType::MultiLineString,
-        },
+        geometry_type,
         has_z: layer.geometry.has_heights(),
         columns: (!columns.is_empty()).then(|| builder.create_vector(&columns)),
         features_count: layer.geometry.len() as u64,
@@ -130,10 +131,12 @@ fn write_properties(out: &mut Vec<u8>, fields: &[Field], row: usize) {
 fn geometry<'a>(
     builder: &mut FlatBufferBuilder<'a>,
     geometry: &Geometry,
+    kind: GeometryType,
     row: usize,
 ) -> Option<WIPOffset<flatgeobuf::Geometry<'a>>> {
     let range = Some(geometry.vertex_range(row)).filter(|range| !range.is_empty())?;
-    let ends = (geometry.shape() == Shape::Line && geometry.parts(row).len() > 1).then(|| {
+    // GDAL wants the ends of a MultiLineString even where it has one part.
+    let ends = (kind == GeometryType::MultiLineString).then(|| {
         let ends = geometry.parts(row).scan(0, |end, part| {
             *end += part.len() as u32;
             Some(*end)

@@ -1,10 +1,11 @@
 //! Keys and sections in any order. Only the coordinates count: no edge weight is read or rounded.
 
 use std::collections::{HashMap, HashSet};
+use std::str::SplitWhitespace;
 
 use crate::failure::{Failure, Result};
 use crate::formats::columns::ColumnBuilder;
-use crate::formats::request::{Request, quote};
+use crate::formats::request::{Request, list, quote};
 use crate::formats::shapes::{Shapes, wrong_shape};
 use crate::formats::{encoding, limits};
 use crate::layer::{Column, CrsLabel, Layer, Shape, Value, Values};
@@ -24,6 +25,23 @@ enum Section {
 struct Nodes {
     ids: Vec<i64>,
     positions: Vec<[f64; 2]>,
+}
+
+impl Nodes {
+    fn push(&mut self, id: Option<i64>, mut words: SplitWhitespace, line: &str) -> Result<()> {
+        let (id, x, y) = match (id, words.next(), words.next()) {
+            (Some(id), Some(x), Some(y)) => (id, x, y),
+            // Other sections end with -1, and some writers end this one so too.
+            (Some(-1), None, _) => return Ok(()),
+            _ => return Err(bad_row(line)),
+        };
+        if words.next().is_some_and(|word| word.parse::<f64>().is_ok()) {
+            return Err(three_dimensions("a row with three coordinates"));
+        }
+        self.ids.push(id);
+        self.positions.push([coordinate(x)?, coordinate(y)?]);
+        Ok(())
+    }
 }
 
 #[derive(Default)]
@@ -124,10 +142,11 @@ impl<'a> Instance<'a> {
                 return Ok(Section::Other);
             }
             // Among coordinates, a word before two numbers is a damaged row and no unknown key.
-            _ if matches!(section, Section::Nodes | Section::Display) && !line.contains(':') => {
-                if value.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count() > 1 {
-                    return Err(bad_row(line));
-                }
+            _ if matches!(section, Section::Nodes | Section::Display)
+                && !line.contains(':')
+                && value.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count() > 1 =>
+            {
+                return Err(bad_row(line));
             }
             _ => {}
         }
@@ -138,24 +157,13 @@ impl<'a> Instance<'a> {
     fn row(&mut self, line: &'a str, section: Section) -> Result<()> {
         let mut words = line.split_whitespace();
         let id = words.next().and_then(|word| word.parse::<i64>().ok());
-        let nodes = match section {
-            Section::Nodes => self.nodes.get_or_insert_default(),
-            Section::Display => self.display.get_or_insert_default(),
-            Section::Demands => return Ok(self.demands.extend(id.zip(words.next()))),
-            Section::Depots => return Ok(self.depots.extend(id)),
-            Section::Header | Section::Other => return Ok(()),
-        };
-        let (id, x, y) = match (id, words.next(), words.next()) {
-            (Some(id), Some(x), Some(y)) => (id, x, y),
-            // Other sections end with -1, and some writers end this one so too.
-            (Some(-1), None, _) => return Ok(()),
-            _ => return Err(bad_row(line)),
-        };
-        if words.next().is_some_and(|word| word.parse::<f64>().is_ok()) {
-            return Err(three_dimensions("a row with three coordinates"));
+        match section {
+            Section::Nodes => self.nodes.get_or_insert_default().push(id, words, line)?,
+            Section::Display => self.display.get_or_insert_default().push(id, words, line)?,
+            Section::Demands => self.demands.extend(id.zip(words.next())),
+            Section::Depots => self.depots.extend(id),
+            Section::Header | Section::Other => {}
         }
-        nodes.ids.push(id);
-        nodes.positions.push([coordinate(x)?, coordinate(y)?]);
         Ok(())
     }
 
@@ -181,7 +189,7 @@ impl<'a> Instance<'a> {
             shapes.end_feature()?;
         }
         if request.wants_everything() && !self.unread_sections.is_empty() {
-            let sections = crate::formats::request::list(&self.unread_sections);
+            let sections = list(&self.unread_sections);
             request.warnings.push(format_args!("these sections are not read: {sections}"));
         }
         Ok(Layer {

@@ -6,7 +6,7 @@ use std::io;
 use crate::failure::Warnings;
 use crate::formats::request::list;
 use crate::formats::rows::{Sink, Text, write_rows};
-use crate::formats::undefined_crs;
+use crate::formats::{shapes, undefined_crs};
 use crate::layer::{CrsLabel, Layer, Values};
 
 pub(in crate::formats) fn write(out: Sink, layer: &Layer, warnings: &mut Warnings) -> io::Result<()> {
@@ -24,7 +24,7 @@ pub(in crate::formats) fn write(out: Sink, layer: &Layer, warnings: &mut Warning
     if !lost.is_empty() {
         warnings.push(format_args!("TSPLIB holds no attributes; not written: {}", list(lost)));
     }
-    crate::formats::shapes::warn_of_bare_points(geometry, "TSPLIB", warnings);
+    shapes::warn_of_bare_points(geometry, "TSPLIB", warnings);
     if geometry.has_heights() {
         warnings.push("the Z values are not written, as the instance is two-dimensional");
     }
