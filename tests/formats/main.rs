@@ -1,0 +1,20 @@
+//! Reading and writing files, through the binary and against GDAL.
+#![cfg(feature = "cli")]
+
+#[path = "../common/mod.rs"]
+mod common;
+mod gdal;
+mod support;
+
+mod damage;
+mod delimited;
+mod geojson;
+mod geopackage;
+mod interchange;
+mod limits;
+mod losses;
+mod reference;
+mod resaved;
+mod safe_output;
+mod shapefile;
+mod tsplib;
