@@ -17,6 +17,8 @@ mod destination;
 mod encoding;
 mod fields;
 mod format;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod input;
 mod limits;
 mod output;

@@ -11,7 +11,7 @@ const HAS_XY_ENVELOPE: u8 = 1 << 1;
 const IS_EMPTY: u8 = 1 << 4;
 
 /// Adds a cell's geometry to the open feature.
-pub(super) fn read(blob: &[u8], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Result<()> {
+pub(in crate::formats) fn read(blob: &[u8], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Result<()> {
     let [b'G', b'P', _, flags, _, _, _, _, rest @ ..] = blob else { return Err(damaged()) };
     if flags & IS_EMPTY != 0 {
         return Ok(());

@@ -7,6 +7,8 @@ mod read;
 mod rtree;
 mod write;
 
+#[cfg(fuzzing)]
+pub(super) use blob::read as read_blob;
 pub(super) use existing::{check_layer_name, copy_for_update, has_table};
 pub(super) use read::{read_bytes, read_file};
 pub(super) use write::write;

@@ -1,0 +1,100 @@
+//! Entry points for the targets in fuzz/. A reader must not panic, and what it reads must survive our writers.
+
+use std::path::Path;
+
+use super::request::{ReadOptions, Request};
+use super::{Format, delimited, flatgeobuf, geojson, geopackage, input, shapefile, shapes, tsplib};
+use crate::failure::{Result, Warnings};
+use crate::layer::{Layer, Shape};
+
+/// Parts a shapefile's .shp, .shx, .dbf, .prj and .cpg in one input.
+const SEPARATOR: &[u8] = b"\n--\n";
+
+/// GeoJSON and its sequences.
+pub fn geojson(bytes: &[u8]) {
+    exercise(Format::GeoJson, &[bytes]);
+}
+
+/// TSPLIB.
+pub fn tsplib(bytes: &[u8]) {
+    exercise(Format::Tsplib, &[bytes]);
+}
+
+/// CSV, TSV and bare text, with WKT and angles.
+pub fn delimited(bytes: &[u8]) {
+    exercise(Format::Csv, &[bytes]);
+}
+
+/// The files of a shapefile, with a line of two hyphens between them.
+pub fn shapefile(bytes: &[u8]) {
+    let ends = memchr::memmem::find_iter(bytes, SEPARATOR).chain([bytes.len()]);
+    let mut next = 0;
+    let files = ends.map(|end| &bytes[std::mem::replace(&mut next, end + SEPARATOR.len())..end]);
+    exercise(Format::Shapefile, &files.collect::<Vec<_>>());
+}
+
+/// FlatGeobuf.
+pub fn flatgeobuf(bytes: &[u8]) {
+    exercise(Format::FlatGeobuf, &[bytes]);
+}
+
+/// A GeoPackage's geometry cell. The file around it is SQLite's to parse.
+pub fn geometry_blob(bytes: &[u8]) {
+    for shape in [Shape::Point, Shape::Line] {
+        let _ = geopackage::read_blob(bytes, &mut shapes::Shapes::new(shape), &mut Vec::new());
+    }
+}
+
+fn read(format: Format, shape: Shape, files: &[&[u8]]) -> Result<Layer> {
+    let options = ReadOptions { format: Some(format), ..ReadOptions::default() };
+    let mut sidecar = |extension: &str| {
+        let found = shapefile::READ_EXTENSIONS.iter().zip(files).find(|(known, _)| **known == extension);
+        Ok(found.map(|(_, bytes)| bytes.to_vec()))
+    };
+    let mut request = Request::new(shape, &options, "layer".to_owned())?;
+    input::read_packed(files[0].to_vec(), Path::new(""), &mut sidecar, &mut request)
+}
+
+fn exercise(format: Format, files: &[&[u8]]) {
+    for shape in [Shape::Point, Shape::Line] {
+        let Ok(layer) = read(format, shape, files) else { continue };
+        assert!(
+            layer
+                .fields
+                .iter()
+                .map(|field| &field.values)
+                .chain(&layer.ids)
+                .all(|values| values.len() == layer.geometry.len())
+        );
+        for format in [Format::GeoJson, Format::Csv, Format::FlatGeobuf, Format::Shapefile, Format::Tsplib] {
+            let Some(files) = write(format, &layer) else { continue };
+            let files: Vec<&[u8]> = files.iter().map(Vec::as_slice).collect();
+            let back =
+                read(format, shape, &files).unwrap_or_else(|failure| panic!("our {format}: {failure}"));
+            assert_eq!(back.geometry.vertices(), layer.geometry.vertices(), "our {format}");
+        }
+    }
+}
+
+/// The files of a layer, or nothing if the format cannot hold it.
+fn write(format: Format, layer: &Layer) -> Option<Vec<Vec<u8>>> {
+    let (mut out, warnings) = (Vec::new(), &mut Warnings::default());
+    match format {
+        Format::GeoJson => geojson::write_collection(&mut out, layer, warnings),
+        Format::Csv => delimited::write_table(&mut out, layer, b',', warnings),
+        Format::FlatGeobuf => flatgeobuf::write(&mut out, layer, warnings),
+        Format::Tsplib if layer.geometry.shape() == Shape::Point => tsplib::write(&mut out, layer, warnings),
+        // A shapefile takes numbers below -1e38 for no data.
+        Format::Shapefile if layer.geometry.vertices().iter().all(|[x, _]| *x > -1e38) => {
+            let writer = shapefile::Writer::new(layer, warnings).ok()?;
+            let mut files = vec![Vec::new(); 3];
+            for (extension, out) in writer.extensions().zip(&mut files) {
+                writer.write(extension, out).expect("memory can be written to");
+            }
+            return Some(files);
+        }
+        _ => return None,
+    }
+    .expect("memory can be written to");
+    Some(vec![out])
+}
