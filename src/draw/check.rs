@@ -8,7 +8,7 @@ use super::style::{ALERT, CAPTION, COMPONENT, COMPONENTS, DIRECT, LINK, NETWORK,
 use super::view::Extent;
 use super::{Check, Detour, Lines, Map, Picture, Position, font, words};
 
-/// So many of the smaller components are ringed; more rings would hide the network.
+/// On a crowded map so many of the smaller components are ringed; more rings would hide the network.
 const MOST_RINGED: usize = 40;
 
 /// Draws a checked network.

@@ -27,12 +27,19 @@ pub(super) fn draw(scene: &mut Scene, view: &View, with_degrees: bool) -> Vec<Re
     let ([[west, south], [east, north]], holds_pole) = coverage(view, projection);
     let line = |positions: &mut dyn Iterator<Item = Position>| -> Vec<Segment> {
         let page: Vec<_> = positions.map(|at| view.page(projection.project(at))).collect();
-        page.windows(2).filter_map(|pair| view.clip(pair[0], pair[1])).collect()
+        page.windows(2)
+            .filter(|pair| !pair.iter().any(|&end| view.is_behind(end)))
+            .filter_map(|pair| view.clip(pair[0], pair[1]))
+            .collect()
     };
     let mut degrees = Degrees { view, taken: Vec::new(), texts: Vec::new() };
     let mut grid = Vec::new();
 
-    let (across, up) = (step(east - west), step(north - south));
+    let (across, up) = match (view.is_world(), holds_pole) {
+        (true, _) => (30.0, 30.0),
+        (false, true) => (30.0, step(north - south, view.frame.height())),
+        (false, false) => (step(east - west, view.frame.width()), step(north - south, view.frame.height())),
+    };
     // Meridians stop at the last parallel, or they would blot the pole.
     let last = if holds_pole { 90.0 - up } else { 90.0 };
     for longitude in multiples(west, east - across * 1e-6, across) {
@@ -102,9 +109,10 @@ fn between(from: f64, to: f64) -> impl Iterator<Item = f64> {
     (0..=PIECES).map(move |piece| from + (to - from) * f64::from(piece) / f64::from(PIECES))
 }
 
-/// A round number of degrees that gives a handful of lines over `span`.
-fn step(span: f64) -> f64 {
-    if span >= 110.0 { 30.0 } else { words::round_down((span / 3.5).clamp(1e-7, 10.0)) }
+/// A round number of degrees that sets lines well apart, where `span` takes `side` on the page.
+fn step(span: f64, side: f32) -> f64 {
+    let most = span * f64::from(260.0 / side).min(0.6);
+    if most >= 30.0 { 30.0 } else { words::round_down(most.clamp(1e-7, 10.0)) }
 }
 
 fn multiples(from: f64, to: f64, step: f64) -> impl Iterator<Item = f64> {

@@ -12,11 +12,12 @@ pub(super) struct Labels {
     /// Names and other things that no name may cover.
     taken: Vec<Rect>,
     lines: Canvas,
+    written: usize,
 }
 
 impl Labels {
     pub(super) fn new(frame: Rect, taken: Vec<Rect>, lines: Canvas) -> Self {
-        Self { frame: frame.grown(-3.0), taken, lines }
+        Self { frame: frame.grown(-3.0), taken, lines, written: 0 }
     }
 
     /// Writes `name` about `gap` from `point` if there is room. One that `must` be shown covers what it has to.
@@ -33,23 +34,27 @@ impl Labels {
         if name.is_empty() {
             return;
         }
+        // The first names are the ones that matter. Later ones must find a clear spot, or they bury the network.
+        let tolerance = if must { f32::INFINITY } else { (150.0 - 2.5 * self.written as f32).max(22.0) };
         let costs =
             places(point, gap, lettering.size).into_iter().enumerate().filter_map(|(rank, (at, anchor))| {
                 let room = font::bounds(&name, at, anchor, lettering);
-                // Names side by side need a space between them, or they read as one.
-                let spaced = Rect { left: room.left - 1.5, right: room.right + 1.5, ..room };
-                let covered = self.taken.iter().filter(|other| other.meets(spaced)).count();
-                (self.frame.encloses(room) && (covered == 0 || must)).then(|| {
-                    (
-                        1000.0 * covered as f32 + self.lines.within(room) + 1.5 * rank as f32,
-                        at,
-                        anchor,
-                        spaced,
-                    )
-                })
+                let others = |room: Rect| {
+                    self.taken.iter().filter(|it| it.meets(room) && !it.contains(point)).count() as f32
+                };
+                // A name close to another point may be taken for that point's, and two close names read as one.
+                let (covered, close) = (others(room.grown(1.0)), others(room.grown(5.0)));
+                let harm = 1000.0 * covered + 25.0 * close + self.lines.within(room);
+                (self.frame.encloses(room) && harm <= tolerance).then_some((
+                    harm + 1.5 * rank as f32,
+                    at,
+                    anchor,
+                    room,
+                ))
             });
         if let Some((_, at, anchor, room)) = costs.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            self.taken.push(room.grown(0.5));
+            self.taken.push(room);
+            self.written += 1;
             scene.text(name, at, anchor, lettering);
         }
     }

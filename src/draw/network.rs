@@ -3,6 +3,7 @@
 use super::page::{self, Heading};
 use super::panel::{Content, Source, Stratum};
 use super::style::{BACKBONE, EXISTING, LINK, Pen, SHORTCUT};
+use super::view::Extent;
 use super::{Map, Network, Picture, words};
 
 /// Draws a network: backbone and shortcuts, over the existing network if there is one.
@@ -10,17 +11,29 @@ pub(crate) fn network(map: &Map<'_>, network: &Network) -> Picture {
     let mut caption = vec![
         format!("t = {}", words::stretch(network.stretch)),
         words::count(map.distinct, "point"),
-        words::count(network.edge_count(), if network.is_extension() { "new edge" } else { "edge" }),
+        network.edges_in_words(),
         words::length(network.length, map.space),
     ];
     caption.extend(network.over_tree().map(|ratio| format!("{ratio:.2} × the backbone")));
     let heading = Heading { title: map.title, caption, legend: legend(std::slice::from_ref(network)) };
-    page::single(&heading, &content(map, network), &network.existing.vertices, None)
+    // The points may take up only a corner of an existing network.
+    let focus =
+        (network.is_extension() && map.distinct > 1).then(|| Extent::around(map.space, &[map.points]));
+    page::single(&heading, &content(map, network), &network.existing.vertices, focus)
 }
 
 impl Network {
     pub(super) fn edge_count(&self) -> usize {
-        self.backbone.len() + self.shortcuts.len() + self.links.len()
+        self.backbone.len() + self.shortcuts.len()
+    }
+
+    pub(super) fn edges_in_words(&self) -> String {
+        let edges = words::count(self.edge_count(), if self.is_extension() { "new edge" } else { "edge" });
+        if self.links.len() > 0 {
+            format!("{edges}, {}", words::count(self.links.len(), "link"))
+        } else {
+            edges
+        }
     }
 
     fn is_extension(&self) -> bool {

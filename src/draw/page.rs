@@ -2,7 +2,7 @@
 
 use super::panel::{Content, Finish, Panel};
 use super::scene::{Anchor, Rect, Scene, Stroke, Xy};
-use super::style::{CAPTION, INK, MUTED, NOTE, PAPER, Pen, TITLE};
+use super::style::{ALERT, CAPTION, MUTED, NOTE, PAPER, Pen, TITLE};
 use super::view::{Extent, View};
 use super::{Picture, Position, Space, detail, font, graticule, words};
 
@@ -12,6 +12,7 @@ pub(super) const FOOT: f32 = 28.0;
 /// The room between the data and the frame, for degrees and names.
 const PADDING: f32 = 36.0;
 const LARGEST_FRAME: Xy = [1200.0, 900.0];
+const WORLD_FRAME: Xy = [1440.0, 900.0];
 const SMALLEST_FRAME: Xy = [640.0, 280.0];
 const DETAIL_SIDE: f32 = 420.0;
 
@@ -74,9 +75,11 @@ pub(super) fn single(
 ) -> Picture {
     let space = content.map.space;
     let extent = Extent::around(space, &[content.map.points, lines]);
-    let size = frame_size(extent.aspect(), PADDING, SMALLEST_FRAME, LARGEST_FRAME);
+    // The world has no frame, and room for names inside its outline.
+    let (padding, largest) = if extent.is_world() { (20.0, WORLD_FRAME) } else { (PADDING, LARGEST_FRAME) };
+    let size = frame_size(extent.aspect(), padding, SMALLEST_FRAME, largest);
     let (mut scene, top) = heading.start(size[0]);
-    let view = View::new(extent, Rect::new([MARGIN, top], size), PADDING);
+    let view = View::new(extent, Rect::new([MARGIN, top], size), padding);
     let panel = Panel::new(content, view);
 
     let too_small = focus.filter(|focus| focus.reach() * view.scale < 40.0);
@@ -114,7 +117,7 @@ pub(super) fn frame_size(aspect: f32, padding: f32, smallest: Xy, largest: Xy) -
 pub(super) fn locate(scene: &mut Scene, close: &View, on: &View) {
     let outline = graticule::locator(close, on);
     scene.lines("locator", outline.clone(), Stroke::solid(PAPER, 4.0));
-    scene.lines("locator", outline, Stroke::solid(INK, 1.5));
+    scene.lines("locator", outline, Stroke::solid(ALERT, 1.6));
 }
 
 pub(super) fn magnified(close: &View, whole: &View) -> String {

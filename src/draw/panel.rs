@@ -31,10 +31,11 @@ pub(super) struct Stratum<'a> {
     pub(super) sets_spacing: bool,
 }
 
-/// A point that is ringed, however crowded the map.
+/// A point that is ringed.
 pub(super) struct Mark {
     pub(super) point: usize,
     pub(super) colour: Colour,
+    /// Whether it is the subject of the map. Others are ringed only where they would be lost in a crowd.
     pub(super) named: bool,
 }
 
@@ -55,6 +56,7 @@ pub(super) struct Finish {
     pub(super) budget: usize,
     pub(super) names: bool,
     pub(super) degrees: bool,
+    /// Whether named marks are drawn; not where they are so close that a box shows them.
     pub(super) marks: bool,
 }
 
@@ -78,8 +80,7 @@ impl<'a> Panel<'a> {
             content.strata.iter().map(|stratum| trace(&stratum.source, points, &view)).collect();
         let telling = content.strata.iter().zip(&traced).filter(|(stratum, _)| stratum.sets_spacing);
         let spacing = telling.filter_map(|(_, segments)| usual_length(segments)).reduce(f32::min);
-        // A small frame needs fine lines even for few points.
-        let widest = view.frame.width().max(view.frame.height()) / 20.0;
+        let widest = widest(&view);
         Self { content, view, traced, spacing: spacing.map_or(widest, |spacing| spacing.min(widest)) }
     }
 
@@ -92,24 +93,33 @@ impl<'a> Panel<'a> {
         let Self { content, view, traced, spacing } = self;
         let mut taken = graticule::draw(scene, &view, finish.degrees);
         let visible = visible(content.map.points, &view);
-        let marks = if finish.marks { &content.marks[..] } else { &[] };
+        let is_shown = |mark: &&Mark| if mark.named { finish.marks } else { spacing < CROWDED };
+        let marks: Vec<&Mark> = content.marks.iter().filter(is_shown).collect();
         let label = content.map.label.filter(|_| finish.names);
-        let names_all = label.is_some() && visible.len() <= MOST_LABELLED;
+        let few = visible.len() <= MOST_LABELLED;
+        let names_all = label.is_some() && few;
         let names_marks = label.is_some() && marks.iter().any(|mark| mark.named);
 
         let mut ink = (names_all || names_marks).then(|| Canvas::new(view.frame));
         for (stratum, mut segments) in content.strata.iter().zip(traced) {
             let stroke = stratum.pen.stroke(spacing);
+            let lone = if spacing < CROWDED {
+                take_longest(&mut segments, spacing, finish.budget / 4)
+            } else {
+                Vec::new()
+            };
             let shade = density::shade_shortest(&mut segments, finish.budget, view.frame, stroke);
             scene.shapes.extend(shade.map(Shape::Shade));
             if let Some(ink) = &mut ink {
                 segments.iter().for_each(|&segment| ink.add(segment, stroke.width));
             }
             scene.lines(stratum.pen.name, segments, stroke);
+            scene.lines(stratum.pen.name, lone, stratum.pen.stroke(spacing.max(CROWDED / 2.0)));
         }
         scene.lines("neatline", ring(&graticule::outline(&view)), NEATLINE);
 
-        let radius = style::dot_radius(spacing).or(names_all.then_some(1.3));
+        let radius = style::dot_radius(spacing)
+            .or_else(|| few.then(|| (widest(&view) / (visible.len() as f32).sqrt()).clamp(1.0, 3.0)));
         if let Some(radius) = radius.filter(|_| visible.len() <= finish.budget) {
             scene.dots("point", visible.iter().map(|&(_, at)| at).collect(), radius, INK);
         }
@@ -120,7 +130,8 @@ impl<'a> Panel<'a> {
             let centres = points.iter().filter_map(in_view).take(finish.budget).collect();
             scene.dots("component", centres, radius.unwrap_or(1.0) + 0.4, *colour);
         }
-        let marks: Vec<_> = marks.iter().filter_map(|mark| Some((mark, in_view(&mark.point)?))).collect();
+        let marks: Vec<_> =
+            marks.into_iter().filter_map(|mark| Some((mark, in_view(&mark.point)?))).collect();
         for &(mark, at) in &marks {
             for (radius, colour) in
                 [(MARK_RADIUS, mark.colour), (MARK_RADIUS - 2.0, PAPER), (2.0, mark.colour)]
@@ -145,6 +156,23 @@ impl<'a> Panel<'a> {
             }
         }
     }
+}
+
+/// The greatest spacing that a frame is drawn for: a small frame needs fine lines even for few points.
+fn widest(view: &View) -> f32 {
+    view.frame.width().max(view.frame.height()) / 20.0
+}
+
+/// Takes out the lines that cross open country, which would vanish if drawn as finely as the crowd needs.
+fn take_longest(segments: &mut Vec<Segment>, spacing: f32, most: usize) -> Vec<Segment> {
+    let is_long = |run: &&[Segment]| length([run[0][0], run[run.len() - 1][1]]) > (8.0 * spacing).max(7.0);
+    let long: Vec<Segment> = runs(segments).filter(is_long).flatten().copied().collect();
+    // Where there are many, they are a crowd themselves.
+    if long.is_empty() || long.len() > most {
+        return Vec::new();
+    }
+    *segments = runs(segments).filter(|run| !is_long(run)).flatten().copied().collect();
+    long
 }
 
 /// The points in the frame, with their indices.

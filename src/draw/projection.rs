@@ -10,7 +10,9 @@ use super::Position;
 pub(super) const EARTH_RADIUS: f64 = 6_371_008.8;
 
 /// Data that reaches farther than this from its centre, in degrees, gets a map of the whole world.
-const REGION_RADIUS: f64 = 72.0;
+const REGION_RADIUS: f64 = 85.0;
+/// The same for a centre in high latitudes: the northern hemisphere's cities are looked for on a world map.
+const POLAR_RADIUS: f64 = 65.0;
 
 /// In radians: longitude east of the central meridian, from -π to π, and latitude.
 pub(super) type Angles = [f64; 2];
@@ -42,12 +44,33 @@ impl Projection {
                 projection.unproject([0, 1].map(|axis| low[axis].midpoint(high[axis]))).unwrap_or(centre);
         }
         let radius = reach(sets, centre);
-        if radius > REGION_RADIUS {
+        if radius > if centre[1].abs() < 60.0 { REGION_RADIUS } else { POLAR_RADIUS } {
             return Self::EqualEarth { meridian: world_meridian(sets) };
         }
         let pole = [0.0, 90f64.copysign(centre[1])];
-        let around_pole = 90.0 - centre[1].abs() < 0.4 * radius && reach(sets, pole) <= REGION_RADIUS;
+        let around_pole = 90.0 - centre[1].abs() < 0.4 * radius && reach(sets, pole) <= POLAR_RADIUS;
         Self::centred_on(if around_pole { pole } else { centre })
+    }
+
+    /// The middles of the arcs between the outermost positions, which on a wide map bow out beyond them all.
+    pub(super) fn bulges(self, sets: &[&[Position]]) -> Vec<Position> {
+        const SECTORS: usize = 24;
+        // Nearer to the centre than this, in radians, arcs bow less than the margin of a map.
+        const STRAIGHT_WITHIN: f64 = 0.3;
+        let placed = sets
+            .par_iter()
+            .flat_map(|set| set.par_iter())
+            .map(|&position| (position, self.project(position)));
+        let far: Vec<_> = placed.filter(|(_, [x, y])| x * x + y * y > STRAIGHT_WITHIN.powi(2)).collect();
+        let mut outermost = [(0.0, None); SECTORS];
+        for (position, [x, y]) in far {
+            let sector = &mut outermost[((y.atan2(x) + PI) / TAU * SECTORS as f64) as usize % SECTORS];
+            if x * x + y * y > sector.0 {
+                *sector = (x * x + y * y, Some(position.map(f64::to_radians)));
+            }
+        }
+        let ends = outermost.iter().filter_map(|&(_, end)| end);
+        ends.clone().flat_map(|a| ends.clone().map(move |b| halfway(a, b).map(f64::to_degrees))).collect()
     }
 
     pub(super) fn name(self) -> &'static str {
@@ -74,8 +97,10 @@ impl Projection {
         match self {
             Self::Azimuthal { sin, cos, .. } => {
                 let [x, y, z] = vector([longitude, latitude]);
-                let scale = (2.0 / (1.0 + sin * z + cos * x).max(1e-12)).sqrt();
-                [scale * y, scale * (cos * z - sin * x)]
+                let nearness = 1.0 + sin * z + cos * x;
+                let scale = (2.0 / nearness).sqrt();
+                // The antipode is the whole rim of the map.
+                if nearness < 1e-12 { [0.0, 2.0] } else { [scale * y, scale * (cos * z - sin * x)] }
             }
             Self::EqualEarth { .. } => {
                 const A: [f64; 4] = [1.340264, -0.081106, 0.000893, 0.003796];
@@ -208,7 +233,14 @@ mod tests {
         assert_eq!(antarctic, Projection::centred_on([0.0, -90.0]));
         let world = choice(&[[-120.0, 35.0], [-50.0, -20.0], [0.0, 50.0], [75.0, 20.0], [150.0, -33.0]]);
         assert_eq!(world, Projection::EqualEarth { meridian: 0.0 });
-        let pacific = choice(&[[100.0, 0.0], [140.0, 35.0], [175.0, -40.0], [-158.0, 21.0], [-70.0, -33.0]]);
+        let pacific = choice(&[
+            [100.0, 0.0],
+            [140.0, 35.0],
+            [175.0, -40.0],
+            [-158.0, 21.0],
+            [-70.0, -33.0],
+            [-60.0, 10.0],
+        ]);
         assert!(matches!(pacific, Projection::EqualEarth { meridian } if meridian.abs() > 150.0));
     }
 }

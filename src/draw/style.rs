@@ -7,7 +7,7 @@ pub(super) const GROUND: Colour = Colour(0xfbfaf7);
 pub(super) const INK: Colour = Colour(0x1c2430);
 pub(super) const MUTED: Colour = Colour(0x626b78);
 pub(super) const ALERT: Colour = Colour(0xc2183c);
-pub(super) const GRID: Stroke = Stroke { colour: Colour(0xdfe2e4), width: 0.6, dashed: false };
+pub(super) const GRID: Stroke = Stroke { colour: Colour(0xd8dcdf), width: 0.6, dashed: false };
 pub(super) const NEATLINE: Stroke = Stroke { colour: Colour(0xb4bac1), width: 0.8, dashed: false };
 
 /// For all components but the largest, in turn: from Okabe and Ito's palette for colour-blind readers.
@@ -18,7 +18,7 @@ pub(super) const TITLE: Lettering = Lettering { size: 22.0, bold: true, colour: 
 pub(super) const HEADING: Lettering = Lettering { size: 15.0, ..TITLE };
 pub(super) const CAPTION: Lettering = Lettering { size: 15.0, bold: false, colour: INK, halo: false };
 pub(super) const NOTE: Lettering = Lettering { size: 12.0, colour: MUTED, ..CAPTION };
-pub(super) const DEGREES: Lettering = Lettering { size: 10.0, colour: Colour(0x858d98), ..CAPTION };
+pub(super) const DEGREES: Lettering = Lettering { size: 10.0, colour: Colour(0x7a828e), ..CAPTION };
 pub(super) const LABEL: Lettering = Lettering { size: 10.5, halo: true, ..CAPTION };
 pub(super) const MARK_LABEL: Lettering = Lettering { size: 13.0, bold: true, colour: ALERT, halo: true };
 
@@ -51,7 +51,7 @@ impl Pen {
 
     /// The stroke where neighbours are about `spacing` apart.
     pub(super) fn stroke(self, spacing: f32) -> Stroke {
-        let base = (0.38 * spacing.sqrt()).clamp(0.3, 2.6);
+        let base = (0.38 * spacing.sqrt()).clamp(0.33, 2.6);
         Stroke { colour: self.colour, width: (base * self.weight).max(self.least), dashed: self.dashed }
     }
 }

@@ -96,7 +96,7 @@ pub(crate) fn sweep(map: &Map<'_>, networks: &[Network]) -> Picture {
 }
 
 fn cost(map: &Map<'_>, network: &Network) -> String {
-    format!("{} · {}", words::count(network.edge_count(), "edge"), words::length(network.length, map.space))
+    format!("{} · {}", network.edges_in_words(), words::length(network.length, map.space))
 }
 
 fn curves(map: &Map<'_>, networks: &[&Network]) -> [Curve; 2] {

@@ -21,7 +21,9 @@ impl Extent {
             let half_size = [world.project_angles([PI, 0.0])[0], world.project_angles([0.0, FRAC_PI_2])[1]];
             return Self { projection, centre: [0.0; 2], half_size };
         }
-        let [low, high] = projection::bounds(sets, |at| projection.map_or(at, |it| it.project(at)));
+        let bulges = projection.map(|it| it.bulges(sets)).unwrap_or_default();
+        let sets = [sets, &[&bulges]].concat();
+        let [low, high] = projection::bounds(&sets, |at| projection.map_or(at, |it| it.project(at)));
         let centre = [0, 1].map(|axis| low[axis].midpoint(high[axis]));
         let mut half_size = [0, 1].map(|axis| high[axis] / 2.0 - low[axis] / 2.0);
         // On the globe, rounding leaves one place with a size of nanometres.
@@ -40,6 +42,10 @@ impl Extent {
             centre: if projection.is_some() { [0.0; 2] } else { position },
             half_size: [reach; 2],
         }
+    }
+
+    pub(super) fn is_world(self) -> bool {
+        matches!(self.projection, Some(Projection::EqualEarth { .. }))
     }
 
     pub(super) fn grown(self, factor: f64) -> Self {
@@ -75,7 +81,7 @@ impl View {
     }
 
     pub(super) fn is_world(&self) -> bool {
-        matches!(self.extent.projection, Some(Projection::EqualEarth { .. }))
+        self.extent.is_world()
     }
 
     /// The length that a page unit stands for at the centre; none on a world map, where no one scale holds.
@@ -149,11 +155,14 @@ impl View {
         self.trace_arc(on, [middle, b], [m, q], depth + 1, out);
     }
 
-    /// Whether a short arc from `at` is sure to be out of sight, or is on the far side of the globe, which an
-    /// azimuthal map tears open.
+    /// Whether a short arc from `at` is sure to be out of sight.
     fn is_far(&self, at: [f64; 2], chord: f64) -> bool {
-        let behind = !self.is_world() && distance(at, self.page([0.0; 2])) > 1.9 * self.scale;
-        behind || !self.frame.grown(2.0 * chord as f32).contains(at.map(|part| part as f32))
+        self.is_behind(at) || !self.frame.grown(2.0 * chord as f32).contains(at.map(|part| part as f32))
+    }
+
+    /// Whether a place on the page is near the antipode of an azimuthal map's centre, where the globe is torn open.
+    pub(super) fn is_behind(&self, at: [f64; 2]) -> bool {
+        !self.is_world() && distance(at, self.page([0.0; 2])) > 1.9 * self.scale
     }
 
     /// The part of a segment inside the frame, by Liang and Barsky's method.

@@ -1,0 +1,14 @@
+//! Pictures, made by the binary and read back: the SVG by an XML parser and by Qt, the PNG pixel by pixel.
+#![cfg(feature = "cli")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod check;
+mod geography;
+mod labels;
+mod network;
+mod raster;
+mod studio;
+mod svg;
+mod sweep;
