@@ -249,23 +249,25 @@ impl Object {
 
     /// The code of a CRS of this authority that has the same definition, whatever its name.
     pub(super) fn identify(&self, authority: &CStr) -> Option<String> {
-        const SAME_DEFINITION: c_int = 70;
-        let mut confidence = null_mut();
-        // SAFETY: live; `confidence` has an entry for each match, best first, and both lists are
+        /// From this confidence on, PROJ has compared both the definitions and the names.
+        const SURE: c_int = 90;
+        let mut confidences = null_mut();
+        // SAFETY: live; `confidences` has an entry for each match, best first, and both lists are
         // freed here, once.
-        let best = unsafe {
+        let (best, confidence) = unsafe {
             let context = self.context.0;
-            let matches = sys::proj_identify(context, self.raw, authority.as_ptr(), null(), &mut confidence);
+            let matches = sys::proj_identify(context, self.raw, authority.as_ptr(), null(), &mut confidences);
             if matches.is_null() {
                 return None;
             }
-            let found = sys::proj_list_get_count(matches) > 0 && *confidence >= SAME_DEFINITION;
-            let best = if found { sys::proj_list_get(context, matches, 0) } else { null_mut() };
+            let any = sys::proj_list_get_count(matches) > 0;
+            let best = any.then(|| (sys::proj_list_get(context, matches, 0), *confidences));
             sys::proj_list_destroy(matches);
-            sys::proj_int_list_destroy(confidence);
-            best
+            sys::proj_int_list_destroy(confidences);
+            best?
         };
-        Self::own(best, &self.context)?.code()
+        // Below that, PROJ offers any datum that has the right ellipsoid, which may lie 100 m off.
+        Self::own(best, &self.context).filter(|best| confidence >= SURE || self.is_equivalent(best))?.code()
     }
 
     /// Whether two CRSs give every place the same easting and northing.

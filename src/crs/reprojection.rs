@@ -1,6 +1,7 @@
 //! Moving coordinates from one CRS to another.
 
 use super::binding::{Direction, Object};
+use super::ellipsoid::Ellipsoid;
 use super::{Crs, Xy};
 use crate::failure::{Failure, Result, Warnings};
 
@@ -24,7 +25,11 @@ impl Reprojection {
             Failure::new(format!("PROJ knows no way from {from} to {to}"))
                 .cure("check the coordinate systems, or assign another with --input-crs")
         })?;
-        if sample.first().is_some_and(|&point| transformation.is_guess_at(point)) {
+        // Datums on the ellipsoid of WGS 84 or GRS 80 for which no shift is known agree within metres.
+        let is_modern =
+            |crs: &Crs| crs.globe().is_some_and(|globe| globe.ellipsoid.radius == Ellipsoid::WGS84_RADIUS);
+        let may_differ = !(is_modern(from) && is_modern(to));
+        if may_differ && sample.first().is_some_and(|&point| transformation.is_guess_at(point)) {
             warnings.push(format!(
                 "no shift is known here between the datums of {from} and {to}, so positions may be off by \
                  some hundreds of metres"

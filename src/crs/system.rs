@@ -76,15 +76,20 @@ impl Crs {
 
     /// Every spelling that a writer may need.
     pub(crate) fn label(&self) -> CrsLabel {
-        let Parts { whole, bare, .. } = &*self.0;
         if self.code() == Some("OGC:CRS84")
             && let Ok(usual) = Self::parse("EPSG:4326")
         {
             return usual.label();
         }
+        CrsLabel { code: self.code().map(str::to_owned), ..self.label_without_code() }
+    }
+
+    /// All that a .prj needs. Finding a code can take a search of PROJ's whole database.
+    pub(crate) fn label_without_code(&self) -> CrsLabel {
+        let Parts { whole, bare, .. } = &*self.0;
         let definition = whole.wkt(Dialect::Wkt1).or_else(|| whole.wkt(Dialect::Wkt2));
         CrsLabel {
-            code: self.code().map(str::to_owned),
+            code: None,
             esri_wkt: bare.wkt(Dialect::Esri).or_else(|| definition.clone()),
             definition,
             name: bare.name(),
@@ -115,10 +120,11 @@ impl Crs {
 
     /// Whether the two give every place the same coordinates.
     pub(crate) fn is_same(&self, other: &Self) -> bool {
-        let meridian = |crs: &Self| crs.globe().map(|globe| globe.central_meridian);
+        let outline = |crs: &Self| (crs.is_geographic(), crs.globe().map(|globe| globe.central_meridian));
+        let has_same_code = || self.code().is_some() && self.code() == other.code();
         Rc::ptr_eq(&self.0, &other.0)
-            || (meridian(self) == meridian(other) && self.0.bare.is_equivalent(&other.0.bare))
-            || (self.code().is_some() && self.code() == other.code())
+            || (outline(self) == outline(other)
+                && (self.0.bare.is_equivalent(&other.0.bare) || has_same_code()))
     }
 
     /// The metres in a unit, if this is a map that shows these points about as they are: north
@@ -301,6 +307,12 @@ mod tests {
     fn edited_wkt_loses_the_code_it_claims() {
         let wkt = Crs::parse("EPSG:25832").unwrap().label().definition.unwrap();
         assert_eq!(code(&wkt.replace("500000", "123456")), None);
+    }
+
+    #[test]
+    fn an_ellipsoid_alone_names_no_datum() {
+        assert_eq!(code("+proj=utm +zone=31 +ellps=intl"), None);
+        assert_eq!(code("+proj=utm +zone=31 +datum=WGS84").as_deref(), Some("EPSG:32631"));
     }
 
     #[test]
