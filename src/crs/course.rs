@@ -3,6 +3,8 @@
 //! Every vertex that is added lies on the edge as the engine measured it, so the line is no longer
 //! than the edge, and `check` finds the stretch that `build` promised.
 
+use rayon::prelude::*;
+
 use super::ellipsoid::{canonical, difference, direction, dot, sum, unit_vector};
 use super::system::{Globe, ROUNDING};
 use super::{Crs, Space, Xy, is_finite};
@@ -49,76 +51,55 @@ impl Stop {
 impl Course<'_> {
     /// One feature a pair. Each point is given twice: as the engine saw it, and as it is to be written.
     pub(crate) fn draw(&self, working: &[Xy], written: &[Xy], pairs: &[[usize; 2]]) -> Geometry {
+        let mut shaped = self.shaped(working, written, pairs).into_iter().peekable();
         let mut geometry = Geometry::new(Shape::Line);
-        let stays_on_its_map = self.space.is_own_plane()
-            && self.output.zip(self.space.crs()).is_some_and(|(output, input)| output.is_same(input));
-        let Some(globe) = self.output.and_then(Crs::globe).filter(|_| !self.straight && !stays_on_its_map)
-        else {
-            for &[from, to] in pairs {
-                geometry.push_part(&[written[from], written[to]]);
-                geometry.end_feature();
+        for (edge, pair) in pairs.iter().enumerate() {
+            match shaped.next_if(|(index, _)| *index == edge) {
+                Some((_, parts)) => parts.iter().for_each(|part| geometry.push_part(part)),
+                None => geometry.push_part(&pair.map(|point| written[point])),
             }
-            return geometry;
-        };
-
-        let ends = stops(globe, working, written);
-        let (inner, starts) = self.inner_stops(globe, working, pairs);
-        let walk = |edge: usize, chain: &mut Vec<Stop>| {
-            chain.clear();
-            chain.push(ends[pairs[edge][0]]);
-            for stop in &inner[starts[edge]..starts[edge + 1]] {
-                // Along the tear itself, rounding would throw vertices from side to side.
-                let strays = stop.is_on_tear() && stop.is_across_tear_from(&chain[chain.len() - 1]);
-                if is_finite(stop.written) && !strays {
-                    chain.push(*stop);
-                }
-            }
-            chain.push(ends[pairs[edge][1]]);
-        };
-
-        // PROJ is quickest on whole arrays, so the crossings are gathered first and solved together.
-        let (mut chain, mut crossings) = (Vec::new(), Vec::new());
-        if ends.iter().chain(&inner).any(|stop| stop.chart[0].abs() > 90.0) {
-            for edge in 0..pairs.len() {
-                walk(edge, &mut chain);
-                let steps = chain.windows(2).map(|step| [step[0], step[1]]);
-                crossings.extend(steps.filter(|[a, b]| a.is_across_tear_from(b)));
-            }
-        }
-        let mut cuts = self.cuts(globe, &crossings).into_iter();
-        let mut part = Vec::new();
-        for edge in 0..pairs.len() {
-            walk(edge, &mut chain);
-            part.clear();
-            part.push(chain[0].written);
-            for step in chain.windows(2) {
-                if step[0].is_across_tear_from(&step[1])
-                    && let Some([leaves, enters]) = cuts.next().flatten()
-                {
-                    // An end on the tear gives a part of no length, which keeps that end as it was given.
-                    part.push(leaves);
-                    geometry.push_part(&part);
-                    part.clear();
-                    part.push(enters);
-                }
-                part.push(step[1].written);
-            }
-            geometry.push_part(&part);
             geometry.end_feature();
         }
         geometry
     }
 
-    /// The vertices between the ends of all edges, and where each edge's start.
-    fn inner_stops(&self, globe: &Globe, working: &[Xy], pairs: &[[usize; 2]]) -> (Vec<Stop>, Vec<usize>) {
+    /// The parts of those edges that may need more than two vertices, in the order of the edges.
+    fn shaped(&self, working: &[Xy], written: &[Xy], pairs: &[[usize; 2]]) -> Vec<(usize, Vec<Vec<Xy>>)> {
+        let stays_on_its_map = self.space.is_own_plane()
+            && self.output.zip(self.space.crs()).is_some_and(|(output, input)| output.is_same(input));
+        let Some(globe) = self.output.and_then(Crs::globe).filter(|_| !self.straight && !stays_on_its_map)
+        else {
+            return Vec::new();
+        };
+        let (charted, on_sphere) = (chart(globe, written), self.space.metric() == Metric::Sphere);
+        let needs_shape = |&edge: &usize| {
+            let [from, to] = pairs[edge].map(|point| charted[point]);
+            (from[0] - to[0]).abs() > 180.0 || (on_sphere && !is_one_piece(from, to))
+        };
+        let edges: Vec<_> = (0..pairs.len()).into_par_iter().filter(needs_shape).collect();
+
+        // PROJ is quickest on whole arrays, so inner vertices and crossings are each gathered first.
         let (mut inner, mut starts) = (Vec::new(), vec![0]);
-        for &[from, to] in pairs {
-            if self.space.metric() == Metric::Sphere {
+        for [from, to] in edges.iter().map(|&edge| pairs[edge]) {
+            if on_sphere {
                 follow_great_circle(working[from], working[to], &mut inner);
             }
             starts.push(inner.len());
         }
-        (stops(globe, &inner, &(self.to_output)(&inner)), starts)
+        let inner = stops(globe, &inner, &(self.to_output)(&inner));
+        let end =
+            |point: usize| Stop { working: working[point], written: written[point], chart: charted[point] };
+        let chains = || {
+            let spans = edges.iter().zip(starts.windows(2));
+            spans.map(|(&edge, span)| chain(pairs[edge].map(end), &inner[span[0]..span[1]]))
+        };
+        let mut crossings = Vec::new();
+        for chain in chains() {
+            let steps = chain.windows(2).map(|step| [step[0], step[1]]);
+            crossings.extend(steps.filter(|[a, b]| a.is_across_tear_from(b)));
+        }
+        let mut cuts = self.cuts(globe, &crossings).into_iter();
+        edges.iter().copied().zip(chains().map(|chain| split(&chain, &mut cuts))).collect()
     }
 
     /// Where each step leaves the map and where it enters again; none if the map is whole there.
@@ -143,7 +124,10 @@ impl Course<'_> {
         let exact = globe.projection.is_none() || globe.central_meridian == 0.0;
         let reach = if exact { 180.0 } else { 180.0 - ROUNDING / 10.0 };
         let both_sides = |(step, bracket): (&[Stop; 2], &[Stop; 2])| {
-            let latitude = step.iter().find(|stop| stop.is_on_tear()).unwrap_or(&bracket[0]).chart[1];
+            // In a plane such as Mercator's, a step may go the long way round, and never meet the tear.
+            let crossing = Some(&bracket[0]).filter(|stop| stop.is_on_tear() || stop.chart[0].abs() > 90.0);
+            let on_tear = step.iter().find(|stop| stop.is_on_tear()).or(crossing);
+            let latitude = on_tear.map_or(f64::NAN, |stop| stop.chart[1]);
             step.map(|stop| [globe.central_meridian + reach.copysign(stop.chart[0]), latitude])
         };
         let sides = globe.coordinates(crossings.iter().zip(&brackets).flat_map(both_sides).collect());
@@ -153,19 +137,54 @@ impl Course<'_> {
     }
 }
 
+/// The vertices of one edge.
+fn chain([from, to]: [Stop; 2], inner: &[Stop]) -> Vec<Stop> {
+    let mut chain = vec![from];
+    for stop in inner {
+        // Along the tear itself, rounding would throw vertices from side to side.
+        let strays = stop.is_on_tear() && stop.is_across_tear_from(&chain[chain.len() - 1]);
+        if is_finite(stop.written) && !strays {
+            chain.push(*stop);
+        }
+    }
+    chain.push(to);
+    chain
+}
+
+/// The parts of one edge. `cuts` has an item for each step across the tear.
+fn split(chain: &[Stop], cuts: &mut impl Iterator<Item = Option<[Xy; 2]>>) -> Vec<Vec<Xy>> {
+    let (mut parts, mut part) = (Vec::new(), vec![chain[0].written]);
+    for step in chain.windows(2) {
+        if step[0].is_across_tear_from(&step[1])
+            && let Some([leaves, enters]) = cuts.next().flatten()
+        {
+            // An end on the tear gives a part of no length, which keeps that end as it was given.
+            part.push(leaves);
+            parts.push(std::mem::replace(&mut part, vec![enters]));
+        }
+        part.push(step[1].written);
+    }
+    parts.push(part);
+    parts
+}
+
+fn chart(globe: &Globe, written: &[Xy]) -> Vec<Xy> {
+    globe.degrees(written).into_iter().map(|[x, y]| [globe.east_of_centre(x), y]).collect()
+}
+
 fn stops(globe: &Globe, working: &[Xy], written: &[Xy]) -> Vec<Stop> {
-    let stop = |((&working, &written), [x, y]): ((&Xy, &Xy), Xy)| Stop {
-        working,
-        written,
-        chart: [globe.east_of_centre(x), y],
-    };
-    working.iter().zip(written).zip(globe.degrees(written)).map(stop).collect()
+    let stop = |((&working, &written), chart)| Stop { working, written, chart };
+    working.iter().zip(written).zip(chart(globe, written)).map(stop).collect()
+}
+
+fn is_one_piece(from: Xy, to: Xy) -> bool {
+    let east = (from[0] - to[0]).abs();
+    east.min(360.0 - east) <= PIECE && (from[1] - to[1]).abs() <= PIECE
 }
 
 /// Adds the vertices between two places on the sphere.
 fn follow_great_circle(from: Xy, to: Xy, inner: &mut Vec<Xy>) {
-    let east = (from[0] - to[0]).abs();
-    if east.min(360.0 - east) <= PIECE && (from[1] - to[1]).abs() <= PIECE {
+    if is_one_piece(from, to) {
         return;
     }
     let chord = difference(unit_vector(from), unit_vector(to));

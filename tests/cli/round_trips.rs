@@ -1,6 +1,6 @@
 //! Whatever `build` writes passes `check` at the same stretch, and fails it without its longest edge.
 
-use crate::scratch::{Scratch, features, field, number};
+use crate::scratch::{Scratch, features, field, number, positions};
 
 const FORMATS: [&str; 7] = ["geojson", "geojsonl", "shp", "gpkg", "fgb", "csv", "tsv"];
 
@@ -42,6 +42,11 @@ fn on_the_sphere() {
 fn on_chosen_planes() {
     passes_in_every_format(&Scratch::new(), "@arctic.csv", "--metric plane");
     passes_in_every_format(&Scratch::new(), "@fiji.csv", "--plane-crs 3460");
+    // This plane joins the two the long way round, so their edge must not be cut.
+    let scratch = Scratch::new();
+    scratch.points("pair.geojson", &[[170.0, 10.0], [-170.0, 30.0]]);
+    scratch.ok("build pair.geojson out.geojson --plane-crs 4087");
+    scratch.ok("check out.geojson -t 1 --plane-crs 4087");
 }
 
 #[test]
@@ -104,5 +109,26 @@ fn with_no_room_to_spare() {
         );
         let tight = &scratch.summary(&format!("check straight.geojson {options}"))["max_stretch"];
         scratch.ok(&format!("check cut.geojson -t {tight} {options}"));
+    }
+}
+
+/// Random places, many of them on 180°, a pole or the same meridian.
+#[test]
+fn on_awkward_seeded_places() {
+    let scratch = Scratch::new();
+    for seed in 0..6 {
+        let square = positions(&scratch.ok(&format!("generate uniform 36 --seed {seed}")).json());
+        let round = |value: f64, step: f64| if seed % 2 == 0 { (value / step).round() * step } else { value };
+        let southernmost = [-90.0, 84.0, 89.9][seed / 2];
+        let place = |&[x, y]: &[f64; 2]| {
+            [round(x, 0.5) * 60.0 - 180.0, 90.0 - (90.0 - southernmost) * round(y, 1.0) / 6.0]
+        };
+        scratch.points("in.geojson", &square.iter().map(place).collect::<Vec<_>>());
+        for (metric, output) in [("auto", ""), ("sphere", ""), ("sphere", "--output-crs 4269")] {
+            let built =
+                scratch.summary(&format!("build in.geojson out.fgb -t 1.1 --metric {metric} {output}"));
+            let checked = scratch.summary(&format!("check out.fgb -t 1.1 --metric {metric}"));
+            assert_eq!(checked["points"], built["points"], "seed {seed}, {metric} {output}");
+        }
     }
 }
