@@ -40,6 +40,16 @@ impl Lines {
                     Reprojection::new(source.crs.as_ref(), crs.as_ref(), lines.vertices(), warnings)
                 })
                 .map_err(|failure| failure.in_file(&source.name))?;
+            let geometry = &source.layer.geometry;
+            if let Some(feature) =
+                (0..geometry.len()).find(|&feature| geometry.parts(feature).any(|part| part.len() < 2))
+            {
+                let name = &source.name;
+                console.warn(format!(
+                    "{name}: skipped lines of a single vertex (the first is feature {})",
+                    feature + 1
+                ));
+            }
             vertices.extend(way.forward(lines.vertices().to_vec()));
             for (line, feature) in features.into_iter().enumerate() {
                 starts.push(starts[origins.len()] + lines.parts(line).map(<[Xy]>::len).sum::<usize>());

@@ -82,6 +82,7 @@ pub fn main() -> ExitCode {
     };
     let console = Console::new(call.progress, call.quiet);
     ExitCode::from(run(call, &console).unwrap_or_else(|failure| {
+        outputs::yield_to_interrupt();
         console.error(failure);
         FAILED
     }))

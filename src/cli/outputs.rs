@@ -13,13 +13,25 @@ use crate::crs::{Crs, Reprojection, Xy};
 use crate::draw::{Encoding, Picture};
 use crate::failure::{Failure, Result};
 use crate::formats::{self, Format, Output, PlainOutput, Staged, WriteOptions};
-use crate::layer::{Column, CrsLabel, Geometry, Layer, Shape, Values};
+use crate::layer::{Column, Geometry, Layer, Shape, Values};
 
 /// Held while files are renamed into place, so that an interrupt leaves all of them or none.
 static COMMITTING: Mutex<()> = Mutex::new(());
 
 /// Makes Ctrl-C and a request to terminate remove what is half written.
+/// Call it before any thread starts, for threads inherit what signals are blocked.
 pub(super) fn clean_up_on_interrupt(console: Console) {
+    #[cfg(unix)]
+    {
+        use nix::sys::signal::{SigSet, Signal};
+        // A file past the size limit then gives an error, as a full disk does, instead of a sudden end.
+        let mut blocked = SigSet::from(Signal::SIGXFSZ);
+        // The handler below would undo `nohup`, which also takes standard error off the terminal.
+        if !std::io::stderr().is_terminal() {
+            blocked.add(Signal::SIGHUP);
+        }
+        let _ = blocked.thread_block();
+    }
     // Without a handler an interrupt still ends the run, and at worst leaves a temporary file.
     let _ = ctrlc::set_handler(move || {
         let _held = COMMITTING.lock();
@@ -27,6 +39,11 @@ pub(super) fn clean_up_on_interrupt(console: Console) {
         console.error("interrupted");
         std::process::exit(super::INTERRUPTED.into());
     });
+}
+
+/// An interrupt makes writing fail. This waits for it to end the process, so that it alone is reported.
+pub(super) fn yield_to_interrupt() {
+    drop(COMMITTING.lock());
 }
 
 pub(super) struct Outputs<'a> {
@@ -132,7 +149,8 @@ impl<'a> Outputs<'a> {
         crs: Option<&Crs>,
     ) -> Result<()> {
         let Content { geometry, ids, fields } = content;
-        let crs: Option<CrsLabel> = crs.map(Crs::label);
+        let needs_code = planned.output.format() != Format::Shapefile;
+        let crs = crs.map(if needs_code { Crs::label } else { Crs::label_without_code });
         let layer = Layer { name: planned.name, crs, geometry, ids, fields };
         self.staged.push(self.console.warned(|warnings| planned.output.stage(&layer, warnings))?);
         Ok(())

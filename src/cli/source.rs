@@ -64,6 +64,20 @@ impl<'a> Reader<'a> {
         Ok(Source { name, layer, crs, skipped })
     }
 
+    /// Reads a file whose layer is not chosen by `--layer`, which is what the formats' messages name.
+    pub(super) fn read_further(
+        &mut self,
+        path: &Path,
+        shape: Shape,
+        options: &ReadOptions,
+        layer_option: &str,
+    ) -> Result<Source> {
+        let renamed = |failure: Failure| {
+            Failure::new(failure.to_string().replace(" --layer", &format!(" {layer_option}")))
+        };
+        self.read(path, shape, options).map_err(renamed)
+    }
+
     /// `--input-crs` is about the first input. It also covers a further one that declares the same
     /// as the first or nothing usable, but not one that has a sound CRS of its own.
     fn settle(&mut self, layer: &Layer) -> Result<Option<Crs>> {

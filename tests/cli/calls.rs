@@ -171,12 +171,49 @@ fn an_interrupt_leaves_the_old_output_and_no_litter() {
         let mut edges = BufReader::new(child.stdout.take().unwrap());
         assert!(!edges.fill_buf().unwrap().is_empty());
         assert_eq!(scratch.files().len(), 3, "the nodes are written aside");
-        let kill = format!("kill {signal} {}", child.id());
-        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        send(signal, &child);
         assert_eq!(child.wait().unwrap().code(), Some(130));
         let mut message = String::new();
         child.stderr.take().unwrap().read_to_string(&mut message).unwrap();
         assert_eq!(message, "error: interrupted\n");
         assert_eq!((scratch.read("nodes.geojson").as_str(), scratch.files().len()), ("old", 2));
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_limit_on_file_size_is_an_error_like_a_full_disk() {
+    let scratch = Scratch::new();
+    scratch.write("old.geojson", "old");
+    let line = r#"ulimit -f 8 && exec "$0" generate uniform 5000 old.geojson --overwrite"#;
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", line, env!("CARGO_BIN_EXE_geospanner")]).current_dir(scratch.path(""));
+    Run::from(shell.output().unwrap()).exits(1).says(&["old.geojson"]);
+    assert_eq!((scratch.read("old.geojson").as_str(), scratch.files().len()), ("old", 1));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_run_off_the_terminal_outlives_a_hangup() {
+    let scratch = Scratch::new();
+    let mut child = scratch
+        .command("generate uniform 50000 -q")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let mut points = BufReader::new(child.stdout.take().unwrap());
+    assert!(!points.fill_buf().unwrap().is_empty());
+    send("-HUP", &child);
+    assert_eq!(
+        serde_json::from_reader::<_, Value>(points).unwrap()["features"].as_array().unwrap().len(),
+        50_000
+    );
+    assert!(child.wait().unwrap().success());
+}
+
+#[cfg(unix)]
+fn send(signal: &str, child: &std::process::Child) {
+    let kill = format!("kill {signal} {}", child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }

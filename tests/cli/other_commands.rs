@@ -38,6 +38,7 @@ fn layers_are_named_and_chosen() {
     scratch.run("build all.gpkg").exits(1).says(&["paris", "islands", "--layer"]);
     scratch.ok("build all.gpkg roads.gpkg --layer islands --output-layer ferries");
     scratch.ok("check roads.gpkg --layer ferries --points all.gpkg --points-layer islands -t 2");
+    scratch.run("check roads.gpkg --points all.gpkg").exits(1).says(&["all.gpkg", "--points-layer"]);
     scratch.ok("build @paris.csv both.gpkg --nodes both.gpkg");
     scratch.ok("check both.gpkg --layer both --points both.gpkg --points-layer nodes -t 2");
 }

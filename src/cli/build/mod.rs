@@ -135,7 +135,7 @@ fn read(arguments: &Arguments, console: &Console) -> Result<(Points, Option<Exis
     };
     let options = arguments.reading.further(arguments.existing_layer.as_deref());
     let options = ReadOptions { fields: Some(Vec::new()), ..options };
-    let mut network = reader.read(path, Shape::Line, &options)?;
+    let mut network = reader.read_further(path, Shape::Line, &options, "--existing-layer")?;
     source::share_crs([&mut source, &mut network], console)?;
     // As in `check`, the points move to the network's CRS, where its segments are straight.
     let crs = network.crs.clone();

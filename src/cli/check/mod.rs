@@ -91,7 +91,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Verdict> {
         points::space_summary(space),
         json!({"seconds": {"read": read, "check": check, "write": write}}),
     ]);
-    let (verdict, sentence) = judge(&report, arguments.stretch, space.distortion());
+    let (verdict, sentence) = judge(&report, arguments.stretch, space.is_on_globe());
     let text = findings.in_words(arguments.stretch, arguments.snap.is_some()) + &sentence;
     let closing = format!(
         "{} on {}, {}, in {:.2} s",
@@ -115,11 +115,19 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Verdict> {
 fn read(arguments: &Arguments, console: &Console) -> Result<(Lines, Places)> {
     let wish = arguments.measuring.wish()?;
     let mut reader = Reader::new(arguments.reading.assigned()?, console);
-    let read_lines = |path: &std::path::PathBuf| reader.read(path, Shape::Line, &arguments.reading.main());
-    let mut networks = arguments.networks.iter().map(read_lines).collect::<Result<Vec<_>>>()?;
-    let options = arguments.reading.further(arguments.points_layer.as_deref());
-    let mut points =
-        arguments.points.as_deref().map(|path| reader.read(path, Shape::Point, &options)).transpose()?;
+    let reading = &arguments.reading;
+    let mut networks = vec![reader.read(&arguments.networks[0], Shape::Line, &reading.main())?];
+    for path in &arguments.networks[1..] {
+        networks.push(reader.read_further(
+            path,
+            Shape::Line,
+            &reading.further(None),
+            "--layer, naming this file first",
+        )?);
+    }
+    let options = reading.further(arguments.points_layer.as_deref());
+    let read_points = |path| reader.read_further(path, Shape::Point, &options, "--points-layer");
+    let mut points = arguments.points.as_deref().map(read_points).transpose()?;
     source::share_crs(networks.iter_mut().chain(&mut points), console)?;
 
     // `build --existing` works in the old network's CRS and writes in that of the points. So of
@@ -156,22 +164,18 @@ fn check(
 }
 
 /// The verdict, and the line of the report that gives it.
-fn judge(report: &Report, limit: Option<f64>, distortion: f64) -> (Verdict, String) {
+fn judge(report: &Report, limit: Option<f64>, is_on_globe: bool) -> (Verdict, String) {
     let Some(limit) = limit else { return (Verdict::Passes, String::new()) };
     if report.components().len() > 1 {
         return (Verdict::Fails, format!("\nfails stretch {limit}: some trips cannot be made at all"));
     }
     match report.max_stretch().filter(|&stretch| stretch > limit * (1.0 + TOLERANCE)) {
         None => (Verdict::Passes, format!("\npasses stretch {limit}")),
-        Some(stretch) if stretch > limit * distortion.min(1.005) => {
-            (Verdict::Fails, format!("\nfails stretch {limit}"))
+        Some(stretch) if is_on_globe && stretch <= limit * 1.005 => {
+            let doubt =
+                "if it was built in another plane or on the sphere, name that with --plane-crs or --metric";
+            (Verdict::Fails, format!("\nfails stretch {limit} by less than 0.5%; {doubt}"))
         }
-        Some(_) => (
-            Verdict::Fails,
-            format!(
-                "\nfails stretch {limit}, by less than the distortion; if the network was built in another plane \
-                 or on the sphere, name that with --plane-crs or --metric"
-            ),
-        ),
+        Some(_) => (Verdict::Fails, format!("\nfails stretch {limit}")),
     }
 }
