@@ -133,8 +133,8 @@ impl Lines {
         let strays = || links.iter().zip(lengths).filter(|(link, _)| link.length() > far);
         if let Some((link, &length)) = strays().max_by(|a, b| a.1.total_cmp(b.1)) {
             console.warn(format!(
-                "{}: {} far from the network; the farthest, feature {}, is {} off, and its straight link counts \
-                 in every trip",
+                "{}: {} far from the network; the farthest, feature {}, is {} off, and its straight \
+                 link counts in every trip",
                 points.source.name,
                 words::count(strays().count(), "point"),
                 points.rows[link.point()] + 1,

@@ -53,11 +53,13 @@ fn in_range(globe: &Globe, [longitude, latitude]: Xy) -> bool {
 fn cure_for_degrees(globe: &Globe, places: &[Xy]) -> String {
     if places.iter().all(|&[x, y]| in_range(globe, [y, x])) {
         format!(
-            "the axes may be swapped (longitude comes first; in a table, see --x-field and --y-field); if not, {ASSIGN}"
+            "the axes may be swapped (longitude comes first; in a table, see --x-field and --y-field); \
+             if not, {ASSIGN}"
         )
     } else if places.iter().all(|&[x, y]| looks_like_degrees(&[[x - 180.0, y]])) {
         format!(
-            "for longitudes from 0 to 360 pass --input-crs \"+proj=longlat +datum=WGS84 +lon_wrap=180\"; otherwise {ASSIGN}"
+            "for longitudes from 0 to 360 pass --input-crs \"+proj=longlat +datum=WGS84 +lon_wrap=180\"; \
+             otherwise {ASSIGN}"
         )
     } else {
         ASSIGN.to_owned()

@@ -32,8 +32,11 @@ fn the_summary_counts_everything() {
     let mut summary = scratch.summary("build r.csv out.geojson -t 1.5");
     let seconds = summary.as_object_mut().unwrap().remove("seconds").unwrap();
     assert!(["read", "build", "write"].iter().all(|stage| number(&seconds[stage]) >= 0.0));
-    let wanted = json!({"points": 4, "duplicates": 1, "skipped": 1, "edges": 4, "stretch": 1.5, "total_length": 14.0,
-        "mst_length": 10.0, "longest_edge": 4.0, "max_degree": 2, "unit": "file", "metric": "plane", "distortion": 1.0});
+    let wanted = json!({
+        "points": 4, "duplicates": 1, "skipped": 1, "edges": 4, "stretch": 1.5,
+        "total_length": 14.0, "mst_length": 10.0, "longest_edge": 4.0, "max_degree": 2,
+        "unit": "file", "metric": "plane", "distortion": 1.0,
+    });
     assert_eq!(summary, wanted);
 }
 

@@ -185,3 +185,18 @@ fn proj_variables_change_nothing() {
         }
     }
 }
+
+/// Enough points for PROJ to run on several threads, through a shift of datums that varies by region.
+#[test]
+fn threads_change_no_coordinate() {
+    let scratch = Scratch::new();
+    let row = |index: u32| {
+        format!("{},{}\n", -8.0 + f64::from(index % 300) / 15.0, 38.0 + f64::from(index / 300) / 12.0)
+    };
+    scratch.write("many.csv", format!("lon,lat\n{}", (0..45_000).map(row).collect::<String>()));
+    let moved = |threads: u32| {
+        scratch.ok(&format!("convert many.csv -f xy --output-crs 23031 --threads {threads}")).stdout
+    };
+    let alone = moved(1);
+    assert!(alone.lines().count() >= 45_000 && alone == moved(2));
+}

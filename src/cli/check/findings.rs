@@ -88,7 +88,8 @@ impl Findings<'_> {
                 );
             }
             if !snapped {
-                text += "\nlines join only where they share a vertex; --snap DISTANCE also closes gaps at their ends";
+                text +=
+                    "\nlines join only at shared vertices; --snap DISTANCE also closes gaps at their ends";
             }
             return text;
         }
@@ -98,7 +99,8 @@ impl Findings<'_> {
         // Rounding must not hide on which side of the limit it lies.
         let decimals = if limit.is_some_and(|limit| (stretch - limit).abs() < 1e-5) { 12 } else { 6 };
         format!(
-            "largest stretch {stretch:.decimals$}: {} by the network for {} in a straight line\n  from {}\n  to   {}",
+            "largest stretch {stretch:.decimals$}: {} by the network for {} in a straight line\n  \
+             from {}\n  to   {}",
             words::length(length * stretch, in_metres),
             words::length(length, in_metres),
             spot(&ids, 0, ends[0]),
