@@ -78,6 +78,9 @@ impl Points {
                     .in_file(&source.name)
                     .cure("raise --stretch")
             }
+            Error::TooManyPoints { .. } => {
+                Failure::new(error).in_file(&source.name).cure("--algorithm auto holds the most")
+            }
             Error::Unsupported { .. } => {
                 Failure::new(error).cure("leave out --algorithm, or for theta pass --metric plane")
             }

@@ -120,6 +120,8 @@ fn every_algorithm_keeps_the_bound_and_the_greedy_ones_agree() {
     assert_near(number(&theta["mst_length"]), number(&greedy["mst_length"]), 1e-3);
     scratch.ok("check out.shp -t 1.5");
     scratch.run("build @world.csv --algorithm theta").exits(1).says(&["--metric plane"]);
+    scratch.ok("generate uniform 20000 many.xy");
+    scratch.run("build many.xy --algorithm naive").exits(1).says(&["many.xy", "--algorithm auto"]);
 }
 
 #[test]
