@@ -1,0 +1,53 @@
+"""Keeping "no CRS" from turning into degrees, as memory layers, GeoPackage and GeoJSON would have it."""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+# GeoPackage's name for a plane that is nowhere on Earth. GDAL and the program know it in any format.
+NOWHERE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1]]'
+STAND_IN = re.compile(r'\w+\["(gcs.)?undefined.((cartesian|geographic).)?srs"', re.IGNORECASE)
+
+
+def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """Return the CRS, or an invalid one if it only stands in for none."""
+    return QgsCoordinateReferenceSystem() if STAND_IN.match(crs_text(crs)) else crs
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return the whole definition, since the code of a custom CRS means nothing outside this profile."""
+    if not crs.isValid():
+        return NOWHERE
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+
+
+def crs_member(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return GeoJSON's legacy "crs" member."""
+    return '"crs": ' + json.dumps({"type": "name", "properties": {"name": crs_text(crs)}})
+
+
+def crs_for_sink(crs: QgsCoordinateReferenceSystem, destination: str) -> QgsCoordinateReferenceSystem:
+    """Return the CRS to create a sink with. Given none, GDAL before 3.9 makes a GeoPackage geographic."""
+    if not crs.isValid() and re.search(r"\.gpkg($|['\"|\s])", destination, re.IGNORECASE):
+        return QgsCoordinateReferenceSystem.fromWkt(NOWHERE)
+    return crs
+
+
+def declare_in_geojson(path: Path, crs: QgsCoordinateReferenceSystem, scratch: Path) -> None:
+    """Name the CRS in a finished GeoJSON file. GDAL names only those with a code; silence means WGS 84."""
+    if crs.authid().startswith(("EPSG:", "OGC:")) or path.suffix.lower() not in (".geojson", ".json"):
+        return
+    copy = scratch / "undeclared.geojson"
+    with path.open("rb") as written:
+        head = written.read(4096).partition(b'"features"')[0]
+        if not head.startswith(b"{") or b'"crs":' in head:
+            return
+    shutil.copyfile(path, copy)
+    with copy.open("rb") as old, path.open("wb") as new:
+        new.write(old.read(1) + f"\n{crs_member(crs)},".encode())
+        shutil.copyfileobj(old, new)

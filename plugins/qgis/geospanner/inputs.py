@@ -1,0 +1,133 @@
+"""Feature sources as files for the program.
+
+They are GeoJSON, with a feature for each feature, so that a record number leads back to its attributes.
+Python prints a float with the digits that give the same bits back.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from qgis.core import (
+    NULL,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsLineString,
+    QgsPoint,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from .crs import crs_member, real_crs
+from .job import Job
+from .wording import Origin
+
+PLAIN_POINT = b"\x01\x01\x00\x00\x00"
+
+
+class UnfitError(Exception):
+    """A geometry that cannot be passed on, and why."""
+
+
+def export(
+    job: Job,
+    file: str,
+    source: QgsProcessingFeatureSource,
+    as_json: Callable[[QgsGeometry], str],
+    until: float,
+    *,
+    fetched: Sequence[int] = (),
+    labels: Sequence[int] | None = None,
+) -> Iterator[QgsFeature]:
+    """Write a source to a scratch file, yielding each feature with the fields in `fetched`.
+
+    With `labels`, the file also has the feature ids and those fields, for the program to name places by.
+    """
+    origin = job.origins[file] = Origin(source.sourceName(), [])
+    names = source.fields().names()
+    request = QgsFeatureRequest().setSubsetOfAttributes([*fetched, *(labels or ())])
+    # What GEOS calls invalid, such as a line of no length, does no harm here.
+    features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+    with (job.folder / file).open("w", encoding="ascii") as out:
+        out.write(f'{{"type":"FeatureCollection",{crs_member(real_crs(source.sourceCrs()))},"features":[')
+        separator = more = ""
+        for feature in job.track(features, source.featureCount(), until):
+            try:
+                geometry = as_json(feature.geometry())
+            except UnfitError as cause:
+                raise QgsProcessingException(f'"{origin.name}": feature {feature.id()}: {cause}') from None
+            if labels is not None:
+                properties = json.dumps({names[index]: as_label(feature[index]) for index in labels})
+                more = f',"id":{feature.id()},"properties":{properties}'
+            out.write(f'{separator}{{"type":"Feature","geometry":{geometry}{more}}}')
+            separator = ",\n"
+            origin.feature_ids.append(feature.id())
+            yield feature
+        out.write("]}\n")
+
+
+def export_all(features: Iterator[QgsFeature]) -> None:
+    """Carry out an `export` whose features are not needed."""
+    for _ in features:
+        pass
+
+
+def points_json(geometry: QgsGeometry) -> str:
+    # Nearly all points are plain ones, and their WKB is the quickest way to their coordinates.
+    wkb = b"" if geometry.isNull() else bytes(geometry.asWkb())
+    if wkb.startswith(PLAIN_POINT):
+        x, y = struct.unpack_from("<dd", wkb, len(PLAIN_POINT))
+        if math.isfinite(x + y):
+            return f'{{"type":"Point","coordinates":[{x!r},{y!r}]}}'
+    return geometry_json("MultiPoint", [[point.x(), point.y()] for point in located_points(geometry)])
+
+
+def located_points(geometry: QgsGeometry) -> list[QgsPoint]:
+    """Return the members of a point geometry that have a location."""
+    parts = parts_of(geometry, 0, "points")
+    return [point for part in parts for point in part.vertices() if not point.isEmpty()]
+
+
+def lines_json(geometry: QgsGeometry) -> str:
+    lines = []
+    for part in parts_of(geometry, 1, "lines"):
+        line = part if isinstance(part, QgsLineString) else part.curveToLine()
+        lines.append([[line.xAt(index), line.yAt(index)] for index in range(line.numPoints())])
+    return geometry_json("MultiLineString", [line for line in lines if len(line) > 1])
+
+
+def parts_of(geometry: QgsGeometry, dimension: int, wanted: str) -> list[Any]:
+    """Return the parts that are not empty. They live only as long as the geometry."""
+    parts = [] if geometry.isNull() else [part for part in geometry.constParts() if not part.isEmpty()]
+    for part in parts:
+        if part.dimension() != dimension:
+            raise UnfitError(f"it is a {QgsWkbTypes.displayString(part.wkbType())}, but {wanted} are needed")
+    return parts
+
+
+def geometry_json(kind: str, coordinates: list[Any]) -> str:
+    try:
+        return json.dumps(
+            {"type": kind, "coordinates": coordinates} if coordinates else None, allow_nan=False
+        )
+    except ValueError:
+        raise UnfitError("a coordinate is not a finite number; mend or remove the feature") from None
+
+
+def as_label(value: Any) -> str | float | None:
+    """Return an attribute as a number, text or nothing."""
+    if isinstance(value, (str, int)) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    # An empty attribute is NULL with Qt 5, and None with Qt 6.
+    if value is None or value == NULL:
+        return None
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return str(value.toString(Qt.DateFormat.ISODate))
+    return str(value)
