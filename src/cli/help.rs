@@ -41,3 +41,9 @@ pub(super) const GENERATE: &str = "\
 Examples:
   geospanner generate uniform 1000000 points.fgb
   geospanner generate clustered 5000 --seed 7 | geospanner build - network.png";
+
+pub(super) const QGIS: &str = "\
+Examples:
+  geospanner qgis install                        for this user; then restart QGIS
+  geospanner qgis package geospanner.zip         for \"Install from ZIP\"
+  geospanner qgis package geospanner_build.py    for \"Add Script to Toolbox\"";

@@ -13,6 +13,7 @@ mod options;
 mod outputs;
 mod picture;
 mod points;
+mod qgis;
 mod source;
 mod sweep;
 mod words;
@@ -69,6 +70,9 @@ enum Command {
     /// Write seeded random points
     #[command(after_help = help::GENERATE)]
     Generate(generate::Arguments),
+    /// Install or pack the QGIS plugin
+    #[command(after_help = help::QGIS)]
+    Qgis(qgis::Arguments),
     /// Write shell completions and man pages into a folder
     #[command(hide = true)]
     Manual(manual::Arguments),
@@ -133,6 +137,7 @@ fn run(call: Call, console: &Console) -> Result<u8> {
         Command::Convert(arguments) => convert::run(&arguments, console)?,
         Command::Sweep(arguments) => sweep::run(&arguments, console)?,
         Command::Generate(arguments) => generate::run(&arguments, console)?,
+        Command::Qgis(arguments) => qgis::run(&arguments, console)?,
         Command::Manual(arguments) => manual::run(&arguments, Call::command())?,
     }
     Ok(0)

@@ -1,0 +1,56 @@
+//! The plugin's files, taken in at compile time.
+
+use std::io::{self, Cursor, Write};
+
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+/// The name of the plugin's folder, by which QGIS knows it.
+pub(super) const NAME: &str = "geospanner";
+
+pub(super) const SCRIPT: &str = include_str!("../../../plugins/qgis/geospanner_build.py");
+
+/// The plugin repository asks for one file of this name.
+const LICENSE: &str = concat!(
+    "You may use this plugin under either of the two licences below, at your option.\n\n",
+    include_str!("../../../LICENSE-MIT"),
+    "\n\n",
+    include_str!("../../../LICENSE-APACHE"),
+);
+
+macro_rules! plugin_files {
+    ($($name:literal),* $(,)?) => {
+        &[("LICENSE", LICENSE), $(($name, include_str!(concat!("../../../plugins/qgis/geospanner/", $name)))),*]
+    };
+}
+
+/// Each file's path in the plugin's folder, and its text. A test compares the list with that folder.
+pub(super) const PLUGIN: &[(&str, &str)] = plugin_files![
+    "__init__.py",
+    "algorithm.py",
+    "build.py",
+    "check.py",
+    "crs.py",
+    "icons/build.svg",
+    "icons/check.svg",
+    "icons/importtsplib.svg",
+    "import_tsplib.py",
+    "inputs.py",
+    "job.py",
+    "metadata.txt",
+    "program.py",
+    "provider.py",
+    "results.py",
+    "styles.py",
+    "wording.py",
+];
+
+/// The plugin as QGIS and its repository take it: one folder in a zip.
+pub(super) fn zipped() -> io::Result<Vec<u8>> {
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, text) in PLUGIN {
+        zip.start_file(format!("{NAME}/{name}"), SimpleFileOptions::default())?;
+        zip.write_all(text.as_bytes())?;
+    }
+    Ok(zip.finish()?.into_inner())
+}
