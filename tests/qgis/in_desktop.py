@@ -1,0 +1,104 @@
+"""Run by `qgis --code`: fills in the real dialogs and presses Run. It ends QGIS, with status 1 on failure."""
+
+import os
+import shutil
+import sys
+import time
+import traceback
+from pathlib import Path
+from typing import Any
+
+import processing
+import pyplugin_installer
+import qgis.utils
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.tools.dataobjects import createContext
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QTextEdit
+from qgis.utils import iface
+
+SAMPLES, HOME = Path(os.environ["SAMPLES"]), Path.home()
+
+
+def press_run(algorithm: str, **parameters: Any) -> str:
+    """Run an algorithm from its dialog, in a background task, and return the log."""
+    dialog = processing.createAlgorithmDialog(f"geospanner:{algorithm}", parameters)
+    finished: list[bool] = []
+    dialog.algorithmFinished.connect(lambda succeeded, _: finished.append(succeeded))
+    dialog.show()
+    dialog.runButton().click()
+    deadline = time.monotonic() + 120
+    while not finished and "Execution failed" not in log_of(dialog):
+        assert time.monotonic() < deadline, log_of(dialog)
+        QgsApplication.processEvents()
+        time.sleep(0.01)
+    return log_of(dialog)
+
+
+def log_of(dialog: Any) -> str:
+    return str(dialog.findChild(QTextEdit, "txtLog").toPlainText())
+
+
+def batch(algorithm: str, rows: list[dict[str, Any]]) -> None:
+    """Fill the batch dialog's table, and press Run."""
+    definition = QgsApplication.processingRegistry().createAlgorithmById(f"geospanner:{algorithm}")
+    dialog = BatchAlgorithmDialog(definition, iface.mainWindow())
+    panel = dialog.mainWidget()
+    panel.addRow(len(rows) - panel.batchRowCount())
+    for row, parameters in enumerate(rows):
+        for name, value in parameters.items():
+            column = panel.parameter_to_column[name]
+            if definition.parameterDefinition(name).isDestination():
+                panel.tblParameters.cellWidget(row + 1, column).setValue(str(value))
+            else:
+                panel.wrappers[row][column].setParameterValue(value, createContext())
+    dialog.runButton().click()
+    assert log_of(dialog).count("correctly executed") == len(rows), log_of(dialog)
+
+
+def layer(name: str) -> QgsVectorLayer:
+    (found,) = QgsProject.instance().mapLayersByName(name)
+    return found
+
+
+def use_the_plugin() -> None:
+    press_run("importtsplib", INPUT=str(SAMPLES / "germany.tsp"))
+    log = press_run("build", INPUT=layer("Points"))
+    assert "200 points" in log, log
+    assert layer("Network").renderer().type() == "RuleRenderer"
+    assert not layer("Network").crs().isValid()
+    log = press_run("check", INPUT=layer("Network"))
+    assert "largest stretch 1.9" in log, log
+    assert layer("Violations").renderer().type() == "graduatedSymbol"
+    log = press_run("build", INPUT=layer("Points"), METRIC=2)
+    assert "The sphere needs" in log and "Traceback" not in log, log
+
+    points = HOME / "points.gpkg"
+    batch("importtsplib", [{"INPUT": str(SAMPLES / "germany.tsp"), "OUTPUT": points}])
+    roads = {stretch: HOME / f"roads{stretch}.geojson" for stretch in (1.5, 3)}
+    batch("build", [{"INPUT": str(points), "STRETCH": t, "OUTPUT": file} for t, file in roads.items()])
+    found = {file: file.with_suffix(".gpkg") for file in roads.values()}
+    batch("check", [{"INPUT": str(file), "STRETCH": 2, "OUTPUT": output} for file, output in found.items()])
+    assert [QgsVectorLayer(str(file)).featureCount() > 0 for file in found.values()] == [False, True]
+
+
+def install_from_zip() -> None:
+    qgis.utils.unloadPlugin("geospanner")
+    shutil.rmtree(Path(QgsApplication.qgisSettingsDirPath()) / "python/plugins/geospanner")
+    assert QgsApplication.processingRegistry().providerById("geospanner") is None
+    pyplugin_installer.instance().installFromZipFile(str(HOME / "plugin.zip"))
+    assert "200 points" in press_run("build", INPUT=layer("Points"))
+
+
+def main() -> None:
+    try:
+        use_the_plugin()
+        install_from_zip()
+    except BaseException:
+        traceback.print_exc(file=sys.__stderr__)
+        os._exit(1)
+    os._exit(0)
+
+
+QTimer.singleShot(0, main)

@@ -1,0 +1,72 @@
+"""The zip, the single-file script, and the settings that `qgis install` writes."""
+
+import configparser
+import inspect
+import shutil
+import zipfile
+from typing import Any
+
+from case import EDGE_FIELDS, Case, sample, widths
+from headless import HOME
+from home import BINARY, ROOT, SAMPLES
+from qgis.core import QgsApplication, QgsProcessingAlgorithm
+from qgis.PyQt.QtCore import QSettings
+
+PLUGIN = ROOT / "plugins/qgis/geospanner"
+SCRIPT = ROOT / "plugins/qgis/geospanner_build.py"
+
+
+class Package(Case):
+    def test_the_zip_is_the_plugin_and_meets_the_repositorys_rules(self) -> None:
+        HOME.run(BINARY, "qgis", "package", self.folder / "plugin.zip")
+        with zipfile.ZipFile(self.folder / "plugin.zip") as archive:
+            packed = {name: archive.read(name).decode() for name in archive.namelist()}
+        self.assertIn("Permission is hereby granted", packed.pop("geospanner/LICENSE"))
+        files = [file for file in PLUGIN.rglob("*.*") if "__pycache__" not in file.parts]
+        self.assertEqual(packed, {str(file.relative_to(PLUGIN.parent)): file.read_text() for file in files})
+        self.assertNotIn("shell=", "".join(packed.values()))
+
+        parser = configparser.ConfigParser()
+        parser.read_string(packed["geospanner/metadata.txt"])
+        metadata = parser["general"]
+        for key in ("name", "description", "qgisMinimumVersion", "author", "email", "tracker", "repository"):
+            self.assertTrue(metadata[key])
+        self.assertIn("external program", metadata["about"])
+        self.assertIn(f"geospanner/{metadata['icon']}", packed)
+        self.assertEqual(metadata["version"], HOME.run(BINARY, "--version").split()[1])
+
+    def test_qt_reads_back_an_odd_path(self) -> None:
+        program = self.folder / 'Zoë1, a=b; "\\ 🌍' / "geospanner"
+        program.parent.mkdir()
+        shutil.copy(BINARY, program)
+        HOME.run(program, "qgis", "install", "--profile-dir", self.folder)
+        for version in (3, 4):
+            settings = QSettings(str(self.folder / f"QGIS/QGIS{version}.ini"), QSettings.Format.IniFormat)
+            self.assertEqual(settings.value("Processing/Configuration/GEOSPANNER_BINARY"), str(program))
+            self.assertTrue(settings.value("PythonPlugins/geospanner", type=bool))
+
+    def test_the_script_is_up_to_date(self) -> None:
+        fresh = HOME.run("/usr/bin/python3", ROOT / "scripts/make_qgis_script.py", "-")
+        self.assertTrue(SCRIPT.read_text() == fresh, "run scripts/make_qgis_script.py")
+
+    def test_the_script_in_the_toolbox(self) -> None:
+        HOME.run(BINARY, "qgis", "package", HOME.profile / "processing/scripts/roads.py")
+        QgsApplication.processingRegistry().providerById("script").refreshAlgorithms()
+        edges = self.loaded(
+            "script:geospanner_build", INPUT=sample("germany.shp"), STRETCH=1.5, ID_FIELD="name"
+        )
+        expected = self.command_line("build", SAMPLES / "germany.shp", "-t", "1.5", "--id-field", "name")
+        self.assert_same(edges, expected, EDGE_FIELDS)
+        self.assertEqual(len(set(widths(edges))), 2)
+
+    def test_the_script_in_the_editor(self) -> None:
+        # The editor's Run button executes the text, with no file, and takes the first algorithm.
+        names: dict[str, Any] = {}
+        exec(SCRIPT.read_text(), names)
+        classes = [
+            each for each in names.values() if inspect.isclass(each) and each is not QgsProcessingAlgorithm
+        ]
+        found: list[Any] = [each for each in classes if issubclass(each, QgsProcessingAlgorithm)]
+        (algorithm,) = (each() for each in found)
+        self.assertFalse(algorithm.icon().isNull())
+        self.assertTrue(algorithm.create().parameterDefinition("STRETCH"))

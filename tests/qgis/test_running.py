@@ -1,0 +1,180 @@
+"""Progress, Cancel, models, and finding the program."""
+
+import os
+import threading
+import time
+from pathlib import Path
+from unittest import mock
+
+from case import Case, sample, widths
+from headless import HOME, Log, random_points, run
+from home import BINARY, SAMPLES
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsSettings,
+)
+
+SETTING = "Processing/Configuration/GEOSPANNER_BINARY"
+
+
+def children() -> list[str]:
+    return [
+        pid for task in Path("/proc/self/task").iterdir() for pid in (task / "children").read_text().split()
+    ]
+
+
+def scratch_files() -> list[Path]:
+    return list(Path(QgsProcessingUtils.tempFolder()).glob("geospanner*"))
+
+
+class Running(Case):
+    def test_progress_rises_through_every_step(self) -> None:
+        log = Log()
+        run("build", log, INPUT=random_points(5000))
+        self.assertEqual(log.percentages, sorted(log.percentages))
+        self.assertEqual(log.percentages[-1], 100)
+        for low, high in [(0, 20), (20, 60), (60, 100)]:
+            self.assertGreater(sum(low < percent < high for percent in log.percentages), 2)
+        self.assertRegex(log.notes[0], "5,000 points, .* edges at stretch 2")
+        self.assertEqual((log.warnings, scratch_files()), ([], []))
+
+    def test_cancel_stops_the_program_within_a_second(self) -> None:
+        # At this stretch the program would run for long.
+        points, log = random_points(30000), Log()
+        at_cancel: list[tuple[float, int, int]] = []
+
+        def cancel() -> None:
+            while log.progress() < 25:
+                time.sleep(0.01)
+            at_cancel.append((time.monotonic(), len(children()), len(scratch_files())))
+            log.cancel()
+
+        threading.Thread(target=cancel, daemon=True).start()
+        results = run("build", log, INPUT=points, STRETCH=1.001, OUTPUT=str(self.folder / "never.gpkg"))
+        ((when, processes, folders),) = at_cancel
+        self.assertLess(time.monotonic() - when, 1)
+        self.assertEqual((processes, folders), (1, 1))
+        self.assertEqual((results, log.errors), ({}, []))
+        self.assertEqual([*children(), *scratch_files(), *self.folder.iterdir()], [])
+
+    def test_cancel_while_reading_or_writing(self) -> None:
+        points = random_points(5000)
+        for when in (5, 70):
+            log = Log()
+            log.progressChanged.connect(lambda percent, log=log, when=when: percent > when and log.cancel())
+            self.assertEqual(run("build", log, INPUT=points), {})
+            self.assertLess(max(log.percentages), when + 10)
+            self.assertEqual("incomplete" in "".join(log.warnings), when == 70)
+            self.assertEqual([*children(), *scratch_files(), *log.errors], [])
+
+    def test_all_three_in_a_model(self) -> None:
+        import processing
+
+        source = QgsProcessingModelChildParameterSource
+        steps = {
+            "importtsplib": {"INPUT": source.fromStaticValue(str(SAMPLES / "germany.tsp"))},
+            "build": {
+                "INPUT": source.fromChildOutput("importtsplib", "OUTPUT"),
+                "STRETCH": source.fromStaticValue(1.5),
+            },
+            "check": {
+                "INPUT": source.fromChildOutput("build", "OUTPUT"),
+                "POINTS": source.fromChildOutput("importtsplib", "OUTPUT"),
+            },
+        }
+        model = QgsProcessingModelAlgorithm("roads")
+        for name, inputs in steps.items():
+            step = QgsProcessingModelChildAlgorithm(f"geospanner:{name}")
+            step.setChildId(name)
+            for parameter, value in inputs.items():
+                step.addParameterSources(parameter, [value])
+            if name == "build":
+                output = QgsProcessingModelOutput("roads")
+                output.setChildId(name)
+                output.setChildOutputName("OUTPUT")
+                step.setModelOutputs({"roads": output})
+            model.addChildAlgorithm(step)
+        model.updateDestinationParameters()
+        project, context = QgsProject.instance(), QgsProcessingContext()
+        context.setProject(project)
+        parameters = {"build:roads": QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)}
+        results = processing.runAndLoadResults(model, parameters, Log(), context)
+        self.assertTrue(1.4 < results["CHILD_RESULTS"]["check"]["MAX_STRETCH"] <= 1.5)
+        (roads,) = project.mapLayers().values()
+        self.assertEqual(
+            len(widths(roads)), len(self.command_line("build", SAMPLES / "germany.tsp", "-t", "1.5"))
+        )
+        self.assertEqual((len(set(widths(roads))), roads.crs().isValid()), (2, False))
+
+    def test_ids_parameters_help_and_icons(self) -> None:
+        promised = {
+            "build": "INPUT STRETCH ID_FIELD FIELDS EXISTING SNAP METRIC STRAIGHT OUTPUT NODES",
+            "check": "INPUT POINTS ID_FIELD STRETCH SNAP METRIC STRAIGHT OUTPUT",
+            "importtsplib": "INPUT OUTPUT",
+        }
+        algorithms = QgsApplication.processingRegistry().providerById("geospanner").algorithms()
+        found = {each.name(): " ".join(p.name() for p in each.parameterDefinitions()) for each in algorithms}
+        self.assertEqual(found, promised)
+        for algorithm in algorithms:
+            self.assertIn("divided by the straight distance", algorithm.shortHelpString())
+            self.assertFalse(algorithm.icon().pixmap(24).isNull())
+
+    def test_a_sink_that_cannot_be_made(self) -> None:
+        self.assertIn(
+            "roads.shp",
+            self.refusal("build", INPUT=sample("paris.csv"), OUTPUT=str(self.folder / "no/such/roads.shp")),
+        )
+
+
+class Program(Case):
+    def setUp(self) -> None:
+        super().setUp()
+        self.assertEqual(QgsSettings().value(SETTING), str(BINARY))
+        self.addCleanup(QgsSettings().setValue, SETTING, str(BINARY))
+        self.cities = sample("paris.csv")
+
+    def stand_in(self, script: str) -> None:
+        program = self.folder / "geospanner"
+        program.write_text(f"#!/bin/sh\n{script}\n")
+        program.chmod(0o755)
+        QgsSettings().setValue(SETTING, str(program))
+
+    def test_found_on_path_or_in_the_profile(self) -> None:
+        QgsSettings().setValue(SETTING, "/gone/geospanner")
+        log = Log()
+        with mock.patch.dict(os.environ, PATH=str(BINARY.parent)):
+            run("build", log, INPUT=self.cities)
+        self.assertEqual(
+            log.warnings, [f"/gone/geospanner, which the settings name, is not there. Using {BINARY}."]
+        )
+        QgsSettings().remove(SETTING)
+        (HOME.profile / "geospanner").symlink_to(BINARY)
+        self.addCleanup((HOME.profile / "geospanner").unlink)
+        self.assertGreater(run("build", INPUT=self.cities)["EDGE_COUNT"], 0)
+
+    def test_missing(self) -> None:
+        QgsSettings().remove(SETTING)
+        # The machine may have a geospanner of its own.
+        with mock.patch("geospanner.program.usual_folders", return_value=[self.folder]):
+            self.assertRegex(self.refusal("build", INPUT=self.cities), "not found.*geospanner qgis install")
+
+    def test_too_old_wrong_or_killed(self) -> None:
+        cases = {
+            "echo geospanner 0.0.9": "too old: it is version 0.0.9.*geospanner qgis install",
+            "echo something else": "is not the geospanner program",
+            '[ "$1" = --version ] && echo geospanner 1.0.0 || kill -9 $$': "stopped early.*out of memory",
+        }
+        for script, words in cases.items():
+            self.stand_in(script)
+            self.assertRegex(self.refusal("build", INPUT=self.cities), words)
+            self.assertEqual(scratch_files(), [])
+        (self.folder / "geospanner").chmod(0o644)
+        self.assertIn("cannot be run", self.refusal("build", INPUT=self.cities))
