@@ -13,7 +13,7 @@ import pyplugin_installer
 import qgis.utils
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.tools.dataobjects import createContext
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProject, QgsSettings, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QTextEdit
 from qgis.utils import iface
@@ -85,6 +85,7 @@ def use_the_plugin() -> None:
 
 def install_from_zip() -> None:
     qgis.utils.unloadPlugin("geospanner")
+    QgsSettings().remove("PythonPlugins/geospanner")
     shutil.rmtree(Path(QgsApplication.qgisSettingsDirPath()) / "python/plugins/geospanner")
     assert QgsApplication.processingRegistry().providerById("geospanner") is None
     pyplugin_installer.instance().installFromZipFile(str(HOME / "plugin.zip"))
