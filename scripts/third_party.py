@@ -96,9 +96,7 @@ def main() -> None:
     for source in [proj_licences(proj), *map(crate_licences, packages)]:
         for name, text in source:
             users[text.strip()].append(name)
-    sections = [
-        "\n".join([RULE, *names, RULE, "", text, ""]) for text, names in users.items()
-    ]
+    sections = ["\n".join([RULE, *names, RULE, "", text, ""]) for text, names in users.items()]
     sys.stdout.buffer.write("\n".join([PREFACE, *sections]).encode())
 
 
