@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::io::{Cursor, Read, SeekFrom};
 
 use super::names::{self, Location};
 use super::{formula, numbers};
@@ -27,7 +28,7 @@ pub(super) struct Layout {
 }
 
 /// A reader of records. Rows may differ in length, so that the message about them is ours.
-pub(super) fn records<R: std::io::Read>(text: R, separator: u8) -> csv::Reader<R> {
+pub(super) fn records<R: Read>(text: R, separator: u8) -> csv::Reader<R> {
     csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text)
 }
 
@@ -67,6 +68,8 @@ impl Sample {
     fn new(text: &str, separator: u8) -> Self {
         let text = &text[..text.floor_char_boundary(SEARCHED_BYTES)];
         let mut rows = Vec::new();
+        // Making a reader costs far more than reading a line, so one is rewound for each.
+        let mut reader = records(Cursor::new(String::new()), separator);
         for (offset, line) in encoding::lines(text).take(TITLE_LINES + 10) {
             // A name in quotes may hold a line end, but a title's lone quote must not swallow the file.
             let is_open = line.matches('"').count() % 2 == 1;
@@ -75,9 +78,9 @@ impl Sample {
             } else {
                 offset + line.len()
             };
-            let source = unpadded(&text[offset..end], separator);
-            let record =
-                records(source.as_bytes(), separator).into_records().flatten().next().unwrap_or_default();
+            *reader.get_mut() = Cursor::new(unpadded(&text[offset..end], separator).into_owned());
+            let rewound = reader.seek_raw(SeekFrom::Start(0), csv::Position::new());
+            let Some(Ok(record)) = rewound.ok().and_then(|()| reader.records().next()) else { continue };
             let mut cells: Vec<String> =
                 record.iter().map(|cell| formula::unguard(cell.trim()).to_owned()).collect();
             cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
