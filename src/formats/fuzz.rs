@@ -1,6 +1,7 @@
 //! Entry points for the targets in fuzz/. A reader must not panic, and what it reads must survive our writers.
 
 use std::path::Path;
+use std::sync::Once;
 
 use super::request::{ReadOptions, Request};
 use super::{Format, delimited, flatgeobuf, geojson, geopackage, input, shapefile, shapes, tsplib};
@@ -56,6 +57,15 @@ fn read(format: Format, shape: Shape, files: &[&[u8]]) -> Result<Layer> {
 }
 
 fn exercise(format: Format, files: &[&[u8]]) {
+    static POOL: Once = Once::new();
+    // Handing such small jobs to another thread would take most of the time.
+    POOL.call_once(|| {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(1)
+            .use_current_thread()
+            .build_global()
+            .expect("no pool yet")
+    });
     for shape in [Shape::Point, Shape::Line] {
         let Ok(layer) = read(format, shape, files) else { continue };
         assert!(
