@@ -68,6 +68,26 @@ impl ColumnBuilder {
         }
     }
 
+    /// Sets the rows from `first_row` on to those of another column.
+    pub(super) fn append(&mut self, first_row: usize, other: Self) {
+        match (&mut self.values, other.values) {
+            (_, None) => {}
+            // Moving spares an allocation for each cell.
+            (Some(Values::Text(cells)), Some(Values::Text(more))) => {
+                cells.resize(first_row, None);
+                cells.extend(more);
+            }
+            (_, Some(more)) => {
+                for row in 0..more.len() {
+                    match (&more, more.get(row)) {
+                        (Values::Json(_), Value::Text(json)) => self.set_json(first_row + row, json),
+                        (_, value) => self.set(first_row + row, value),
+                    }
+                }
+            }
+        }
+    }
+
     /// The column, or nothing if it has neither a declared type nor a value.
     pub(super) fn finish(self, rows: usize) -> Option<Values> {
         let mut values = self.values?;

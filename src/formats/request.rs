@@ -17,6 +17,12 @@ pub(crate) struct ReadOptions {
     pub(crate) fields: Option<Vec<String>>,
 }
 
+impl ReadOptions {
+    pub(super) fn wants(&self, field: &str) -> bool {
+        self.fields.as_ref().is_none_or(|fields| fields.iter().any(|wanted| same_name(wanted, field)))
+    }
+}
+
 /// One reading of one file.
 pub(super) struct Request<'a> {
     pub(super) shape: Shape,
@@ -37,7 +43,7 @@ impl<'a> Request<'a> {
     /// Whether to read a field. Readers ask once for each field that the file has.
     pub(super) fn wants(&mut self, field: &str) -> bool {
         self.fields_seen.push(field.to_owned());
-        self.wants_everything() || self.names(field)
+        self.options.wants(field)
     }
 
     pub(super) fn wants_everything(&self) -> bool {
@@ -46,7 +52,7 @@ impl<'a> Request<'a> {
 
     /// Whether the caller asked for this very field.
     pub(super) fn names(&self, field: &str) -> bool {
-        self.options.fields.iter().flatten().any(|wanted| same_name(wanted, field))
+        !self.wants_everything() && self.options.wants(field)
     }
 
     pub(super) fn check_fields_found(&self) -> Result<()> {

@@ -75,6 +75,14 @@ impl Shapes {
         limits::check_points(self.len() as u64)
     }
 
+    /// Adds the features that another has gathered.
+    pub(super) fn append(&mut self, other: Self) -> Result<()> {
+        self.has_multi |= other.has_multi;
+        self.has_single |= other.has_single;
+        self.geometry.append(&other.geometry);
+        limits::check_points(self.len().max(self.geometry.vertices().len()) as u64)
+    }
+
     pub(super) fn finish(mut self) -> Geometry {
         if self.has_multi && !self.has_single {
             self.geometry.set_always_multi();

@@ -1,10 +1,11 @@
 //! The bytes of a file or of standard input, unpacked if they are gzipped.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
+use rayon::prelude::*;
 
 use super::{Format, limits};
 use crate::failure::{Failure, Result};
@@ -28,11 +29,28 @@ pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
         io::stdin().lock().read_to_end(&mut bytes)?;
         return Ok(bytes);
     }
-    std::fs::read(path).map_err(|error| match error.kind() {
+    read_file(path).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => Failure::new("no such file"),
         _ if path.is_dir() => Failure::new("is a folder").cure("name a file in it"),
         _ => Failure::new(format!("cannot be read: {error}")),
     })
+}
+
+/// Most of the time goes into faulting in fresh memory, which threads can share.
+fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    const PIECE_BYTES: usize = 8 << 20;
+    let length = usize::try_from(path.metadata()?.len()).unwrap_or(usize::MAX);
+    // Past this `fs::read` is the safer, since it reports a lack of memory as an error.
+    if !(2 * PIECE_BYTES..=1 << 30).contains(&length) {
+        return std::fs::read(path);
+    }
+    let mut bytes = vec![0; length];
+    bytes.par_chunks_mut(PIECE_BYTES).enumerate().try_for_each(|(index, piece)| {
+        let mut file = File::open(path)?;
+        file.seek(SeekFrom::Start((index * PIECE_BYTES) as u64))?;
+        file.read_exact(piece)
+    })?;
+    Ok(bytes)
 }
 
 /// Unpacks gzip, which is told by its first bytes, and passes anything else on.

@@ -61,6 +61,19 @@ impl Geometry {
         self.feature_starts.push(self.part_starts.len() as u32 - 1);
     }
 
+    /// Adds the features of another geometry of the same shape.
+    pub(crate) fn append(&mut self, other: &Self) {
+        let (vertices, parts) = (self.vertices.len(), self.part_starts.len() - 1);
+        if other.has_heights() {
+            self.heights.resize(vertices, f64::NAN);
+            self.heights.extend(&other.heights);
+        }
+        self.had_measures |= other.had_measures;
+        self.vertices.extend(&other.vertices);
+        self.part_starts.extend(other.part_starts[1..].iter().map(|start| start + vertices as u32));
+        self.feature_starts.extend(other.feature_starts[1..].iter().map(|start| start + parts as u32));
+    }
+
     /// The parts of one feature.
     pub(crate) fn parts(&self, feature: usize) -> impl ExactSizeIterator<Item = &[[f64; 2]]> {
         span(&self.feature_starts, feature).map(|part| &self.vertices[span(&self.part_starts, part)])

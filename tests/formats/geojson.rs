@@ -118,6 +118,37 @@ fn the_scanner_agrees_with_the_geojson_crate() {
     assert_eq!(parse(&folder.text("out.geojson")), parse(&text));
 }
 
+/// A large array is read in pieces on several threads, and a sequence in one go.
+#[test]
+fn a_large_collection_equals_its_sequence() {
+    let padding = "-".repeat(600);
+    for decoys in [json!(null), json!(vec![json!({"type": "Feature", "geometry": point(9.0, 9.0)}); 40])] {
+        let feature = |index: u32| {
+            let mut feature =
+                json!({"type": "Feature", "id": index, "geometry": point(f64::from(index) / 1e3, 1.0)});
+            feature["properties"] = match index {
+                ..9000 => json!({"text": padding, "n": index}),
+                9000..9500 => json!({"decoys": decoys, "n": 0.5}),
+                _ => json!({"late": index, "text": padding}),
+            };
+            if index == 20_000 {
+                feature["geometry"] = json!({"type": "MultiPoint", "coordinates": [[1, 2, 3], [4, 5]]});
+            }
+            feature.to_string()
+        };
+        let mut features: Vec<String> = (1..=26_000).map(feature).collect();
+        let folder = Folder::new();
+        let as_collection = |features: &[String]| format!("{{\"features\":[\n{}]}}", features.join(",\n"));
+        folder.write("a.geojson", as_collection(&features));
+        folder.write("a.geojsonl", features.join("\n"));
+        let [pieced, whole] =
+            ["a.geojson", "a.geojsonl"].map(|name| folder.run(&["convert", name, "-"]).stdout);
+        assert!(pieced.len() > 16 << 20 && pieced == whole);
+        features[6999] = FEATURE.replace("1.5", "NaN");
+        assert_refused("b.geojson", as_collection(&features), &["feature 7000 (line 7001"]);
+    }
+}
+
 #[test]
 fn faults_are_refused_with_their_feature() {
     for (geometry, cause) in [

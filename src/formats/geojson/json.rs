@@ -68,7 +68,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// The next key of an open object, or nothing once it is closed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn key(&mut self) -> Result<Option<Cow<'a, str>>> {
         if self.eat(b'}') {
             return Ok(None);
@@ -78,11 +78,11 @@ impl<'a> Scanner<'a> {
         Ok(Some(key))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn string(&mut self) -> Result<Cow<'a, str>> {
         self.expect(b'"', "a string")?;
         let rest = &self.text[self.offset..];
-        match rest.bytes().position(|byte| byte == b'"' || byte == b'\\') {
+        match find_quote_or_backslash(rest.as_bytes()) {
             Some(end) if rest.as_bytes()[end] == b'"' => {
                 self.offset += end + 1;
                 Ok(Cow::Borrowed(&rest[..end]))
@@ -178,6 +178,21 @@ impl<'a> Scanner<'a> {
         copy.iter_mut().for_each(|copy| copy.push(close));
         Ok(())
     }
+}
+
+/// Tests eight bytes at a time, and gives up on the last few. Most strings are too short for `memchr` to pay.
+#[inline(always)]
+fn find_quote_or_backslash(bytes: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    bytes.as_chunks::<8>().0.iter().enumerate().find_map(|(index, &word)| {
+        // The lowest set bit is the top bit of the first byte that matches.
+        let matches = |byte: u8| {
+            let difference = u64::from_le_bytes(word) ^ (ONES * u64::from(byte));
+            difference.wrapping_sub(ONES) & !difference & (ONES << 7)
+        };
+        let found = matches(b'"') | matches(b'\\');
+        (found != 0).then(|| 8 * index + found.trailing_zeros() as usize / 8)
+    })
 }
 
 #[inline]

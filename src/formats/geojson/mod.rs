@@ -9,6 +9,7 @@ mod crs;
 mod geometry;
 mod json;
 mod read;
+mod split;
 mod write;
 
 pub(super) use read::read;

@@ -2,39 +2,33 @@
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
 
-use super::crs;
+use rayon::prelude::*;
+
 use super::geometry::Coordinates;
 use super::json::Scanner;
+use super::{crs, split};
 use crate::failure::{Failure, Result};
 use crate::formats::columns::{ColumnBuilder, recognise_dates};
-use crate::formats::request::{Request, list, quote};
+use crate::formats::request::{ReadOptions, Request, list, quote};
 use crate::formats::shapes::Shapes;
 use crate::formats::{encoding, limits};
-use crate::layer::{Column, CrsLabel, Layer, Value, Values};
+use crate::layer::{Column, CrsLabel, Layer, Shape, Value, Values};
 
 pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Layer> {
-    let mut reader = Reader {
-        json: Scanner { text, offset: 0 },
-        shapes: Shapes::new(request.shape),
-        request,
-        coordinates: Coordinates::default(),
-        ids: ColumnBuilder::default(),
-        properties: Vec::new(),
-        property_index: HashMap::new(),
-        crs: None,
-        foreign_members: BTreeSet::new(),
-        in_feature: false,
-    };
+    let mut reader = Reader::new(Scanner { text, offset: 0 }, request.shape, request.options);
     match reader.documents() {
-        Ok(()) => reader.finish(),
+        Ok(()) => reader.finish(request),
         Err(failure) => Err(failure.at(reader.place())),
     }
 }
 
-struct Reader<'a, 'r, 'o> {
+struct Reader<'a> {
     json: Scanner<'a>,
-    request: &'r mut Request<'o>,
+    shape: Shape,
+    options: &'a ReadOptions,
+    name: Option<Cow<'a, str>>,
     shapes: Shapes,
     coordinates: Coordinates,
     ids: ColumnBuilder,
@@ -46,7 +40,24 @@ struct Reader<'a, 'r, 'o> {
     in_feature: bool,
 }
 
-impl<'a> Reader<'a, '_, '_> {
+impl<'a> Reader<'a> {
+    fn new(json: Scanner<'a>, shape: Shape, options: &'a ReadOptions) -> Self {
+        Self {
+            json,
+            shape,
+            options,
+            name: None,
+            shapes: Shapes::new(shape),
+            coordinates: Coordinates::default(),
+            ids: ColumnBuilder::default(),
+            properties: Vec::new(),
+            property_index: HashMap::new(),
+            crs: None,
+            foreign_members: BTreeSet::new(),
+            in_feature: false,
+        }
+    }
+
     fn documents(&mut self) -> Result<()> {
         loop {
             match self.json.peek() {
@@ -87,19 +98,62 @@ impl<'a> Reader<'a, '_, '_> {
         if !has_features {
             return Err(Failure::new("is JSON but not GeoJSON: it has no \"features\" and no geometry"));
         }
-        if let Some(name) = name.filter(|name| !name.is_empty()) {
-            self.request.name = name.into_owned();
-        }
+        self.name = name.filter(|name| !name.is_empty());
         Ok(())
     }
 
     fn features(&mut self) -> Result<()> {
         self.json.expect(b'[', "an array of features")?;
+        self.features_in_parallel()?;
         while !self.json.eat(b']') {
             self.feature_at(self.json.offset)?;
             self.json.end_item(b']')?;
         }
         Ok(())
+    }
+
+    /// Reads on as far as the guessed pieces prove right. It stops before a piece with a fault, so that
+    /// the plain loop meets the fault and knows the feature's number.
+    fn features_in_parallel(&mut self) -> Result<()> {
+        while self.json.peek() == b'{' {
+            let ranges = split::pieces(self.json.text, self.json.offset, 8 * rayon::current_num_threads());
+            if ranges.is_empty() {
+                break;
+            }
+            let pieces: Vec<Option<Self>> = ranges.into_par_iter().map(|range| self.piece(range)).collect();
+            for piece in pieces {
+                let Some(piece) = piece else { return Ok(()) };
+                self.append(piece)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The features in a range, if it holds whole features and nothing else.
+    fn piece(&self, range: Range<usize>) -> Option<Self> {
+        let json = Scanner { text: &self.json.text[..range.end], offset: range.start };
+        let mut piece = Self::new(json, self.shape, self.options);
+        while piece.json.peek() != 0 {
+            piece.feature_at(piece.json.offset).ok()?;
+            piece.json.eat(b',').then_some(())?;
+        }
+        Some(piece)
+    }
+
+    fn append(&mut self, piece: Self) -> Result<()> {
+        let first_row = self.shapes.len();
+        self.json.offset = piece.json.offset;
+        self.shapes.append(piece.shapes)?;
+        self.ids.append(first_row, piece.ids);
+        for (key, column) in piece.properties {
+            let index = self.find_property(key)?;
+            if let (Some(whole), Some(column)) = (&mut self.properties[index].1, column) {
+                whole.append(first_row, column);
+            }
+        }
+        self.foreign_members.extend(piece.foreign_members);
+        piece.crs.map_or(Ok(()), |crs| self.set_crs(crs))?;
+        self.check_size()
     }
 
     fn feature_at(&mut self, start: usize) -> Result<()> {
@@ -203,14 +257,14 @@ impl<'a> Reader<'a, '_, '_> {
             return Ok(index);
         }
         self.property_index.insert(key.clone(), self.properties.len());
-        let column = self.request.wants(&key).then(ColumnBuilder::default);
+        let column = self.options.wants(&key).then(ColumnBuilder::default);
         self.properties.push((key, column));
         self.check_size()?;
         Ok(self.properties.len() - 1)
     }
 
     fn check_size(&self) -> Result<()> {
-        let rows = if self.request.wants_everything() { self.shapes.len() } else { 0 };
+        let rows = if self.options.fields.is_none() { self.shapes.len() } else { 0 };
         limits::check_table(rows, self.properties.len())
     }
 
@@ -221,7 +275,10 @@ impl<'a> Reader<'a, '_, '_> {
         }
         let mut member = Vec::new();
         self.json.skip(1, Some(&mut member))?;
-        let crs = crs::read(&member)?;
+        self.set_crs(crs::read(&member)?)
+    }
+
+    fn set_crs(&mut self, crs: CrsLabel) -> Result<()> {
         if *self.crs.get_or_insert_with(|| crs.clone()) != crs {
             return Err(
                 Failure::new("names a second, different CRS").cure("reproject the parts to one first")
@@ -241,22 +298,21 @@ impl<'a> Reader<'a, '_, '_> {
         }
     }
 
-    fn finish(mut self) -> Result<Layer> {
+    fn finish(mut self, request: &mut Request) -> Result<Layer> {
         self.check_size()?;
         self.foreign_members.retain(|key| key != "coordinates" && key != "geometries");
-        if self.request.wants_everything() && !self.foreign_members.is_empty() {
+        if request.wants_everything() && !self.foreign_members.is_empty() {
             let members = list(&self.foreign_members);
-            self.request
-                .warnings
-                .push(format_args!("members outside \"properties\" are not read: {members}"));
+            request.warnings.push(format_args!("members outside \"properties\" are not read: {members}"));
         }
+        self.properties.retain(|(name, _)| request.wants(name));
         let rows = self.shapes.len();
         let fields = self.properties.into_iter().filter_map(|(name, column)| {
             let values = column?.finish(rows).map_or_else(|| Values::Text(vec![None; rows]), recognise_dates);
             Some(Column { name: name.into_owned(), values })
         });
         Ok(Layer {
-            name: self.request.name.clone(),
+            name: self.name.map_or_else(|| request.name.clone(), Cow::into_owned),
             crs: Some(self.crs.unwrap_or_else(CrsLabel::wgs84)),
             geometry: self.shapes.finish(),
             ids: self.ids.finish(rows),
