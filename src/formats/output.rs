@@ -200,6 +200,9 @@ impl Output {
         let file = staged.add(path);
         geopackage::copy_for_update(path, &file)?;
         geopackage::write(&file, layer, losses)?;
+        if !path.exists() {
+            staged.remove_on_commit(geopackage::journals(path));
+        }
         Ok(staged)
     }
 

@@ -100,6 +100,29 @@ fn a_file_that_another_program_has_open_is_read_but_not_replaced() {
 }
 
 #[test]
+fn the_log_of_a_deleted_file_is_not_applied_to_a_new_one() {
+    let folder = Folder::with_clean();
+    folder.ok(&["convert", "clean.csv", "a.gpkg"]);
+    let other = open(&folder, "a.gpkg");
+    other.execute_batch("PRAGMA journal_mode = WAL; DELETE FROM clean").unwrap();
+    let log = folder.bytes("a.gpkg-wal");
+    drop(other);
+    folder.remove("a.gpkg");
+    folder.write("a.gpkg-wal", log);
+    folder.ok(&["convert", "clean.csv", "a.gpkg"]);
+    assert_eq!(folder.read("a.gpkg").content(), clean_content());
+}
+
+#[test]
+fn edges_and_nodes_can_go_into_one_file() {
+    let folder = Folder::with_clean();
+    folder.ok(&["build", "clean.csv", "a.gpkg", "--nodes", "a.gpkg"]);
+    folder.validate_geopackage("a.gpkg");
+    assert_eq!(folder.read("a.gpkg").features.len(), 3);
+    folder.ok(&["check", "a.gpkg", "-t", "2"]);
+}
+
+#[test]
 fn names_and_values_stay_text_in_sql() {
     let folder = Folder::new();
     let hostile = "x\"); DROP TABLE gpkg_contents; --'";

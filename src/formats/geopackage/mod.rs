@@ -14,7 +14,7 @@ pub(super) use read::{read_bytes, read_file};
 pub(super) use write::write;
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, OpenFlags};
 
@@ -30,10 +30,15 @@ fn table_exists(database: &Connection, name: &str) -> rusqlite::Result<bool> {
 }
 
 /// The file in which SQLite keeps changes that are not yet in the database.
-fn journal(path: &Path, suffix: &str) -> std::path::PathBuf {
+fn journal(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
+}
+
+/// The files that SQLite would apply to a new database of this name, if a deleted one has left them.
+pub(super) fn journals(path: &Path) -> [PathBuf; 3] {
+    ["-wal", "-shm", "-journal"].map(|suffix| journal(path, suffix))
 }
 
 /// Opens a file without changing it, and without leaving -wal and -shm files beside it.
