@@ -38,6 +38,14 @@ impl CrsLabel {
         Self { code: Some("EPSG:4326".to_owned()), geographic: true, ..Self::default() }
     }
 
+    /// Whether text is two plain words around a colon, as `code` must be.
+    pub(crate) fn is_code(text: &str) -> bool {
+        let is_word = |word: &str| {
+            !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        };
+        text.split_once(':').is_some_and(|(authority, code)| is_word(authority) && is_word(code))
+    }
+
     pub(crate) fn is_wgs84(&self) -> bool {
         matches!(self.code.as_deref(), Some("EPSG:4326" | "OGC:CRS84"))
     }

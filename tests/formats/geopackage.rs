@@ -49,6 +49,19 @@ fn flatgeobuf_may_leave_out_its_feature_count() {
     assert_eq!(folder.read("a.fgb").content(), clean_content());
 }
 
+/// Found by fuzzing: the damaged code went into a table's CRS column as it was.
+#[test]
+fn a_damaged_crs_code_gives_way_to_the_definition() {
+    let folder = Folder::with_clean();
+    folder.ok(&["convert", "clean.csv", "a.fgb"]);
+    folder.edit("a.fgb", |bytes| {
+        let at = bytes.windows(5).position(|window| window == b"EPSG\0").unwrap();
+        bytes[at..at + 4].copy_from_slice(b"E,\0\0");
+    });
+    folder.ok(&["convert", "a.fgb", "a.csv"]);
+    assert_eq!(folder.read("a.csv").content(), clean_content());
+}
+
 #[test]
 fn the_one_layer_of_the_wanted_shape_is_chosen() {
     let folder = Folder::with_clean();

@@ -102,11 +102,7 @@ fn stated_crs(cells: &Cells) -> Option<Option<CrsLabel>> {
     if first == "none" {
         return Some(None);
     }
-    let (authority, code) = first.split_once(':')?;
-    let is_word = |text: &str| {
-        !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
-    };
-    (is_word(authority) && is_word(code)).then(|| Some(coded(first.to_ascii_uppercase())))
+    CrsLabel::is_code(first).then(|| Some(coded(first.to_ascii_uppercase())))
 }
 
 fn coded(code: String) -> CrsLabel {

@@ -96,7 +96,7 @@ fn repeats_axis(field: &Field, geometry: &Geometry, axis: usize) -> bool {
 /// What the CRS column holds, if one is needed. A .prj file would clash with that of a shapefile beside it.
 fn crs_cell<'a>(layer: &'a Layer, fields: &[Field], warnings: &mut Warnings) -> Option<&'a str> {
     match &layer.crs {
-        Some(CrsLabel { code: Some(code), .. }) => return Some(code),
+        Some(CrsLabel { code: Some(code), .. }) if CrsLabel::is_code(code) => return Some(code),
         Some(crs) => warnings.push(undefined_crs::lost("delimited text", crs)),
         None => {}
     }

@@ -100,6 +100,8 @@ fn crs(header: &Header) -> Option<CrsLabel> {
     let number = (crs.code() > 0).then(|| crs.code().to_string());
     let code = number.or(crs.code_string().map(str::to_owned));
     let code = code.map(|code| format!("{}:{code}", crs.org().unwrap_or("EPSG").to_ascii_uppercase()));
+    // Beside a damaged code, the definition may still be sound.
+    let code = code.filter(|code| CrsLabel::is_code(code) || crs.wkt().is_none());
     let definition = crs.wkt().filter(|wkt| !wkt.is_empty()).map(str::to_owned);
     (code.is_some() || definition.is_some()).then(|| CrsLabel { code, definition, ..CrsLabel::default() })
 }
