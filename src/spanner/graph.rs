@@ -141,11 +141,11 @@ pub(super) struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    /// The arcs of a vertex; none if it is outside the range.
+    /// The arcs of a vertex, unless it is outside the range.
     #[inline(always)]
-    pub(super) fn arcs(self, vertex: u32) -> &'a [Arc] {
+    pub(super) fn arcs(self, vertex: u32) -> Option<&'a [Arc]> {
         let block = self.blocks.get((vertex as usize / BLOCK).wrapping_sub(self.first_block));
-        block.map_or(&[], |block| block.arcs(vertex))
+        block.map(|block| block.arcs(vertex))
     }
 }
 

@@ -108,7 +108,7 @@ impl Search {
         if step.length > self.length_to(step.vertex) {
             return;
         }
-        for arc in graph.arcs(step.vertex) {
+        for arc in graph.arcs(step.vertex).unwrap_or_default() {
             let length = step.length + arc.weight();
             if (length < self.length_to(arc.to())) & (length <= radius) {
                 self.reach(arc.to(), at, length);
@@ -117,7 +117,8 @@ impl Search {
     }
 
     /// Looks for proof that `pair` has a t-path among the edges that come before it, and returns the step
-    /// that gives it. If there is none, `steps` holds every vertex from which a t-path could go on.
+    /// that gives it. If there is none, `steps` holds a vertex outside `graph`, or else every
+    /// vertex that a t-path could pass.
     ///
     /// The proof is a path to the far end, or to a place whose path-hyperbola holds the far end: the rest
     /// of the way is then a shorter pair, which has a t-path.
@@ -144,7 +145,9 @@ impl Search {
         let mut at = 0;
         loop {
             let step = self.steps[at];
-            for arc in graph.arcs(step.vertex) {
+            // Where the most promising way leaves the tile, searching on inside it is mostly wasted.
+            let Some(arcs) = graph.arcs(step.vertex) else { return proof };
+            for arc in arcs {
                 let (next, length) = (arc.to(), step.length + arc.weight());
                 let known = self.length_to(next);
                 let rest = points[next as usize].distance(target);

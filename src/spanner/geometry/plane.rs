@@ -9,6 +9,7 @@ const MAX_COORDINATE: f64 = 1e150;
 
 impl Point for PlanePoint {
     const AXES: usize = 2;
+    const IS_FLAT: bool = true;
     const ROUGHNESS: f64 = 0.0;
 
     #[inline(always)]

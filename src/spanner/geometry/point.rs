@@ -11,6 +11,8 @@ pub(in crate::spanner) trait Point:
     Copy + Debug + PartialOrd + Index<usize, Output = f64> + Send + Sync + 'static
 {
     const AXES: usize;
+    /// Whether all points have the same frame.
+    const IS_FLAT: bool;
     /// How far rounding may have moved a vector off the space.
     const ROUGHNESS: f64;
 

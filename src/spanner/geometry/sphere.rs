@@ -12,6 +12,7 @@ const SHORT: f64 = 4e-4;
 
 impl Point for SpherePoint {
     const AXES: usize = 3;
+    const IS_FLAT: bool = false;
     const ROUGHNESS: f64 = 1e-15;
 
     #[inline(always)]

@@ -9,16 +9,12 @@
 
 use std::f64::consts::TAU;
 
-use super::kernel::{self, Borders, Hyperbola, Kernel, LANES};
+use super::kernel::{Borders, LANES};
 use crate::spanner::geometry::Point;
-
-/// What a hyperbola gives up, relative to d, to pay for single precision and for sector borders.
-const SAFETY: f64 = 1e-5;
 
 /// The sectors around a point, all of nearly the same angle.
 pub(super) struct Sectors {
-    borders: Vec<Borders>,
-    kernel: Kernel,
+    pub(super) borders: Vec<Borders>,
 }
 
 /// The angle of a vector in turns, from 0 to 1. Rough, but quick, and it never falls as the angle grows.
@@ -50,7 +46,7 @@ impl Sectors {
             [(0, 0), (0, 1), (1, 0), (1, 1)]
                 .map(|(next, axis)| std::array::from_fn(|at| all[first + at + next][axis]))
         };
-        Self { borders: (0..count).step_by(LANES).map(group).collect(), kernel: kernel::select() }
+        Self { borders: (0..count).step_by(LANES).map(group).collect() }
     }
 
     pub(super) fn count(&self) -> usize {
@@ -63,9 +59,16 @@ impl Sectors {
         ((turns(direction) * self.count() as f64) as u32 as usize).min(self.count() - 1)
     }
 
-    /// Raises an envelope to include some hyperbolas, and returns its least closeness.
-    pub(super) fn include(&self, hyperbolas: &[Hyperbola], envelope: &mut [u16]) -> u16 {
-        (self.kernel)(&self.borders, hyperbolas, envelope)
+    #[inline(always)]
+    pub(super) fn opposite(&self, sector: usize) -> usize {
+        let half = self.count() / 2;
+        if sector < half { sector + half } else { sector - half }
+    }
+
+    /// The direction of the border where a sector ends.
+    #[inline(always)]
+    pub(super) fn direction(&self, sector: usize) -> [f32; 2] {
+        [2, 3].map(|part| self.borders[sector / LANES][part][sector % LANES])
     }
 }
 
@@ -76,7 +79,7 @@ pub(super) struct Scale {
     pub(super) horizon: f64,
     /// What a path is lengthened by, so that the rest of a trip is shorter than the whole even after
     /// rounding: only then does its pair come first in the greedy order.
-    pad: f64,
+    pub(super) pad: f64,
 }
 
 impl Scale {
@@ -84,19 +87,16 @@ impl Scale {
         Self { horizon, pad: 4e-15 * horizon + 2.0 * P::ROUGHNESS }
     }
 
-    /// The hyperbola of a path to the place at `offset`, given the path's length divided by the stretch.
-    /// It holds nothing if the path is too long.
+    /// Whether a closeness settles a pair with this key.
     #[inline(always)]
-    pub(super) fn hyperbola(self, offset: [f64; 2], reduced_length: f64) -> Hyperbola {
-        let c = reduced_length + self.pad;
-        let room = offset.dot(offset) * (1.0 + SAFETY) - c * c;
-        let factor = if room > 0.0 { 2.0 * self.horizon / room } else { 0.0 };
-        let safety = SAFETY * (offset[0].abs() + offset[1].abs());
-        Hyperbola {
-            x: (factor * offset[0]) as f32,
-            y: (factor * offset[1]) as f32,
-            offset: (factor * (c + safety)) as f32,
-        }
+    pub(super) fn settles(self, closeness: u16, key: f64) -> bool {
+        f64::from(f32::from_bits(u32::from(closeness) << 16)).powi(2) * key >= self.horizon * self.horizon
+    }
+
+    /// A key from which on a closeness settles every pair.
+    #[inline(always)]
+    pub(super) fn settled_from(self, closeness: u16) -> f64 {
+        (self.horizon / f64::from(f32::from_bits(u32::from(closeness) << 16))).powi(2)
     }
 
     /// The closeness that a sector needs to settle every pair with at least this key.

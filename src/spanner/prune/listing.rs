@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Setting;
 use super::near::{Cell, Near, State};
 use crate::spanner::Error;
-use crate::spanner::geometry::{Point, Tree};
+use crate::spanner::geometry::{Bounds, Point, Tree};
 use crate::spanner::pair::Pair;
 use crate::spanner::progress::Monitor;
 
@@ -34,14 +34,11 @@ impl Near {
         }
         refresh(setting.tree, 0, &mut self.live, &self.states);
         let blocks = self.cells.par_iter().map(|cells| {
-            let mut lister = Lister { setting, state: self, pairs: Vec::new(), crowded: Vec::new() };
-            let mut around =
-                Neighbours { near: Vec::new(), far: Vec::new(), stack: Vec::new(), in_band: Vec::new() };
-            for cell in cells.iter().filter(|cell| cell.wake <= setting.band.high) {
-                lister.list(cell, &mut around);
+            let mut lister = Lister::new(setting, self);
+ for cell in cells.iter().filter(|cell| cell.wake <= setting.band.high) {
+                lister.list(cell);
             }
-            lister.pairs.shrink_to_fit();
-            monitor.poll().map(|()| (lister.pairs, lister.crowded))
+            monitor.poll().map(|()| (lister.pairs.kept().to_vec(), lister.crowded))
         });
         let (pairs, crowded): (Vec<_>, Vec<_>) = blocks.collect::<Result<_, Error>>()?;
         for vertex in crowded.into_iter().flatten() {
@@ -71,114 +68,150 @@ fn refresh<P: Point>(tree: &Tree<P>, node: usize, live: &mut [u8], states: &[Sta
     live[0]
 }
 
-/// The points that a cell must compare its own with.
-struct Neighbours<P> {
-    /// The near ones from the cell on, in order: of two near points, the lower lists the pair.
-    near: Vec<(P, u32)>,
-    far: Vec<(P, u32)>,
-    stack: Vec<usize>,
-    in_band: Vec<Pair>,
+/// A point that a cell must compare its own with.
+#[derive(Clone, Copy)]
+struct Neighbour<P> {
+    point: P,
+    vertex: u32,
+    /// The least closeness in its envelope.
+    floor: u16,
+}
+
+/// A list that is filled without a branch for the processor to mispredict.
+struct Sieve<T> {
+    items: Vec<T>,
+    len: usize,
+}
+
+impl<T: Copy> Sieve<T> {
+    fn new() -> Self {
+        Self { items: Vec::new(), len: 0 }
+    }
+
+    fn kept(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+
+    /// Appends those items that `judge` makes of the inputs and marks `true`.
+    #[inline(always)]
+    fn extend<I>(&mut self, inputs: impl ExactSizeIterator<Item = I>, blank: T, judge: impl Fn(I) -> (T, bool)) {
+        let mut len = self.len;
+        if self.items.len() < len + inputs.len() {
+            self.items.resize(2 * (len + inputs.len()), blank);
+        }
+        let items = &mut self.items[..];
+        for input in inputs {
+            let (item, keep) = judge(input);
+            items[len] = item;
+            len += usize::from(keep);
+        }
+        self.len = len;
+    }
 }
 
 struct Lister<'a, P> {
     setting: &'a Setting<'a, P>,
     state: &'a Near,
-    pairs: Vec<Pair>,
+    /// The near points from the cell on, in order: of two near points, the lower lists the pair.
+    near: Sieve<Neighbour<P>>,
+    far: Sieve<Neighbour<P>>,
+    stack: Vec<usize>,
+    pairs: Sieve<Pair>,
     /// Points that turn far, and so leave their pairs with other far points to the long phase.
     crowded: Vec<usize>,
 }
 
-impl<P: Point> Lister<'_, P> {
-    fn list(&mut self, cell: &Cell, around: &mut Neighbours<P>) {
-        let tuning = self.setting.tuning;
-        self.gather(cell, around);
+const BLANK: Pair = Pair { key: 0.0, from: 0, to: 0 };
+
+impl<'a, P: Point> Lister<'a, P> {
+    fn new(setting: &'a Setting<'a, P>, state: &'a Near) -> Self {
+        let (near, far, pairs) = (Sieve::new(), Sieve::new(), Sieve::new());
+        Self { setting, state, near, far, stack: Vec::new(), pairs, crowded: Vec::new() }
+    }
+
+    fn list(&mut self, cell: &Cell) {
+        let Setting { tuning, scale, band, .. } = *self.setting;
+        let reach = |floor: u16| band.high.min(scale.settled_from(floor));
+        let is_near = |&vertex: &usize| self.state.states[vertex] == State::Near;
+        let floor = cell.range().filter(is_near).map(|vertex| self.state.floors[vertex]).min();
+        self.gather(cell, reach(floor.unwrap_or(0)));
         // The near pairs are listed all the same. They stay linear in number, because no point had a crowd
         // within the last round's length, and a few such balls cover this round's.
-        let is_crowded = around.near.len() + around.far.len() > tuning.crowd;
-        let own = around.near.iter().take_while(|&&(_, vertex)| vertex < cell.end);
-        for (at, &point) in own.enumerate() {
-            self.compare(point, &around.near[at + 1..], &mut around.in_band);
-            let near_pairs = self.pairs.len();
-            if !is_crowded && !around.far.is_empty() {
-                self.compare(point, &around.far, &mut around.in_band);
+        let is_crowded = self.near.len + self.far.len > tuning.crowd;
+        let (near, far) = (self.near.kept(), self.far.kept());
+        for (at, own) in near.iter().enumerate().take_while(|(_, own)| own.vertex < cell.end) {
+            let compare = |others: &[Neighbour<P>], pairs: &mut Sieve<Pair>| {
+                let (start, high) = (pairs.len, reach(own.floor));
+                pairs.extend(others.iter(), BLANK, |other| {
+                    let key = own.point.key(other.point);
+                    (Pair { key, from: own.vertex, to: other.vertex }, (key > band.low) & (key <= high))
+                });
+                if cell.is_pruning() {
+                    drop_settled(self.setting, self.state, own.point, pairs, start);
+                }
+            };
+            compare(&near[at + 1..], &mut self.pairs);
+            let near_pairs = self.pairs.len;
+            if !is_crowded && !far.is_empty() {
+                compare(far, &mut self.pairs);
             }
-            if is_crowded || self.pairs.len() - near_pairs > tuning.far_partners {
-                self.pairs.truncate(near_pairs);
-                self.crowded.push(point.1 as usize);
+            if is_crowded || self.pairs.len - near_pairs > tuning.far_partners {
+                self.pairs.len = near_pairs;
+                self.crowded.push(own.vertex as usize);
             }
         }
     }
 
-    fn gather(&self, cell: &Cell, around: &mut Neighbours<P>) {
-        let Setting { ground, tree, tuning, band, .. } = *self.setting;
+    /// Finds the points that are not retired and within `reach`, a key, of the cell's box.
+    fn gather(&mut self, cell: &Cell, reach: f64) {
+        let Setting { ground, tree, tuning, .. } = *self.setting;
+        let Near { states, floors, live, .. } = self.state;
         let bounds = tree.nodes[cell.node as usize].bounds;
-        around.near.clear();
-        around.far.clear();
-        around.stack.push(0);
-        while let Some(index) = around.stack.pop() {
+        (self.near.len, self.far.len) = (0, 0);
+        self.stack.push(0);
+        while let Some(index) = self.stack.pop() {
             let node = &tree.nodes[index];
-            let wants_far = if around.far.len() <= tuning.crowd { FAR } else { 0 };
-            let wanted = wants_far | if node.end > cell.start { NEAR } else { 0 };
-            if (self.state.live[index] & wanted == 0) | (node.bounds.gap_squared(&bounds) > band.high) {
+            let wants_far = if self.far.len <= tuning.crowd { FAR } else { 0 };
+            let wanted = live[index] & (wants_far | if node.end > cell.start { NEAR } else { 0 });
+            if (wanted == 0) | (node.bounds.gap_squared(&bounds) > reach) {
                 continue;
             }
             if let Some([first, second]) = tree.children(index) {
-                around.stack.extend([second, first]);
+                self.stack.extend([second, first]);
                 continue;
             }
-            let in_reach =
-                |point: P| bounds.gap_squared(&crate::spanner::geometry::Bounds::at(point)) <= band.high;
-            let keep = |list: &mut Vec<(P, u32)>, state: State, start: u32| {
-                let range = start as usize..node.end as usize;
-                let members = ground.points[range.clone()].iter().zip(&self.state.states[range]).zip(start..);
-                keep_if(
-                    list,
-                    members
-                        .map(|((&point, &own), vertex)| ((point, vertex), (own == state) & in_reach(point))),
-                );
+            let blank = Neighbour { point: bounds.low, vertex: 0, floor: 0 };
+            let keep = |list: &mut Sieve<Neighbour<P>>, state: State, start: u32| {
+                list.extend(start..node.end, blank, |vertex| {
+                    let (point, floor) = (ground.points[vertex as usize], floors[vertex as usize]);
+                    let in_reach = bounds.gap_squared(&Bounds::at(point)) <= reach;
+                    (Neighbour { point, vertex, floor }, (states[vertex as usize] == state) & in_reach)
+                });
             };
-            if self.state.live[index] & wanted & NEAR != 0 {
-                keep(&mut around.near, State::Near, node.start.max(cell.start));
+            if wanted & NEAR != 0 {
+                keep(&mut self.near, State::Near, node.start.max(cell.start));
             }
-            if self.state.live[index] & wanted & FAR != 0 {
-                keep(&mut around.far, State::Far, node.start);
+            if wanted & FAR != 0 {
+                keep(&mut self.far, State::Far, node.start);
             }
         }
     }
-
-    /// Lists the pairs of one point that lie in the round and that neither end's envelope settles.
-    #[inline(always)]
-    fn compare(&mut self, (point, from): (P, u32), others: &[(P, u32)], in_band: &mut Vec<Pair>) {
-        let Setting { ground, sectors, scale, band, .. } = *self.setting;
-        in_band.clear();
-        keep_if(
-            in_band,
-            others.iter().map(|&(other, to)| {
-                let key = point.key(other);
-                (Pair { key, from, to }, (key > band.low) & (key <= band.high))
-            }),
-        );
-        let frame = point.frame();
-        let closeness = |vertex: u32, direction: [f64; 2]| {
-            self.state.envelopes[vertex as usize * sectors.count() + sectors.of(direction)]
-        };
-        keep_if(
-            &mut self.pairs,
-            in_band.iter().map(|&pair| {
-                let other = ground.points[pair.to as usize];
-                let there = closeness(from, other.minus(point).components(&frame));
-                let back = closeness(pair.to, point.minus(other).components(&other.frame()));
-                (pair, there.max(back) < scale.needed(pair.key))
-            }),
-        );
-    }
 }
 
-/// Appends the items marked `true`, without a branch for the processor to mispredict.
+/// Drops, of the pairs from `start` on, those that either end's envelope settles. All start at `point`.
 #[inline(always)]
-fn keep_if<T: Copy>(list: &mut Vec<T>, items: impl Iterator<Item = (T, bool)>) {
-    for (item, keep) in items {
-        list.push(item);
-        list.truncate(list.len() - usize::from(!keep));
+fn drop_settled<P: Point>(setting: &Setting<'_, P>, state: &Near, point: P, pairs: &mut Sieve<Pair>, start: usize) {
+    let Setting { ground, sectors, scale, .. } = *setting;
+    let (frame, count) = (point.frame(), sectors.count());
+    let mut len = start;
+    for at in start..pairs.len {
+        let pair = pairs.items[at];
+        let other = ground.points[pair.to as usize];
+        let there = sectors.of(other.minus(point).components(&frame));
+        let back = if P::IS_FLAT { sectors.opposite(there) } else { sectors.of(point.minus(other).components(&other.frame())) };
+        let closeness = |vertex: u32, sector: usize| state.envelopes[vertex as usize * count + sector];
+        pairs.items[len] = pair;
+        len += usize::from(!scale.settles(closeness(pair.from, there).max(closeness(pair.to, back)), pair.key));
     }
+    pairs.len = len;
 }

@@ -7,6 +7,7 @@
 
 mod bridge;
 mod envelope;
+mod explore;
 mod far_tree;
 mod hull;
 mod kernel;

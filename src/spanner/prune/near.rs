@@ -2,14 +2,15 @@
 
 use rayon::prelude::*;
 
-use super::kernel::Hyperbola;
+use super::explore::Explorer;
+use super::kernel::vectorised;
 use super::tuning::Tuning;
 use super::{Phases, Setting, listing};
 use crate::spanner::Error;
 use crate::spanner::geometry::{Node, Point, Tree};
-use crate::spanner::graph::{BLOCK, Graph, View};
+use crate::spanner::graph::{BLOCK, Graph};
 use crate::spanner::progress::Monitor;
-use crate::spanner::search::{Ground, Search, Searches};
+use crate::spanner::search::{Ground, Searches};
 
 /// The share of a job's progress that a point makes with its first envelope, and again on leaving `Near`.
 const MILESTONE: f64 = 0.37;
@@ -35,6 +36,10 @@ pub(super) struct Cell {
 }
 
 impl Cell {
+    pub(super) fn is_pruning(&self) -> bool {
+ self.prune_from < 0.0
+}
+
     pub(super) fn range(&self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -45,7 +50,9 @@ pub(super) struct Near {
     /// Each point's envelope in turn.
     pub(super) envelopes: Vec<u16>,
     /// The least closeness in each envelope.
-    floors: Vec<u16>,
+    pub(super) floors: Vec<u16>,
+    /// How many paths each point may yet explore.
+    budgets: Vec<u16>,
     /// The cells of each block that still have a near point.
     pub(super) cells: Vec<Vec<Cell>>,
     /// For each tree node, the union of the states within it.
@@ -113,6 +120,7 @@ impl Near {
             states,
             envelopes: vec![0; count * sector_count],
             floors: vec![0; count],
+ budgets: vec![tuning.budget as u16; count],
             cells,
             live: vec![u8::MAX; tree.nodes.len()],
         }
@@ -153,11 +161,12 @@ impl Near {
             &mut self.cells,
             self.states.par_chunks_mut(BLOCK),
             self.floors.par_chunks_mut(BLOCK),
+ self.budgets.par_chunks_mut(BLOCK),
             self.envelopes.par_chunks_mut(BLOCK * sector_count),
         );
-        let newly_far = blocks.into_par_iter().map(|(cells, states, floors, envelopes)| {
-            let mut explorer =
-                Explorer { setting, graph: graph.view(), search: &mut searches.mine(), found: Vec::new() };
+        let newly_far = blocks.into_par_iter().map(|(cells, states, floors, budgets, envelopes)| {
+            let mut search = searches.mine();
+ let mut explorer = Explorer::new(setting, graph.view(), &mut search);
             let (mut newly_far, mut milestones) = (0, 0);
             for cell in cells.iter_mut().filter(|cell| cell.wake.max(cell.prune_from) <= setting.band.high) {
                 for vertex in cell.range() {
@@ -165,14 +174,13 @@ impl Near {
                     if states[at] != State::Near {
                         continue;
                     }
-                    let mut exhausted = false;
                     if floors[at] < all_settled {
                         let envelope = &mut envelopes[at * sector_count..][..sector_count];
-                        (floors[at], exhausted) = explorer.explore(vertex as u32, envelope);
+                        floors[at] = vectorised(#[inline(always)] || explorer.explore(vertex as u32, envelope, &mut budgets[at], !cell.is_pruning()));
                     }
                     if floors[at] >= all_settled {
                         states[at] = State::Retired;
-                    } else if exhausted && floors[at] < rest_settled {
+                    } else if budgets[at] == 0 && floors[at] < rest_settled {
                         states[at] = State::Far;
                         newly_far += 1;
                     }
@@ -190,41 +198,3 @@ impl Near {
     }
 }
 
-struct Explorer<'a, P> {
-    setting: &'a Setting<'a, P>,
-    graph: View<'a>,
-    search: &'a mut Search,
-    found: Vec<Hyperbola>,
-}
-
-impl<P: Point> Explorer<'_, P> {
-    /// Adds the hyperbolas of the paths around a vertex to its envelope. Returns the envelope's least
-    /// closeness, and whether the budget ran out. Any path gives a valid hyperbola, shortest or not.
-    #[inline]
-    fn explore(&mut self, vertex: u32, envelope: &mut [u16]) -> (u16, bool) {
-        let Setting { ground, sectors, tuning, scale, band, stretch, .. } = *self.setting;
-        let origin = ground.points[vertex as usize];
-        let (frame, per_length) = (origin.frame(), 1.0 / stretch);
-        let (radius, enough) = (tuning.radius * band.high.sqrt(), scale.needed(band.low * tuning.enough));
-        self.search.start(vertex);
-        let (mut spread, mut used) = (0, 1);
-        loop {
-            while spread < self.search.steps().len() && self.search.steps().len() < used + tuning.batch {
-                self.search.spread(self.graph, spread, radius);
-                spread += 1;
-            }
-            let steps = self.search.steps();
-            self.found.clear();
-            self.found.extend(steps[used..].iter().map(|step| {
-                let offset = origin.chart(&frame, ground.points[step.vertex as usize]);
-                let found = scale.hyperbola(offset, step.length * per_length);
-                if ground.is_place(step.vertex) { found } else { Hyperbola::default() }
-            }));
-            used = steps.len();
-            let floor = sectors.include(&self.found, envelope);
-            if floor >= enough || spread == used || used > tuning.budget {
-                return (floor, used > tuning.budget);
-            }
-        }
-    }
-}

@@ -21,7 +21,8 @@ pub(super) struct Tuning {
     /// Two nodes are well separated if neither is wider than this share of their distance.
     pub(super) separation: f64,
     pub(super) batch: usize,
-    pub(super) enough: f64,
+    pub(super) enough: f64, pub(super) first_batch: usize, pub(super) direct: f64,
+ pub(super) patience: f64, pub(super) stride: usize,
 }
 
 impl Tuning {
@@ -32,12 +33,12 @@ impl Tuning {
             growth: knob("GROW", 2.0),
             unpruned: knob("FREE", 0.33) * narrowness.powf(0.4),
             radius: knob("RAD", 1.0),
-            budget: (knob("BUDGET", 128.0) * narrowness) as usize,
+            budget: (knob("BUDGET", 64.0) * narrowness.powf(knob("BEXP",1.0))).min(2000.0) as usize,
             crowd: (knob("CROWD", 256.0) * narrowness) as usize,
             far_partners: (knob("FARP", 8.0) * narrowness) as usize,
             separation: knob("SEP", 1.0),
             batch: (knob("BATCH", 12.0) * narrowness) as usize,
-            enough: knob("ENOUGH", 1.0),
+            enough: knob("ENOUGH", 0.9), first_batch: (knob("FB", 8.0)*narrowness) as usize, direct: knob("DIRECT", 0.0), patience: knob("PAT", 0.4) * (1.0 - 1.0 / stretch), stride: knob("STRIDE", 2.0) as usize,
         }
     }
 }
