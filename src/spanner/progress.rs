@@ -60,6 +60,11 @@ impl Monitor<'_> {
         self.advance(0.0)
     }
 
+    /// The share of the job that is not yet done.
+    pub(super) fn remaining(&self) -> f64 {
+        1.0 - *self.done.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub(super) fn finish(&self) -> Result<(), Error> {
         self.report(|_| 1.0)
     }

@@ -85,7 +85,8 @@ impl Search {
             .map(|at| self.steps[at])
     }
 
-    pub(super) fn start(&mut self, source: u32) {
+    #[inline(always)]
+    fn start(&mut self, source: u32) {
         for step in self.steps.drain(..) {
             self.lengths[step.vertex as usize] = 0;
         }
@@ -100,8 +101,20 @@ impl Search {
         self.steps.len() - 1
     }
 
-    /// Extends one step by every arc that gives a better path no longer than `radius`. Calling this on the
-    /// steps in turn explores breadth first, which needs no queue.
+    /// Explores breadth first, which needs no queue, until there are more than `count` paths no longer than
+    /// `radius`. Returns the number of steps that it has spread from.
+    #[inline(always)]
+    pub(super) fn fan_out(&mut self, graph: View<'_>, source: u32, count: usize, radius: f64) -> usize {
+        self.start(source);
+        let mut spread = 0;
+        while spread < self.steps.len() && self.steps.len() <= count {
+            self.spread(graph, spread, radius);
+            spread += 1;
+        }
+        spread
+    }
+
+    /// Extends one step by every arc that gives a better path no longer than `radius`.
     #[inline(always)]
     pub(super) fn spread(&mut self, graph: View<'_>, at: usize, radius: f64) {
         let step = self.steps[at];

@@ -3,7 +3,9 @@
 mod gaps;
 mod report;
 mod stretch;
+mod ties;
 mod violations;
+mod worst;
 
 use std::ops::ControlFlow;
 
@@ -15,7 +17,7 @@ use super::input::coordinates;
 use super::network::Scene;
 use super::pair::Pair;
 use super::progress::{Callback, Monitor};
-use super::search::Searches;
+use super::search::{Search, Searches};
 use super::{Error, Metric, Network, Position, Progress};
 
 /// Finds the largest stretch of a [`Network`]: the most by which the shortest trip between two places
@@ -98,7 +100,8 @@ impl<'a> Checker<'a> {
         let scene = Scene::<P>::of_network(network, self.points.as_deref())?;
         monitor.advance(0.05)?;
         let graph = Graph::new(scene.points.len(), 4, &scene.given);
-        let job = Job { scene: &scene, graph: &graph, searches: &Searches::new(scene.points.len()), monitor };
+        let (searches, places) = (&Searches::new(scene.points.len()), scene.places().collect());
+        let job = Job { scene: &scene, places, graph: &graph, searches, monitor };
         let (labels, positions) = rayon::join(
             || gaps::Labels::new(&scene, &graph),
             || self.points.clone().unwrap_or_else(|| network.ends()),
@@ -109,7 +112,7 @@ impl<'a> Checker<'a> {
             let listed = self.violations_above.map(|_| violations::Violations::of_gaps(&gaps));
             (gaps.first().copied(), Vec::new(), listed)
         } else {
-            let worst = stretch::worst_trips(&job, 1, 0.0)?.first().copied();
+            let worst = stretch::worst_trip(&job)?;
             let listed =
                 self.violations_above.map(|above| violations::list(&job, worst, above)).transpose()?;
             (worst, worst.map_or_else(Vec::new, |trip| job.route(trip.pair)), listed)
@@ -150,12 +153,22 @@ impl Trip {
 /// What all steps of one check share.
 struct Job<'a, P> {
     scene: &'a Scene<P>,
+    places: Vec<u32>,
     graph: &'a Graph,
     searches: &'a Searches,
     monitor: &'a Monitor<'a>,
 }
 
 impl<P: Point> Job<'_, P> {
+    /// The worst trip from one place, by a full run of Dijkstra's algorithm.
+    fn worst_from(&self, from: u32, search: &mut Search) -> Option<Trip> {
+        let points = &self.scene.points;
+        search.shortest(points, self.graph.view(), from, None);
+        let others = self.places.iter().filter(|&&to| to != from);
+        let trips = others.map(|&to| Trip::new(points, Pair::new(points, from, to), search.length_to(to)));
+        trips.min_by(|a, b| a.compare(b, points))
+    }
+
     fn detour(&self, trip: Trip) -> Detour {
         let [from, to] =
             [trip.pair.from, trip.pair.to].map(|vertex| self.scene.first_input[vertex as usize] as usize);

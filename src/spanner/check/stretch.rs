@@ -4,134 +4,130 @@
 //! for a smaller t stays settled, so the last t is the largest stretch. The graph is fixed, so the pairs of a
 //! round can be tested in any order.
 
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Job, Trip};
+use super::worst::Worst;
+use super::{Job, Trip, ties};
+use crate::spanner::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::pair::Pair;
-use crate::spanner::prune::{Phases, Pruner};
+use crate::spanner::prune::{Phases, Pruner, SeparatedPair};
 use crate::spanner::search::{Ambition, Search};
-use crate::spanner::{Error, with_slack};
 
 /// About this many pairs of neighbouring places give the first t.
 const SAMPLE_SIZE: usize = 2000;
+/// If they give less than this, pruning would be slow, and it pays to look for a bad long trip first.
+const GOOD_START: f64 = 1.5;
+/// A well-separated pair that needs more searches than this has many pairs near the bar.
+const USUAL_SEARCHES: usize = 6;
 const STEPS_PER_REPORT: usize = 1 << 16;
 
-/// Up to `count` of the worst trips with a stretch above `floor`, worst first. The first is the worst of all;
-/// the others may pass over trips that are bad only because they contain a worse one.
-pub(super) fn worst_trips<P: Point>(job: &Job<'_, P>, count: usize, floor: f64) -> Result<Vec<Trip>, Error> {
-    let scene = job.scene;
-    let mut worst = Worst { trips: Vec::new(), count, floor };
-    let places: Vec<u32> = scene.places().collect();
-    let neighbours = places.windows(2).step_by(places.len() / SAMPLE_SIZE + 1);
-    let sample = neighbours.map(|ends| vec![Pair::new(&scene.points, ends[0], ends[1])]).collect();
-    drop(places);
-    // A proof by hyperbola can hide a bad pair of the sample only behind a worse one, which a round finds.
-    in_waves(job, &mut worst, sample, Inspector::test_all)?;
-
-    let mut pruner = Pruner::new(scene.ground(), &scene.tree, worst.bar(), Phases::All);
-    while let Some(round) = pruner.next_round(job.graph, worst.bar(), job.searches, job.monitor)? {
-        in_waves(job, &mut worst, round.pairs, Inspector::test_all)?;
-        in_waves(job, &mut worst, round.separated, |inspector, mut group| {
-            loop {
-                let ambition = group.ambition(inspector.worst.bar());
-                let last = inspector.test(group.next(), ambition)?;
-                if !group.settle_by_path(inspector.search, last, inspector.worst.bar()) {
-                    return Ok(());
-                }
-            }
-        })?;
-    }
-    Ok(worst.trips)
+/// Why pruning stopped.
+enum Stop {
+    Failed(Error),
+    /// So many pairs are at the bar that bridges settle next to none.
+    Ties,
 }
 
-/// Runs tasks in parallel, in waves of growing size. A task learns of others' finds only between waves, so
-/// the result does not depend on the threads.
-fn in_waves<P: Point, T: Send>(
-    job: &Job<'_, P>,
-    worst: &mut Worst,
-    tasks: Vec<T>,
-    run: impl Fn(&mut Inspector<'_, P>, T) -> Result<(), Error> + Sync,
-) -> Result<(), Error> {
-    let mut tasks = tasks.into_iter();
-    let mut size = 2;
-    while tasks.len() > 0 {
-        let wave: Vec<T> = tasks.by_ref().take(size).collect();
-        let finds = wave.into_par_iter().map(|task| {
-            let mut inspector =
-                Inspector { job, worst: worst.clone(), search: &mut job.searches.mine(), steps: 0 };
-            run(&mut inspector, task)?;
-            job.monitor.poll()?;
-            inspector.worst.trips.retain(|trip| worst.admits(trip));
-            Ok(inspector.worst.trips)
-        });
-        for trip in finds.collect::<Result<Vec<_>, Error>>()?.into_iter().flatten() {
-            worst.offer(trip, &job.scene.points);
-        }
-        size *= 4;
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// The trip with the largest stretch, if there are two places.
+pub(super) fn worst_trip<P: Point>(job: &Job<'_, P>) -> Result<Option<Trip>, Error> {
+    let mut worst = Worst::new(&job.scene.points, 1, 0.0);
+    match prune(job, &mut worst) {
+        Ok(()) => {}
+        Err(Stop::Ties) => ties::test_each_place(job, &mut worst)?,
+        Err(Stop::Failed(error)) => return Err(error),
+    }
+    Ok(worst.trips.first().copied())
+}
+
+/// Up to `count` bad trips with a stretch above `floor`, worst first. Trips that are bad only because they
+/// contain a worse one are mostly passed over.
+pub(super) fn bad_trips<P: Point>(job: &Job<'_, P>, count: usize, floor: f64) -> Result<Vec<Trip>, Error> {
+    let mut worst = Worst::new(&job.scene.points, count, floor);
+    match prune(job, &mut worst) {
+        Ok(()) | Err(Stop::Ties) => Ok(worst.trips),
+        Err(Stop::Failed(error)) => Err(error),
+    }
+}
+
+fn prune<'a, P: Point>(job: &Job<'a, P>, worst: &mut Worst<'a, P>) -> Result<(), Stop> {
+    raise_the_bar(job, worst)?;
+    let (extra_searches, patience) = (AtomicUsize::new(0), job.places.len() / 4 + 2000);
+    let mut pruner = Pruner::new(job.scene.ground(), &job.scene.tree, worst.bar(), Phases::FixedGraph);
+    while let Some(round) = pruner.next_round(job.graph, worst.bar(), job.searches, job.monitor)? {
+        worst.in_waves(round.pairs, |worst, pairs| test_all(job, worst, pairs))?;
+        worst.in_waves(round.separated, |worst, mut group: SeparatedPair<'_, P>| {
+            let mut search = job.searches.mine();
+            for searches in 1.. {
+                let last = test(job, worst, &mut search, group.next(), group.ambition(worst.bar()));
+                job.monitor.poll()?;
+                if !group.settle_by_path(&search, last, worst.bar()) {
+                    break;
+                }
+                if searches >= USUAL_SEARCHES && extra_searches.fetch_add(1, Relaxed) >= patience {
+                    return Err(Stop::Ties);
+                }
+            }
+            Ok(())
+        })?;
     }
     Ok(())
 }
 
-/// The worst trips so far, worst first.
-#[derive(Clone)]
-struct Worst {
-    trips: Vec<Trip>,
-    count: usize,
-    floor: f64,
+/// Finds some bad trips quickly: the higher the bar, the more the hyperbolas settle.
+fn raise_the_bar<'a, P: Point>(job: &Job<'a, P>, worst: &mut Worst<'a, P>) -> Result<(), Error> {
+    let places = &job.places;
+    let neighbours = places.windows(2).step_by(places.len() / SAMPLE_SIZE + 1);
+    let sample = neighbours.map(|ends| vec![Pair::new(&job.scene.points, ends[0], ends[1])]).collect();
+    worst.in_waves(sample, |worst, pairs| test_all(job, worst, pairs))?;
+    if worst.least() >= GOOD_START || places.is_empty() {
+        return Ok(());
+    }
+    worst.in_waves(vec![places[0], places[places.len() / 2]], |worst, mut from| {
+        for _ in 0..2 {
+            let Some(trip) = job.worst_from(from, &mut job.searches.mine()) else { break };
+            worst.offer(trip);
+            from = trip.pair.to;
+        }
+        job.monitor.poll()
+    })
 }
 
-impl Worst {
-    fn least(&self) -> f64 {
-        self.trips.get(self.count - 1).map_or(self.floor, |trip| trip.stretch)
-    }
-
-    /// The stretch that pairs are tested against.
-    fn bar(&self) -> f64 {
-        with_slack(self.least().max(1.0))
-    }
-
-    fn admits(&self, trip: &Trip) -> bool {
-        trip.stretch > self.least()
-    }
-
-    fn offer<P: Point>(&mut self, trip: Trip, points: &[P]) {
-        if self.admits(&trip)
-            && let Err(at) = self.trips.binary_search_by(|other| other.compare(&trip, points))
-        {
-            self.trips.insert(at, trip);
-            self.trips.truncate(self.count);
+fn test_all<P: Point>(job: &Job<'_, P>, worst: &mut Worst<'_, P>, pairs: Vec<Pair>) -> Result<(), Error> {
+    let (mut search, mut steps) = (job.searches.mine(), 0);
+    for pair in pairs {
+        test(job, worst, &mut search, pair, Ambition::default());
+        steps += search.steps().len();
+        if steps > STEPS_PER_REPORT {
+            steps = 0;
+            job.monitor.poll()?;
         }
     }
+    job.monitor.poll()
 }
 
-struct Inspector<'a, P> {
-    job: &'a Job<'a, P>,
-    worst: Worst,
-    search: &'a mut Search,
-    steps: usize,
-}
-
-impl<P: Point> Inspector<'_, P> {
-    fn test_all(inspector: &mut Inspector<'_, P>, pairs: Vec<Pair>) -> Result<(), Error> {
-        pairs.into_iter().try_for_each(|pair| inspector.test(pair, Ambition::default()).map(drop))
+/// Tests a pair against the bar, and offers it if it fails. Returns the last step of the path found.
+fn test<P: Point>(
+    job: &Job<'_, P>,
+    worst: &mut Worst<'_, P>,
+    search: &mut Search,
+    pair: Pair,
+    ambition: Ambition,
+) -> usize {
+    let (ground, graph) = (job.scene.ground(), job.graph.view());
+    // Until there is a trip to report, even one of stretch 1 is wanted.
+    if worst.least() >= 1.0
+        && let Some(last) = search.t_path(ground, graph, pair, worst.bar(), ambition)
+    {
+        return last;
     }
-
-    /// Tests a pair against the bar, and records it if it fails. Returns the last step of the path found.
-    fn test(&mut self, pair: Pair, ambition: Ambition) -> Result<usize, Error> {
-        self.steps += self.search.steps().len();
-        if self.steps > STEPS_PER_REPORT {
-            self.steps = 0;
-            self.job.monitor.poll()?;
-        }
-        let (ground, graph) = (self.job.scene.ground(), self.job.graph.view());
-        if self.worst.least() >= 1.0
-            && let Some(last) = self.search.t_path(ground, graph, pair, self.worst.bar(), ambition)
-        {
-            return Ok(last);
-        }
-        let arrival = self.search.shortest(ground.points, graph, pair.from, Some(pair.to));
-        self.worst.offer(Trip::new(ground.points, pair, self.search.length_to(pair.to)), ground.points);
-        Ok(arrival.unwrap_or(0))
-    }
+    let arrival = search.shortest(ground.points, graph, pair.from, Some(pair.to));
+    worst.offer(Trip::new(ground.points, pair, search.length_to(pair.to)));
+    arrival.unwrap_or(0)
 }

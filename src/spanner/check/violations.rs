@@ -10,7 +10,6 @@ use rayon::prelude::*;
 
 use super::{Job, Trip, stretch};
 use crate::spanner::geometry::Point;
-use crate::spanner::pair::Pair;
 use crate::spanner::{Error, with_slack};
 
 /// The most vertices to visit in all those runs: some seconds' work.
@@ -35,12 +34,12 @@ pub(super) fn list<P: Point>(job: &Job<'_, P>, worst: Option<Trip>, above: f64) 
     let is_violation = |trip: &Trip| trip.stretch > with_slack(above);
     let Some(worst) = worst.filter(is_violation) else { return Ok(Violations::default()) };
     let points = &job.scene.points;
-    let places: Vec<u32> = job.scene.places().collect();
+    let places = &job.places;
     let affordable = (VISITS / points.len()).max(SOME_PLACES.0);
     let cut_short = places.len() > affordable;
     let sources = if cut_short {
         let count = (affordable / 4).clamp(SOME_PLACES.0, SOME_PLACES.1);
-        let found = stretch::worst_trips(job, count, above)?;
+        let found = stretch::bad_trips(job, count, above)?;
         let mut seen = HashSet::new();
         let ends = [worst].into_iter().chain(found).map(|trip| trip.pair.from);
         ends.filter(|&place| seen.insert(place)).take(count).collect()
@@ -49,11 +48,7 @@ pub(super) fn list<P: Point>(job: &Job<'_, P>, worst: Option<Trip>, above: f64) 
     };
     let worst_from = |&from: &u32| {
         job.monitor.poll()?;
-        let mut search = job.searches.mine();
-        search.shortest(points, job.graph.view(), from, None);
-        let others = places.iter().filter(|&&to| to != from);
-        let trips = others.map(|&to| Trip::new(points, Pair::new(points, from, to), search.length_to(to)));
-        Ok(trips.min_by(|a, b| a.compare(b, points)).filter(is_violation))
+        Ok(job.worst_from(from, &mut job.searches.mine()).filter(is_violation))
     };
     let trips = sources.par_iter().map(worst_from).collect::<Result<Vec<_>, Error>>()?;
     let mut trips: Vec<Trip> = trips.into_iter().flatten().collect();

@@ -31,7 +31,7 @@ impl Sectors {
     pub(super) fn for_stretch(stretch: f64) -> Self {
         let opening = 2.0 * (1.0 / stretch).acos();
         let count =
-            ((super::tuning::knob("SECT", 6.0) * TAU / opening).min(256.0) as usize).next_multiple_of(LANES);
+            ((super::tuning::knob("SECT", 10.0) * TAU / opening).min(256.0) as usize).next_multiple_of(LANES);
         let border = |index: usize| {
             let (mut below, mut above) = (0.0, TAU);
             for _ in 0..40 {

@@ -34,26 +34,28 @@ impl<'a, P: Point> Explorer<'a, P> {
     /// returns the envelope's least closeness. A first look only takes in what is at hand, since most of
     /// the edges that could close the envelope are yet to come.
     #[inline(always)]
-    pub(super) fn explore(&mut self, vertex: u32, envelope: &mut [u16], budget: &mut u16, is_first: bool) -> u16 {
+    pub(super) fn explore(
+        &mut self,
+        vertex: u32,
+        envelope: &mut [u16],
+        budget: &mut u16,
+        is_first: bool,
+    ) -> u16 {
         let Setting { ground, sectors, tuning, .. } = *self.setting;
         let origin = ground.points[vertex as usize];
         let frame = origin.frame();
-        self.search.start(vertex);
         self.paths.clear();
         let batch = if is_first { tuning.first_batch } else { tuning.batch };
-        let mut spread = 0;
-        while spread < self.search.steps().len() && self.search.steps().len() <= batch {
-            self.search.spread(self.graph, spread, LONGEST * self.goal);
-            spread += 1;
-        }
+        let spread = self.search.fan_out(self.graph, vertex, batch, LONGEST * self.goal);
         self.chart_new_steps(origin, &frame);
         self.paths.include_in(&sectors.borders, envelope);
 
-        if !is_first || tuning.direct > 0.0 {
+        if !is_first {
             (0..spread).for_each(|step| self.paths.take(step));
             for sector in 0..sectors.count() {
                 let mut is_hopeful = true;
-                while envelope[sector] < self.enough && is_hopeful && self.paths.len() < usize::from(*budget) {
+                while envelope[sector] < self.enough && is_hopeful && self.paths.len() < usize::from(*budget)
+                {
                     for _ in 0..tuning.stride {
                         let Some(step) = self.paths.most_promising(sectors.direction(sector)) else {
                             is_hopeful = false;
@@ -75,7 +77,8 @@ impl<'a, P: Point> Explorer<'a, P> {
     fn chart_new_steps(&mut self, origin: P, frame: &[P; 2]) {
         let Setting { ground, scale, tuning, stretch, .. } = *self.setting;
         let per_goal = 1.0 / self.goal;
-        let (per_length, pad, weight) = (per_goal / stretch, scale.pad * per_goal, 2.0 * scale.horizon * per_goal);
+        let (per_length, pad, weight) =
+            (per_goal / stretch, scale.pad * per_goal, 2.0 * scale.horizon * per_goal);
         let new = self.search.steps()[self.paths.len()..].iter().map(|step| {
             let [x, y] = origin.chart(frame, ground.points[step.vertex as usize]).times(per_goal);
             let weight = if ground.is_place(step.vertex) { weight } else { 0.0 };

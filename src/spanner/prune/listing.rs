@@ -35,7 +35,7 @@ impl Near {
         refresh(setting.tree, 0, &mut self.live, &self.states);
         let blocks = self.cells.par_iter().map(|cells| {
             let mut lister = Lister::new(setting, self);
- for cell in cells.iter().filter(|cell| cell.wake <= setting.band.high) {
+            for cell in cells.iter().filter(|cell| cell.wake <= setting.band.high) {
                 lister.list(cell);
             }
             monitor.poll().map(|()| (lister.pairs.kept().to_vec(), lister.crowded))
@@ -94,7 +94,12 @@ impl<T: Copy> Sieve<T> {
 
     /// Appends those items that `judge` makes of the inputs and marks `true`.
     #[inline(always)]
-    fn extend<I>(&mut self, inputs: impl ExactSizeIterator<Item = I>, blank: T, judge: impl Fn(I) -> (T, bool)) {
+    fn extend<I>(
+        &mut self,
+        inputs: impl ExactSizeIterator<Item = I>,
+        blank: T,
+        judge: impl Fn(I) -> (T, bool),
+    ) {
         let mut len = self.len;
         if self.items.len() < len + inputs.len() {
             self.items.resize(2 * (len + inputs.len()), blank);
@@ -200,7 +205,13 @@ impl<'a, P: Point> Lister<'a, P> {
 
 /// Drops, of the pairs from `start` on, those that either end's envelope settles. All start at `point`.
 #[inline(always)]
-fn drop_settled<P: Point>(setting: &Setting<'_, P>, state: &Near, point: P, pairs: &mut Sieve<Pair>, start: usize) {
+fn drop_settled<P: Point>(
+    setting: &Setting<'_, P>,
+    state: &Near,
+    point: P,
+    pairs: &mut Sieve<Pair>,
+    start: usize,
+) {
     let Setting { ground, sectors, scale, .. } = *setting;
     let (frame, count) = (point.frame(), sectors.count());
     let mut len = start;
@@ -208,10 +219,15 @@ fn drop_settled<P: Point>(setting: &Setting<'_, P>, state: &Near, point: P, pair
         let pair = pairs.items[at];
         let other = ground.points[pair.to as usize];
         let there = sectors.of(other.minus(point).components(&frame));
-        let back = if P::IS_FLAT { sectors.opposite(there) } else { sectors.of(point.minus(other).components(&other.frame())) };
+        let back = if P::IS_FLAT {
+            sectors.opposite(there)
+        } else {
+            sectors.of(point.minus(other).components(&other.frame()))
+        };
         let closeness = |vertex: u32, sector: usize| state.envelopes[vertex as usize * count + sector];
         pairs.items[len] = pair;
-        len += usize::from(!scale.settles(closeness(pair.from, there).max(closeness(pair.to, back)), pair.key));
+        len +=
+            usize::from(!scale.settles(closeness(pair.from, there).max(closeness(pair.to, back)), pair.key));
     }
     pairs.len = len;
 }

@@ -33,10 +33,14 @@ use super::search::{Ground, Searches};
 
 /// One set of envelopes spans this factor in length. Beyond it, rounding would swamp the shortest paths.
 const SCALE_RANGE: f64 = 1e11;
+/// Below this stretch, a hyperbola is too narrow to fill a sector.
+const LEAST_FOR_SECTORS: f64 = 1.0005;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Phases {
     All,
+    /// All, on a graph that has its edges from the start, so that there is no need to wait for them.
+    FixedGraph,
     /// Every point is far from the start.
     LongOnly,
 }
@@ -86,7 +90,8 @@ pub(super) struct Pruner<'a, P> {
 impl<'a, P: Point> Pruner<'a, P> {
     /// A pruner tuned for about this stretch.
     pub(super) fn new(ground: Ground<'a, P>, tree: &'a Tree<P>, stretch: f64, phases: Phases) -> Self {
-        let tuning = Tuning::for_stretch(stretch);
+        let phases = if stretch < LEAST_FOR_SECTORS { Phases::LongOnly } else { phases };
+        let tuning = Tuning::new(stretch, phases == Phases::FixedGraph);
         let sectors = Sectors::for_stretch(stretch);
         let diameter = tree.nodes.first().map_or(0.0, |root| root.bounds.diagonal_squared().sqrt());
         let reach = near::first_reach(tree, tuning).unwrap_or(diameter);
@@ -103,7 +108,7 @@ impl<'a, P: Point> Pruner<'a, P> {
             done: if diameter > 0.0 { 0.0 } else { f64::INFINITY },
             reach,
             diameter,
-            round_share: if phases == Phases::All { 0.15 } else { 0.9 } / rounds,
+            round_share: if phases == Phases::LongOnly { 0.9 } else { 0.15 } / rounds,
             ever_far: 0,
         }
     }

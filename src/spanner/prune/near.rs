@@ -37,8 +37,8 @@ pub(super) struct Cell {
 
 impl Cell {
     pub(super) fn is_pruning(&self) -> bool {
- self.prune_from < 0.0
-}
+        self.prune_from < 0.0
+    }
 
     pub(super) fn range(&self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
@@ -72,8 +72,9 @@ pub(super) fn first_reach<P: Point>(tree: &Tree<P>, tuning: Tuning) -> Option<f6
     let mut widths: Vec<f64> = tree.leaves().filter(|leaf| leaf.range().len() >= 8).map(width).collect();
     let densest = widths.iter().copied().reduce(f64::min)?;
     let middle = widths.len() / 2;
-    let mut reach = tuning.unpruned * *widths.select_nth_unstable_by(middle, f64::total_cmp).1;
-    while reach > 4.0 * tuning.unpruned * densest {
+    let mut reach =
+        tuning.head_start * tuning.unpruned * *widths.select_nth_unstable_by(middle, f64::total_cmp).1;
+    while reach > 4.0 * tuning.head_start.sqrt() * tuning.unpruned * densest {
         reach /= tuning.growth;
     }
     Some(reach)
@@ -89,7 +90,7 @@ impl Near {
         tuning: Tuning,
     ) -> Self {
         let count = ground.points.len();
-        let first_state = if phases == Phases::All { State::Near } else { State::Far };
+        let first_state = if phases == Phases::LongOnly { State::Far } else { State::Near };
         let state = |vertex: u32| if ground.is_place(vertex) { first_state } else { State::Retired };
         let states: Vec<State> = (0..count as u32).map(state).collect();
         let mut cells: Vec<Vec<Cell>> = (0..count.div_ceil(BLOCK)).map(|_| Vec::new()).collect();
@@ -120,7 +121,7 @@ impl Near {
             states,
             envelopes: vec![0; count * sector_count],
             floors: vec![0; count],
- budgets: vec![tuning.budget as u16; count],
+            budgets: vec![tuning.budget as u16; count],
             cells,
             live: vec![u8::MAX; tree.nodes.len()],
         }
@@ -161,12 +162,12 @@ impl Near {
             &mut self.cells,
             self.states.par_chunks_mut(BLOCK),
             self.floors.par_chunks_mut(BLOCK),
- self.budgets.par_chunks_mut(BLOCK),
+            self.budgets.par_chunks_mut(BLOCK),
             self.envelopes.par_chunks_mut(BLOCK * sector_count),
         );
         let newly_far = blocks.into_par_iter().map(|(cells, states, floors, budgets, envelopes)| {
             let mut search = searches.mine();
- let mut explorer = Explorer::new(setting, graph.view(), &mut search);
+            let mut explorer = Explorer::new(setting, graph.view(), &mut search);
             let (mut newly_far, mut milestones) = (0, 0);
             for cell in cells.iter_mut().filter(|cell| cell.wake.max(cell.prune_from) <= setting.band.high) {
                 for vertex in cell.range() {
@@ -176,7 +177,17 @@ impl Near {
                     }
                     if floors[at] < all_settled {
                         let envelope = &mut envelopes[at * sector_count..][..sector_count];
-                        floors[at] = vectorised(#[inline(always)] || explorer.explore(vertex as u32, envelope, &mut budgets[at], !cell.is_pruning()));
+                        floors[at] = vectorised(
+                            #[inline(always)]
+                            || {
+                                explorer.explore(
+                                    vertex as u32,
+                                    envelope,
+                                    &mut budgets[at],
+                                    !cell.is_pruning() && setting.tuning.head_start == 1.0,
+                                )
+                            },
+                        );
                     }
                     if floors[at] >= all_settled {
                         states[at] = State::Retired;
@@ -197,4 +208,3 @@ impl Near {
         Ok(())
     }
 }
-
