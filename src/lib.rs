@@ -52,3 +52,8 @@ pub use cli::main as run_command_line;
 #[cfg(all(feature = "cli", fuzzing))]
 #[doc(hidden)]
 pub use formats::fuzz;
+
+/// Runs the manual's Rust examples as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -15,6 +15,7 @@ mod pair;
 mod progress;
 mod prune;
 mod search;
+mod sieve;
 
 pub use build::{Algorithm, Builder, Edge, Spanner};
 pub use check::{Checker, Detour, Report};

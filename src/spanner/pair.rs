@@ -2,10 +2,12 @@
 
 use std::cmp::Ordering;
 
+use rayon::prelude::*;
+
 use super::geometry::Point;
 
 /// Two vertices and the key that orders them, which in the plane is their squared distance.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Pair {
     pub(super) key: f64,
     pub(super) from: u32,
@@ -13,6 +15,7 @@ pub(super) struct Pair {
 }
 
 impl Pair {
+    #[inline(always)]
     pub(super) fn new<P: Point>(points: &[P], from: u32, to: u32) -> Self {
         Self { key: points[from as usize].key(points[to as usize]), from, to }
     }
@@ -33,6 +36,39 @@ impl Pair {
         let by_key = self.key.to_bits().cmp(&other.key.to_bits());
         by_key.then_with(|| self.turn(points).cmp(&other.turn(points)))
     }
+}
+
+/// Puts pairs in the greedy order, on this thread alone.
+pub(super) fn sort<P: Point>(pairs: &mut [Pair], points: &[P]) {
+    pairs.sort_unstable_by_key(|pair| pair.key.to_bits());
+    for ties in pairs.chunk_by_mut(|a, b| a.key == b.key).filter(|ties| ties.len() > 1) {
+        break_ties(ties, points, |tagged| tagged.sort_unstable_by_key(|&(tag, _)| tag));
+    }
+}
+
+/// Puts pairs in the greedy order, on all threads.
+pub(super) fn par_sort<P: Point>(pairs: &mut [Pair], points: &[P]) {
+    pairs.par_sort_unstable_by_key(|pair| pair.key.to_bits());
+    pairs.par_chunk_by_mut(|a, b| a.key == b.key).filter(|ties| ties.len() > 1).for_each(|ties| {
+        break_ties(ties, points, |tagged| tagged.par_sort_unstable_by_key(|&(tag, _)| tag));
+    });
+}
+
+/// Orders pairs with one key. On a grid that is most of them, so each is first tagged with a number that
+/// tells nearly all apart without a look at the points.
+fn break_ties<P: Point>(ties: &mut [Pair], points: &[P], sort_by_tag: impl Fn(&mut [(u128, Pair)])) {
+    let in_order = |value: f64| if value < 0.0 { !value.to_bits() } else { value.to_bits() | 1 << 63 };
+    let tag = |pair: &Pair| {
+        let (from, to) = (points[pair.from as usize], points[pair.to as usize]);
+        let lower = if from < to { from } else { to };
+        u128::from(in_order(lower[0])) << 64 | u128::from(in_order(lower[1]))
+    };
+    let mut tagged: Vec<_> = ties.iter().map(|pair| (tag(pair), *pair)).collect();
+    sort_by_tag(&mut tagged);
+    for still_tied in tagged.chunk_by_mut(|a, b| a.0 == b.0) {
+        still_tied.sort_unstable_by(|a, b| a.1.compare(&b.1, points));
+    }
+    ties.iter_mut().zip(tagged).for_each(|(slot, (_, pair))| *slot = pair);
 }
 
 /// A place in the greedy order: by key, then by the coordinates of the lower end, then of the higher.

@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use super::geometry::Point;
 use super::graph::View;
 use super::pair::Pair;
+use super::sieve::Sieve;
 
 /// The relative room that shortcuts leave for rounding: far above one rounding error, and far below the
 /// slack in the definition of a t-path.
@@ -28,7 +29,7 @@ impl<P> Ground<'_, P> {
 }
 
 /// A path from the source: its last vertex, its length, and the step that it extends.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Step {
     pub(super) vertex: u32,
     previous: u32,
@@ -49,7 +50,7 @@ pub(super) struct Search {
     /// The shortest known length to each vertex. The bits are flipped against those of infinity, so that
     /// untouched memory means "not reached" and costs nothing.
     lengths: Vec<u64>,
-    steps: Vec<Step>,
+    steps: Sieve<Step>,
     /// Indices into `steps`, below the leading bits of their priority. The order is thus only nearly
     /// right, which costs nothing in exactness since a vertex is expanded again whenever it improves.
     queue: BinaryHeap<Reverse<u64>>,
@@ -65,7 +66,7 @@ fn entry(priority: f64, step: usize) -> Reverse<u64> {
 
 impl Search {
     pub(super) fn new(vertex_count: usize) -> Self {
-        Self { lengths: vec![0; vertex_count], steps: Vec::new(), queue: BinaryHeap::new() }
+        Self { lengths: vec![0; vertex_count], steps: Sieve::default(), queue: BinaryHeap::new() }
     }
 
     /// The shortest length that the last search found to a vertex.
@@ -87,9 +88,10 @@ impl Search {
 
     #[inline(always)]
     fn start(&mut self, source: u32) {
-        for step in self.steps.drain(..) {
+        for step in self.steps.iter() {
             self.lengths[step.vertex as usize] = 0;
         }
+        self.steps.truncate(0);
         self.queue.clear();
         self.reach(source, 0, 0.0);
     }
@@ -97,7 +99,7 @@ impl Search {
     #[inline(always)]
     fn reach(&mut self, vertex: u32, previous: usize, length: f64) -> usize {
         self.lengths[vertex as usize] = length.to_bits() ^ UNREACHED;
-        self.steps.push(Step { vertex, previous: previous as u32, length });
+        self.steps.offer(Step { vertex, previous: previous as u32, length }, true);
         self.steps.len() - 1
     }
 
@@ -121,12 +123,14 @@ impl Search {
         if step.length > self.length_to(step.vertex) {
             return;
         }
-        for arc in graph.arcs(step.vertex).unwrap_or_default() {
-            let length = step.length + arc.weight();
-            if (length < self.length_to(arc.to())) & (length <= radius) {
-                self.reach(arc.to(), at, length);
-            }
-        }
+        let (arcs, lengths) = (graph.arcs(step.vertex).unwrap_or_default(), &mut self.lengths[..]);
+        let extended = arcs.iter().map(|arc| {
+            let (length, known) = (step.length + arc.weight(), &mut lengths[arc.to() as usize]);
+            let is_better = (length.to_bits() < *known ^ UNREACHED) & (length <= radius);
+            *known = std::hint::select_unpredictable(is_better, length.to_bits() ^ UNREACHED, *known);
+            (Step { vertex: arc.to(), previous: at as u32, length }, is_better)
+        });
+        self.steps.extend(arcs.len(), extended);
     }
 
     /// Looks for proof that `pair` has a t-path among the edges that come before it, and returns the step

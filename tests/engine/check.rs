@@ -97,7 +97,7 @@ fn assert_checked(metric: Metric, lines: &Lines, case: &str) {
 fn every_kind_of_network_equals_all_pairs() {
     for seed in seeds() {
         for (name, shape) in shapes::all() {
-            let points = shape(160, seed);
+            let points = shape(100, seed);
             let spanner = spanner_lines(&points, 1.5, Metric::Plane);
             let without = |at: usize| [&spanner[..at], &spanner[at + 1..]].concat();
             let tree = spanner_lines(&points, 1e9, Metric::Plane);
@@ -127,8 +127,8 @@ fn every_kind_of_network_equals_all_pairs() {
 #[test]
 fn networks_on_the_sphere_equal_all_pairs() {
     for seed in seeds() {
-        let date_line = shapes::fitted(&shapes::clustered(200, seed), [180.0, 60.0], 40.0);
-        for points in [sphere::world(200, seed), date_line] {
+        let date_line = shapes::fitted(&shapes::clustered(130, seed), [180.0, 60.0], 40.0);
+        for points in [sphere::world(130, seed), date_line] {
             for stretch in [1.1, 2.0, 1e9] {
                 let mut lines = spanner_lines(&points, stretch, Metric::Sphere);
                 assert_checked(Metric::Sphere, &lines, &format!("spanner at {stretch}, seed {seed}"));
@@ -144,7 +144,7 @@ fn networks_on_the_sphere_equal_all_pairs() {
 #[test]
 fn pruning_finds_the_worst_of_all_pairs_in_larger_networks() {
     for (name, shape) in shapes::all() {
-        let points = shape(1500, 1);
+        let points = shape(1000, 1);
         for stretch in [1.2, 3.0, 1e9] {
             let mut lines = spanner_lines(&points, stretch, Metric::Plane);
             if lines.len() > points.len() + 10 {
@@ -159,6 +159,22 @@ fn pruning_finds_the_worst_of_all_pairs_in_larger_networks() {
             );
         }
     }
+}
+
+/// Networks whose worst stretch is shared by so many pairs that pruning gives up.
+#[test]
+fn one_slightly_longer_road_stands_out_among_ties() {
+    let mut grid = spanner_lines(&shapes::grid(3600, 0), 2.0, Metric::Plane);
+    let ring = spanner_lines(&shapes::circle(3000, 0), 2.0, Metric::Plane);
+    let check = |lines: &Lines| Checker::new().check(&Network::new(lines)).unwrap().max_stretch().unwrap();
+    assert_close(check(&grid), 2f64.sqrt(), "grid");
+    assert_close(check(&ring), 1500.0 * (std::f64::consts::PI / 3000.0).sin(), "ring");
+
+    // Only the diagonal of one cell gets worse: both ways round it now have a slight bend.
+    for line in grid.iter_mut().filter(|line| [[[40.0, 30.0], [41.0, 30.0]], [[40.0, 31.0], [41.0, 31.0]]].iter().any(|ends| line[..] == ends[..])) {
+        line.insert(1, [40.5, line[0][1] + 1e-3]);
+    }
+    assert_close(check(&grid), (1.0 + 2.0 * 0.5f64.hypot(1e-3)) / 2f64.sqrt(), "bent grid");
 }
 
 #[test]

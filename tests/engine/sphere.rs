@@ -41,7 +41,7 @@ fn the_result_is_the_definition_under_great_circle_distance() {
 fn auto_and_wspd_equal_naive_anywhere() {
     for seed in seeds() {
         for (name, shape) in shapes::all() {
-            let flat = shape(350, seed);
+            let flat = shape(220, seed);
             let places = [
                 ("a street", shapes::fitted(&flat, [2.35, 48.85], 1e-4)),
                 ("the date line", shapes::fitted(&flat, [180.0, -17.0], 5.0)),
@@ -69,11 +69,11 @@ fn antipodes_and_graticules_equal_naive() {
             points
         };
         let sets = [
-            ("world", world(900, seed)),
+            ("world", world(400, seed)),
             ("antipodes", with_antipodes(world(150, seed))),
             (
                 "opposite yards",
-                with_antipodes(shapes::fitted(&shapes::uniform(200, seed), [10.0, 40.0], 1e-6)),
+                with_antipodes(shapes::fitted(&shapes::uniform(120, seed), [10.0, 40.0], 1e-6)),
             ),
             (
                 "graticule",

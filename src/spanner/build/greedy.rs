@@ -15,7 +15,7 @@ use super::size::usual_degree;
 use crate::spanner::geometry::Point;
 use crate::spanner::graph::{BLOCK, Graph, Tile};
 use crate::spanner::network::Scene;
-use crate::spanner::pair::Pair;
+use crate::spanner::pair::{self, Pair};
 use crate::spanner::progress::Monitor;
 use crate::spanner::prune::{Phases, Pruner, Round, SeparatedPair};
 use crate::spanner::search::{Ambition, Ground, Search, Searches};
@@ -102,6 +102,21 @@ struct Judge<'a, P> {
 }
 
 impl<P: Point> Judge<'_, P> {
+    /// Settles what it can of a group by the edges of earlier rounds, which needs neither order nor tiles,
+    /// and returns the rest in order.
+    fn sift<'r>(&self, mut group: SeparatedPair<'r, P>, graph: &Graph) -> Result<Option<SeparatedPair<'r, P>>, Error> {
+        let Self { ground, stretch, .. } = *self;
+        let mut search = self.searches.mine();
+        while let Some(last) = search.t_path(ground, graph.view(), group.next(), stretch, group.ambition(stretch)) {
+            self.monitor.poll()?;
+            if !group.settle_by_path(&search, last, stretch) {
+                return Ok(None);
+            }
+        }
+        self.monitor.poll()?;
+        Ok(group.put_in_order(stretch).then_some(group))
+    }
+
     /// `undecided` holds, for each vertex, the earliness of its first pair that was put off, or else 0.
     fn decide_round(
         &self,
@@ -110,7 +125,11 @@ impl<P: Point> Judge<'_, P> {
         undecided: &mut [u32],
     ) -> Result<(), Error> {
         let mut dockets: Vec<_> = round.pairs.into_iter().map(Docket::new).collect();
-        for pairs in round.separated {
+        let t0 = std::time::Instant::now();
+        let separated = round.separated.into_par_iter().with_max_len(1).map(|group| self.sift(group, graph));
+        let separated = separated.filter_map(Result::transpose).collect::<Result<Vec<_>, Error>>()?;
+        if crate::spanner::prune::tuning::knob("TRACE", 0.0) > 0.0 { eprint!(" sift {:.1?} {}", t0.elapsed(), separated.len()); }
+        for pairs in separated {
             dockets[pairs.next().from as usize / BLOCK].separated.push(pairs);
         }
         let mut size = BLOCK;
@@ -188,7 +207,7 @@ impl<P: Point> Court<'_, P> {
     fn decide<'r>(&mut self, docket: Docket<'r, P>) -> Result<Docket<'r, P>, Error> {
         let Judge { ground: Ground { points, .. }, stretch, .. } = *self.judge;
         let Docket { mut pairs, mut separated } = docket;
-        pairs.sort_unstable_by(|a, b| a.compare(b, points));
+        pair::sort(&mut pairs, points);
         let mut pairs = pairs.into_iter().peekable();
         let turn_of = |(at, group): (usize, &SeparatedPair<'_, P>)| Reverse((group.next().turn(points), at));
         let mut turns: BinaryHeap<_> = separated.iter().enumerate().map(turn_of).collect();

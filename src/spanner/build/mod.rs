@@ -58,15 +58,15 @@ pub struct Builder<'a> {
     metric: Metric,
     algorithm: Algorithm,
     existing: Option<&'a Network>,
-    edge_limit: usize,
+    edge_limit: Option<usize>,
     callback: Callback<'a>,
 }
 
 impl<'a> Builder<'a> {
     /// A builder for networks in which no trip is more than `stretch` times the straight distance.
     pub fn new(stretch: f64) -> Self {
-        let (metric, algorithm, existing, callback) = Default::default();
-        Self { stretch, metric, algorithm, existing, edge_limit: 100_000_000, callback }
+        let (metric, algorithm, existing, edge_limit, callback) = Default::default();
+        Self { stretch, metric, algorithm, existing, edge_limit, callback }
     }
 
     /// Sets how distances are measured; the default is the plane.
@@ -85,14 +85,16 @@ impl<'a> Builder<'a> {
         Self { existing: Some(network), ..self }
     }
 
-    /// Sets the most edges to build, 100 million by default. A stretch very near 1 needs an edge for almost
-    /// every pair; where a sample shows that the limit will be passed, the build is refused at once.
+    /// Sets the most edges to build; by default 500 for each point, and 100 million in all. A stretch very
+    /// near 1 needs an edge for almost every pair. Where a sample shows that the limit will be passed, the
+    /// build is refused at once.
     pub fn edge_limit(self, edge_limit: usize) -> Self {
-        Self { edge_limit, ..self }
+        Self { edge_limit: Some(edge_limit), ..self }
     }
 
     /// Calls `listener` many times a second, from any of the working threads but never from two at once.
-    /// It should return quickly; `ControlFlow::Break` ends the build with [`Error::Cancelled`].
+    /// It should return quickly and start no rayon work. `ControlFlow::Break` ends the build with
+    /// [`Error::Cancelled`].
     pub fn on_progress(self, listener: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'a) -> Self {
         Self { callback: Callback::new(listener), ..self }
     }
@@ -113,35 +115,36 @@ impl<'a> Builder<'a> {
         }
         let monitor = self.callback.monitor();
         monitor.poll()?;
+        let limit = self.edge_limit.unwrap_or_else(|| size::default_limit(points.len()));
         let spanner = match (self.algorithm, self.metric) {
             (Algorithm::Theta, Metric::Plane) if self.existing.is_none() => {
                 let scene = Scene::of_points(points)?;
-                let edges = theta::edges(&scene, self.stretch, self.edge_limit, &monitor)?;
+                let edges = theta::edges(&scene, self.stretch, limit, &monitor)?;
                 Spanner::new(scene, edges, None)
             }
             (Algorithm::Theta, _) => {
                 let reason = "the Θ-graph is defined only in the plane, and without an existing network";
                 return Err(Error::Unsupported { reason });
             }
-            (_, Metric::Plane) => self.greedy::<PlanePoint>(points, &monitor)?,
-            (_, Metric::Sphere) => self.greedy::<SpherePoint>(points, &monitor)?,
+            (_, Metric::Plane) => self.greedy::<PlanePoint>(points, limit, &monitor)?,
+            (_, Metric::Sphere) => self.greedy::<SpherePoint>(points, limit, &monitor)?,
         };
         monitor.finish()?;
         Ok(spanner)
     }
 
-    fn greedy<P: Point>(&self, points: Vec<[f64; 2]>, monitor: &Monitor<'_>) -> Result<Spanner, Error> {
+    fn greedy<P: Point>(&self, points: Vec<[f64; 2]>, limit: usize, monitor: &Monitor<'_>) -> Result<Spanner, Error> {
         let scene = match self.existing {
             Some(network) => Scene::<P>::of_network(network, Some(&points))?,
             None => Scene::of_points(points)?,
         };
-        size::forecast(&scene, self.stretch, self.edge_limit)?;
+        size::forecast(&scene, self.stretch, limit)?;
         monitor.advance(0.05)?;
         let (edges, discounted) = if self.algorithm == Algorithm::Naive {
-            (naive::edges(&scene, self.stretch, self.edge_limit, monitor)?, None)
+            (naive::edges(&scene, self.stretch, limit, monitor)?, None)
         } else {
             let phases = if self.algorithm == Algorithm::Wspd { Phases::LongOnly } else { Phases::All };
-            let (edges, discounted) = greedy::edges(&scene, self.stretch, phases, self.edge_limit, monitor)?;
+            let (edges, discounted) = greedy::edges(&scene, self.stretch, phases, limit, monitor)?;
             (edges, Some(discounted))
         };
         Ok(Spanner::new(scene, edges, discounted))

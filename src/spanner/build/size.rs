@@ -8,6 +8,11 @@ use crate::spanner::progress::Callback;
 
 const SAMPLE_SIZE: usize = 150;
 
+/// Beyond these, a build would fill the memory or take days. A thousand points never reach them.
+pub(super) fn default_limit(point_count: usize) -> usize {
+    point_count.saturating_mul(500).min(100_000_000)
+}
+
 /// The mean degree of the greedy spanner of many uniform points, fitted to builds from t = 1.001 to 2.
 pub(super) fn usual_degree(stretch: f64) -> f64 {
     (2.8 / (stretch - 1.0).sqrt()).max(2.0)
@@ -18,7 +23,7 @@ pub(super) fn forecast<P: Point>(scene: &Scene<P>, stretch: f64, edge_limit: usi
     let expected = |count: usize| count as f64 * usual_degree(stretch).min(count as f64 - 1.0) / 2.0;
     let count = scene.places().count();
     // Small builds, and those that a network already serves, are stopped when they reach the limit.
-    if expected(count) <= 2.0 * edge_limit as f64 || count <= SAMPLE_SIZE || !scene.given.is_empty() {
+    if expected(count) <= 1.5 * edge_limit as f64 || count <= SAMPLE_SIZE || !scene.given.is_empty() {
         return Ok(());
     }
     // Points along a line need few edges at any stretch, so a sample must bear the estimate out.

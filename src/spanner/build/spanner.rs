@@ -6,7 +6,7 @@ use crate::spanner::Link;
 use crate::spanner::components::Components;
 use crate::spanner::geometry::Point;
 use crate::spanner::network::Scene;
-use crate::spanner::pair::Pair;
+use crate::spanner::pair::{self, Pair};
 
 /// A straight connection between two of the input points.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,21 +54,22 @@ pub struct Spanner {
 impl Spanner {
     /// The result for distinct pairs in any order.
     pub(super) fn new<P: Point>(scene: Scene<P>, mut pairs: Vec<Pair>, discounted: Option<f64>) -> Self {
-        let mut degrees = vec![0; scene.points.len()];
-        for vertex in pairs.iter().flat_map(|pair| [pair.from, pair.to]) {
-            degrees[vertex as usize] += 1;
-        }
-        pairs.par_sort_unstable_by(|a, b| a.compare(b, &scene.points));
+        pair::par_sort(&mut pairs, &scene.points);
         let input = |vertex: u32| scene.first_input[vertex as usize];
         let edge = |pair: &Pair| {
             let (a, b) = (input(pair.from), input(pair.to));
             Edge { from: a.min(b), to: a.max(b), length: pair.length(&scene.points), in_mst: false }
         };
-        let point = |&vertex: &u32| (input(vertex), degrees[vertex as usize]);
-        let (backbone, (mut edges, points)): (_, (Vec<_>, _)) = rayon::join(
-            || backbone(&scene, &pairs),
-            || (pairs.par_iter().map(edge).collect(), scene.vertex_of.par_iter().map(point).collect()),
-        );
+        let points = || {
+            let mut degrees = vec![0; scene.points.len()];
+            for pair in &pairs {
+                degrees[pair.from as usize] += 1;
+                degrees[pair.to as usize] += 1;
+            }
+            scene.vertex_of.par_iter().map(|&vertex| (input(vertex), degrees[vertex as usize])).collect()
+        };
+        let edges = || pairs.par_iter().map(edge).collect::<Vec<_>>();
+        let (backbone, (points, mut edges)) = rayon::join(|| backbone(&scene, &pairs), || rayon::join(points, edges));
         edges.par_iter_mut().zip(backbone).for_each(|(edge, in_mst)| edge.in_mst = in_mst);
         Self { edges, points, vertex_count: scene.places().count(), links: scene.links, discounted }
     }

@@ -28,6 +28,7 @@ pub(super) fn edges(
     monitor: &Monitor<'_>,
 ) -> Result<Vec<Pair>, Error> {
     let (points, cones) = (&scene.points, cone_count(stretch));
+    // Nearly every cone gives an edge, which the other end may give too.
     if points.len().saturating_mul(cones) / 2 > edge_limit {
         return Err(Error::TooManyEdges { limit: edge_limit });
     }

@@ -10,4 +10,4 @@ pub(super) use plane::PlanePoint;
 pub(super) use point::Point;
 pub(super) use sites::{MAX_POINTS, Sites, embed};
 pub(super) use sphere::SpherePoint;
-pub(super) use tree::{Bounds, Node, Tree};
+pub(super) use tree::{Bounds, Node, Tree, greater, lesser};

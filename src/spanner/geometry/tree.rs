@@ -16,12 +16,12 @@ pub(in crate::spanner) struct Bounds<P> {
 
 // Coordinates are finite, and these compile to one instruction where `f64::min` and `f64::max` do not.
 #[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
+pub(in crate::spanner) fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
 #[inline(always)]
-fn greater(a: f64, b: f64) -> f64 {
+pub(in crate::spanner) fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 

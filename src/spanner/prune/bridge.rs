@@ -3,8 +3,8 @@
 //! A path of length g between places p and q settles every pair (a, b) with `t|ap| + g + t|qb| <= t|ab|`,
 //! because (a, p) and (q, b) are then shorter pairs, and have t-paths.
 
-use super::hull::{Hull, extent};
-use crate::spanner::geometry::Point;
+use super::hull::{Hull, greatest};
+use crate::spanner::geometry::{Point, lesser};
 use crate::spanner::search::MARGIN;
 
 /// A stop is kept once the way from the nearer end of the path has grown by this factor…
@@ -56,19 +56,21 @@ struct Side<'a, P> {
 
 impl<'a, P: Point> Crossing<'a, P> {
     /// `gap` is a lower bound on the chords between the hulls.
+    #[inline(always)]
     pub(super) fn new(hulls: [&'a Hull<P>; 2], gap: f64, stretch: f64) -> Self {
         let toward = hulls[0].toward(hulls[1]);
         let bend = P::bend(gap * (1.0 - MARGIN));
         let forward = toward.times(bend / toward.norm());
         let side = |hull: &'a Hull<P>, sign: f64| Side {
             hull,
-            leads: hull.corners.map(|at| sign * at.dot(forward)),
+            leads: hull.at_corners(|at| sign * at.dot(forward)),
         };
         let between = hulls[1].anchor.minus(hulls[0].anchor).dot(forward);
         let allowance = between * (1.0 - MARGIN) - bend * (hulls[0].thickness + hulls[1].thickness);
         Self { sides: [side(hulls[0], 1.0), side(hulls[1], -1.0)], allowance, per_length: 1.0 / stretch }
     }
 
+    #[inline(always)]
     pub(super) fn is_covered_by(&self, bridge: &Bridge<P>) -> bool {
         let mut best_start = f64::INFINITY;
         for &(stop, length) in &bridge.stops {
@@ -76,7 +78,7 @@ impl<'a, P: Point> Crossing<'a, P> {
             if best_start + length + self.sides[1].cost(stop) <= self.allowance {
                 return true;
             }
-            best_start = best_start.min(self.sides[0].cost(stop) - length);
+            best_start = lesser(self.sides[0].cost(stop) - length, best_start);
         }
         false
     }
@@ -87,8 +89,11 @@ impl<P: Point> Side<'_, P> {
     #[inline(always)]
     fn cost(&self, stop: P) -> f64 {
         let stop = stop.minus(self.hull.anchor);
-        let chords = self.hull.corners.map(|corner| corner.minus(stop).norm() + self.hull.thickness);
-        let bend = P::bend(extent(chords)[1]);
-        extent(std::array::from_fn::<_, 4, _>(|corner| bend * chords[corner] + self.leads[corner]))[1]
+        let mut costs = self.hull.at_corners(|corner| corner.minus(stop).norm() + self.hull.thickness);
+        let bend = P::bend(greatest(costs));
+        for (cost, lead) in costs.iter_mut().zip(self.leads) {
+            *cost = bend * *cost + lead;
+        }
+        greatest(costs)
     }
 }

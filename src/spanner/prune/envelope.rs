@@ -62,7 +62,7 @@ impl Sectors {
     #[inline(always)]
     pub(super) fn opposite(&self, sector: usize) -> usize {
         let half = self.count() / 2;
-        if sector < half { sector + half } else { sector - half }
+        std::hint::select_unpredictable(sector < half, sector + half, sector.wrapping_sub(half))
     }
 
     /// The direction of the border where a sector ends.
@@ -70,6 +70,12 @@ impl Sectors {
     pub(super) fn direction(&self, sector: usize) -> [f32; 2] {
         [2, 3].map(|part| self.borders[sector / LANES][part][sector % LANES])
     }
+}
+
+/// The number that a closeness stands for.
+#[inline(always)]
+pub(super) fn expand(closeness: u16) -> f64 {
+    f64::from(f32::from_bits(u32::from(closeness) << 16))
 }
 
 /// The range of lengths that envelopes speak of.
@@ -90,13 +96,13 @@ impl Scale {
     /// Whether a closeness settles a pair with this key.
     #[inline(always)]
     pub(super) fn settles(self, closeness: u16, key: f64) -> bool {
-        f64::from(f32::from_bits(u32::from(closeness) << 16)).powi(2) * key >= self.horizon * self.horizon
+        expand(closeness).powi(2) * key >= self.horizon * self.horizon
     }
 
     /// A key from which on a closeness settles every pair.
     #[inline(always)]
     pub(super) fn settled_from(self, closeness: u16) -> f64 {
-        (self.horizon / f64::from(f32::from_bits(u32::from(closeness) << 16))).powi(2)
+        (self.horizon / expand(closeness)).powi(2)
     }
 
     /// The closeness that a sector needs to settle every pair with at least this key.

@@ -52,6 +52,7 @@ impl<P: Point> FarTree<P> {
 
     /// A lower bound on the keys across two nodes, unless none of their pairs is both in the round and
     /// unsettled.
+    #[inline(always)]
     pub(super) fn open_from(&self, setting: &Setting<'_, P>, [a, b]: [usize; 2]) -> Option<f64> {
         let (first, second) = (&self.tree.nodes[a].bounds, &self.tree.nodes[b].bounds);
         let (box_gap, span) = (first.gap_squared(second), first.span_squared(second));
@@ -75,7 +76,7 @@ impl<P: Point> FarTree<P> {
     fn settles(&self, setting: &Setting<'_, P>, [a, b]: [usize; 2], span: f64, needed: u16) -> bool {
         let count = setting.sectors.count();
         let envelope = &self.envelopes[a * count..][..count];
-        let all_reach = |sectors: &[u16]| sectors.iter().all(|&closeness| closeness >= needed);
+        let all_reach = |sectors: &[u16]| sectors.iter().fold(true, |all, &closeness| all & (closeness >= needed));
         let (own, other) = (&self.hulls[a], &self.hulls[b]);
         let frame = own.anchor.frame();
         let toward = own.toward(other).components(&frame);

@@ -12,13 +12,16 @@ pub(super) type Borders = [[f32; LANES]; 4];
 #[inline(always)]
 pub(in crate::spanner) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
+    if is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("popcnt")
+    {
+        #[target_feature(enable = "avx2,bmi1,popcnt")]
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
         #[allow(unsafe_code, reason = "calls a function compiled for a processor feature")]
-        // SAFETY: the processor has AVX2, as checked above.
+        // SAFETY: the processor has these features, as checked above.
         return unsafe { with_avx2(work) };
     }
     work()
@@ -53,6 +56,28 @@ struct Group {
     weight: [f32; GROUP],
     /// Toward a unit vector `(cos, sin)`, the closeness is `[0] * cos + [1] * sin - [2]`.
     hyperbola: [[f32; GROUP]; 3],
+}
+
+impl Group {
+    #[inline(always)]
+    fn hyperbolas(&self) -> [[f32; GROUP]; 3] {
+        let Self { x, y, c, weight, .. } = *self;
+        let room = lanes(|at| (x[at] * x[at] + y[at] * y[at]) * (1.0 + SAFETY) - c[at] * c[at]);
+        // A path with no room settles nothing: dividing by infinity makes its terms zero.
+        let room = lanes(|at| if room[at] > 0.0 { room[at] } else { f32::INFINITY });
+        let factor = lanes(|at| weight[at] / room[at]);
+        let offset = lanes(|at| c[at] + SAFETY * (x[at].abs() + y[at].abs()));
+        [lanes(|at| factor[at] * x[at]), lanes(|at| factor[at] * y[at]), lanes(|at| factor[at] * offset[at])]
+    }
+}
+
+#[inline(always)]
+fn lanes(value: impl Fn(usize) -> f32) -> [f32; GROUP] {
+    let mut lanes = [0.0; GROUP];
+    for (at, lane) in lanes.iter_mut().enumerate() {
+        *lane = value(at);
+    }
+    lanes
 }
 
 /// The paths from one point, in a unit near their length.
@@ -125,14 +150,7 @@ impl Paths {
     pub(super) fn include_in(&mut self, borders: &[Borders], envelope: &mut [u16]) {
         let new = self.included..self.len;
         for group in &mut self.groups[new.start / GROUP..new.end.div_ceil(GROUP)] {
-            for lane in 0..GROUP {
-                let (x, y, c) = (group.x[lane], group.y[lane], group.c[lane]);
-                let room = (x * x + y * y) * (1.0 + SAFETY) - c * c;
-                let factor = if room > 0.0 { group.weight[lane] / room } else { 0.0 };
-                group.hyperbola[0][lane] = factor * x;
-                group.hyperbola[1][lane] = factor * y;
-                group.hyperbola[2][lane] = factor * (c + SAFETY * (x.abs() + y.abs()));
-            }
+            group.hyperbola = group.hyperbolas();
         }
         self.included = self.len;
         for (borders, envelope) in borders.iter().zip(envelope.as_chunks_mut::<LANES>().0) {

@@ -3,11 +3,14 @@
 use rayon::prelude::*;
 
 use super::Setting;
+use super::kernel::vectorised;
 use super::near::{Cell, Near, State};
+use super::neighbours::Neighbours;
 use crate::spanner::Error;
 use crate::spanner::geometry::{Bounds, Point, Tree};
 use crate::spanner::pair::Pair;
 use crate::spanner::progress::Monitor;
+use crate::spanner::sieve::Sieve;
 
 const NEAR: u8 = State::Near as u8;
 const FAR: u8 = State::Far as u8;
@@ -36,9 +39,12 @@ impl Near {
         let blocks = self.cells.par_iter().map(|cells| {
             let mut lister = Lister::new(setting, self);
             for cell in cells.iter().filter(|cell| cell.wake <= setting.band.high) {
-                lister.list(cell);
+                vectorised(
+                    #[inline(always)]
+                    || lister.list(cell),
+                );
             }
-            monitor.poll().map(|()| (lister.pairs.kept().to_vec(), lister.crowded))
+            monitor.poll().map(|()| (lister.pairs.to_vec(), lister.crowded))
         });
         let (pairs, crowded): (Vec<_>, Vec<_>) = blocks.collect::<Result<_, Error>>()?;
         for vertex in crowded.into_iter().flatten() {
@@ -68,166 +74,115 @@ fn refresh<P: Point>(tree: &Tree<P>, node: usize, live: &mut [u8], states: &[Sta
     live[0]
 }
 
-/// A point that a cell must compare its own with.
-#[derive(Clone, Copy)]
-struct Neighbour<P> {
-    point: P,
-    vertex: u32,
-    /// The least closeness in its envelope.
-    floor: u16,
-}
-
-/// A list that is filled without a branch for the processor to mispredict.
-struct Sieve<T> {
-    items: Vec<T>,
-    len: usize,
-}
-
-impl<T: Copy> Sieve<T> {
-    fn new() -> Self {
-        Self { items: Vec::new(), len: 0 }
-    }
-
-    fn kept(&self) -> &[T] {
-        &self.items[..self.len]
-    }
-
-    /// Appends those items that `judge` makes of the inputs and marks `true`.
-    #[inline(always)]
-    fn extend<I>(
-        &mut self,
-        inputs: impl ExactSizeIterator<Item = I>,
-        blank: T,
-        judge: impl Fn(I) -> (T, bool),
-    ) {
-        let mut len = self.len;
-        if self.items.len() < len + inputs.len() {
-            self.items.resize(2 * (len + inputs.len()), blank);
-        }
-        let items = &mut self.items[..];
-        for input in inputs {
-            let (item, keep) = judge(input);
-            items[len] = item;
-            len += usize::from(keep);
-        }
-        self.len = len;
-    }
-}
-
 struct Lister<'a, P> {
     setting: &'a Setting<'a, P>,
     state: &'a Near,
     /// The near points from the cell on, in order: of two near points, the lower lists the pair.
-    near: Sieve<Neighbour<P>>,
-    far: Sieve<Neighbour<P>>,
+    near: Neighbours,
+    far: Neighbours,
     stack: Vec<usize>,
     pairs: Sieve<Pair>,
     /// Points that turn far, and so leave their pairs with other far points to the long phase.
     crowded: Vec<usize>,
 }
 
-const BLANK: Pair = Pair { key: 0.0, from: 0, to: 0 };
-
 impl<'a, P: Point> Lister<'a, P> {
     fn new(setting: &'a Setting<'a, P>, state: &'a Near) -> Self {
-        let (near, far, pairs) = (Sieve::new(), Sieve::new(), Sieve::new());
-        Self { setting, state, near, far, stack: Vec::new(), pairs, crowded: Vec::new() }
+        let (near, far, stack, pairs, crowded) = Default::default();
+        Self { setting, state, near, far, stack, pairs, crowded }
     }
 
+    #[inline(always)]
     fn list(&mut self, cell: &Cell) {
         let Setting { tuning, scale, band, .. } = *self.setting;
-        let reach = |floor: u16| band.high.min(scale.settled_from(floor));
-        let is_near = |&vertex: &usize| self.state.states[vertex] == State::Near;
-        let floor = cell.range().filter(is_near).map(|vertex| self.state.floors[vertex]).min();
-        self.gather(cell, reach(floor.unwrap_or(0)));
+        let Near { states, floors, .. } = self.state;
+        let own = || cell.range().filter(|&vertex| states[vertex] == State::Near);
+        let floor = own().map(|vertex| floors[vertex]).min().unwrap_or(0);
+        self.gather(cell, band.high.min(scale.settled_from(floor)));
         // The near pairs are listed all the same. They stay linear in number, because no point had a crowd
         // within the last round's length, and a few such balls cover this round's.
-        let is_crowded = self.near.len + self.far.len > tuning.crowd;
-        let (near, far) = (self.near.kept(), self.far.kept());
-        for (at, own) in near.iter().enumerate().take_while(|(_, own)| own.vertex < cell.end) {
-            let compare = |others: &[Neighbour<P>], pairs: &mut Sieve<Pair>| {
-                let (start, high) = (pairs.len, reach(own.floor));
-                pairs.extend(others.iter(), BLANK, |other| {
-                    let key = own.point.key(other.point);
-                    (Pair { key, from: own.vertex, to: other.vertex }, (key > band.low) & (key <= high))
-                });
-                if cell.is_pruning() {
-                    drop_settled(self.setting, self.state, own.point, pairs, start);
-                }
-            };
-            compare(&near[at + 1..], &mut self.pairs);
-            let near_pairs = self.pairs.len;
-            if !is_crowded && !far.is_empty() {
-                compare(far, &mut self.pairs);
+        let is_crowded = self.near.len() + self.far.len() > tuning.crowd;
+        for (at, vertex) in own().enumerate() {
+            self.compare(cell, vertex as u32, State::Near, at + 1);
+            let near_pairs = self.pairs.len();
+            if !is_crowded && self.far.len() > 0 {
+                self.compare(cell, vertex as u32, State::Far, 0);
             }
-            if is_crowded || self.pairs.len - near_pairs > tuning.far_partners {
-                self.pairs.len = near_pairs;
-                self.crowded.push(own.vertex as usize);
+            if is_crowded || self.pairs.len() - near_pairs > tuning.far_partners {
+                self.pairs.truncate(near_pairs);
+                self.crowded.push(vertex);
             }
         }
     }
 
     /// Finds the points that are not retired and within `reach`, a key, of the cell's box.
+    #[inline(always)]
     fn gather(&mut self, cell: &Cell, reach: f64) {
         let Setting { ground, tree, tuning, .. } = *self.setting;
         let Near { states, floors, live, .. } = self.state;
         let bounds = tree.nodes[cell.node as usize].bounds;
-        (self.near.len, self.far.len) = (0, 0);
+        self.near.clear();
+        self.far.clear();
         self.stack.push(0);
-        while let Some(index) = self.stack.pop() {
-            let node = &tree.nodes[index];
-            let wants_far = if self.far.len <= tuning.crowd { FAR } else { 0 };
-            let wanted = live[index] & (wants_far | if node.end > cell.start { NEAR } else { 0 });
-            if (wanted == 0) | (node.bounds.gap_squared(&bounds) > reach) {
-                continue;
-            }
-            if let Some([first, second]) = tree.children(index) {
-                self.stack.extend([second, first]);
-                continue;
-            }
-            let blank = Neighbour { point: bounds.low, vertex: 0, floor: 0 };
-            let keep = |list: &mut Sieve<Neighbour<P>>, state: State, start: u32| {
-                list.extend(start..node.end, blank, |vertex| {
-                    let (point, floor) = (ground.points[vertex as usize], floors[vertex as usize]);
-                    let in_reach = bounds.gap_squared(&Bounds::at(point)) <= reach;
-                    (Neighbour { point, vertex, floor }, (states[vertex as usize] == state) & in_reach)
-                });
+        while let Some(mut index) = self.stack.pop() {
+            let far = if self.far.len() <= tuning.crowd { FAR } else { 0 };
+            let wanted = |index: usize| {
+                let node = &tree.nodes[index];
+                let wanted = live[index] & (far | if node.end > cell.start { NEAR } else { 0 });
+                wanted * u8::from(node.bounds.gap_squared(&bounds) <= reach)
             };
-            if wanted & NEAR != 0 {
-                keep(&mut self.near, State::Near, node.start.max(cell.start));
+            while let Some([first, second]) = tree.children(index) {
+                let (in_first, in_second) = (wanted(first) != 0, wanted(second) != 0);
+                if !(in_first | in_second) {
+                    break;
+                }
+                self.stack.extend((in_first & in_second).then_some(second));
+                index = if in_first { first } else { second };
             }
-            if wanted & FAR != 0 {
-                keep(&mut self.far, State::Far, node.start);
+            let node = &tree.nodes[index];
+            let wanted = if node.is_leaf() { wanted(index) } else { 0 };
+            for (list, state, start) in
+                [(&mut self.near, State::Near, cell.start), (&mut self.far, State::Far, 0)]
+            {
+                if wanted & state as u8 != 0 {
+                    let range = node.start.max(start) as usize..node.end as usize;
+                    let members = ground.points[range.clone()].iter().zip(&states[range.clone()]);
+                    let is_wanted = members.map(|(&point, &own)| {
+                        (own == state) & (bounds.gap_squared(&Bounds::at(point)) <= reach)
+                    });
+                    list.extend(range.start as u32..range.end as u32, is_wanted);
+                }
+            }
+        }
+        self.near.load(ground.points, floors);
+        self.far.load(ground.points, floors);
+    }
+
+    /// Lists the pairs of a point, with the neighbours in one state from the `first` on, that lie in the round
+    /// and that neither end's envelope settles.
+    #[inline(always)]
+    fn compare(&mut self, cell: &Cell, from: u32, state: State, first: usize) {
+        let Setting { ground, sectors, scale, band, .. } = *self.setting;
+        let Near { envelopes, floors, .. } = self.state;
+        let others = if state == State::Near { &self.near } else { &self.far };
+        let point = ground.points[from as usize];
+        let (frame, count) = (point.frame(), sectors.count());
+        let own = &envelopes[from as usize * count..][..count];
+        for batch in others.batches(first) {
+            for to in others.in_band(batch, point, floors[from as usize], band, scale) {
+                let other = ground.points[to as usize];
+                let key = point.key(other);
+                let is_settled = cell.is_pruning() && {
+                    let there = sectors.of(other.minus(point).components(&frame));
+                    let back = if P::IS_FLAT {
+                        sectors.opposite(there)
+                    } else {
+                        sectors.of(point.minus(other).components(&other.frame()))
+                    };
+                    scale.settles(own[there].max(envelopes[to as usize * count + back]), key)
+                };
+                self.pairs.offer(Pair { key, from, to }, !is_settled);
             }
         }
     }
-}
-
-/// Drops, of the pairs from `start` on, those that either end's envelope settles. All start at `point`.
-#[inline(always)]
-fn drop_settled<P: Point>(
-    setting: &Setting<'_, P>,
-    state: &Near,
-    point: P,
-    pairs: &mut Sieve<Pair>,
-    start: usize,
-) {
-    let Setting { ground, sectors, scale, .. } = *setting;
-    let (frame, count) = (point.frame(), sectors.count());
-    let mut len = start;
-    for at in start..pairs.len {
-        let pair = pairs.items[at];
-        let other = ground.points[pair.to as usize];
-        let there = sectors.of(other.minus(point).components(&frame));
-        let back = if P::IS_FLAT {
-            sectors.opposite(there)
-        } else {
-            sectors.of(point.minus(other).components(&other.frame()))
-        };
-        let closeness = |vertex: u32, sector: usize| state.envelopes[vertex as usize * count + sector];
-        pairs.items[len] = pair;
-        len +=
-            usize::from(!scale.settles(closeness(pair.from, there).max(closeness(pair.to, back)), pair.key));
-    }
-    pairs.len = len;
 }

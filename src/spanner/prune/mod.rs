@@ -13,6 +13,8 @@ mod hull;
 mod kernel;
 mod listing;
 mod near;
+mod neighbours;
+mod queue;
 mod separated;
 pub(super) mod tuning;
 

@@ -1,13 +1,14 @@
-//! The long phase: pairs of far points, grouped into well-separated pairs and taken nearest first.
+//! The long phase: pairs of far points, grouped into well-separated pairs.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::Setting;
 use super::bridge::{Bridge, Crossing};
 use super::far_tree::FarTree;
+use super::kernel::vectorised;
+use super::queue::{Queue, Waiting};
 use crate::spanner::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::pair::{Pair, Turn};
@@ -20,7 +21,7 @@ const NODES_PER_TASK: usize = 512;
 
 /// All that separated pairs share in one round.
 #[derive(Clone, Copy)]
-pub(in crate::spanner) struct Field<'a, P> {
+struct Field<'a, P> {
     far: &'a FarTree<P>,
     setting: Setting<'a, P>,
 }
@@ -55,7 +56,7 @@ pub(super) fn pairs<'a, P: Point>(
     setting: Setting<'a, P>,
     monitor: &Monitor<'_>,
 ) -> Result<Vec<SeparatedPair<'a, P>>, Error> {
-    let field = std::sync::Arc::new(Field { far, setting });
+    let field = Arc::new(Field { far, setting });
     // Every pair of points has one lowest common ancestor, and lies across that node's two children.
     let tasks = (0..far.tree.nodes.len()).into_par_iter().chunks(NODES_PER_TASK).map(|ancestors| {
         let mut found = Vec::new();
@@ -75,55 +76,40 @@ pub(super) fn pairs<'a, P: Point>(
     Ok(found.into_par_iter().filter_map(start).collect())
 }
 
-/// The pairs across two well-separated nodes. They are split off lazily, nearest first, and every path
-/// found for one is kept as a bridge that may settle the rest.
+/// The pairs across two well-separated nodes. They are split off lazily, and every path found for one is
+/// kept as a bridge that may settle the rest.
+///
+/// At first they come depth first, which is quickest, and right as long as the graph does not change.
 pub(in crate::spanner) struct SeparatedPair<'a, P> {
-    field: std::sync::Arc<Field<'a, P>>,
+    field: Arc<Field<'a, P>>,
     nodes: [usize; 2],
-    /// The nearest pair that is not settled.
+    /// A pair that is not settled, and its two leaves.
     next: Pair,
-    waiting: BinaryHeap<Reverse<Waiting<'a, P>>>,
+    leaves: [usize; 2],
+    waiting: Queue<'a, P>,
     /// The most useful first.
     bridges: Vec<Bridge<P>>,
     searches: u32,
 }
 
-struct Waiting<'a, P> {
-    turn: Turn<'a, P>,
-    nodes: [u32; 2],
-}
-
-impl<P: Point> Ord for Waiting<'_, P> {
-    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        self.turn.cmp(&other.turn)
-    }
-}
-
-impl<P: Point> PartialOrd for Waiting<'_, P> {
-    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<P: Point> PartialEq for Waiting<'_, P> {
-    fn eq(&self, other: &Self) -> bool {
-        self.turn == other.turn
-    }
-}
-
-impl<P: Point> Eq for Waiting<'_, P> {}
-
 impl<'a, P: Point> SeparatedPair<'a, P> {
-    fn new(field: std::sync::Arc<Field<'a, P>>, nodes: [usize; 2], gap: f64) -> Option<Self> {
+    fn new(field: Arc<Field<'a, P>>, nodes: [usize; 2], gap: f64) -> Option<Self> {
         let (next, stretch) = (Pair { key: gap, from: 0, to: 0 }, field.setting.stretch);
         let mut new =
-            Self { field, nodes, next, waiting: BinaryHeap::new(), bridges: Vec::new(), searches: 0 };
+            Self { field, nodes, next, leaves: nodes, waiting: Queue::DepthFirst(Vec::new()), bridges: Vec::new(), searches: 0 };
         new.push(nodes, gap);
         new.advance(stretch).then_some(new)
     }
 
     pub(in crate::spanner) fn next(&self) -> Pair {
         self.next
+    }
+
+    /// From now on, lets the pairs come in the greedy order. Tells whether one is left.
+    pub(in crate::spanner) fn put_in_order(&mut self, stretch: f64) -> bool {
+        self.waiting.put_in_order();
+        self.push(self.leaves, self.next.key);
+        self.advance(stretch)
     }
 
     /// The vertices of both nodes.
@@ -140,7 +126,7 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
         if self.waiting.is_empty() {
             return Ambition::default();
         }
-        let slack = 2.0 * stretch * self.field.width_squared(self.nodes).sqrt();
+        let slack = self.field.setting.tuning.slack * stretch * self.field.width_squared(self.nodes).sqrt();
         Ambition { slack, steps: 256 << self.searches.min(20) }
     }
 
@@ -167,7 +153,7 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
 
     fn settle(&mut self, path: &[(P, f64)], stretch: f64) -> bool {
         self.searches += 1;
-        self.bridges.truncate(MAX_BRIDGES - 1);
+        self.bridges.truncate(self.field.setting.tuning.bridges);
         self.bridges.insert(0, Bridge::new(path));
         self.advance(stretch)
     }
@@ -175,30 +161,46 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
     fn push(&mut self, nodes: [usize; 2], gap: f64) {
         let points = self.field.setting.ground.points;
         let turn = self.field.pair(nodes).map_or(Turn::before(gap), |pair| pair.turn(points));
-        self.waiting.push(Reverse(Waiting { turn, nodes: nodes.map(|node| node as u32) }));
+        self.waiting.push(Waiting { turn, nodes: nodes.map(|node| node as u32) });
     }
 
-    /// Splits and drops node pairs until the nearest is a pair of points that no bridge settles.
+    /// Splits and drops node pairs until the first is a pair of points that no bridge settles.
     fn advance(&mut self, stretch: f64) -> bool {
-        let far = self.field.far;
-        while let Some(Reverse(waiting)) = self.waiting.pop() {
-            let nodes = waiting.nodes.map(|node| node as usize);
-            if self.is_bridged(nodes, waiting.turn.key, stretch) {
-                continue;
-            }
-            if let Some(pair) = self.field.pair(nodes) {
-                self.next = pair;
-                return true;
-            }
-            for half in self.field.halves(nodes).into_iter().flatten() {
-                if let Some(gap) = far.open_from(&self.field.setting, half) {
-                    self.push(half, gap);
+        vectorised(
+            #[inline(always)]
+            || {
+                while let Some(waiting) = self.waiting.pop() {
+                    let nodes = waiting.nodes.map(|node| node as usize);
+                    if self.is_bridged(nodes, waiting.turn.key, stretch) {
+                        continue;
+                    }
+                    if let Some(pair) = self.field.pair(nodes) {
+                        (self.next, self.leaves) = (pair, nodes);
+                        return true;
+                    }
+                    self.split(nodes);
                 }
+                false
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn split(&mut self, nodes: [usize; 2]) {
+        let Some(halves) = self.field.halves(nodes) else { return };
+        let mut gaps = [None; 2];
+        for (gap, half) in gaps.iter_mut().zip(halves) {
+            *gap = self.field.far.open_from(&self.field.setting, half);
+        }
+        // The nearer half goes on top: its path is the likelier to bridge the other.
+        for at in if gaps[0] < gaps[1] { [1, 0] } else { [0, 1] } {
+            if let Some(gap) = gaps[at] {
+                self.push(halves[at], gap);
             }
         }
-        false
     }
 
+    #[inline(always)]
     fn is_bridged(&mut self, nodes: [usize; 2], key: f64, stretch: f64) -> bool {
         if self.bridges.is_empty() {
             return false;
@@ -207,7 +209,12 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
         // The key of two single points may exceed their squared chord.
         let gap = key.sqrt().min(hulls[0].anchor.minus(hulls[1].anchor).norm());
         let crossing = Crossing::new(hulls, gap, stretch);
-        let found = self.bridges.iter().position(|bridge| crossing.is_covered_by(bridge));
-        found.inspect(|&at| self.bridges[..=at].rotate_right(1)).is_some()
+        for at in 0..self.bridges.len() {
+            if crossing.is_covered_by(&self.bridges[at]) {
+                self.bridges[..=at].rotate_right(1);
+                return true;
+            }
+        }
+        false
     }
 }

@@ -19,7 +19,7 @@ pub(super) struct Tuning {
     /// Two nodes are well separated if neither is wider than this share of their distance.
     pub(super) separation: f64,
     pub(super) batch: usize,
-    pub(super) enough: f64,
+    pub(super) enough: f64, pub(super) slack: f64, pub(super) bridges: usize,
     pub(super) first_batch: usize,
     pub(super) head_start: f64,
     pub(super) patience: f64,
@@ -38,7 +38,7 @@ impl Tuning {
             far_partners: (knob("FARP", 8.0) * narrowness) as usize,
             separation: knob("SEP", 1.5),
             batch: (knob("BATCH", 12.0) * narrowness) as usize,
-            enough: knob("ENOUGH", 0.9),
+            enough: knob("ENOUGH", 0.9), slack: knob("SLACK", 2.0), bridges: knob("BRIDGES", 23.0) as usize,
             first_batch: (knob("FB", 8.0) * narrowness) as usize,
             head_start: if is_fixed { knob("HEAD", 2.6) } else { 1.0 },
             patience: knob("PAT", 0.25) * (1.0 - 1.0 / stretch),

@@ -1,0 +1,55 @@
+//! A list that is filled without a branch for the processor to mispredict.
+
+use std::ops::Deref;
+
+/// Every item on offer is written, and only the length depends on whether it is wanted.
+#[derive(Default)]
+pub(super) struct Sieve<T> {
+    items: Vec<T>,
+    len: usize,
+}
+
+impl<T: Copy + Default> Sieve<T> {
+    #[inline(always)]
+    pub(super) fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    #[inline(always)]
+    pub(super) fn offer(&mut self, item: T, is_wanted: bool) {
+        if self.len >= self.items.len() {
+            self.grow(self.len + 1);
+        }
+        self.items[self.len] = item;
+        self.len += usize::from(is_wanted);
+    }
+
+    /// Appends the items marked `true`, out of at most `count`.
+    #[inline(always)]
+    pub(super) fn extend(&mut self, count: usize, offered: impl Iterator<Item = (T, bool)>) {
+        let mut len = self.len;
+        if self.items.len() < len + count {
+            self.grow(len + count);
+        }
+        let items = &mut self.items[..];
+        for (item, is_wanted) in offered {
+            items[len] = item;
+            len += usize::from(is_wanted);
+        }
+        self.len = len;
+    }
+
+    #[cold]
+    fn grow(&mut self, room: usize) {
+        self.items.resize(room + room / 2, T::default());
+    }
+}
+
+impl<T> Deref for Sieve<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+}
