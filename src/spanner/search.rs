@@ -45,6 +45,9 @@ pub(super) struct Ambition {
     pub(super) steps: usize,
 }
 
+/// A hasty search found no t-path, but may have missed one.
+struct Unsure;
+
 /// The working memory of searches. Each search forgets the one before.
 pub(super) struct Search {
     /// The shortest known length to each vertex. The bits are flipped against those of infinity, so that
@@ -56,6 +59,9 @@ pub(super) struct Search {
     queue: BinaryHeap<Reverse<u64>>,
 }
 
+/// Past this many steps, a hasty search ignores gains below this share of what a path has to spare.
+const SMALL_SEARCH: usize = 48;
+const LEAST_GAIN: f64 = 0.1;
 const UNREACHED: u64 = f64::INFINITY.to_bits();
 const STEP_BITS: u64 = u32::MAX as u64;
 
@@ -147,6 +153,34 @@ impl Search {
         stretch: f64,
         ambition: Ambition,
     ) -> Option<usize> {
+        self.best_first::<P, true>(ground, graph, pair, stretch, ambition)
+            .or_else(|Unsure| self.best_first::<P, false>(ground, graph, pair, stretch, ambition))
+            .unwrap_or(None)
+    }
+
+    /// As `t_path`, but it may miss a path: for callers to whom finding none proves nothing.
+    pub(super) fn hasty_t_path<P: Point>(
+        &mut self,
+        ground: Ground<'_, P>,
+        graph: View<'_>,
+        pair: Pair,
+        stretch: f64,
+        ambition: Ambition,
+    ) -> Option<usize> {
+        self.best_first::<P, true>(ground, graph, pair, stretch, ambition).unwrap_or(None)
+    }
+
+    /// A hasty search heads straight for the target, by overweighting the distance left. It thus often finds
+    /// a better way to a vertex that it has passed, and once it has grown it ignores those that gain little.
+    #[inline(always)]
+    fn best_first<P: Point, const HASTY: bool>(
+        &mut self,
+        ground: Ground<'_, P>,
+        graph: View<'_>,
+        pair: Pair,
+        stretch: f64,
+        ambition: Ambition,
+    ) -> Result<Option<usize>, Unsure> {
         let points = ground.points;
         let target = points[pair.to as usize];
         let distance = pair.length(points);
@@ -155,20 +189,22 @@ impl Search {
         // A proof must promise a trip no longer than this.
         let mut promise = limit * (1.0 - MARGIN);
         let mut proof = None;
-        // An overweighted estimate heads straight for the target, but may have to redo its work.
-        let mut weight = stretch.min(2.0);
-        let mut redone = 0;
+        let weight = if HASTY { stretch.min(2.0) } else { 1.0 };
+        let (mut least_gain, mut has_ignored, mut met_ellipse) = (0.0, false, false);
         self.start(pair.from);
         let mut at = 0;
         loop {
             let step = self.steps[at];
             // Where the most promising way leaves the tile, searching on inside it is mostly wasted.
-            let Some(arcs) = graph.arcs(step.vertex) else { return proof };
+            let Some(arcs) = graph.arcs(step.vertex) else { return Ok(proof) };
             for arc in arcs {
                 let (next, length) = (arc.to(), step.length + arc.weight());
                 let known = self.length_to(next);
                 let rest = points[next as usize].distance(target);
-                if (length >= known) | (length + rest > ellipse) {
+                let (gains_little, is_outside) = (length + least_gain >= known, length + rest > ellipse);
+                has_ignored |= gains_little & (length < known);
+                met_ellipse |= is_outside;
+                if gains_little | is_outside {
                     continue;
                 }
                 if arc.weight() >= maybe_later
@@ -179,28 +215,31 @@ impl Search {
                 }
                 let index = self.reach(next, at, length);
                 let trip = length + stretch * rest;
-                if next == pair.to && length <= limit {
-                    return if trip <= promise || proof.is_none() { Some(index) } else { proof };
+                if next == pair.to {
+                    if length <= limit {
+                        return Ok(if trip <= promise || proof.is_none() { Some(index) } else { proof });
+                    }
+                    met_ellipse = true;
                 }
                 if trip <= promise && ground.is_place(next) {
                     (promise, proof) = (trip, Some(index));
                     if trip <= limit - ambition.slack {
-                        return proof;
+                        return Ok(proof);
                     }
                 }
-                redone += usize::from(known < f64::INFINITY);
                 self.queue.push(entry(length + weight * rest, index));
             }
             if proof.is_some() && self.steps.len() > ambition.steps {
-                return proof;
+                return Ok(proof);
             }
-            if weight > 1.0 && 2 * redone > self.steps.len() + 32 {
-                weight = 1.0;
-                self.reorder(|step| step.length + points[step.vertex as usize].distance(target));
+            if HASTY && self.steps.len() > SMALL_SEARCH {
+                least_gain = LEAST_GAIN * (weight - 1.0) * distance;
             }
             match self.pop() {
                 Some((_, next)) => at = next,
-                None => return proof,
+                // A search that the ellipse never stopped has seen all that is connected, however hasty it was.
+                None if proof.is_none() && has_ignored && met_ellipse => return Err(Unsure),
+                None => return Ok(proof),
             }
         }
     }
@@ -245,12 +284,6 @@ impl Search {
                 return Some((f64::from_bits(entry & !STEP_BITS), at));
             }
         }
-    }
-
-    #[cold]
-    fn reorder(&mut self, priority: impl Fn(Step) -> f64) {
-        let waiting = self.queue.drain().map(|Reverse(entry)| (entry & STEP_BITS) as usize);
-        self.queue = waiting.map(|at| entry(priority(self.steps[at]), at)).collect();
     }
 }
 

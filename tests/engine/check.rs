@@ -171,7 +171,9 @@ fn one_slightly_longer_road_stands_out_among_ties() {
     assert_close(check(&ring), 1500.0 * (std::f64::consts::PI / 3000.0).sin(), "ring");
 
     // Only the diagonal of one cell gets worse: both ways round it now have a slight bend.
-    for line in grid.iter_mut().filter(|line| [[[40.0, 30.0], [41.0, 30.0]], [[40.0, 31.0], [41.0, 31.0]]].iter().any(|ends| line[..] == ends[..])) {
+    for line in grid.iter_mut().filter(|line| {
+        [[[40.0, 30.0], [41.0, 30.0]], [[40.0, 31.0], [41.0, 31.0]]].iter().any(|ends| line[..] == ends[..])
+    }) {
         line.insert(1, [40.5, line[0][1] + 1e-3]);
     }
     assert_close(check(&grid), (1.0 + 2.0 * 0.5f64.hypot(1e-3)) / 2f64.sqrt(), "bent grid");

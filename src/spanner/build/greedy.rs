@@ -17,7 +17,7 @@ use crate::spanner::graph::{BLOCK, Graph, Tile};
 use crate::spanner::network::Scene;
 use crate::spanner::pair::{self, Pair};
 use crate::spanner::progress::Monitor;
-use crate::spanner::prune::{Phases, Pruner, Round, SeparatedPair};
+use crate::spanner::prune::{Heirloom, Phases, Pruner, Round, SeparatedPair};
 use crate::spanner::search::{Ambition, Ground, Search, Searches};
 use crate::spanner::{Error, with_slack};
 
@@ -104,11 +104,22 @@ struct Judge<'a, P> {
 impl<P: Point> Judge<'_, P> {
     /// Settles what it can of a group by the edges of earlier rounds, which needs neither order nor tiles,
     /// and returns the rest in order.
-    fn sift<'r>(&self, mut group: SeparatedPair<'r, P>, graph: &Graph) -> Result<Option<SeparatedPair<'r, P>>, Error> {
+    fn sift<'r>(
+        &self,
+        mut group: SeparatedPair<'r, P>,
+        heirloom: &mut Heirloom<P>,
+        graph: &Graph,
+    ) -> Result<Option<SeparatedPair<'r, P>>, Error> {
         let Self { ground, stretch, .. } = *self;
+        if !group.inherit(heirloom, stretch) {
+            return Ok(None);
+        }
         let mut search = self.searches.mine();
-        while let Some(last) = search.t_path(ground, graph.view(), group.next(), stretch, group.ambition(stretch)) {
+        while let Some(last) =
+            search.hasty_t_path(ground, graph.view(), group.next(), stretch, group.ambition(stretch))
+        {
             self.monitor.poll()?;
+            heirloom.consider(ground, &search, last);
             if !group.settle_by_path(&search, last, stretch) {
                 return Ok(None);
             }
@@ -125,16 +136,14 @@ impl<P: Point> Judge<'_, P> {
         undecided: &mut [u32],
     ) -> Result<(), Error> {
         let mut dockets: Vec<_> = round.pairs.into_iter().map(Docket::new).collect();
-        let t0 = std::time::Instant::now();
-        let separated = round.separated.into_par_iter().with_max_len(1).map(|group| self.sift(group, graph));
+        let groups = round.separated.into_par_iter().with_max_len(64);
+        let separated = groups.map_init(Heirloom::new, |heirloom, group| self.sift(group, heirloom, graph));
         let separated = separated.filter_map(Result::transpose).collect::<Result<Vec<_>, Error>>()?;
-        if crate::spanner::prune::tuning::knob("TRACE", 0.0) > 0.0 { eprint!(" sift {:.1?} {}", t0.elapsed(), separated.len()); }
         for pairs in separated {
             dockets[pairs.next().from as usize / BLOCK].separated.push(pairs);
         }
         let mut size = BLOCK;
         loop {
-            let t0 = std::time::Instant::now();
             let tiles = dockets.par_iter_mut().enumerate();
             let mut later: Vec<_> =
                 tiles.map(|(at, docket)| docket.take_crossing(at * size..(at + 1) * size)).collect();
@@ -155,14 +164,6 @@ impl<P: Point> Judge<'_, P> {
                 later.append(court.decide(docket)?);
                 Ok(())
             })?;
-            if crate::spanner::prune::tuning::knob("TRACE", 0.0) > 0.0 {
-                eprint!(
-                    " | {:.1?} {}+{}",
-                    t0.elapsed(),
-                    later.iter().map(|d| d.pairs.len()).sum::<usize>(),
-                    later.iter().map(|d| d.separated.len()).sum::<usize>()
-                );
-            }
             if later.iter().all(|docket| docket.pairs.is_empty() && docket.separated.is_empty()) {
                 return Ok(());
             }

@@ -133,7 +133,12 @@ impl<'a> Builder<'a> {
         Ok(spanner)
     }
 
-    fn greedy<P: Point>(&self, points: Vec<[f64; 2]>, limit: usize, monitor: &Monitor<'_>) -> Result<Spanner, Error> {
+    fn greedy<P: Point>(
+        &self,
+        points: Vec<[f64; 2]>,
+        limit: usize,
+        monitor: &Monitor<'_>,
+    ) -> Result<Spanner, Error> {
         let scene = match self.existing {
             Some(network) => Scene::<P>::of_network(network, Some(&points))?,
             None => Scene::of_points(points)?,

@@ -69,7 +69,8 @@ impl Spanner {
             scene.vertex_of.par_iter().map(|&vertex| (input(vertex), degrees[vertex as usize])).collect()
         };
         let edges = || pairs.par_iter().map(edge).collect::<Vec<_>>();
-        let (backbone, (points, mut edges)) = rayon::join(|| backbone(&scene, &pairs), || rayon::join(points, edges));
+        let (backbone, (points, mut edges)) =
+            rayon::join(|| backbone(&scene, &pairs), || rayon::join(points, edges));
         edges.par_iter_mut().zip(backbone).for_each(|(edge, in_mst)| edge.in_mst = in_mst);
         Self { edges, points, vertex_count: scene.places().count(), links: scene.links, discounted }
     }

@@ -1,5 +1,7 @@
 //! The unit sphere under great-circle distance.
 
+use std::f64::consts::PI;
+
 use super::Point;
 
 /// A unit vector; the third axis points at the North Pole.
@@ -108,7 +110,12 @@ fn short_bend(chord_squared: f64) -> f64 {
 
 /// The angle between unit vectors, accurate up to antipodes.
 fn angle(a: SpherePoint, b: SpherePoint) -> f64 {
-    2.0 * a.minus(b).norm().atan2(a.plus(b).norm())
+    let (apart, together) = (a.minus(b), a.plus(b));
+    if apart.dot(apart) <= 2.0 {
+        2.0 * (apart.norm() / 2.0).asin()
+    } else {
+        PI - 2.0 * (together.norm() / 2.0).asin()
+    }
 }
 
 /// Sine and cosine of degrees, exact at multiples of 90° so that ±180° and each pole are one place.

@@ -5,7 +5,7 @@
 
 use super::hull::{Hull, greatest};
 use crate::spanner::geometry::{Point, lesser};
-use crate::spanner::search::MARGIN;
+use crate::spanner::search::{Ground, MARGIN, Search};
 
 /// A stop is kept once the way from the nearer end of the path has grown by this factor…
 const SPACING: f64 = 3.0;
@@ -16,11 +16,21 @@ const FIRST_STOP: f64 = 1.0 / 162.0;
 ///
 /// The best p is as far inside the path as a node is wide: from there, the node's width costs little. So
 /// the stops crowd toward both ends, to suit nodes of every size.
+#[derive(Clone)]
 pub(super) struct Bridge<P> {
     stops: Vec<(P, f64)>,
 }
 
 impl<P: Point> Bridge<P> {
+    /// A bridge along the path that ends in a step of a search from a place.
+    pub(super) fn along(ground: Ground<'_, P>, search: &Search, last: usize) -> Self {
+        let places = search.path(last).filter(|step| ground.is_place(step.vertex));
+        let mut path: Vec<_> =
+            places.map(|step| (ground.points[step.vertex as usize], step.length)).collect();
+        path.reverse();
+        Self::new(&path)
+    }
+
     /// A bridge along places in the order of their lengths, of which there is at least one.
     pub(super) fn new(path: &[(P, f64)]) -> Self {
         let total = path[path.len() - 1].1;
@@ -61,10 +71,8 @@ impl<'a, P: Point> Crossing<'a, P> {
         let toward = hulls[0].toward(hulls[1]);
         let bend = P::bend(gap * (1.0 - MARGIN));
         let forward = toward.times(bend / toward.norm());
-        let side = |hull: &'a Hull<P>, sign: f64| Side {
-            hull,
-            leads: hull.at_corners(|at| sign * at.dot(forward)),
-        };
+        let side =
+            |hull: &'a Hull<P>, sign: f64| Side { hull, leads: hull.at_corners(|at| sign * at.dot(forward)) };
         let between = hulls[1].anchor.minus(hulls[0].anchor).dot(forward);
         let allowance = between * (1.0 - MARGIN) - bend * (hulls[0].thickness + hulls[1].thickness);
         Self { sides: [side(hulls[0], 1.0), side(hulls[1], -1.0)], allowance, per_length: 1.0 / stretch }

@@ -10,6 +10,7 @@
 use std::f64::consts::TAU;
 
 use super::kernel::{Borders, LANES};
+use super::tuning::SECTORS_PER_HYPERBOLA;
 use crate::spanner::geometry::Point;
 
 /// The sectors around a point, all of nearly the same angle.
@@ -30,8 +31,7 @@ impl Sectors {
     /// Enough sectors that the hyperbola of an edge spans several.
     pub(super) fn for_stretch(stretch: f64) -> Self {
         let opening = 2.0 * (1.0 / stretch).acos();
-        let count =
-            ((super::tuning::knob("SECT", 10.0) * TAU / opening).min(256.0) as usize).next_multiple_of(LANES);
+        let count = ((SECTORS_PER_HYPERBOLA * TAU / opening).min(256.0) as usize).next_multiple_of(LANES);
         let border = |index: usize| {
             let (mut below, mut above) = (0.0, TAU);
             for _ in 0..40 {

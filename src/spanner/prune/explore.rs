@@ -5,6 +5,7 @@
 
 use super::Setting;
 use super::kernel::{self, Paths};
+use super::tuning::{GOAL, STRIDE};
 use crate::spanner::geometry::Point;
 use crate::spanner::graph::View;
 use crate::spanner::search::Search;
@@ -25,7 +26,7 @@ pub(super) struct Explorer<'a, P> {
 
 impl<'a, P: Point> Explorer<'a, P> {
     pub(super) fn new(setting: &'a Setting<'a, P>, graph: View<'a>, search: &'a mut Search) -> Self {
-        let goal = setting.tuning.enough * setting.band.high.sqrt().min(setting.scale.horizon / 2.0);
+        let goal = GOAL * setting.band.high.sqrt().min(setting.scale.horizon / 2.0);
         let enough = setting.scale.needed(goal * goal);
         Self { setting, graph, search, goal, enough, paths: Paths::new() }
     }
@@ -45,8 +46,7 @@ impl<'a, P: Point> Explorer<'a, P> {
         let origin = ground.points[vertex as usize];
         let frame = origin.frame();
         self.paths.clear();
-        let batch = if is_first { tuning.first_batch } else { tuning.batch };
-        let spread = self.search.fan_out(self.graph, vertex, batch, LONGEST * self.goal);
+        let spread = self.search.fan_out(self.graph, vertex, tuning.fan, LONGEST * self.goal);
         self.chart_new_steps(origin, &frame);
         self.paths.include_in(&sectors.borders, envelope);
 
@@ -56,7 +56,7 @@ impl<'a, P: Point> Explorer<'a, P> {
                 let mut is_hopeful = true;
                 while envelope[sector] < self.enough && is_hopeful && self.paths.len() < usize::from(*budget)
                 {
-                    for _ in 0..tuning.stride {
+                    for _ in 0..STRIDE {
                         let Some(step) = self.paths.most_promising(sectors.direction(sector)) else {
                             is_hopeful = false;
                             break;
@@ -84,6 +84,6 @@ impl<'a, P: Point> Explorer<'a, P> {
             let weight = if ground.is_place(step.vertex) { weight } else { 0.0 };
             [x as f32, y as f32, (step.length * per_length + pad) as f32, weight as f32]
         });
-        self.paths.extend(new, tuning.patience as f32);
+        self.paths.extend(new, tuning.patience);
     }
 }

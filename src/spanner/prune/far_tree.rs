@@ -76,7 +76,8 @@ impl<P: Point> FarTree<P> {
     fn settles(&self, setting: &Setting<'_, P>, [a, b]: [usize; 2], span: f64, needed: u16) -> bool {
         let count = setting.sectors.count();
         let envelope = &self.envelopes[a * count..][..count];
-        let all_reach = |sectors: &[u16]| sectors.iter().fold(true, |all, &closeness| all & (closeness >= needed));
+        let all_reach =
+            |sectors: &[u16]| sectors.iter().fold(true, |all, &closeness| all & (closeness >= needed));
         let (own, other) = (&self.hulls[a], &self.hulls[b]);
         let frame = own.anchor.frame();
         let toward = own.toward(other).components(&frame);

@@ -29,7 +29,9 @@ pub(super) fn greatest([a, b, c, d]: [f64; 4]) -> f64 {
 
 /// The least and the greatest of some numbers.
 fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [lesser(low, value), greater(high, value)])
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| {
+        [lesser(low, value), greater(high, value)]
+    })
 }
 
 impl<P: Point> Hull<P> {
@@ -67,7 +69,8 @@ impl<P: Point> Hull<P> {
 
     fn with_corners(anchor: P, corners: [P; 4], thickness: f64, twist: f64) -> Self {
         let centre = corners[0].plus(corners[2]).times(0.5);
-        let corners = [0, 1, 2].map(|axis| corners.map(|corner| if axis < P::AXES { corner[axis] } else { 0.0 }));
+        let corners =
+            [0, 1, 2].map(|axis| corners.map(|corner| if axis < P::AXES { corner[axis] } else { 0.0 }));
         Self { anchor, centre, corners, thickness, twist }
     }
 
@@ -90,8 +93,13 @@ impl<P: Point> Hull<P> {
     /// The range of `(b - a) · unit`, for a in this hull and b in the other.
     #[inline(always)]
     pub(super) fn spread(&self, other: &Self, unit: P) -> [f64; 2] {
-        let (own, others) = (self.at_corners(|corner| corner.dot(unit)), other.at_corners(|corner| corner.dot(unit)));
-        let (between, thickness) = (other.anchor.minus(self.anchor).dot(unit), self.thickness + other.thickness);
-        [between + least(others) - greatest(own) - thickness, between + greatest(others) - least(own) + thickness]
+        let (own, others) =
+            (self.at_corners(|corner| corner.dot(unit)), other.at_corners(|corner| corner.dot(unit)));
+        let (between, thickness) =
+            (other.anchor.minus(self.anchor).dot(unit), self.thickness + other.thickness);
+        [
+            between + least(others) - greatest(own) - thickness,
+            between + greatest(others) - least(own) + thickness,
+        ]
     }
 }

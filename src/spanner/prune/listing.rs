@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::Setting;
+use super::cell::Cell;
 use super::kernel::vectorised;
-use super::near::{Cell, Near, State};
+use super::near::{Near, State};
 use super::neighbours::Neighbours;
 use crate::spanner::Error;
 use crate::spanner::geometry::{Bounds, Point, Tree};
@@ -14,16 +15,6 @@ use crate::spanner::sieve::Sieve;
 
 const NEAR: u8 = State::Near as u8;
 const FAR: u8 = State::Far as u8;
-
-/// The least key of any pair with an end in the cell.
-pub(super) fn nearest_key<P: Point>(points: &[P], tree: &Tree<P>, cell: &Cell) -> f64 {
-    let bounds = &tree.nodes[cell.node as usize].bounds;
-    let key = |other: usize| {
-        let own = cell.range().filter(|&own| own != other);
-        own.map(|own| points[own].chord_squared(points[other])).fold(f64::INFINITY, f64::min)
-    };
-    tree.cheapest(f64::INFINITY, |node| tree.nodes[node].bounds.gap_squared(bounds), key).map_or(0.0, key)
-}
 
 impl Near {
     /// For each block, the unsettled pairs of its near points. A point with too many turns far.
@@ -36,7 +27,7 @@ impl Near {
             return Ok(self.cells.iter().map(|_| Vec::new()).collect());
         }
         refresh(setting.tree, 0, &mut self.live, &self.states);
-        let blocks = self.cells.par_iter().map(|cells| {
+        let blocks = self.cells.par_iter().with_max_len(1).map(|cells| {
             let mut lister = Lister::new(setting, self);
             for cell in cells.iter().filter(|cell| cell.wake <= setting.band.high) {
                 vectorised(
@@ -172,7 +163,7 @@ impl<'a, P: Point> Lister<'a, P> {
             for to in others.in_band(batch, point, floors[from as usize], band, scale) {
                 let other = ground.points[to as usize];
                 let key = point.key(other);
-                let is_settled = cell.is_pruning() && {
+                let is_settled = cell.is_pruning && {
                     let there = sectors.of(other.minus(point).components(&frame));
                     let back = if P::IS_FLAT {
                         sectors.opposite(there)

@@ -6,6 +6,7 @@
 //! bridges. So the paper's λ, which parts short edges from long ones, is each point's own.
 
 mod bridge;
+mod cell;
 mod envelope;
 mod explore;
 mod far_tree;
@@ -16,16 +17,16 @@ mod near;
 mod neighbours;
 mod queue;
 mod separated;
-pub(super) mod tuning;
+mod tuning;
 
 use rayon::prelude::*;
 
-pub(super) use separated::SeparatedPair;
+pub(super) use separated::{Heirloom, SeparatedPair};
 
 use self::envelope::{Scale, Sectors};
 use self::far_tree::FarTree;
 use self::near::{Near, State};
-use self::tuning::Tuning;
+use self::tuning::{GROWTH, Tuning};
 use super::Error;
 use super::geometry::{Point, Tree};
 use super::graph::Graph;
@@ -96,9 +97,9 @@ impl<'a, P: Point> Pruner<'a, P> {
         let tuning = Tuning::new(stretch, phases == Phases::FixedGraph);
         let sectors = Sectors::for_stretch(stretch);
         let diameter = tree.nodes.first().map_or(0.0, |root| root.bounds.diagonal_squared().sqrt());
-        let reach = near::first_reach(tree, tuning).unwrap_or(diameter);
+        let reach = cell::first_reach(tree, tuning).unwrap_or(diameter);
         let near = Near::new(ground, tree, sectors.count(), phases, reach, tuning);
-        let rounds = (diameter / reach).log(tuning.growth).max(1.0);
+        let rounds = (diameter / reach).log(GROWTH).max(1.0);
         Self {
             ground,
             tree,
@@ -146,40 +147,23 @@ impl<'a, P: Point> Pruner<'a, P> {
             self.scale = Self::scale(self.reach, self.diameter);
             self.near.forget_envelopes();
         }
-        (self.done, self.reach) = (band.high, self.reach * self.tuning.growth);
+        (self.done, self.reach) = (band.high, self.reach * GROWTH);
         let Self { ground, tree, tuning, scale, .. } = *self;
         let setting = Setting { ground, tree, sectors: &self.sectors, tuning, scale, band, stretch };
 
-        let t0 = std::time::Instant::now();
         self.near.tighten(&setting, graph, searches, monitor)?;
-        let t1 = t0.elapsed();
+        self.near.give_up_stragglers(self.ever_far + self.near.newly_far);
         let pairs = self.near.list(&setting, monitor)?;
-        let t2 = t0.elapsed();
         let newly_far = self.near.take_newly_far();
         if newly_far > 0 {
             self.ever_far = (self.ever_far + newly_far).min(ground.points.len());
             let states = self.near.states.par_iter().enumerate();
             let far = states.filter(|&(_, &state)| state == State::Far).map(|(vertex, _)| vertex as u32);
+            // Free the old tree before building the new one.
             self.far = FarTree::empty();
             self.far = FarTree::new(&setting, far.collect(), &self.near.envelopes);
         }
-        let t3 = t0.elapsed();
         let separated = separated::pairs(&self.far, setting, monitor)?;
-        if tuning::knob("TRACE", 0.0) > 0.0 {
-            let count = |s: State| self.near.states.iter().filter(|&&x| x == s).count();
-            eprint!(
-                "\nhi {:9.3} near {:7} far {:6} pairs {:7} jobs {:6} tighten {:6.1?} list {:6.1?} tree {:6.1?} sep {:6.1?}",
-                band.high.sqrt(),
-                count(State::Near),
-                count(State::Far),
-                pairs.iter().map(Vec::len).sum::<usize>(),
-                separated.len(),
-                t1,
-                t2 - t1,
-                t3 - t2,
-                t0.elapsed() - t3
-            );
-        }
         monitor.advance(self.round_share)?;
         Ok(Some(Round { pairs, separated }))
     }

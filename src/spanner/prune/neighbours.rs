@@ -48,8 +48,9 @@ impl Neighbours {
         }
         for (group, vertices) in self.groups.iter_mut().zip(self.vertices.chunks(GROUP)) {
             for (lane, &vertex) in vertices.iter().enumerate() {
-                for axis in 0..P::AXES {
-                    group.coordinates[axis][lane] = points[vertex as usize][axis];
+                let point = points[vertex as usize];
+                for (axis, coordinates) in group.coordinates.iter_mut().enumerate().take(P::AXES) {
+                    coordinates[lane] = point[axis];
                 }
                 group.floors[lane] = expand(floors[vertex as usize]).powi(2);
             }

@@ -66,4 +66,3 @@ impl<P: Point> PartialEq for Waiting<'_, P> {
 }
 
 impl<P: Point> Eq for Waiting<'_, P> {}
-

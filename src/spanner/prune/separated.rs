@@ -9,14 +9,18 @@ use super::bridge::{Bridge, Crossing};
 use super::far_tree::FarTree;
 use super::kernel::vectorised;
 use super::queue::{Queue, Waiting};
+use super::tuning::SEPARATION;
 use crate::spanner::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::pair::{Pair, Turn};
 use crate::spanner::progress::Monitor;
-use crate::spanner::search::{Ambition, Search};
+use crate::spanner::search::{Ambition, Ground, Search};
 
 /// Only the bridges that were of use most lately are kept, since each costs a test of every node pair.
 const MAX_BRIDGES: usize = 24;
+/// A search of more steps costs more than trying a few bridges in vain.
+const DEAR_SEARCH: usize = 500;
+const HEIRLOOM_SIZE: usize = 8;
 const NODES_PER_TASK: usize = 512;
 
 /// All that separated pairs share in one round.
@@ -63,7 +67,7 @@ pub(super) fn pairs<'a, P: Point>(
         let mut stack: Vec<_> = ancestors.into_iter().filter_map(|node| far.tree.children(node)).collect();
         while let Some(nodes) = stack.pop() {
             let Some(gap) = far.open_from(&setting, nodes) else { continue };
-            if field.width_squared(nodes) <= setting.tuning.separation.powi(2) * gap {
+            if field.width_squared(nodes) <= SEPARATION * SEPARATION * gap {
                 found.push((nodes, gap));
             } else {
                 stack.extend(field.halves(nodes).into_iter().flatten());
@@ -92,17 +96,51 @@ pub(in crate::spanner) struct SeparatedPair<'a, P> {
     searches: u32,
 }
 
+/// The last few bridges that were dear to find. Well-separated pairs come with their neighbours, so the next
+/// ones may get by on them.
+pub(in crate::spanner) struct Heirloom<P>(Vec<Bridge<P>>);
+
+impl<P: Point> Heirloom<P> {
+    pub(in crate::spanner) fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    pub(in crate::spanner) fn consider(&mut self, ground: Ground<'_, P>, search: &Search, last: usize) {
+        if search.steps().len() > DEAR_SEARCH {
+            self.0.truncate(HEIRLOOM_SIZE - 1);
+            self.0.insert(0, Bridge::along(ground, search, last));
+        }
+    }
+}
+
 impl<'a, P: Point> SeparatedPair<'a, P> {
     fn new(field: Arc<Field<'a, P>>, nodes: [usize; 2], gap: f64) -> Option<Self> {
         let (next, stretch) = (Pair { key: gap, from: 0, to: 0 }, field.setting.stretch);
-        let mut new =
-            Self { field, nodes, next, leaves: nodes, waiting: Queue::DepthFirst(Vec::new()), bridges: Vec::new(), searches: 0 };
+        let mut new = Self {
+            field,
+            nodes,
+            next,
+            leaves: nodes,
+            waiting: Queue::DepthFirst(Vec::new()),
+            bridges: Vec::new(),
+            searches: 0,
+        };
         new.push(nodes, gap);
         new.advance(stretch).then_some(new)
     }
 
     pub(in crate::spanner) fn next(&self) -> Pair {
         self.next
+    }
+
+    /// Takes on the bridges of a neighbour, and tells whether a pair is left.
+    pub(in crate::spanner) fn inherit(&mut self, heirloom: &Heirloom<P>, stretch: f64) -> bool {
+        if heirloom.0.is_empty() {
+            return true;
+        }
+        self.bridges.clone_from(&heirloom.0);
+        self.push(self.leaves, self.next.key);
+        self.advance(stretch)
     }
 
     /// From now on, lets the pairs come in the greedy order. Tells whether one is left.
@@ -126,7 +164,7 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
         if self.waiting.is_empty() {
             return Ambition::default();
         }
-        let slack = self.field.setting.tuning.slack * stretch * self.field.width_squared(self.nodes).sqrt();
+        let slack = 2.0 * stretch * self.field.width_squared(self.nodes).sqrt();
         Ambition { slack, steps: 256 << self.searches.min(20) }
     }
 
@@ -136,25 +174,21 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
         if self.waiting.is_empty() {
             return false;
         }
-        let ground = self.field.setting.ground;
-        let places = search.path(last).filter(|step| ground.is_place(step.vertex));
-        let mut path: Vec<_> =
-            places.map(|step| (ground.points[step.vertex as usize], step.length)).collect();
-        path.reverse();
-        self.settle(&path, stretch)
+        self.settle(Bridge::along(self.field.setting.ground, search, last), stretch)
     }
 
     /// Takes the next pair as settled by having become an edge, and tells whether another is left.
     pub(in crate::spanner) fn settle_by_edge(&mut self, stretch: f64) -> bool {
         let points = self.field.setting.ground.points;
         let Pair { from, to, .. } = self.next;
-        self.settle(&[(points[from as usize], 0.0), (points[to as usize], self.next.length(points))], stretch)
+        let ends = [(points[from as usize], 0.0), (points[to as usize], self.next.length(points))];
+        self.settle(Bridge::new(&ends), stretch)
     }
 
-    fn settle(&mut self, path: &[(P, f64)], stretch: f64) -> bool {
+    fn settle(&mut self, bridge: Bridge<P>, stretch: f64) -> bool {
         self.searches += 1;
-        self.bridges.truncate(self.field.setting.tuning.bridges);
-        self.bridges.insert(0, Bridge::new(path));
+        self.bridges.truncate(MAX_BRIDGES - 1);
+        self.bridges.insert(0, bridge);
         self.advance(stretch)
     }
 

@@ -1,48 +1,55 @@
 //! The figures that trade one kind of work for another. They change the time taken, never the result.
+//!
+//! They were fitted by instruction counts on uniform points, cities and circuit boards. The optimum is
+//! flat: a quarter more or less of any of them costs a few per cent.
 
-pub(in crate::spanner) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().map_or(default, |v| v.parse().unwrap())
-}
+/// The factor from one round's longest pair to the next one's.
+pub(super) const GROWTH: f64 = 2.4;
+/// A point explores until all is settled beyond this share of the round's longest pair.
+pub(super) const GOAL: f64 = 0.85;
+/// The number of paths that it extends between two looks at its envelope.
+pub(super) const STRIDE: usize = 2;
+/// The number of sectors that the hyperbola of an edge should span.
+pub(super) const SECTORS_PER_HYPERBOLA: f64 = 10.0;
+/// Two nodes are well separated if neither is wider than this many times their distance.
+pub(super) const SEPARATION: f64 = 1.5;
 
+/// The figures that depend on the job.
 #[derive(Clone, Copy)]
 pub(super) struct Tuning {
-    /// The factor from one round's longest pair to the next one's.
-    pub(super) growth: f64,
     /// Up to this share of a leaf's width, pairs are so few that searching them all beats pruning.
     pub(super) unpruned: f64,
-    /// The most paths that a point explores before it is left to the long phase.
-    pub(super) budget: usize,
-    /// The most unsettled neighbours that a leaf compares with before it is left to the long phase.
+    /// Whether the graph has all its edges from the start.
+    pub(super) is_fixed: bool,
+    /// The number of paths that a point follows all round, before it heads for the open sectors.
+    pub(super) fan: usize,
+    /// By what share of the goal a path may fall short of settling a sector, and still be extended.
+    pub(super) patience: f32,
+    /// The most paths that a point explores, over all rounds, before it turns far.
+    pub(super) budget: u16,
+    /// The most neighbours that a leaf compares its points with before they turn far.
     pub(super) crowd: usize,
-    /// The most partners in the long phase that a point lists before it joins them.
+    /// The most far partners that a point lists in a round before it turns far too.
     pub(super) far_partners: usize,
-    /// Two nodes are well separated if neither is wider than this share of their distance.
-    pub(super) separation: f64,
-    pub(super) batch: usize,
-    pub(super) enough: f64, pub(super) slack: f64, pub(super) bridges: usize,
-    pub(super) first_batch: usize,
-    pub(super) head_start: f64,
-    pub(super) patience: f64,
-    pub(super) stride: usize,
 }
 
 impl Tuning {
     pub(super) fn new(stretch: f64, is_fixed: bool) -> Self {
-        // Paths keep to ellipses whose width, relative to their length, falls with this.
+        // Degrees grow with this, as the ellipses that paths keep to get narrower.
         let narrowness = (stretch - 1.0).clamp(1e-3, 1.0).powf(-0.5);
         Self {
-            growth: knob("GROW", 2.0),
-            unpruned: knob("FREE", 0.33) * narrowness.powf(0.4),
-            budget: (knob("BUDGET", 64.0) * narrowness.powf(knob("BEXP", 1.0))).min(2000.0) as usize,
-            crowd: (knob("CROWD", 256.0) * narrowness) as usize,
-            far_partners: (knob("FARP", 8.0) * narrowness) as usize,
-            separation: knob("SEP", 1.5),
-            batch: (knob("BATCH", 12.0) * narrowness) as usize,
-            enough: knob("ENOUGH", 0.9), slack: knob("SLACK", 2.0), bridges: knob("BRIDGES", 23.0) as usize,
-            first_batch: (knob("FB", 8.0) * narrowness) as usize,
-            head_start: if is_fixed { knob("HEAD", 2.6) } else { 1.0 },
-            patience: knob("PAT", 0.25) * (1.0 - 1.0 / stretch),
-            stride: knob("STRIDE", 2.0) as usize,
+            unpruned: 0.28 * narrowness.powf(0.4),
+            is_fixed,
+            fan: (8.0 * narrowness) as usize,
+            patience: (0.25 * (1.0 - 1.0 / stretch)) as f32,
+            budget: (76.0 * narrowness.powf(0.85)) as u16,
+            crowd: (256.0 * narrowness) as usize,
+            far_partners: (8.0 * narrowness) as usize,
         }
+    }
+
+    /// How much longer the first round may be than a round without pruning.
+    pub(super) fn head_start(self) -> f64 {
+        if self.is_fixed { 3.2 } else { 1.0 }
     }
 }
