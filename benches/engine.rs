@@ -73,13 +73,19 @@ fn delaunay() {
 fn scaling() {
     println!("{}", table_head(&RATIO));
     let (builder, small, large) = (Builder::new(2.0), uniform(MILLION), uniform(10 * MILLION));
-    let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a pool");
     let build_small = || time_build(&builder, &small);
-    ratio_row(
-        "one thread, two threads",
-        race(REPEATS, [&|| alone.install(build_small), &build_small]),
-        "≥ 1.7",
-    );
+    let alone =
+        || rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a pool").install(build_small);
+    // Two builds that share nothing show how much this machine's second core can give at all.
+    let side_by_side = || {
+        std::thread::scope(|scope| {
+            let other = scope.spawn(alone);
+            (alone() + other.join().expect("the build succeeds")) / 4.0
+        })
+    };
+    let [one, two, ideal] = race(2 * REPEATS - 1, [&alone, &build_small, &side_by_side]);
+    ratio_row("one thread, two threads", [one, two], "≥ 1.7");
+    ratio_row("one thread, half of two one-thread builds run at once", [one, ideal], "the machine's limit");
     ratio_row("ten million, one million", race(3, [&|| time_build(&builder, &large), &build_small]), "≤ 13");
     if let Some(bytes) = peak_memory("uniform", large.len(), 2.0, Algorithm::Auto) {
         println!("\nTen million points take {:.0} bytes a point (target ≤ 300).", bytes / large.len() as f64);
@@ -155,8 +161,8 @@ fn files() {
     println!("{}", table_head(&RATIO));
     let folder = tempfile::tempdir().expect("a scratch folder");
     let run = |words: &str| {
-        let status = common::geospanner().current_dir(&folder).args(words.split(' ')).arg("--quiet").status();
-        assert!(status.expect("the binary runs").success(), "{words}");
+        let output = common::geospanner().current_dir(&folder).args(words.split(' ')).output();
+        assert!(output.expect("the binary runs").status.success(), "{words}");
     };
     run("generate uniform 1000000 points.geojson --seed 1");
     let build = "build points.geojson roads.geojson --overwrite --threads 2";

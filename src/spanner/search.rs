@@ -200,7 +200,7 @@ impl Search {
             for arc in arcs {
                 let (next, length) = (arc.to(), step.length + arc.weight());
                 let known = self.length_to(next);
-                let rest = points[next as usize].distance(target);
+                let rest = points[next as usize].least_distance(target);
                 let (gains_little, is_outside) = (length + least_gain >= known, length + rest > ellipse);
                 has_ignored |= gains_little & (length < known);
                 met_ellipse |= is_outside;
@@ -214,17 +214,19 @@ impl Search {
                     continue;
                 }
                 let index = self.reach(next, at, length);
-                let trip = length + stretch * rest;
                 if next == pair.to {
                     if length <= limit {
-                        return Ok(if trip <= promise || proof.is_none() { Some(index) } else { proof });
+                        return Ok(if length <= promise || proof.is_none() { Some(index) } else { proof });
                     }
                     met_ellipse = true;
                 }
-                if trip <= promise && ground.is_place(next) {
-                    (promise, proof) = (trip, Some(index));
-                    if trip <= limit - ambition.slack {
-                        return Ok(proof);
+                if length + stretch * rest <= promise && ground.is_place(next) {
+                    let trip = length + stretch * points[next as usize].distance(target);
+                    if trip <= promise {
+                        (promise, proof) = (trip, Some(index));
+                        if trip <= limit - ambition.slack {
+                            return Ok(proof);
+                        }
                     }
                 }
                 self.queue.push(entry(length + weight * rest, index));

@@ -32,6 +32,11 @@ impl Point for PlanePoint {
     }
 
     #[inline(always)]
+    fn least_distance(self, other: Self) -> f64 {
+        self.distance(other)
+    }
+
+    #[inline(always)]
     fn key(self, other: Self) -> f64 {
         self.chord_squared(other)
     }
@@ -49,6 +54,11 @@ impl Point for PlanePoint {
     #[inline(always)]
     fn components(self, _frame: &[Self; 2]) -> [f64; 2] {
         self
+    }
+
+    #[inline(always)]
+    fn bearing(self, other: Self) -> [f64; 2] {
+        other.minus(self)
     }
 
     #[inline(always)]

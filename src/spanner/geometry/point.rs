@@ -26,6 +26,9 @@ pub(in crate::spanner) trait Point:
 
     fn distance(self, other: Self) -> f64;
 
+    /// A quick lower bound on the distance, which equals it for near points.
+    fn least_distance(self, other: Self) -> f64;
+
     /// What pairs are sorted by: at least the squared chord, and at most the squared distance.
     fn key(self, other: Self) -> f64;
 
@@ -38,8 +41,11 @@ pub(in crate::spanner) trait Point:
     /// The two components of a vector in a frame.
     fn components(self, frame: &[Self; 2]) -> [f64; 2];
 
+    /// A vector, of any length, in the direction of `other` in this point's frame.
+    fn bearing(self, other: Self) -> [f64; 2];
+
     /// Where `other` lies on a flat map about this point that keeps distances and directions from it.
-    /// No two points are further apart in the space than on that map.
+    /// No two points are further apart in the space than on that map. It is good to single precision.
     fn chart(self, frame: &[Self; 2], other: Self) -> [f64; 2];
 
     /// The point nearest to this one on the shortest way from `start` to `end`.

@@ -45,6 +45,13 @@ impl Point for SpherePoint {
     }
 
     #[inline(always)]
+    fn least_distance(self, other: Self) -> f64 {
+        // The terms that the series leaves out are all positive.
+        let chord_squared = self.chord_squared(other);
+        chord_squared.sqrt() * short_bend(chord_squared)
+    }
+
+    #[inline(always)]
     fn key(self, other: Self) -> f64 {
         let chord_squared = self.chord_squared(other);
         // The angle is at least 2.8 here, so these keys follow all others.
@@ -74,11 +81,28 @@ impl Point for SpherePoint {
         [self.dot(frame[0]), self.dot(frame[1])]
     }
 
+    #[inline(always)]
+    fn bearing(self, other: Self) -> [f64; 2] {
+        let ([x, y, z], [dx, dy, dz]) = (self, other.minus(self));
+        // Away from the poles, both vectors of the frame may stay multiplied by the parallel's radius.
+        let radius_squared = x * x + y * y;
+        if radius_squared > 1e-30 {
+            [x * dy - y * dx, radius_squared * dz - z * (x * dx + y * dy)]
+        } else {
+            other.minus(self).components(&self.frame())
+        }
+    }
+
     /// The azimuthal equidistant map. It never shortens a distance, because the sphere's curvature is
     /// positive (Toponogov's hinge theorem), so the plane's path-hyperbolas are safe on it.
     #[inline(always)]
     fn chart(self, frame: &[Self; 2], other: Self) -> [f64; 2] {
         let direction = other.minus(self).components(frame);
+        let chord_squared = self.chord_squared(other);
+        if chord_squared <= 0.01 {
+            // The series of angle / sin(angle), good to 1e-8 here.
+            return direction.times(1.0 + chord_squared * (1.0 / 6.0 + chord_squared * (1.0 / 30.0)));
+        }
         let (norm, distance) = (direction.norm(), self.distance(other));
         // The antipode lies in every direction.
         if norm > 0.0 { direction.times(distance / norm) } else { [distance, 0.0] }

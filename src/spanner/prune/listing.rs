@@ -157,19 +157,16 @@ impl<'a, P: Point> Lister<'a, P> {
         let Near { envelopes, floors, .. } = self.state;
         let others = if state == State::Near { &self.near } else { &self.far };
         let point = ground.points[from as usize];
-        let (frame, count) = (point.frame(), sectors.count());
+        let count = sectors.count();
         let own = &envelopes[from as usize * count..][..count];
         for batch in others.batches(first) {
             for to in others.in_band(batch, point, floors[from as usize], band, scale) {
                 let other = ground.points[to as usize];
                 let key = point.key(other);
                 let is_settled = cell.is_pruning && {
-                    let there = sectors.of(other.minus(point).components(&frame));
-                    let back = if P::IS_FLAT {
-                        sectors.opposite(there)
-                    } else {
-                        sectors.of(point.minus(other).components(&other.frame()))
-                    };
+                    let there = sectors.of(point.bearing(other));
+                    let back =
+                        if P::IS_FLAT { sectors.opposite(there) } else { sectors.of(other.bearing(point)) };
                     scale.settles(own[there].max(envelopes[to as usize * count + back]), key)
                 };
                 self.pairs.offer(Pair { key, from, to }, !is_settled);

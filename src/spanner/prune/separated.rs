@@ -41,6 +41,21 @@ impl<P: Point> Field<'_, P> {
         }
     }
 
+    /// Splits pairs of nodes until they are dropped or well separated, and returns the latter with their gaps.
+    #[inline(always)]
+    fn separate(&self, mut stack: Vec<[usize; 2]>) -> Vec<([usize; 2], f64)> {
+        let mut found = Vec::new();
+        while let Some(nodes) = stack.pop() {
+            let Some(gap) = self.far.open_from(&self.setting, nodes) else { continue };
+            if self.width_squared(nodes) <= SEPARATION * SEPARATION * gap {
+                found.push((nodes, gap));
+            } else {
+                stack.extend(self.halves(nodes).into_iter().flatten());
+            }
+        }
+        found
+    }
+
     fn width_squared(&self, nodes: [usize; 2]) -> f64 {
         let [a, b] = nodes.map(|node| self.far.tree.nodes[node].bounds.diagonal_squared());
         a.max(b)
@@ -63,16 +78,11 @@ pub(super) fn pairs<'a, P: Point>(
     let field = Arc::new(Field { far, setting });
     // Every pair of points has one lowest common ancestor, and lies across that node's two children.
     let tasks = (0..far.tree.nodes.len()).into_par_iter().chunks(NODES_PER_TASK).map(|ancestors| {
-        let mut found = Vec::new();
-        let mut stack: Vec<_> = ancestors.into_iter().filter_map(|node| far.tree.children(node)).collect();
-        while let Some(nodes) = stack.pop() {
-            let Some(gap) = far.open_from(&setting, nodes) else { continue };
-            if field.width_squared(nodes) <= SEPARATION * SEPARATION * gap {
-                found.push((nodes, gap));
-            } else {
-                stack.extend(field.halves(nodes).into_iter().flatten());
-            }
-        }
+        let across = ancestors.into_iter().filter_map(|node| far.tree.children(node)).collect();
+        let found = vectorised(
+            #[inline(always)]
+            || field.separate(across),
+        );
         monitor.poll().map(|()| found)
     });
     let found = tasks.collect::<Result<Vec<_>, Error>>()?.concat();

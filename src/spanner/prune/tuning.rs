@@ -50,6 +50,6 @@ impl Tuning {
 
     /// How much longer the first round may be than a round without pruning.
     pub(super) fn head_start(self) -> f64 {
-        if self.is_fixed { 3.2 } else { 1.0 }
+        if self.is_fixed { 3.7 } else { 1.0 }
     }
 }
