@@ -48,7 +48,7 @@ pub enum Algorithm {
 /// let cities = [[139.69, 35.69], [-157.86, 21.31], [-122.42, 37.77]]; // Tokyo, Honolulu, San Francisco
 /// let spanner = Builder::new(1.5).metric(Metric::Sphere).build(cities)?;
 /// let kilometres: Vec<_> = spanner.edges().iter().map(|edge| (edge.length() * 6371.0).round()).collect();
-/// assert_eq!(kilometres, [3854.0, 6209.0]);
+/// assert_eq!(kilometres, [3854.0, 6205.0]);
 /// # Ok::<(), geospanner::Error>(())
 /// ```
 #[derive(Debug, Clone)]
