@@ -149,6 +149,9 @@ impl Paths {
     #[inline(always)]
     pub(super) fn include_in(&mut self, borders: &[Borders], envelope: &mut [u16]) {
         let new = self.included..self.len;
+        if new.is_empty() {
+            return;
+        }
         for group in &mut self.groups[new.start / GROUP..new.end.div_ceil(GROUP)] {
             group.hyperbola = group.hyperbolas();
         }

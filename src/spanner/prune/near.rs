@@ -59,7 +59,9 @@ impl Near {
         Self {
             newly_far: states.iter().filter(|&&state| state == State::Far).count(),
             states,
-            envelopes: vec![0; count * sector_count],
+            // Written out, not taken as fresh zero pages: a page that is read before it is written faults
+            // twice, and the second time stops every thread.
+            envelopes: rayon::iter::repeat_n(0, count * sector_count).collect(),
             floors: vec![0; count],
             budgets: vec![tuning.budget; count],
             cells: cell::cells(ground.points, tree, first_reach, tuning),
