@@ -147,6 +147,12 @@ impl<'a> View<'a> {
         let block = self.blocks.get((vertex as usize / BLOCK).wrapping_sub(self.first_block));
         block.map(|block| block.arcs(vertex))
     }
+
+    /// Starts to fetch the arcs of a vertex into the cache.
+    #[inline(always)]
+    pub(super) fn warm(self, vertex: u32) {
+        std::hint::black_box(self.arcs(vertex).and_then(<[Arc]>::last).map(|arc| arc.target));
+    }
 }
 
 /// The arcs of a range of vertices, to add to.

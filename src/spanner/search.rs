@@ -197,6 +197,7 @@ impl Search {
             let step = self.steps[at];
             // Where the most promising way leaves the tile, searching on inside it is mostly wasted.
             let Some(arcs) = graph.arcs(step.vertex) else { return Ok(proof) };
+            let mut held = None;
             for arc in arcs {
                 let (next, length) = (arc.to(), step.length + arc.weight());
                 let known = self.length_to(next);
@@ -229,7 +230,14 @@ impl Search {
                         }
                     }
                 }
-                self.queue.push(entry(length + weight * rest, index));
+                if index > SMALL_SEARCH {
+                    graph.warm(next);
+                }
+                let new = entry(length + weight * rest, index);
+                if let Some(other) = held.replace(new) {
+                    held = Some(new.max(other));
+                    self.queue.push(new.min(other));
+                }
             }
             if proof.is_some() && self.steps.len() > ambition.steps {
                 return Ok(proof);
@@ -237,7 +245,7 @@ impl Search {
             if HASTY && self.steps.len() > SMALL_SEARCH {
                 least_gain = LEAST_GAIN * (weight - 1.0) * distance;
             }
-            match self.pop() {
+            match held.and_then(|held| self.push_pop(held)).or_else(|| self.pop()) {
                 Some((_, next)) => at = next,
                 // A search that the ellipse never stopped has seen all that is connected, however hasty it was.
                 None if proof.is_none() && has_ignored && met_ellipse => return Err(Unsure),
@@ -280,12 +288,27 @@ impl Search {
     #[inline(always)]
     fn pop(&mut self) -> Option<(f64, usize)> {
         loop {
-            let Reverse(entry) = self.queue.pop()?;
-            let at = (entry & STEP_BITS) as usize;
-            if self.steps[at].length <= self.length_to(self.steps[at].vertex) {
-                return Some((f64::from_bits(entry & !STEP_BITS), at));
+            let first = self.queue.pop()?;
+            if let Some(step) = self.unless_outdone(first) {
+                return Some(step);
             }
         }
+    }
+
+    /// Adds an entry and takes the first. Where those are the same, as they often are, the heap is spared.
+    #[inline(always)]
+    fn push_pop(&mut self, mut entry: Reverse<u64>) -> Option<(f64, usize)> {
+        if let Some(mut first) = self.queue.peek_mut().filter(|first| **first > entry) {
+            std::mem::swap(&mut *first, &mut entry);
+        }
+        self.unless_outdone(entry)
+    }
+
+    #[inline(always)]
+    fn unless_outdone(&self, Reverse(entry): Reverse<u64>) -> Option<(f64, usize)> {
+        let at = (entry & STEP_BITS) as usize;
+        let is_best = self.steps[at].length <= self.length_to(self.steps[at].vertex);
+        is_best.then_some((f64::from_bits(entry & !STEP_BITS), at))
     }
 }
 

@@ -43,8 +43,12 @@ impl<P: Point> Sites<P> {
         let mut tree = Tree::new(&mut items, LEAF_SIZE);
         let repeats = repeats(&tree, &mut items);
         if !repeats.is_empty() {
+            let kept_so_far = items.iter().scan(0, |kept, item| {
+                *kept += u32::from(item.1 != REPEAT);
+                Some(*kept)
+            });
+            tree = tree.without_repeats(&[0].into_iter().chain(kept_so_far).collect::<Vec<_>>(), LEAF_SIZE);
             items.retain(|item| item.1 != REPEAT);
-            tree = Tree::new(&mut items, LEAF_SIZE);
         }
         let (points, first_input): (Vec<P>, Vec<u32>) = items.into_par_iter().unzip();
         let mut vertex_of = vec![0; input.len()];

@@ -101,6 +101,26 @@ impl<P: Point> Tree<P> {
         Self { nodes }
     }
 
+    /// The tree that is left when repeated points are taken out, which changes no box and so no split.
+    /// `kept_before` has, for each position and for the end, the number of earlier points that stay.
+    pub(in crate::spanner) fn without_repeats(&self, kept_before: &[u32], leaf_size: usize) -> Self {
+        let mut nodes: Vec<Node<P>> = Vec::new();
+        // Each node to copy, and its new parent if it is a second child.
+        let mut stack = vec![(0, None::<usize>)];
+        while let Some((old, parent)) = stack.pop() {
+            let (Node { bounds, start, end, .. }, index) = (self.nodes[old], nodes.len());
+            let [start, end] = [start, end].map(|at| kept_before[at as usize]);
+            nodes.push(Node { bounds, start, end, to_second: 0 });
+            if let Some(parent) = parent {
+                nodes[parent].to_second = (index - parent) as u32;
+            }
+            if let Some([first, second]) = self.children(old).filter(|_| (end - start) as usize > leaf_size) {
+                stack.extend([(second, Some(index)), (first, None)]);
+            }
+        }
+        Self { nodes }
+    }
+
     #[inline(always)]
     pub(in crate::spanner) fn children(&self, node: usize) -> Option<[usize; 2]> {
         let to_second = self.nodes[node].to_second as usize;
