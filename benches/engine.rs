@@ -154,6 +154,12 @@ fn check() {
     };
     let times = race(REPEATS, [&|| seconds(check), &|| time_build(&builder, &points)]);
     ratio_row("exact stretch of the spanner of a million points, building it", times, "≤ 1");
+    let backbone = spanner.edges().iter().zip(&lines).filter(|(edge, _)| edge.in_mst());
+    let tree: Vec<_> = backbone.map(|(_, line)| line).collect();
+    let check_tree =
+        || Checker::new().check(&Network::new(tree.iter().copied())).expect("the check succeeds");
+    let times = race(3, [&|| seconds(check_tree), &|| time_build(&builder, &points)]);
+    ratio_row("exact stretch of their minimum spanning tree, building the spanner", times, "none");
 }
 
 /// The command line, by the times in its own summaries.

@@ -15,11 +15,14 @@ pub(crate) struct ReadOptions {
     pub(crate) y_field: Option<String>,
     /// The only fields to read, in any letter case; `None` reads all. A name that the file lacks is an error.
     pub(crate) fields: Option<Vec<String>>,
+    /// Further fields to read if the file has them.
+    pub(crate) optional_fields: &'static [&'static str],
 }
 
 impl ReadOptions {
     pub(super) fn wants(&self, field: &str) -> bool {
         self.fields.as_ref().is_none_or(|fields| fields.iter().any(|wanted| same_name(wanted, field)))
+            || self.optional_fields.iter().any(|wanted| same_name(wanted, field))
     }
 }
 

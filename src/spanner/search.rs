@@ -109,6 +109,12 @@ impl Search {
         self.steps.len() - 1
     }
 
+    /// Takes one known path, given as each next vertex with the edge's length, and returns its last step.
+    pub(super) fn follow(&mut self, source: u32, edges: impl Iterator<Item = (u32, f64)>) -> usize {
+        self.start(source);
+        edges.fold(0, |last, (vertex, weight)| self.reach(vertex, last, self.steps[last].length + weight))
+    }
+
     /// Explores breadth first, which needs no queue, until there are more than `count` paths no longer than
     /// `radius`. Returns the number of steps that it has spread from.
     #[inline(always)]

@@ -105,6 +105,8 @@ fn every_kind_of_network_equals_all_pairs() {
                 ("spanner less its longest edge", without(spanner.len() - 1)),
                 ("spanner less an edge", without(spanner.len() / 2)),
                 ("curved spanner", curved(&spanner, seed)),
+                ("tree with a loop", [&tree[..], &spanner[spanner.len() - 1..]].concat()),
+                ("curved tree", curved(&tree, seed)),
                 ("spanner", spanner),
                 (
                     "forest",
@@ -145,7 +147,7 @@ fn networks_on_the_sphere_equal_all_pairs() {
 fn pruning_finds_the_worst_of_all_pairs_in_larger_networks() {
     for (name, shape) in shapes::all() {
         let points = shape(1000, 1);
-        for stretch in [1.2, 3.0, 1e9] {
+        for stretch in [1.2, 3.0, 40.0, 1e9] {
             let mut lines = spanner_lines(&points, stretch, Metric::Plane);
             if lines.len() > points.len() + 10 {
                 lines.pop();

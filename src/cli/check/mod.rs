@@ -10,7 +10,7 @@ use serde_json::json;
 
 pub(super) use arguments::Arguments;
 use findings::Findings;
-use places::Places;
+use places::{END_FIELDS, Places};
 
 use super::console::Console;
 use super::lines::Lines;
@@ -19,6 +19,7 @@ use super::source::{self, Reader};
 use super::{picture, points, words};
 use crate::crs::Xy;
 use crate::failure::{Failure, Result};
+use crate::formats::ReadOptions;
 use crate::layer::Shape;
 use crate::{Checker, Report};
 
@@ -116,12 +117,16 @@ fn read(arguments: &Arguments, console: &Console) -> Result<(Lines, Places)> {
     let wish = arguments.measuring.wish()?;
     let mut reader = Reader::new(arguments.reading.assigned()?, console);
     let reading = &arguments.reading;
-    let mut networks = vec![reader.read(&arguments.networks[0], Shape::Line, &reading.main())?];
+    // Road layers have many fields, and only those that name the places are of use.
+    let is_named_by_lines = arguments.id_field.is_some() && arguments.points.is_none();
+    let fields = (!is_named_by_lines).then(Vec::new);
+    let lean = |options| ReadOptions { fields: fields.clone(), optional_fields: &END_FIELDS, ..options };
+    let mut networks = vec![reader.read(&arguments.networks[0], Shape::Line, &lean(reading.main()))?];
     for path in &arguments.networks[1..] {
         networks.push(reader.read_further(
             path,
             Shape::Line,
-            &reading.further(None),
+            &lean(reading.further(None)),
             "--layer, naming this file first",
         )?);
     }

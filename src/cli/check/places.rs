@@ -8,6 +8,9 @@ use crate::crs::{Crs, Space, Wish, Xy};
 use crate::failure::Result;
 use crate::layer::{Value, Values};
 
+/// The fields of a line that name its two ends.
+pub(super) const END_FIELDS: [&str; 2] = ["from_id", "to_id"];
+
 pub(super) enum Places {
     /// Those of `--points`, with an id for each feature.
     Points { points: Box<Points>, ids: Values },
@@ -106,7 +109,7 @@ impl Places {
 /// What the line's own from_id or to_id calls this end, as in the layers that `build` writes.
 fn node_id(lines: &Lines, place: usize) -> Option<Value<'_>> {
     let Origin { source, feature } = lines.origins[place / 2];
-    let field = lines.sources[source].find(["from_id", "to_id"][place % 2])?;
+    let field = lines.sources[source].find(END_FIELDS[place % 2])?;
     Some(field.values.get(feature)).filter(|&id| id != Value::Null && part_number(lines, place / 2).is_none())
 }
 

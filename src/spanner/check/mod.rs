@@ -2,6 +2,7 @@
 
 mod gaps;
 mod report;
+mod skeleton;
 mod stretch;
 mod ties;
 mod violations;
@@ -11,6 +12,7 @@ use std::ops::ControlFlow;
 
 pub use report::{Detour, Report};
 
+use self::skeleton::Skeleton;
 use super::geometry::{PlanePoint, Point, SpherePoint};
 use super::graph::Graph;
 use super::input::coordinates;
@@ -100,8 +102,9 @@ impl<'a> Checker<'a> {
         let scene = Scene::<P>::of_network(network, self.points.as_deref())?;
         monitor.advance(0.05)?;
         let graph = Graph::new(scene.points.len(), 4, &scene.given);
-        let (searches, places) = (&Searches::new(scene.points.len()), scene.places().collect());
-        let job = Job { scene: &scene, places, graph: &graph, searches, monitor };
+        let (searches, places) = (&Searches::new(scene.points.len()), scene.places().collect::<Vec<_>>());
+        let skeleton = places.first().and_then(|&root| Skeleton::new(&scene, &graph, root));
+        let job = Job { scene: &scene, places, graph: &graph, skeleton, searches, monitor };
         let (labels, positions) = rayon::join(
             || gaps::Labels::new(&scene, &graph),
             || self.points.clone().unwrap_or_else(|| network.ends()),
@@ -155,6 +158,7 @@ struct Job<'a, P> {
     scene: &'a Scene<P>,
     places: Vec<u32>,
     graph: &'a Graph,
+    skeleton: Option<Skeleton>,
     searches: &'a Searches,
     monitor: &'a Monitor<'a>,
 }

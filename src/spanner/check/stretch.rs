@@ -20,6 +20,8 @@ const SAMPLE_SIZE: usize = 2000;
 const GOOD_START: f64 = 1.5;
 /// A well-separated pair that needs more searches than this has many pairs near the bar.
 const USUAL_SEARCHES: usize = 6;
+/// A path in the skeleton makes a good bridge if it is this many times shorter than it must be.
+const ROOM: f64 = 4.0;
 const STEPS_PER_REPORT: usize = 1 << 16;
 
 /// Why pruning stopped.
@@ -102,6 +104,13 @@ fn raise_the_bar<'a, P: Point>(job: &Job<'a, P>, worst: &mut Worst<'a, P>) -> Re
 fn test_all<P: Point>(job: &Job<'_, P>, worst: &mut Worst<'_, P>, pairs: Vec<Pair>) -> Result<(), Error> {
     let (mut search, mut steps) = (job.searches.mine(), 0);
     for pair in pairs {
+        if job
+            .skeleton
+            .as_ref()
+            .is_some_and(|tree| tree.length(pair) <= worst.least() * pair.length(&job.scene.points))
+        {
+            continue;
+        }
         test(job, worst, &mut search, pair, Ambition::default());
         steps += search.steps().len();
         if steps > STEPS_PER_REPORT {
@@ -121,6 +130,16 @@ fn test<P: Point>(
     ambition: Ambition,
 ) -> usize {
     let (ground, graph) = (job.scene.ground(), job.graph.view());
+    if let Some(tree) = &job.skeleton {
+        if !tree.has_loops() {
+            let last = tree.walk(pair, search);
+            worst.offer(Trip::new(ground.points, pair, search.length_to(pair.to)));
+            return last;
+        }
+        if ROOM * tree.length(pair) <= worst.least() * pair.length(ground.points) {
+            return tree.walk(pair, search);
+        }
+    }
     // Until there is a trip to report, even one of stretch 1 is wanted.
     if worst.least() >= 1.0
         && let Some(last) = search.t_path(ground, graph, pair, worst.bar(), ambition)
