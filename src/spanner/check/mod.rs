@@ -103,12 +103,13 @@ impl<'a> Checker<'a> {
         monitor.advance(0.05)?;
         let graph = Graph::new(scene.points.len(), 4, &scene.given);
         let (searches, places) = (&Searches::new(scene.points.len()), scene.places().collect::<Vec<_>>());
-        let skeleton = places.first().and_then(|&root| Skeleton::new(&scene, &graph, root));
-        let job = Job { scene: &scene, places, graph: &graph, skeleton, searches, monitor };
         let (labels, positions) = rayon::join(
             || gaps::Labels::new(&scene, &graph),
             || self.points.clone().unwrap_or_else(|| network.ends()),
         );
+        let root = places.first().filter(|_| labels.count() == 1);
+        let skeleton = root.and_then(|&root| Skeleton::new(&graph, scene.given.len(), root));
+        let job = Job { scene: &scene, places, graph: &graph, skeleton, searches, monitor };
 
         let (worst, route, violations) = if labels.count() > 1 {
             let gaps = labels.gaps(&scene);

@@ -4,7 +4,6 @@
 //! it. The tree gives a path at once, and without loops the only one.
 
 use crate::spanner::graph::Graph;
-use crate::spanner::network::Scene;
 use crate::spanner::pair::Pair;
 use crate::spanner::search::Search;
 
@@ -32,9 +31,9 @@ pub(super) struct Skeleton {
 
 impl Skeleton {
     /// The tree of the component that holds the places, unless the network has many loops.
-    pub(super) fn new<P>(scene: &Scene<P>, graph: &Graph, root: u32) -> Option<Self> {
+    pub(super) fn new(graph: &Graph, edge_count: usize, root: u32) -> Option<Self> {
         let count = graph.vertex_count();
-        if scene.given.len() > count + count / VERTICES_PER_LOOP {
+        if edge_count > count + count / VERTICES_PER_LOOP {
             return None;
         }
         let top = Joint { parent: root, leap: root, level: 0, depth: 0.0, weight: 0.0 };

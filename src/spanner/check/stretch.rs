@@ -6,6 +6,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::skeleton::Skeleton;
 use super::worst::Worst;
 use super::{Job, Trip, ties};
 use crate::spanner::Error;
@@ -67,7 +68,11 @@ fn prune<'a, P: Point>(job: &Job<'a, P>, worst: &mut Worst<'a, P>) -> Result<(),
         worst.in_waves(round.separated, |worst, mut group: SeparatedPair<'_, P>| {
             let mut search = job.searches.mine();
             for searches in 1.. {
-                let last = test(job, worst, &mut search, group.next(), group.ambition(worst.bar()));
+                let pair = group.next();
+                let last = match skeleton_with_room(job, worst, pair, ROOM) {
+                    Some(tree) => tree.walk(pair, &mut search),
+                    None => test(job, worst, &mut search, pair, group.ambition(worst.bar())),
+                };
                 job.monitor.poll()?;
                 if !group.settle_by_path(&search, last, worst.bar()) {
                     break;
@@ -104,11 +109,7 @@ fn raise_the_bar<'a, P: Point>(job: &Job<'a, P>, worst: &mut Worst<'a, P>) -> Re
 fn test_all<P: Point>(job: &Job<'_, P>, worst: &mut Worst<'_, P>, pairs: Vec<Pair>) -> Result<(), Error> {
     let (mut search, mut steps) = (job.searches.mine(), 0);
     for pair in pairs {
-        if job
-            .skeleton
-            .as_ref()
-            .is_some_and(|tree| tree.length(pair) <= worst.least() * pair.length(&job.scene.points))
-        {
+        if skeleton_with_room(job, worst, pair, 1.0).is_some() {
             continue;
         }
         test(job, worst, &mut search, pair, Ambition::default());
@@ -121,6 +122,18 @@ fn test_all<P: Point>(job: &Job<'_, P>, worst: &mut Worst<'_, P>, pairs: Vec<Pai
     job.monitor.poll()
 }
 
+/// The skeleton, if a pair's path in it could be `room` times as long and still not count among the worst.
+fn skeleton_with_room<'a, P: Point>(
+    job: &'a Job<'_, P>,
+    worst: &Worst<'_, P>,
+    pair: Pair,
+    room: f64,
+) -> Option<&'a Skeleton> {
+    job.skeleton
+        .as_ref()
+        .filter(|tree| room * tree.length(pair) <= worst.least() * pair.length(&job.scene.points))
+}
+
 /// Tests a pair against the bar, and offers it if it fails. Returns the last step of the path found.
 fn test<P: Point>(
     job: &Job<'_, P>,
@@ -130,15 +143,10 @@ fn test<P: Point>(
     ambition: Ambition,
 ) -> usize {
     let (ground, graph) = (job.scene.ground(), job.graph.view());
-    if let Some(tree) = &job.skeleton {
-        if !tree.has_loops() {
-            let last = tree.walk(pair, search);
-            worst.offer(Trip::new(ground.points, pair, search.length_to(pair.to)));
-            return last;
-        }
-        if ROOM * tree.length(pair) <= worst.least() * pair.length(ground.points) {
-            return tree.walk(pair, search);
-        }
+    if let Some(tree) = job.skeleton.as_ref().filter(|tree| !tree.has_loops()) {
+        let last = tree.walk(pair, search);
+        worst.offer(Trip::new(ground.points, pair, search.length_to(pair.to)));
+        return last;
     }
     // Until there is a trip to report, even one of stretch 1 is wanted.
     if worst.least() >= 1.0
