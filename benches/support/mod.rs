@@ -21,7 +21,8 @@ pub fn input(name: &str, count: usize) -> Option<Points> {
         return Some(shape(count, SEED));
     }
     let folder = if name.ends_with(".csv") { "gis/csv" } else { "tsplib" };
-    let path = common::reference_data()?.join(folder).join(name);
+    std::env::var_os("GEOSPANNER_DATA")?;
+    let path = common::reference_data().join(folder).join(name);
     let text = Command::new(env!("CARGO_BIN_EXE_geospanner"))
         .arg("convert")
         .arg(&path)

@@ -4,8 +4,9 @@ use crate::common::reference_data;
 use crate::scratch::{Scratch, assert_near, field, number, pairs};
 
 #[test]
+#[ignore = "needs GEOSPANNER_DATA"]
 fn every_tsplib_row() {
-    let Some(data) = reference_data() else { return };
+    let data = reference_data();
     let table = std::fs::read_to_string(data.join("answers/tsplib.tsv")).unwrap();
     let rows: Vec<Vec<_>> = table.lines().skip(1).map(|row| row.split('\t').collect()).collect();
     assert!(rows.len() > 250);
@@ -21,7 +22,7 @@ fn every_tsplib_row() {
 }
 
 fn answer(name: &str) -> Vec<[usize; 2]> {
-    let text = std::fs::read_to_string(reference_data().unwrap().join("answers").join(name)).unwrap();
+    let text = std::fs::read_to_string(reference_data().join("answers").join(name)).unwrap();
     let pair = |line: &str| {
         let (from, to) = line.split_once(' ').unwrap();
         let (from, to): (usize, usize) = (from.parse().unwrap(), to.parse().unwrap());
@@ -31,8 +32,8 @@ fn answer(name: &str) -> Vec<[usize; 2]> {
 }
 
 #[test]
+#[ignore = "needs GEOSPANNER_DATA"]
 fn every_plane_answer_in_order() {
-    let Some(_) = reference_data() else { return };
     let scratch = Scratch::new();
     for (folder, name, extension, stretches) in [
         ("projected", "Cholera_Deaths", "shp", &["1.1", "2"][..]),
@@ -53,8 +54,8 @@ fn every_plane_answer_in_order() {
 }
 
 #[test]
+#[ignore = "needs GEOSPANNER_DATA"]
 fn every_sphere_answer() {
-    let Some(_) = reference_data() else { return };
     for (input, name, stretch) in [
         ("ne/naturalearth_cities.shp", "naturalearth_cities", "1.1"),
         ("ne/naturalearth_cities.shp", "naturalearth_cities", "2"),

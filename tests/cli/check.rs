@@ -2,7 +2,6 @@
 
 use serde_json::{Value, json};
 
-use crate::common::reference_data;
 use crate::scratch::{Scratch, assert_near, ends, features, field, number};
 
 /// Three sides of a rectangle 10 high and 2 wide, the bottom one missing.
@@ -129,8 +128,8 @@ fn what_is_no_network_is_refused() {
 }
 
 #[test]
+#[ignore = "needs GEOSPANNER_DATA"]
 fn real_streets() {
-    let Some(_) = reference_data() else { return };
     let scratch = Scratch::new();
     let streets = scratch.summary("check %gis/lines/streets.shp");
     assert_eq!((&streets["points"], &streets["unit"]), (&json!(220), &json!("metre")));

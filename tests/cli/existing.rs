@@ -2,7 +2,6 @@
 
 use serde_json::{Value, json};
 
-use crate::common::reference_data;
 use crate::scratch::{Scratch, ends, features, field, number, positions};
 
 /// The old network fails alone, and passes with the new layer: as two files in either order, and merged.
@@ -24,8 +23,8 @@ fn mends(scratch: &Scratch, points: &str, network: &str, options: &str) {
 }
 
 #[test]
+#[ignore = "needs GEOSPANNER_DATA"]
 fn schools_on_streets() {
-    let Some(_) = reference_data() else { return };
     let scratch = Scratch::new();
     mends(&scratch, "%gis/projected/schools.shp", "%gis/lines/streets.shp", "");
     mends(&scratch, "%gis/projected/crimes.shp", "%gis/lines/streets.shp", "");

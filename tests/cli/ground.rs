@@ -3,7 +3,6 @@
 use geo::{Distance, Geodesic, Point};
 use serde_json::Value;
 
-use crate::common::reference_data;
 use crate::scratch::{Scratch, Xy, assert_near, ends, features, field, number, pairs, parts, positions};
 
 fn geodesic(a: Xy, b: Xy) -> f64 {
@@ -67,8 +66,8 @@ fn a_ring_round_the_pole_is_judged_by_its_middle_too() {
 }
 
 #[test]
+#[ignore = "needs GEOSPANNER_DATA"]
 fn the_paris_stations_agree_in_degrees_utm_and_web_mercator() {
-    let Some(_) = reference_data() else { return };
     let scratch = Scratch::new();
     let totals = [
         "geojson/paris_bike_stations.geojson",

@@ -130,7 +130,7 @@ fn argument(word: &str) -> PathBuf {
     let word = word.replace('~', " ");
     match word.split_at(1) {
         ("@", name) => common::sample(name),
-        ("%", path) => common::reference_data().unwrap().join(path),
+        ("%", path) => common::reference_data().join(path),
         _ => Path::new(&word).to_owned(),
     }
 }

@@ -1,6 +1,5 @@
 //! Coordinate systems: how they are read, assigned, refused and written.
 
-use crate::common::reference_data;
 use crate::scratch::{Run, Scratch, assert_near, ends, features, number, pairs, positions};
 
 #[test]
@@ -102,13 +101,14 @@ fn impossible_coordinates_are_refused_with_the_cure() {
     scratch.run("build metres.geojson --input-crs 25832").exits(1).says(&["feature 2", "nowhere on Earth"]);
     scratch.ok("build metres.geojson --input-crs none");
     scratch.run("build @world.csv --output-crs +proj=ortho").exits(1).says(&["feature", "--output-crs"]);
-    if reference_data().is_some() {
-        scratch.run("build %gis/odd/baltimore.geojson").exits(1).says(&["baltimore.geojson", "--input-crs"]);
-        assert_eq!(
-            scratch.summary("build %gis/odd/baltimore.geojson out.shp --input-crs none")["points"],
-            211
-        );
-    }
+}
+
+#[test]
+#[ignore = "needs GEOSPANNER_DATA"]
+fn a_real_file_with_the_wrong_crs_is_refused() {
+    let scratch = Scratch::new();
+    scratch.run("build %gis/odd/baltimore.geojson").exits(1).says(&["baltimore.geojson", "--input-crs"]);
+    assert_eq!(scratch.summary("build %gis/odd/baltimore.geojson out.shp --input-crs none")["points"], 211);
 }
 
 #[test]

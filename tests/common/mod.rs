@@ -14,13 +14,11 @@ pub fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("samples").join(name)
 }
 
-/// The folder of real files and reference answers that `GEOSPANNER_DATA` names, if it is set.
-pub fn reference_data() -> Option<PathBuf> {
-    let Some(folder) = std::env::var_os("GEOSPANNER_DATA") else {
-        eprintln!("skipped: GEOSPANNER_DATA is not set");
-        return None;
-    };
-    let folder = PathBuf::from(folder);
+/// The folder of real files and reference answers that `GEOSPANNER_DATA` names.
+///
+/// A test that calls this is marked `#[ignore]`, and `scripts/test` includes those if the variable is set.
+pub fn reference_data() -> PathBuf {
+    let folder = PathBuf::from(std::env::var_os("GEOSPANNER_DATA").expect("GEOSPANNER_DATA is not set"));
     assert!(folder.join("SOURCES.tsv").is_file(), "GEOSPANNER_DATA names no reference data");
-    Some(folder)
+    folder
 }

@@ -21,8 +21,9 @@ fn distinct(layer: &Layer) -> String {
 }
 
 #[test]
+#[ignore = "needs GEOSPANNER_DATA"]
 fn every_tsplib_instance_is_read_or_refused_for_its_reason() {
-    let Some(data) = reference_data() else { return };
+    let data = reference_data();
     let folder = Folder::new();
     let instances = rows(&data.join("tsplib/index.tsv"));
     assert!(instances.len() > 111);
@@ -46,8 +47,9 @@ fn every_tsplib_instance_is_read_or_refused_for_its_reason() {
 }
 
 #[test]
+#[ignore = "needs GEOSPANNER_DATA"]
 fn every_layer_is_read_or_refused_for_its_reason() {
-    let Some(data) = reference_data() else { return };
+    let data = reference_data();
     let folder = Folder::new();
     for row in rows(&data.join("SOURCES.tsv")).iter().filter(|row| row["path"].starts_with("gis/")) {
         let path = data.join(&row["path"]);
@@ -78,8 +80,9 @@ fn every_layer_is_read_or_refused_for_its_reason() {
 }
 
 #[test]
+#[ignore = "needs GEOSPANNER_DATA"]
 fn values_equal_gdals() {
-    let Some(data) = reference_data() else { return };
+    let data = reference_data();
     let folder = Folder::new();
     for name in [
         "ne/naturalearth_cities.shp",
