@@ -1,26 +1,33 @@
-//! The error that a user of the command line sees: the file, the place in it, the cause and the cure.
+//! What a user is told when something is wrong: the file, the place in it, the cause and the cures.
 
 use std::fmt;
 
+pub(crate) use crate::cure::Cure;
+
 /// A fault in the user's input or surroundings, as opposed to a bug.
 ///
-/// Boxed, so that the results which parsers pass around for every token stay small.
+/// It has no `Display`, as only a front end can word its cures. Boxed, so that the results which parsers
+/// pass around for every token stay small.
 #[derive(Debug, Clone)]
 pub(crate) struct Failure(Box<Parts>);
+
+/// What the user should know although the job goes on. It has the parts of a failure.
+pub(crate) type Warning = Failure;
 
 #[derive(Debug, Clone)]
 struct Parts {
     file: Option<String>,
     place: Option<String>,
     cause: String,
-    cure: Option<String>,
+    cures: Vec<Cure>,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
 impl Failure {
+    /// The cause names no flag or other setting; a typed [`Cure`] does that.
     pub(crate) fn new(cause: impl fmt::Display) -> Self {
-        Self(Box::new(Parts { file: None, place: None, cause: cause.to_string(), cure: None }))
+        Self(Box::new(Parts { file: None, place: None, cause: cause.to_string(), cures: Vec::new() }))
     }
 
     /// Names the file, unless code closer to the fault already has.
@@ -35,27 +42,27 @@ impl Failure {
         self
     }
 
-    /// Says what to do about it, unless code closer to the fault already has.
-    pub(crate) fn cure(mut self, cure: impl fmt::Display) -> Self {
-        self.0.cure.get_or_insert_with(|| cure.to_string());
+    /// Says what to do about it, unless code closer to the fault already has. Text is [`Cure::Advice`].
+    pub(crate) fn cure(self, cure: impl Into<Cure>) -> Self {
+        if self.0.cures.is_empty() { self.or_cure(cure) } else { self }
+    }
+
+    /// Adds a further thing to try.
+    pub(crate) fn or_cure(mut self, cure: impl Into<Cure>) -> Self {
+        self.0.cures.push(cure.into());
         self
     }
-}
 
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for part in [&self.0.file, &self.0.place].into_iter().flatten() {
-            write!(f, "{part}: ")?;
-        }
-        f.write_str(&self.0.cause)?;
-        match &self.0.cure {
-            Some(cure) => write!(f, "; {cure}"),
-            None => Ok(()),
-        }
+    /// All but the cures: `towns.csv: line 12: 'x' is not a number`.
+    pub(crate) fn statement(&self) -> String {
+        let parts = [self.0.file.as_deref(), self.0.place.as_deref(), Some(&self.0.cause)];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(": ")
+    }
+
+    pub(crate) fn cures(&self) -> &[Cure] {
+        &self.0.cures
     }
 }
-
-impl std::error::Error for Failure {}
 
 impl From<std::io::Error> for Failure {
     fn from(error: std::io::Error) -> Self {
@@ -63,17 +70,22 @@ impl From<std::io::Error> for Failure {
     }
 }
 
-/// What the user should know although the job goes on. The command line prints these.
+/// The warnings of one step, in the order in which they arose.
 #[derive(Debug, Default)]
-pub(crate) struct Warnings(Vec<String>);
+pub(crate) struct Warnings(Vec<Warning>);
 
 impl Warnings {
-    pub(crate) fn push(&mut self, warning: impl fmt::Display) {
-        self.0.push(warning.to_string());
+    /// Adds a warning that needs no cure.
+    pub(crate) fn push(&mut self, cause: impl fmt::Display) {
+        self.add(Warning::new(cause));
+    }
+
+    pub(crate) fn add(&mut self, warning: Warning) {
+        self.0.push(warning);
     }
 
     /// Hands over the warnings gathered so far.
-    pub(crate) fn take(&mut self) -> Vec<String> {
+    pub(crate) fn take(&mut self) -> Vec<Warning> {
         std::mem::take(&mut self.0)
     }
 }

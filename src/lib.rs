@@ -36,6 +36,8 @@ mod cli;
 #[cfg(feature = "cli")]
 mod crs;
 #[cfg(feature = "cli")]
+mod cure;
+#[cfg(feature = "cli")]
 mod draw;
 #[cfg(feature = "cli")]
 mod failure;

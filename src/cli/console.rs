@@ -9,8 +9,9 @@ use std::time::Duration;
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
+use super::cures;
 use crate::Progress;
-use crate::failure::{Result, Warnings};
+use crate::failure::{Failure, Result, Warnings};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum ProgressStyle {
@@ -94,7 +95,7 @@ impl Console {
 
     pub(super) fn warn(&self, message: impl Display) {
         if !self.quiet {
-            self.say("warning", &message);
+            self.say("warning", &Failure::new(message));
         }
     }
 
@@ -102,13 +103,17 @@ impl Console {
     pub(super) fn warned<T>(&self, step: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
         let mut warnings = Warnings::default();
         let result = step(&mut warnings);
-        warnings.take().into_iter().for_each(|warning| self.warn(warning));
+        warnings.take().into_iter().for_each(|warning| {
+            if !self.quiet {
+                self.say("warning", &warning)
+            }
+        });
         result
     }
 
-    pub(super) fn error(&self, message: impl Display) {
+    pub(super) fn error(&self, failure: &Failure) {
         self.clear_bar();
-        self.say("error", &message);
+        self.say("error", failure);
     }
 
     /// Ends a run with its summary, in words or as JSON.
@@ -127,11 +132,12 @@ impl Console {
         }
     }
 
-    fn say(&self, kind: &str, message: &dyn Display) {
+    fn say(&self, kind: &str, failure: &Failure) {
+        let message = cures::message(failure);
         let line = if self.json {
-            json!({"type": kind, "message": message.to_string()}).to_string()
+            json!({"type": kind, "message": message, "statement": failure.statement(), "cures": cures::as_json(failure)}).to_string()
         } else {
-            format!("{kind}: {}", printable(message))
+            format!("{kind}: {}", printable(&message))
         };
         match &self.state().bar {
             Some(bar) => bar.suspend(|| write_line(line)),

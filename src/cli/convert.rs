@@ -7,12 +7,13 @@ use serde_json::json;
 
 use super::console::Console;
 use super::options::{self, Reading};
-use super::outputs::{self, Content, Outputs, Target};
+use super::outputs::{self, Outputs};
 use super::source::Reader;
+use super::target::Target;
 use super::words;
 use crate::failure::Result;
 use crate::formats::Format;
-use crate::layer::{Column, Geometry, Layer, Shape, Values};
+use crate::layer::{Column, Content, Geometry, Layer, Shape, Values};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -60,7 +61,9 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let options = arguments.reading.main();
     let name = arguments.output_layer.clone().or_else(|| options.layer.clone());
     let name = name.or_else(|| outputs::stem(&arguments.input)).or_else(|| outputs::stem(&arguments.output));
-    let mut outputs = Outputs::new([&arguments.input], arguments.overwrite, console);
+    let systems = [&arguments.reading.input_crs, &arguments.output_crs];
+    let inputs = options::crs_files(systems).chain([arguments.input.as_path()]);
+    let mut outputs = Outputs::new(inputs, arguments.overwrite, console);
     let output =
         outputs.plan_layer(&arguments.output, arguments.format, name.as_deref().unwrap_or("points"))?;
     let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_plain(path)).transpose()?;

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::console::Console;
-use super::outputs::{self, Content, Outputs};
+use super::outputs::{self, Outputs};
 use super::{distribution, words};
 use crate::failure::Result;
 use crate::formats::Format;
-use crate::layer::{Geometry, Shape};
+use crate::layer::{Content, Geometry, Shape};
 
 const MOST_POINTS: i64 = 100_000_000;
 

@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod console;
 mod convert;
+mod cures;
 mod distribution;
 mod generate;
 mod help;
@@ -16,6 +17,7 @@ mod points;
 mod qgis;
 mod source;
 mod sweep;
+mod target;
 mod words;
 
 use std::process::ExitCode;
@@ -87,7 +89,7 @@ pub fn main() -> ExitCode {
     let console = Console::new(call.progress, call.quiet);
     ExitCode::from(run(call, &console).unwrap_or_else(|failure| {
         outputs::yield_to_interrupt();
-        console.error(failure);
+        console.error(&failure);
         FAILED
     }))
 }
@@ -113,7 +115,7 @@ fn refuse(error: &clap::Error) -> ExitCode {
     if error.use_stderr() && wants_json {
         let text = error.to_string();
         let cause = text.split("\n\n").next().unwrap_or_default();
-        Console::new(ProgressStyle::Json, false).error(cause.trim_start_matches("error: "));
+        Console::new(ProgressStyle::Json, false).error(&Failure::new(cause.trim_start_matches("error: ")));
     } else {
         // There is nowhere left to report that printing failed.
         let _ = error.print();

@@ -21,7 +21,7 @@ pub(super) struct Reading {
 
     /// Assign a coordinate system: an EPSG code, WKT, a PROJ string, a .prj file, or "none"
     #[arg(long, value_name = "CRS")]
-    input_crs: Option<String>,
+    pub(super) input_crs: Option<String>,
 
     /// The encoding of the input's text, such as windows-1252
     #[arg(long, value_name = "NAME")]
@@ -34,12 +34,24 @@ pub(super) struct Reading {
     /// The column of a table that holds y or the latitude
     #[arg(long, value_name = "NAME")]
     y_field: Option<String>,
+
+    /// Exchange x and y, for an input that has the latitude or northing first
+    #[arg(long)]
+    swap_xy: bool,
+
+    /// Leave out features whose coordinates cannot be read or are nowhere on Earth, and count them
+    #[arg(long)]
+    skip_invalid: bool,
 }
 
 impl Reading {
     /// For the file that the command is about.
     pub(super) fn main(&self) -> ReadOptions {
-        ReadOptions { format: self.input_format, ..self.further(self.layer.as_deref()) }
+        ReadOptions {
+            format: self.input_format,
+            swap_xy: self.swap_xy,
+            ..self.further(self.layer.as_deref())
+        }
     }
 
     /// For a further file, which has its own format and layers.
@@ -49,6 +61,7 @@ impl Reading {
             encoding: self.encoding.clone(),
             x_field: self.x_field.clone(),
             y_field: self.y_field.clone(),
+            skip_invalid: self.skip_invalid,
             ..ReadOptions::default()
         }
     }
@@ -72,7 +85,7 @@ pub(super) struct Measuring {
 
     /// The projected coordinate system in whose plane to work
     #[arg(long, value_name = "CRS")]
-    plane_crs: Option<String>,
+    pub(super) plane_crs: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -98,10 +111,7 @@ impl Measuring {
 
 /// The CRS that an option names, or that the file which it names holds.
 pub(super) fn crs(option: &str, text: &str) -> Result<Crs> {
-    let is_file = Path::new(text)
-        .extension()
-        .is_some_and(|extension| ["prj", "wkt"].iter().any(|known| extension.eq_ignore_ascii_case(known)));
-    let parsed = if is_file {
+    let parsed = if is_crs_file(Path::new(text)) {
         let bytes = std::fs::read(text).map_err(|error| Failure::from(error).in_file(text))?;
         Crs::parse(&String::from_utf8_lossy(&bytes))
     } else {
@@ -110,6 +120,18 @@ pub(super) fn crs(option: &str, text: &str) -> Result<Crs> {
     parsed.map_err(|failure| {
         failure.cure(format!("give {option} an EPSG code such as 25832, WKT, a PROJ string or a .prj file"))
     })
+}
+
+/// The files among the values of options that take a CRS. They are inputs, which no output may replace.
+pub(super) fn crs_files<'a>(
+    values: impl IntoIterator<Item = &'a Option<String>>,
+) -> impl Iterator<Item = &'a Path> {
+    values.into_iter().flatten().map(Path::new).filter(|path| is_crs_file(path))
+}
+
+fn is_crs_file(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| ["prj", "wkt"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
 /// What is wrong with a command's arguments taken together, where clap cannot tell.

@@ -7,13 +7,11 @@ use std::sync::{Mutex, PoisonError};
 use serde_json::Value;
 
 use super::console::{Console, printable};
-use super::options;
-use super::source::Source;
-use crate::crs::{Crs, Reprojection, Xy};
+use crate::crs::Crs;
 use crate::draw::{Encoding, Picture};
 use crate::failure::{Failure, Result};
 use crate::formats::{self, Format, Output, PlainOutput, Staged, WriteOptions};
-use crate::layer::{Column, Geometry, Layer, Shape, Values};
+use crate::layer::{Content, Layer, Shape};
 
 /// Held while files are renamed into place, so that an interrupt leaves all of them or none.
 static COMMITTING: Mutex<()> = Mutex::new(());
@@ -36,7 +34,7 @@ pub(super) fn clean_up_on_interrupt(console: Console) {
     let _ = ctrlc::set_handler(move || {
         let _held = COMMITTING.lock();
         formats::discard_staged();
-        console.error("interrupted");
+        console.error(&Failure::new("interrupted"));
         std::process::exit(super::INTERRUPTED.into());
     });
 }
@@ -66,11 +64,11 @@ pub(super) struct PictureOutput {
 
 impl<'a> Outputs<'a> {
     pub(super) fn new(
-        inputs: impl IntoIterator<Item = &'a PathBuf>,
+        inputs: impl IntoIterator<Item = &'a Path>,
         overwrite: bool,
         console: &'a Console,
     ) -> Self {
-        let inputs = inputs.into_iter().map(PathBuf::as_path).collect();
+        let inputs = inputs.into_iter().collect();
         Self { console, inputs, overwrite, planned: Vec::new(), staged: Vec::new() }
     }
 
@@ -169,50 +167,6 @@ impl<'a> Outputs<'a> {
         }
         let _held = COMMITTING.lock().unwrap_or_else(PoisonError::into_inner);
         self.staged.into_iter().try_for_each(Staged::commit)
-    }
-}
-
-/// A layer, but for its name and CRS.
-pub(super) struct Content {
-    pub(super) geometry: Geometry,
-    pub(super) ids: Option<Values>,
-    pub(super) fields: Vec<Column>,
-}
-
-/// The CRS in which a layer's features are written: its own, or that of `--output-crs`.
-pub(super) struct Target {
-    pub(super) crs: Option<Crs>,
-    pub(super) way: Reprojection,
-}
-
-impl Target {
-    pub(super) fn parse(text: Option<&str>) -> Result<Option<Crs>> {
-        text.map(|text| options::crs("--output-crs", text)).transpose()
-    }
-
-    pub(super) fn new(
-        from: Option<&Crs>,
-        points: &[Xy],
-        wanted: Option<Crs>,
-        console: &Console,
-    ) -> Result<Self> {
-        if wanted.is_some() && from.is_none() {
-            return Err(Failure::new("there is no coordinate system to reproject from")
-                .cure("--output-crs needs --input-crs here"));
-        }
-        let way = console.warned(|warnings| Reprojection::new(from, wanted.as_ref(), points, warnings))?;
-        Ok(Self { crs: wanted.or_else(|| from.cloned()), way })
-    }
-
-    pub(super) fn of(source: &Source, wanted: Option<Crs>, console: &Console) -> Result<Self> {
-        Self::new(source.crs.as_ref(), source.vertices(), wanted, console)
-            .map_err(|failure| failure.in_file(&source.name))
-    }
-
-    /// The source's vertices as they are to be written.
-    pub(super) fn vertices(&self, source: &Source) -> Result<Vec<Xy>> {
-        let name = self.crs.as_ref().map(Crs::to_string).unwrap_or_default();
-        source.placed(self.way.forward(source.vertices().to_vec()), &name, "choose another --output-crs")
     }
 }
 

@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
         layer_option: &str,
     ) -> Result<Source> {
         let renamed = |failure: Failure| {
-            Failure::new(failure.to_string().replace(" --layer", &format!(" {layer_option}")))
+            Failure::new(super::cures::message(&failure).replace(" --layer", &format!(" {layer_option}")))
         };
         self.read(path, shape, options).map_err(renamed)
     }

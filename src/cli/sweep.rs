@@ -48,7 +48,9 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let started = Instant::now();
-    let mut outputs = Outputs::new([&arguments.input], arguments.overwrite, console);
+    let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs];
+    let inputs = options::crs_files(systems).chain([arguments.input.as_path()]);
+    let mut outputs = Outputs::new(inputs, arguments.overwrite, console);
     let picture_file =
         arguments.picture.as_deref().map(|path| outputs.plan_picture(path, None)).transpose()?;
     let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_plain(path)).transpose()?;

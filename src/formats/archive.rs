@@ -1,13 +1,11 @@
-//! Zip archives: the layer in one, and a shapefile's parts into one.
+//! Finding and unpacking the layer in a zip archive.
 
-use std::io::{self, Cursor, Read};
+use std::io::{Cursor, Read};
 use std::path::Path;
 
-use zip::write::SimpleFileOptions;
-use zip::{ZipArchive, ZipWriter};
+use zip::ZipArchive;
 
 use super::request::Request;
-use super::rows::Sink;
 use super::{Format, format, limits};
 use crate::failure::{Failure, Result};
 use crate::layer::Shape;
@@ -103,20 +101,4 @@ impl<'a> Archive<'a> {
 
 fn damaged(error: impl std::fmt::Display) -> Failure {
     Failure::new(format!("the zip archive is cut off or damaged ({error})")).cure("copy or download it again")
-}
-
-/// Packs the files `stem.extension`. The archive is made in memory, as its headers are filled in last.
-pub(super) fn write<'e>(
-    out: Sink,
-    stem: &str,
-    extensions: impl Iterator<Item = &'e str>,
-    write_file: impl Fn(&str, Sink) -> io::Result<()>,
-) -> io::Result<()> {
-    let stem = stem.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
-    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for extension in extensions {
-        zip.start_file(format!("{stem}.{extension}"), SimpleFileOptions::default())?;
-        write_file(extension, &mut zip)?;
-    }
-    out.write_all(zip.finish()?.get_ref())
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 
-use crate::failure::{Failure, Result, Warnings};
+use crate::failure::{Cure, Failure, Result, Warning, Warnings};
 
 /// A character encoding. `encoding_rs` has those of the web, which leaves out the DOS code pages.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,10 +18,8 @@ impl Encoding {
     pub(super) const WINDOWS_1252: Self = Self::Web(encoding_rs::WINDOWS_1252);
 
     pub(super) fn from_option(label: &str) -> Result<Self> {
-        Self::from_label(label).ok_or_else(|| {
-            Failure::new(format!("unknown encoding '{label}'"))
-                .cure("--encoding takes names such as utf-8, windows-1250, latin1, cp850 or shift_jis")
-        })
+        Self::from_label(label)
+            .ok_or_else(|| Failure::new(format!("unknown encoding '{label}'")).cure(Cure::UseKnownEncoding))
     }
 
     /// Understands the usual names, and the spellings of .cpg files: `1252`, `ANSI 1251`, `88591`.
@@ -93,7 +91,7 @@ pub(super) fn decode_file(
             (text, true) => {
                 return Err(Failure::new(format!("the text is not valid {}", encoding.name()))
                     .at(line_at(&text, text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0)))
-                    .cure("if the file is not cut off, name its encoding with --encoding"));
+                    .cure(Cure::NameEncoding.when("if the file is not cut off")));
             }
         },
         (None, None) => {
@@ -107,7 +105,8 @@ pub(super) fn decode_file(
         None => Ok(text),
         Some(offset) => Err(Failure::new("holds a zero byte, so it is damaged or is not text")
             .at(line_at(&text, offset))
-            .cure("check the format, or give --input-format or --encoding")),
+            .cure(Cure::NameInputFormat.when("if it is not text"))
+            .or_cure(Cure::NameEncoding.when("if it is"))),
     }
 }
 
@@ -120,20 +119,23 @@ fn decode_unmarked(bytes: &[u8], warnings: &mut Warnings) -> String {
         stray += chunk.invalid().len();
     }
     if sound <= stray {
-        warnings.push(guessed_code_page());
+        warnings.add(guessed_code_page());
         return code_page(bytes).into_owned();
     }
     let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-    warnings.push(format_args!(
-        "{}: not UTF-8 as the rest of the file is; such bytes ({stray}) were read as windows-1252, \
-         so if names look wrong, give --encoding",
-        line_at(before, before.len())
-    ));
+    let cause =
+        format!("not UTF-8 as the rest of the file is; such bytes ({stray}) were read as windows-1252");
+    warnings.add(
+        Warning::new(cause)
+            .at(line_at(before, before.len()))
+            .cure(Cure::NameEncoding.when("if names look wrong")),
+    );
     bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), code_page(chunk.invalid())]).collect()
 }
 
-pub(super) fn guessed_code_page() -> &'static str {
-    "the text is not UTF-8 and names no encoding, so it was read as windows-1252; if names look wrong, give --encoding"
+pub(super) fn guessed_code_page() -> Warning {
+    Warning::new("the text is not UTF-8 and names no encoding, so it was read as windows-1252")
+        .cure(Cure::NameEncoding.when("if names look wrong"))
 }
 
 /// Every text format starts with mostly ASCII, of which UTF-16 makes every other byte zero.

@@ -32,7 +32,7 @@ const FORMATS: [(Format, &str, &[&str]); 9] = [
 ];
 
 impl Format {
-    /// The names that `--format` and `--input-format` take, for messages.
+    /// The names by which a user may ask for a format, for messages.
     pub(crate) fn names() -> String {
         FORMATS.map(|(_, name, _)| name).join(", ")
     }

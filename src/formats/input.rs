@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::archive::{self, Archive};
 use super::request::{ReadOptions, Request};
+use super::source::Sidecar;
 use super::{
     Format, delimited, encoding, flatgeobuf, format, geojson, geopackage, limits, shapefile, source, tsplib,
     undefined_crs,
@@ -25,7 +26,7 @@ pub(crate) fn read(
     let mut request = Request::new(shape, options, name)?;
     let layer = read_path(path, &mut request).and_then(|layer| finish(layer, &request));
     for warning in request.warnings.take() {
-        warnings.push(format_args!("{label}: {warning}"));
+        warnings.add(warning.in_file(&label));
     }
     layer.map_err(|failure| failure.in_file(label))
 }
@@ -34,6 +35,9 @@ fn finish(mut layer: Layer, request: &Request) -> Result<Layer> {
     // An empty GeoJSON file cannot say which fields it would have.
     if layer.geometry.len() > 0 {
         request.check_fields_found()?;
+    }
+    if request.options.swap_xy {
+        layer.geometry.vertices_mut().iter_mut().for_each(|vertex| vertex.reverse());
     }
     layer.crs = layer.crs.filter(|crs| !undefined_crs::is_undefined(crs));
     Ok(layer)
@@ -54,9 +58,6 @@ fn read_path(path: &Path, request: &mut Request) -> Result<Layer> {
     };
     read_packed(source::load(path)?, path, &mut sidecar, request)
 }
-
-/// Gives the bytes of the file beside a .shp that has another extension, if there is one.
-type Sidecar<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>>;
 
 /// Reads a file that may be gzipped or zipped.
 pub(super) fn read_packed(
@@ -92,12 +93,13 @@ fn read_plain(bytes: Vec<u8>, path: &Path, sidecar: Sidecar, request: &mut Reque
         format => read_text(
             &encoding::decode_file(bytes, request.encoding, &mut request.warnings)?,
             format,
+            sidecar,
             request,
         ),
     }
 }
 
-fn read_text(text: &str, format: Option<Format>, request: &mut Request) -> Result<Layer> {
+fn read_text(text: &str, format: Option<Format>, sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
     // With no header to write, a layer of no features is no text in these two. Elsewhere that is a mishap.
     if text.trim_start().is_empty() && !matches!(format, Some(Format::GeoJsonSeq | Format::Xy)) {
         return Err(Failure::new("is empty"));
@@ -107,5 +109,9 @@ fn read_text(text: &str, format: Option<Format>, request: &mut Request) -> Resul
         return geojson::read(text, request);
     }
     limits::check_lines(text)?;
-    if format == Format::Tsplib { tsplib::read(text, request) } else { delimited::read(text, request) }
+    if format == Format::Tsplib {
+        tsplib::read(text, request)
+    } else {
+        delimited::read(text, sidecar, request)
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::Format;
 use super::encoding::Encoding;
-use crate::failure::{Failure, Result, Warnings};
+use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::layer::Shape;
 
 /// The user's say in how a file is read.
@@ -13,6 +13,10 @@ pub(crate) struct ReadOptions {
     pub(crate) encoding: Option<String>,
     pub(crate) x_field: Option<String>,
     pub(crate) y_field: Option<String>,
+    /// Whether a feature whose coordinates cannot be used loses its location, instead of failing the file.
+    pub(crate) skip_invalid: bool,
+    /// Whether x and y are exchanged once the file is read.
+    pub(crate) swap_xy: bool,
     /// The only fields to read, in any letter case; `None` reads all. A name that the file lacks is an error.
     pub(crate) fields: Option<Vec<String>>,
     /// Further fields to read if the file has them.
@@ -76,10 +80,7 @@ impl<'a> Request<'a> {
         if let Some(wanted) = &self.options.layer {
             let exact = layers.iter().position(|layer| layer.0 == *wanted);
             return exact.or_else(|| layers.iter().position(|layer| same_name(&layer.0, wanted))).ok_or_else(
-                || {
-                    Failure::new(format!("no layer is named '{wanted}'"))
-                        .cure(format!("--layer takes {}", all()))
-                },
+                || Failure::new(format!("no layer is named '{wanted}'")).cure(Cure::UseKnownLayer(all())),
             );
         }
         let kind = if self.shape == Shape::Point { "point" } else { "line" };
@@ -91,8 +92,7 @@ impl<'a> Request<'a> {
             [] => Err(Failure::new(format!("none of its layers ({}) is a {kind} layer", all()))),
             _ => {
                 let names = list(fitting.iter().map(|&index| &layers[index].0));
-                Err(Failure::new(format!("holds several {kind} layers: {names}"))
-                    .cure("choose one with --layer"))
+                Err(Failure::new(format!("holds several {kind} layers: {names}")).cure(Cure::ChooseLayer))
             }
         }
     }

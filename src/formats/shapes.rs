@@ -1,7 +1,7 @@
 //! The one gate through which readers add coordinates to a layer.
 
 use super::limits;
-use crate::failure::{Failure, Result, Warnings};
+use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::layer::{Geometry, Shape};
 
 /// Gathers geometry, and refuses the wrong shape, numbers that are not finite, and too much.
@@ -93,9 +93,9 @@ impl Shapes {
 
 pub(super) fn wrong_shape(found: &str, wanted: Shape) -> Failure {
     let (wanted, cure) = match (wanted, found) {
-        (Shape::Point, _) => ("points", "extract their vertices or centroids first"),
-        (Shape::Line, "points") => ("lines", "`geospanner build` makes a network from points"),
-        (Shape::Line, _) => ("lines", "turn them into plain lines first"),
+        (Shape::Point, _) => ("points", "extract their vertices or centroids first".into()),
+        (Shape::Line, "points") => ("lines", Cure::BuildFirst),
+        (Shape::Line, _) => ("lines", "turn them into plain lines first".into()),
     };
     Failure::new(format!("holds {found} where {wanted} are wanted")).cure(cure)
 }

@@ -10,6 +10,9 @@ use rayon::prelude::*;
 use super::{Format, limits};
 use crate::failure::{Failure, Result};
 
+/// Gives the bytes of the file beside the one being read that has another extension, if there is one.
+pub(super) type Sidecar<'a> = &'a mut dyn FnMut(&str) -> Result<Option<Vec<u8>>>;
+
 pub(super) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }

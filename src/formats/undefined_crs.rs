@@ -1,5 +1,6 @@
 //! How a file says that it has no coordinate system, where silence would mean WGS 84.
 
+use crate::failure::{Cure, Warning};
 use crate::layer::CrsLabel;
 
 /// GeoPackage's name for a plane that is nowhere on Earth, as GDAL spells it in WKT.
@@ -17,7 +18,8 @@ pub(super) fn is_undefined(crs: &CrsLabel) -> bool {
 }
 
 /// The warning of a format that has no place for this coordinate system.
-pub(super) fn lost(format: &str, crs: &CrsLabel) -> String {
+pub(super) fn lost(format: &str, crs: &CrsLabel) -> Warning {
     let name = crs.code.as_deref().or(crs.name.as_deref()).unwrap_or("custom");
-    format!("{format} cannot hold the CRS ({name}); give it with --input-crs when you read this file")
+    Warning::new(format!("{format} cannot hold the CRS ({name})"))
+        .cure(Cure::AssignCrs.when("when you read this file"))
 }

@@ -61,6 +61,17 @@ impl Geometry {
         self.feature_starts.push(self.part_starts.len() as u32 - 1);
     }
 
+    /// Takes back the parts that were added since the last `end_feature`.
+    pub(crate) fn discard_open_feature(&mut self) {
+        let parts = self.feature_starts[self.len()] as usize;
+        self.part_starts.truncate(parts + 1);
+        self.vertices.truncate(self.part_starts[parts] as usize);
+        if self.heights.len() > self.vertices.len() {
+            self.heights.truncate(self.vertices.len());
+            while self.heights.pop_if(|height| height.is_nan()).is_some() {}
+        }
+    }
+
     /// Adds the features of another geometry of the same shape.
     pub(crate) fn append(&mut self, other: &Self) {
         let (vertices, parts) = (self.vertices.len(), self.part_starts.len() - 1);

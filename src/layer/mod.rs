@@ -17,6 +17,13 @@ pub(crate) struct Layer {
     pub(crate) fields: Vec<Column>,
 }
 
+/// A layer, but for its name and CRS.
+pub(crate) struct Content {
+    pub(crate) geometry: Geometry,
+    pub(crate) ids: Option<Values>,
+    pub(crate) fields: Vec<Column>,
+}
+
 /// A coordinate system as files spell it. Readers fill in what the file has; `crs` completes it for writers.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct CrsLabel {

@@ -2,12 +2,11 @@
 
 use crate::cli::console::Console;
 use crate::cli::options;
-use crate::cli::outputs::Content;
 use crate::cli::points::{Measured, Points};
 use crate::cli::source::Source;
 use crate::crs::Xy;
 use crate::failure::{Failure, Result};
-use crate::layer::{Column, Geometry, Shape, Values};
+use crate::layer::{Column, Content, Geometry, Shape, Values};
 
 /// The fields that `--fields` names, each once.
 pub(super) fn carried<'a>(

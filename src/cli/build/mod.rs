@@ -12,15 +12,16 @@ use arguments::OutputFormat;
 
 use super::console::Console;
 use super::lines::Lines;
-use super::outputs::{self, Content, LayerOutput, Outputs, PictureOutput, Target};
+use super::outputs::{self, LayerOutput, Outputs, PictureOutput};
 use super::picture::{self, View};
 use super::points::{self, Measured, Points};
 use super::source::{self, Reader};
+use super::target::Target;
 use super::words;
 use crate::crs::{Course, Xy};
 use crate::failure::Result;
 use crate::formats::{PlainOutput, ReadOptions};
-use crate::layer::{Column, Shape};
+use crate::layer::{Column, Content, Shape};
 use crate::{Builder, Network, Spanner, draw};
 
 struct Planned {
@@ -39,7 +40,10 @@ struct Existing {
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let started = Instant::now();
-    let inputs = [&arguments.input].into_iter().chain(&arguments.existing);
+    let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs, &arguments.output_crs];
+    let inputs = super::options::crs_files(systems)
+        .chain([arguments.input.as_path()])
+        .chain(arguments.existing.as_deref());
     let mut outputs = Outputs::new(inputs, arguments.overwrite, console);
     let planned = plan(arguments, &mut outputs)?;
     let output_crs = Target::parse(arguments.output_crs.as_deref())?;

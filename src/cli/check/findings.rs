@@ -4,12 +4,12 @@ use serde_json::json;
 
 use super::places::Places;
 use crate::cli::lines::Lines;
-use crate::cli::outputs::{Content, Target};
 use crate::cli::picture::{self, View};
+use crate::cli::target::Target;
 use crate::cli::{source, words};
 use crate::crs::{self, Course, Ruler, Xy};
 use crate::failure::{Failure, Result};
-use crate::layer::{Column, Value, Values};
+use crate::layer::{Column, Content, Value, Values};
 use crate::{Detour, Report, draw};
 
 /// How many components a report lists.

@@ -14,8 +14,9 @@ use places::{END_FIELDS, Places};
 
 use super::console::Console;
 use super::lines::Lines;
-use super::outputs::{self, Outputs, Target};
+use super::outputs::{self, Outputs};
 use super::source::{self, Reader};
+use super::target::Target;
 use super::{picture, points, words};
 use crate::crs::Xy;
 use crate::failure::{Failure, Result};
@@ -35,8 +36,10 @@ pub(super) enum Verdict {
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Verdict> {
     let started = Instant::now();
+    let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs, &arguments.output_crs];
+    let layers = arguments.networks.iter().chain(&arguments.points).map(|path| path.as_path());
     let mut outputs =
-        Outputs::new(arguments.networks.iter().chain(&arguments.points), arguments.overwrite, console);
+        Outputs::new(super::options::crs_files(systems).chain(layers), arguments.overwrite, console);
     let plan_violations = |path| {
         let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
         outputs.plan_lines(path, arguments.format, name.as_deref().unwrap_or("violations"))

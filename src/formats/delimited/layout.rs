@@ -6,7 +6,7 @@ use std::io::{Cursor, Read, SeekFrom};
 
 use super::names::{self, Location};
 use super::{formula, numbers};
-use crate::failure::{Failure, Result};
+use crate::failure::{Cure, Failure, Result};
 use crate::formats::request::{Request, list, quote};
 use crate::formats::{encoding, wkt};
 use crate::layer::Shape;
@@ -218,10 +218,11 @@ fn not_found(text: &str, samples: &[Sample; 5], request: &Request) -> Failure {
         }
         Shape::Point if !asked.is_empty() => {
             Failure::new(format!("no pair of columns with {} among {columns}", asked.join(" and ")))
-                .cure("check --x-field and --y-field")
+                .cure(Cure::NameCoordinateFields)
         }
         Shape::Point => Failure::new(format!("no coordinate columns among {columns}"))
-            .cure("name them with --x-field and --y-field, or number them from 1 if there is no header"),
+            .cure(Cure::NameCoordinateFields)
+            .or_cure(Cure::NumberCoordinateFields.when("if there is no header")),
     }
     .at(encoding::line_at(text, offset))
 }

@@ -1,6 +1,6 @@
 //! Which columns hold the location, told by their usual names.
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Cure, Failure, Result, Warning};
 use crate::formats::request::{ReadOptions, list, quote, same_name};
 use crate::layer::Shape;
 
@@ -116,7 +116,7 @@ pub(super) fn find(header: &[String], shape: Shape, options: &ReadOptions) -> Op
 }
 
 /// Refuses a choice between equals such as `start_lon` and `end_lon`; otherwise names what was passed over.
-pub(super) fn check_rivals(header: &[String], chosen: Location) -> Result<Option<String>> {
+pub(super) fn check_rivals(header: &[String], chosen: Location) -> Result<Option<Warning>> {
     let all = candidates(header, Shape::Point);
     let describe = |location: Location| {
         location.columns().iter().map(|&column| quote(&header[column])).collect::<Vec<_>>().join(" and ")
@@ -126,13 +126,16 @@ pub(super) fn check_rivals(header: &[String], chosen: Location) -> Result<Option
         [(first, _), (second, _), ..] if first == second && first > 3 => {
             let names = all.iter().flat_map(|(_, location)| location.columns()).map(|column| &header[column]);
             Err(Failure::new(format!("several pairs of columns could be the coordinates: {}", list(names)))
-                .cure("choose with --x-field and --y-field"))
+                .cure(Cure::NameCoordinateFields))
         }
-        [_, (_, rival @ Location::Pair { .. }), ..] => Ok(Some(format!(
-            "the points are read from {}, not from {}; --x-field and --y-field choose",
-            describe(chosen),
-            describe(rival)
-        ))),
+        [_, (_, rival @ Location::Pair { .. }), ..] => Ok(Some(
+            Warning::new(format!(
+                "the points are read from {}, not from {}",
+                describe(chosen),
+                describe(rival)
+            ))
+            .cure(Cure::NameCoordinateFields.when("if that is wrong")),
+        )),
         _ => Ok(None),
     }
 }

@@ -1,6 +1,6 @@
 //! Coordinates as people write them: decimal commas, thousands separators, degrees with minutes.
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Cure, Failure, Result};
 use crate::formats::request::quote;
 
 /// The character between a number's whole part and its fraction.
@@ -166,7 +166,7 @@ impl Notation {
                 "{} lies on the other axis, so the columns seem swapped",
                 quote(cell)
             ))
-            .cure("name the longitude with --x-field and the latitude with --y-field")),
+            .cure(Cure::NameCoordinateFields)),
             Some((degrees, _)) => Ok((degrees, true)),
             None => Err(not_a_number()),
         }

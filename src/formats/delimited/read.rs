@@ -7,14 +7,15 @@ use super::layout::{self, Layout};
 use super::names::{self, CRS_COLUMN, Location};
 use super::numbers::{self, Mark, Notation};
 use super::table::Table;
-use crate::failure::{Failure, Result, Warnings};
+use crate::failure::{Cure, Failure, Result, Warning, Warnings};
 use crate::formats::fields::Names;
 use crate::formats::request::{Request, quote};
 use crate::formats::shapes::{Shapes, wrong_shape};
+use crate::formats::source::Sidecar;
 use crate::formats::{limits, wkt};
 use crate::layer::{Column, CrsLabel, Layer, Shape};
 
-pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Layer> {
+pub(in crate::formats) fn read(text: &str, _sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
     let mut shapes = Shapes::new(request.shape);
     let name = request.name.clone();
     // Bare text has no header, so no points are no text.
@@ -61,17 +62,18 @@ fn check_location(layout: &Layout, request: &mut Request) -> Result<()> {
             return Err(wrong_shape("points", Shape::Line));
         }
         Location::Pair { x, y, .. } if x == y => {
-            return Err(Failure::new("--x-field and --y-field name the same column"));
+            return Err(
+                Failure::new("x and y are to be read from the same column").cure(Cure::NameCoordinateFields)
+            );
         }
         _ if is_asked || request.shape == Shape::Line => {}
         Location::Pair { x, y, .. } if !layout.has_header && layout.names.len() > 2 => {
             let [x, y] = [x + 1, y + 1];
-            request.warnings.push(format_args!(
-                "has no header, so columns {x} and {y} are read as x and y; --x-field and --y-field take other numbers"
-            ));
+            let cause = format!("has no header, so columns {x} and {y} are read as x and y");
+            request.warnings.add(Warning::new(cause).cure(Cure::NumberCoordinateFields));
         }
         chosen => {
-            names::check_rivals(&layout.names, chosen)?.into_iter().for_each(|w| request.warnings.push(w))
+            names::check_rivals(&layout.names, chosen)?.into_iter().for_each(|w| request.warnings.add(w))
         }
     }
     Ok(())

@@ -97,7 +97,7 @@ fn repeats_axis(field: &Field, geometry: &Geometry, axis: usize) -> bool {
 fn crs_cell<'a>(layer: &'a Layer, fields: &[Field], warnings: &mut Warnings) -> Option<&'a str> {
     match &layer.crs {
         Some(CrsLabel { code: Some(code), .. }) if CrsLabel::is_code(code) => return Some(code),
-        Some(crs) => warnings.push(undefined_crs::lost("delimited text", crs)),
+        Some(crs) => warnings.add(undefined_crs::lost("delimited text", crs)),
         None => {}
     }
     let header: Vec<String> = fields.iter().map(|field| field.name.clone()).collect();
@@ -185,7 +185,7 @@ pub(in crate::formats) fn write_bare(out: Sink, layer: &Layer, warnings: &mut Wa
         let names = list(lost.iter().map(|field| &field.name));
         warnings.push(format_args!("{FORMAT} holds no ids or attributes; not written: {names}"));
     }
-    layer.crs.iter().for_each(|crs| warnings.push(undefined_crs::lost(FORMAT, crs)));
+    layer.crs.iter().for_each(|crs| warnings.add(undefined_crs::lost(FORMAT, crs)));
     shapes::warn_of_bare_points(geometry, FORMAT, warnings);
     write_rows(out, geometry.vertices().len(), |vertex, out| {
         let height = geometry.has_heights().then(|| geometry.height(vertex).unwrap_or(0.0));

@@ -5,7 +5,7 @@ use flatgeobuf::{
     ColumnType, GeometryType, Header, size_prefixed_root_as_feature, size_prefixed_root_as_header,
 };
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Cure, Failure, Result};
 use crate::formats::bytes::{array_at, take};
 use crate::formats::columns::{ColumnBuilder, recognise_dates};
 use crate::formats::request::Request;
@@ -24,7 +24,7 @@ struct Property {
 
 pub(in crate::formats) fn read(bytes: &[u8], request: &mut Request) -> Result<Layer> {
     if bytes.len() >= SIGNATURE_BYTES && Format::of_signature(bytes) != Some(Format::FlatGeobuf) {
-        return Err(Failure::new("is not a FlatGeobuf file").cure("give its format with --input-format"));
+        return Err(Failure::new("is not a FlatGeobuf file").cure(Cure::NameInputFormat));
     }
     let mut rest = bytes.get(SIGNATURE_BYTES..).unwrap_or_default();
     let header = take_table(&mut rest)

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Cure, Failure, Result};
 use crate::formats::undefined_crs;
 use crate::layer::CrsLabel;
 
@@ -16,9 +16,8 @@ pub(super) fn read(member: &[u8]) -> Result<CrsLabel> {
         (None, Value::Number(code)) => format!("EPSG:{code}"),
         (None, Value::String(code)) => format!("EPSG:{code}"),
         _ => {
-            return Err(
-                Failure::new("the \"crs\" member names no CRS").cure("remove it, and give --input-crs")
-            );
+            return Err(Failure::new("the \"crs\" member names no CRS")
+                .cure(Cure::AssignCrs.when("after removing it")));
         }
     };
     let label = match code(&name) {

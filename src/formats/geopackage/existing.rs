@@ -6,8 +6,8 @@ use std::path::Path;
 use rusqlite::Connection;
 
 use super::{journal, open_to_read, table_exists};
-use crate::failure::{Failure, Result};
-use crate::formats::destination::cannot_write;
+use crate::failure::{Cure, Failure, Result};
+use crate::formats::output::cannot_write;
 use crate::formats::{Format, source};
 
 pub(in crate::formats) fn check_layer_name(name: &str) -> Result<()> {
@@ -15,7 +15,7 @@ pub(in crate::formats) fn check_layer_name(name: &str) -> Result<()> {
         ["gpkg_", "rtree_", "sqlite_"].iter().any(|start| name.to_ascii_lowercase().starts_with(start));
     if is_reserved || name.is_empty() || name.contains('\0') {
         return Err(Failure::new(format!("a GeoPackage cannot have a layer named '{name}'"))
-            .cure("choose another name with --output-layer"));
+            .cure(Cure::RenameOutputLayer));
     }
     Ok(())
 }

@@ -9,9 +9,9 @@ use super::{blob, open_to_read, quoted, table_exists};
 use crate::failure::{Failure, Result};
 use crate::formats::columns::{ColumnBuilder, recognise_dates};
 use crate::formats::limits;
+use crate::formats::output::Staged;
 use crate::formats::request::Request;
 use crate::formats::shapes::Shapes;
-use crate::formats::staging::Staged;
 use crate::layer::{Column, CrsLabel, Layer, Shape, Value, Values};
 
 /// A row of `gpkg_geometry_columns`.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Cure, Failure, Result, Warning};
 use crate::formats::bytes::array_at;
 use crate::formats::columns::{is_date, recognise_dates};
 use crate::formats::encoding::{self, Encoding};
@@ -103,27 +103,32 @@ impl<'a> Table<'a> {
         let named = self.descriptors.iter().map(|field| (encoding.decode(field.name).0.into_owned(), field));
         let wanted: Vec<_> = named.filter(|(name, _)| request.wants(name)).collect();
         if is_guess && !wanted.is_empty() {
-            request.warnings.push(encoding::guessed_code_page());
+            request.warnings.add(encoding::guessed_code_page());
         }
         let read: Vec<_> = wanted.par_iter().map(|(_, field)| self.values(field, encoding)).collect();
         let mut columns = Vec::new();
         for ((name, _), (values, trouble)) in wanted.into_iter().zip(read) {
             trouble
-                .iter()
-                .for_each(|trouble| request.warnings.push(format_args!("field {} {trouble}", quote(&name))));
+                .into_iter()
+                .for_each(|trouble| request.warnings.add(trouble.at(format!("field {}", quote(&name)))));
             columns.extend(values.map(|values| Column { name, values }));
         }
         Ok(columns)
     }
 
     /// A field's values, and what the user should know about them.
-    fn values(&self, field: &Descriptor, encoding: Encoding) -> (Option<Values>, Option<String>) {
+    fn values(&self, field: &Descriptor, encoding: Encoding) -> (Option<Values>, Option<Warning>) {
         let typed = match field.kind {
             b'C' => None,
             b'N' | b'F' => self.numbers(field),
             b'L' => self.parsed(field, logical).map(Values::Boolean),
             b'D' => self.parsed(field, date).map(Values::Date),
-            other => return (None, Some(format!("is not read: its dBASE type is {}", other.escape_ascii()))),
+            other => {
+                return (
+                    None,
+                    Some(Warning::new(format!("is not read: its dBASE type is {}", other.escape_ascii()))),
+                );
+            }
         };
         if typed.is_some() {
             return (typed, None);
@@ -138,11 +143,11 @@ impl<'a> Table<'a> {
         let values = recognise_dates(Values::Text(self.cells(field).map(decode).collect()));
         let trouble = match (field.kind, damaged) {
             (b'C', 0) => None,
-            (b'C', _) => Some(format!(
-                "has {damaged} values that are not valid {}; if that is the wrong encoding, give --encoding",
-                encoding.name()
-            )),
-            _ => Some("has values that do not fit its type, so it is read as text".to_owned()),
+            (b'C', _) => Some(
+                Warning::new(format!("has {damaged} values that are not valid {}", encoding.name()))
+                    .cure(Cure::NameEncoding.when("if that is the wrong encoding")),
+            ),
+            _ => Some(Warning::new("has values that do not fit its type, so it is read as text")),
         };
         (Some(values), trouble)
     }

@@ -85,7 +85,7 @@ impl<'a> Writer<'a> {
         }
         let prj = layer.crs.as_ref().and_then(|crs| {
             crs.esri_wkt.as_deref().or(crs.definition.as_deref()).or_else(|| {
-                warnings.push(undefined_crs::lost("a shapefile", crs));
+                warnings.add(undefined_crs::lost("a shapefile", crs));
                 None
             })
         });

@@ -6,7 +6,7 @@ use shapefile::record::traits::HasXY;
 use shapefile::{ReadableShape, Shape as Record};
 
 use super::HEADER_BYTES;
-use crate::failure::{Failure, Result};
+use crate::failure::{Cure, Failure, Result};
 use crate::formats::Format;
 use crate::formats::bytes::array_at;
 use crate::formats::shapes::Shapes;
@@ -20,7 +20,7 @@ fn words_at(bytes: &[u8], offset: usize) -> Option<usize> {
 /// The content of each record. An editor may move records and leave gaps, so a sound index is followed.
 pub(super) fn records<'a>(shp: &'a [u8], shx: Option<&[u8]>) -> Result<Vec<&'a [u8]>> {
     if shp.len() >= 4 && Format::of_signature(shp) != Some(Format::Shapefile) {
-        return Err(Failure::new("is not a shapefile").cure("give its format with --input-format"));
+        return Err(Failure::new("is not a shapefile").cure(Cure::NameInputFormat));
     }
     let cut_off = || Failure::new("the file is cut off").cure("copy or export it again");
     let declared =

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::str::SplitWhitespace;
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Cure, Failure, Result};
 use crate::formats::columns::ColumnBuilder;
 use crate::formats::request::{Request, list, quote};
 use crate::formats::shapes::{Shapes, wrong_shape};
@@ -175,7 +175,8 @@ impl<'a> Instance<'a> {
                     .cure("a spanner needs a NODE_COORD_SECTION or a DISPLAY_DATA_SECTION")
             } else {
                 Failure::new("has no NODE_COORD_SECTION or DISPLAY_DATA_SECTION, so no coordinates")
-                    .cure("it is cut off or not TSPLIB; for bare x y text, give --input-format xy")
+                    .cure("it is cut off or not TSPLIB")
+                    .or_cure(Cure::ReadAsXy.when("for bare x y text"))
             });
         };
         let mut shapes = Shapes::new(Shape::Point);

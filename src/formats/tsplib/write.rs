@@ -30,7 +30,7 @@ pub(in crate::formats) fn write(out: Sink, layer: &Layer, warnings: &mut Warning
     }
     let in_degrees = layer.crs.as_ref().is_some_and(CrsLabel::is_wgs84);
     if let Some(crs) = layer.crs.as_ref().filter(|_| !in_degrees) {
-        warnings.push(undefined_crs::lost("TSPLIB", crs));
+        warnings.add(undefined_crs::lost("TSPLIB", crs));
     }
 
     writeln!(out, "NAME : {}", layer.name.replace(char::is_control, " "))?;

@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::rows::Sink;
-use super::source::is_standard_stream;
 use super::staging::Staged;
-use crate::failure::{Failure, Result};
+use crate::failure::{Cure, Failure, Result};
+use crate::formats::rows::Sink;
+use crate::formats::source::is_standard_stream;
 
 #[derive(Debug)]
 pub(super) enum Destination {
@@ -87,12 +87,12 @@ fn buffered(out: impl Write + Send, write: impl FnOnce(Sink) -> io::Result<()>) 
     out.flush()
 }
 
-pub(super) fn cannot_write(error: io::Error) -> Failure {
+pub(in crate::formats) fn cannot_write(error: io::Error) -> Failure {
     Failure::new(format!("cannot be written: {error}"))
 }
 
 pub(super) fn already_exists() -> Failure {
-    Failure::new("exists already").cure("give --overwrite to replace it")
+    Failure::new("exists already").cure(Cure::Overwrite)
 }
 
 pub(super) fn refuse_inputs(path: &Path, inputs: &[PathBuf]) -> Result<()> {

@@ -61,7 +61,7 @@ impl Staged {
     }
 
     /// A path among the system's temporary files, which is cleared away like staged output.
-    pub(super) fn scratch_file() -> io::Result<(Self, PathBuf)> {
+    pub(in crate::formats) fn scratch_file() -> io::Result<(Self, PathBuf)> {
         let scratch = Self::beside(&std::env::temp_dir().join(".scratch"))?;
         let path = scratch.inside("scratch");
         // The system's folder is shared with other users.

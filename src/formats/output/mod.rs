@@ -1,5 +1,9 @@
 //! From a layer to the writer of its format. All that can be refused is refused before the work.
 
+mod destination;
+mod staging;
+mod zip;
+
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -7,14 +11,15 @@ use std::path::{Path, PathBuf};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::destination::{Destination, already_exists, cannot_write, refuse_inputs, write_file};
+pub(crate) use staging::{Staged, discard_staged};
+
 use super::rows::Sink;
 use super::source::is_standard_stream;
-use super::{
-    Format, Staged, archive, delimited, flatgeobuf, format, geojson, geopackage, shapefile, staging, tsplib,
-};
-use crate::failure::{Failure, Result, Warnings};
+use super::{Format, delimited, flatgeobuf, format, geojson, geopackage, shapefile, tsplib};
+use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::layer::{Layer, Shape};
+pub(super) use destination::cannot_write;
+use destination::{Destination, already_exists, refuse_inputs, write_file};
 
 /// The user's say in how a layer is written.
 #[derive(Debug, Clone, Default)]
@@ -46,12 +51,10 @@ impl Output {
         let plan = || {
             let destination = Destination::new(path, &with_sidecars(inputs))?;
             let for_streams = (!matches!(destination, Destination::File(_))).then_some(Format::GeoJson);
-            let format = options.format.or(Format::of_path(path)).or(for_streams).ok_or_else(|| {
-                Failure::new("the extension names no format").cure(format!(
-                    "use one such as .geojson, .gpkg or .shp, or give --format: {}",
-                    Format::names()
-                ))
-            })?;
+            let format =
+                options.format.or(Format::of_path(path)).or(for_streams).ok_or_else(|| {
+                    Failure::new("the extension names no format").cure(Cure::NameOutputFormat)
+                })?;
             let output = Self { label: label(path), destination, format, extension: format::extension(path) };
             output.check_place(options.overwrite, layer_name, inputs)?;
             Ok(output)
@@ -85,9 +88,8 @@ impl Output {
                 let found = destination.existing_file().map(|path| geopackage::has_table(path, layer_name));
                 match found.transpose()?.flatten() {
                     Some(true) if !overwrite => {
-                        return Err(Failure::new(format!("the layer '{layer_name}' exists already")).cure(
-                            "give --overwrite to replace it, or another name with --output-layer; other layers are kept",
-                        ));
+                        return Err(Failure::new(format!("the layer '{layer_name}' exists already"))
+                            .cure(Cure::OverwriteLayer));
                     }
                     Some(_) => exists = false,
                     None => {}
@@ -135,7 +137,7 @@ impl Output {
         }
         let staged = self.write(layer, &mut losses).map_err(|failure| failure.in_file(&self.label))?;
         for loss in losses.take() {
-            warnings.push(format_args!("{}: {loss}", self.label));
+            warnings.add(loss.in_file(&self.label));
         }
         Ok(staged)
     }
@@ -165,7 +167,7 @@ impl Output {
             _ => {
                 let name = layer.name.trim_end_matches(".shp");
                 return self.stream(|out| {
-                    archive::write(out, name, writer.extensions(), |part, out| writer.write(part, out))
+                    zip::write(out, name, writer.extensions(), |part, out| writer.write(part, out))
                 });
             }
         };

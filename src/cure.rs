@@ -1,0 +1,77 @@
+//! What a user can do about a failure or a warning.
+//!
+//! A cure that changes a setting has a variant of its own and no words. Each front end words it in its own
+//! terms: the command line names a flag, QGIS a field of its dialog.
+
+/// One thing that may mend a fault.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Cure {
+    /// Advice that names no setting, and so reads the same in every front end.
+    Advice(String),
+    /// A cure for one case only, which the text describes: "if names look wrong".
+    When(String, Box<Cure>),
+
+    /// Say what format the input is in.
+    NameInputFormat,
+    /// Read the input as bare x y text.
+    ReadAsXy,
+    /// Say what encoding the input's text is in.
+    NameEncoding,
+    /// Name an encoding that exists.
+    UseKnownEncoding,
+    /// Say which of the file's layers to read.
+    ChooseLayer,
+    /// Name a layer that exists. The text lists them.
+    UseKnownLayer(String),
+    /// Say which columns of a table hold x and y.
+    NameCoordinateFields,
+    /// Say which columns hold x and y by their numbers, as the table has no header.
+    NumberCoordinateFields,
+    /// Leave out the features whose coordinates cannot be used.
+    SkipInvalid,
+    /// Exchange x and y in the input.
+    SwapXy,
+
+    /// Say what coordinate system the input is in.
+    AssignCrs,
+    /// Take the input as plain x and y, with no coordinate system.
+    AssignNoCrs,
+    /// Take the input as longitude and latitude on WGS 84.
+    AssignWgs84,
+    /// Take the input as longitudes from 0 to 360, and latitudes.
+    WrapLongitudes,
+    /// Measure distances on the sphere.
+    UseSphere,
+    /// Name a projected coordinate system to measure in, or none.
+    UseProjectedPlane,
+
+    /// Allow the output to replace what is there.
+    Overwrite,
+    /// Allow the output to replace the layer of its name, or give it another name.
+    OverwriteLayer,
+    /// Give the output's layer another name.
+    RenameOutputLayer,
+    /// Give the output an extension that names a format, or say the format.
+    NameOutputFormat,
+    /// Ask for a network on these points first, as a network is wanted here.
+    BuildFirst,
+}
+
+impl Cure {
+    /// This cure, for the case that the text describes.
+    pub(crate) fn when(self, condition: impl Into<String>) -> Self {
+        Self::When(condition.into(), Box::new(self))
+    }
+}
+
+impl From<&str> for Cure {
+    fn from(advice: &str) -> Self {
+        Self::Advice(advice.to_owned())
+    }
+}
+
+impl From<String> for Cure {
+    fn from(advice: String) -> Self {
+        Self::Advice(advice)
+    }
+}

@@ -1,0 +1,1 @@
+//! Odd but ordinary files in the formats other than tables and GeoPackage.

@@ -1,0 +1,1 @@
+//! A GeoPackage that another program uses at the same time.

@@ -1,0 +1,1 @@
+//! Odd but ordinary tables.
