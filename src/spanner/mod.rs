@@ -20,6 +20,8 @@ mod sieve;
 pub use build::{Algorithm, Builder, Edge, Spanner};
 pub use check::{Checker, Detour, Report};
 pub use error::Error;
+#[cfg(feature = "cli")]
+pub(crate) use geometry::unit_vector;
 pub use input::{Metric, Position};
 pub use network::{Link, Network};
 pub use progress::Progress;

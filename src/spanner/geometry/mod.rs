@@ -10,4 +10,6 @@ pub(super) use plane::PlanePoint;
 pub(super) use point::Point;
 pub(super) use sites::{MAX_POINTS, Sites, embed};
 pub(super) use sphere::SpherePoint;
+#[cfg(feature = "cli")]
+pub(crate) use sphere::unit_vector;
 pub(super) use tree::{Bounds, Node, Tree, greater, lesser};
