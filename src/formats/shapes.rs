@@ -1,21 +1,49 @@
-//! The one gate through which readers add coordinates to a layer.
+//! Collects the geometry of a file. Every reader adds its coordinates here, so all are checked alike.
+//!
+//! A reader adds the parts of a feature, and passes the outcome to [`Shapes::end_feature_or_skip`]. It ends
+//! with [`Shapes::into_geometry`], which reports the features that could not be used.
 
 use super::limits;
+use super::request::Request;
 use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::layer::{Geometry, Shape};
 
-/// Gathers geometry, and refuses the wrong shape, numbers that are not finite, and too much.
+/// Gathers geometry, and refuses the wrong shape, numbers that are not finite, and too many points.
 pub(super) struct Shapes {
     geometry: Geometry,
-    /// Whether the open feature is spelled as a multi geometry.
-    in_multi: bool,
-    has_multi: bool,
-    has_single: bool,
+    open: Seen,
+    /// What the closed features had between them.
+    closed: Seen,
+    unusable: Option<Unusable>,
+}
+
+/// What was met besides coordinates.
+#[derive(Default, Clone, Copy)]
+struct Seen {
+    multi: bool,
+    single: bool,
+    measures: bool,
+}
+
+impl Seen {
+    fn add(&mut self, other: Self) {
+        self.multi |= other.multi;
+        self.single |= other.single;
+        self.measures |= other.measures;
+    }
+}
+
+/// The features whose geometry was dropped.
+struct Unusable {
+    count: usize,
+    first: Failure,
+    first_place: String,
 }
 
 impl Shapes {
     pub(super) fn new(shape: Shape) -> Self {
-        Self { geometry: Geometry::new(shape), in_multi: false, has_multi: false, has_single: false }
+        let (open, closed) = Default::default();
+        Self { geometry: Geometry::new(shape), open, closed, unusable: None }
     }
 
     /// The number of features closed so far.
@@ -46,51 +74,115 @@ impl Shapes {
             return Err(self.unwanted(if shape == Shape::Point { "points" } else { "lines" }));
         }
         if let Some(value) = vertices.as_flattened().iter().find(|value| !value.is_finite()) {
-            return Err(Failure::new(format!("the coordinate {value} is not a finite number")));
+            return Err(unusable(format_args!("the coordinate {value} is not a finite number")));
         }
         limits::check_points((self.geometry.vertices().len() + vertices.len()) as u64)?;
-        self.has_single |= !self.in_multi;
+        self.open.single |= !self.open.multi;
         self.geometry.push_part(vertices);
         Ok(())
     }
 
     /// Says that the open feature is a MultiPoint or MultiLineString, however many parts follow.
     pub(super) fn multi(&mut self) {
-        self.in_multi = true;
-        self.has_multi = true;
+        self.open.multi = true;
     }
 
     pub(super) fn note_measures(&mut self) {
-        self.geometry.note_measures();
+        self.open.measures = true;
     }
 
-    /// The error for geometry of another kind, named in the plural.
+    /// The failure of one feature with geometry of another kind, which is named in the plural.
     pub(super) fn unwanted(&self, found: &str) -> Failure {
-        wrong_shape(found, self.geometry.shape())
+        wrong_shape(found, self.geometry.shape()).or_cure(Cure::SkipInvalid)
     }
 
     pub(super) fn end_feature(&mut self) -> Result<()> {
-        self.in_multi = false;
+        self.closed.add(std::mem::take(&mut self.open));
         self.geometry.end_feature();
         limits::check_points(self.len() as u64)
     }
 
+    /// Closes the open feature, given the outcome of adding its geometry.
+    ///
+    /// A failure that has [`Cure::SkipInvalid`] (see [`unusable`]) and no place yet is kept for
+    /// `into_geometry`, and the feature is left without a location. Any other failure, such as a breach of a
+    /// limit, is returned with the place.
+    #[inline]
+    pub(super) fn end_feature_or_skip(
+        &mut self,
+        added: Result<()>,
+        place: impl FnOnce() -> String,
+    ) -> Result<()> {
+        if let Err(failure) = added {
+            if !is_skippable(&failure) {
+                return Err(failure.at(place()));
+            }
+            self.geometry.discard_open_feature();
+            self.open = Seen::default();
+            let first = || Unusable { count: 0, first: failure, first_place: place() };
+            self.unusable.get_or_insert_with(first).count += 1;
+        }
+        self.end_feature()
+    }
+
     /// Adds the features that another has gathered.
     pub(super) fn append(&mut self, other: Self) -> Result<()> {
-        self.has_multi |= other.has_multi;
-        self.has_single |= other.has_single;
+        self.closed.add(other.closed);
+        match (&mut self.unusable, other.unusable) {
+            (Some(ours), Some(theirs)) => ours.count += theirs.count,
+            (ours @ None, theirs) => *ours = theirs,
+            (Some(_), None) => {}
+        }
         self.geometry.append(&other.geometry);
         limits::check_points(self.len().max(self.geometry.vertices().len()) as u64)
     }
 
+    /// The geometry of the file. Unusable features are a warning if the user has asked to skip them and
+    /// something is left, and otherwise a failure.
+    pub(super) fn into_geometry(mut self, request: &mut Request) -> Result<Geometry> {
+        let Some(Unusable { count, first, first_place }) = self.unusable.take() else {
+            return Ok(self.finish());
+        };
+        let (cause, total) = (first.statement(), self.len());
+        let is_any_left = !self.geometry.vertices().is_empty();
+        if request.options.skip_invalid && is_any_left {
+            let (have, which) = if count == 1 { ("has", "") } else { ("have", "the first is ") };
+            request.warnings.push(format_args!(
+                "{count} of {total} features {have} no usable geometry ({which}{first_place}: {cause})"
+            ));
+            return Ok(self.finish());
+        }
+        let failure = match is_any_left {
+            true => Failure::new(format!("{cause} ({count} of {total} features cannot be used)")),
+            false => Failure::new(cause),
+        };
+        let cures = first.cures().iter().filter(|&cure| is_any_left || *cure != Cure::SkipInvalid);
+        Err(cures.cloned().fold(failure.at(first_place), Failure::or_cure))
+    }
+
+    /// The geometry, for a caller that has closed every feature with `end_feature`.
     pub(super) fn finish(mut self) -> Geometry {
-        if self.has_multi && !self.has_single {
+        assert!(self.unusable.is_none(), "skipped features must be reported by `into_geometry`");
+        if self.closed.multi && !self.closed.single {
             self.geometry.set_always_multi();
+        }
+        if self.closed.measures {
+            self.geometry.note_measures();
         }
         self.geometry
     }
 }
 
+/// A fault in the geometry of one feature, after which the next feature can still be read.
+pub(super) fn unusable(cause: impl std::fmt::Display) -> Failure {
+    Failure::new(cause).cure(Cure::SkipInvalid)
+}
+
+pub(super) fn is_skippable(failure: &Failure) -> bool {
+    failure.cures().contains(&Cure::SkipInvalid)
+}
+
+/// The failure of a whole file with geometry of another kind, which is named in the plural.
 pub(super) fn wrong_shape(found: &str, wanted: Shape) -> Failure {
     let (wanted, cure) = match (wanted, found) {
         (Shape::Point, _) => ("points", "extract their vertices or centroids first".into()),

@@ -61,7 +61,7 @@ pub(super) fn read(
     let dbf = sidecar("dbf")?;
     let table = dbf.as_deref().map(|dbf| Table::open(dbf, records.len())).transpose()?;
     let is_live = |record: usize| table.as_ref().is_none_or(|table| !table.is_deleted(record));
-    let geometry = shp_read::geometry(&records, is_live, request.shape)?;
+    let geometry = shp_read::geometry(&records, is_live, request)?;
     let fields = table.map_or(Ok(Vec::new()), |table| table.columns(encoding, request))?;
     Ok(Layer { name: request.name.clone(), crs, geometry, ids: None, fields })
 }

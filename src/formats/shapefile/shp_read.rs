@@ -9,8 +9,9 @@ use super::HEADER_BYTES;
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::Format;
 use crate::formats::bytes::array_at;
-use crate::formats::shapes::Shapes;
-use crate::layer::{Geometry, Shape};
+use crate::formats::request::Request;
+use crate::formats::shapes::{Shapes, unusable};
+use crate::layer::Geometry;
 
 /// Lengths and offsets are big-endian counts of 16-bit words.
 fn words_at(bytes: &[u8], offset: usize) -> Option<usize> {
@@ -52,19 +53,22 @@ pub(super) fn records<'a>(shp: &'a [u8], shx: Option<&[u8]>) -> Result<Vec<&'a [
     }
 }
 
-pub(super) fn geometry(records: &[&[u8]], is_live: impl Fn(usize) -> bool, shape: Shape) -> Result<Geometry> {
-    let mut shapes = Shapes::new(shape);
+pub(super) fn geometry(
+    records: &[&[u8]],
+    is_live: impl Fn(usize) -> bool,
+    request: &mut Request,
+) -> Result<Geometry> {
+    let mut shapes = Shapes::new(request.shape);
     let mut scratch = Vec::new();
     for (index, record) in records.iter().enumerate().filter(|(index, _)| is_live(*index)) {
-        add(record, &mut shapes, &mut scratch)
-            .map_err(|failure| failure.at(format_args!("record {}", index + 1)))?;
-        shapes.end_feature()?;
+        let added = add(record, &mut shapes, &mut scratch);
+        shapes.end_feature_or_skip(added, || format!("record {}", index + 1))?;
     }
-    Ok(shapes.finish())
+    shapes.into_geometry(request)
 }
 
 fn add(content: &[u8], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Result<()> {
-    let damaged = || Failure::new("the record is damaged");
+    let damaged = || unusable("the record is damaged");
     match array_at(content, 0).map(u32::from_le_bytes).ok_or_else(damaged)? {
         5 | 15 | 25 | 31 => return Err(shapes.unwanted("polygons")),
         kind => counts_fit(content, kind).filter(|&fit| fit).ok_or_else(damaged)?,
