@@ -1,8 +1,8 @@
 //! The files that a run writes: all are planned before the work, and put in place together after it.
 
 use std::io::{ErrorKind, IsTerminal, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::path::Path;
+use std::sync::Mutex;
 
 use serde_json::Value;
 
@@ -10,11 +10,11 @@ use super::console::{Console, printable};
 use crate::crs::Crs;
 use crate::draw::{Encoding, Picture};
 use crate::failure::{Failure, Result};
-use crate::formats::{self, Format, Output, PlainOutput, Staged, WriteOptions};
+use crate::formats::{self, Format, Output, OutputPlan, PlainOutput, Staged, without_packing};
 use crate::layer::{Content, Layer, Shape};
 
-/// Held while files are renamed into place, so that an interrupt leaves all of them or none.
-static COMMITTING: Mutex<()> = Mutex::new(());
+/// Held from an interrupt to the end of the process.
+static INTERRUPTING: Mutex<()> = Mutex::new(());
 
 /// Makes Ctrl-C and a request to terminate remove what is half written.
 /// Call it before any thread starts, for threads inherit what signals are blocked.
@@ -32,7 +32,7 @@ pub(super) fn clean_up_on_interrupt(console: Console) {
     }
     // Without a handler an interrupt still ends the run, and at worst leaves a temporary file.
     let _ = ctrlc::set_handler(move || {
-        let _held = COMMITTING.lock();
+        let _held = INTERRUPTING.lock();
         formats::discard_staged();
         console.error(&Failure::new("interrupted"));
         std::process::exit(super::INTERRUPTED.into());
@@ -41,15 +41,13 @@ pub(super) fn clean_up_on_interrupt(console: Console) {
 
 /// An interrupt makes writing fail. This waits for it to end the process, so that it alone is reported.
 pub(super) fn yield_to_interrupt() {
-    drop(COMMITTING.lock());
+    drop(INTERRUPTING.lock());
 }
 
 pub(super) struct Outputs<'a> {
     console: &'a Console,
-    inputs: Vec<&'a Path>,
-    overwrite: bool,
-    planned: Vec<(PathBuf, Option<String>)>,
-    staged: Vec<Staged>,
+    plan: OutputPlan,
+    staged: Staged,
 }
 
 pub(super) struct LayerOutput {
@@ -68,8 +66,7 @@ impl<'a> Outputs<'a> {
         overwrite: bool,
         console: &'a Console,
     ) -> Self {
-        let inputs = inputs.into_iter().collect();
-        Self { console, inputs, overwrite, planned: Vec::new(), staged: Vec::new() }
+        Self { console, plan: OutputPlan::new(inputs, overwrite), staged: Staged::default() }
     }
 
     pub(super) fn plan_layer(
@@ -78,10 +75,7 @@ impl<'a> Outputs<'a> {
         format: Option<Format>,
         name: &str,
     ) -> Result<LayerOutput> {
-        let output =
-            Output::plan(path, &WriteOptions { format, overwrite: self.overwrite }, name, &self.inputs)?;
-        self.claim(path, (output.format() == Format::GeoPackage).then(|| name.to_lowercase()))?;
-        Ok(LayerOutput { output, name: name.to_owned() })
+        Ok(LayerOutput { output: self.plan.layer(path, format, name)?, name: name.to_owned() })
     }
 
     pub(super) fn plan_lines(
@@ -102,34 +96,18 @@ impl<'a> Outputs<'a> {
                 .in_file(path.display())
                 .cure("end its name in .svg or .png")
         })?;
-        Ok(PictureOutput { output: self.plan_plain(path)?, encoding })
+        let extension = if matches!(encoding, Encoding::Svg) { "svg" } else { "png" };
+        Ok(PictureOutput { output: self.plan.plain(path, extension)?, encoding })
     }
 
+    /// Plans the file for the summary.
     pub(super) fn plan_plain(&mut self, path: &Path) -> Result<PlainOutput> {
-        self.claim(path, None)?;
-        PlainOutput::plan(path, self.overwrite, &self.inputs)
-    }
-
-    /// Two outputs may share a file only as different layers of a GeoPackage.
-    fn claim(&mut self, path: &Path, layer: Option<String>) -> Result<()> {
-        let folder = path.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."));
-        let whole = match (folder.canonicalize(), path.file_name()) {
-            (Ok(folder), Some(name)) if path != Path::new("-") => folder.join(name),
-            _ => path.to_owned(),
-        };
-        let is_apart = |other: &Option<String>| layer.is_some() && other.is_some() && *other != layer;
-        if self.planned.iter().any(|(path, other)| *path == whole && !is_apart(other)) {
-            return Err(Failure::new("two outputs have this name")
-                .in_file(path.display())
-                .cure("give each its own"));
-        }
-        self.planned.push((whole, layer));
-        Ok(())
+        self.plan.plain(path, "json")
     }
 
     /// Whether an output has taken standard output.
     pub(super) fn use_standard_output(&self) -> bool {
-        self.planned.iter().any(|(path, _)| path == Path::new("-"))
+        self.plan.uses_standard_output()
     }
 
     /// Starts the last stage of a run, at this share of it.
@@ -150,37 +128,32 @@ impl<'a> Outputs<'a> {
         let needs_code = planned.output.format() != Format::Shapefile;
         let crs = crs.map(if needs_code { Crs::label } else { Crs::label_without_code });
         let layer = Layer { name: planned.name, crs, geometry, ids, fields };
-        self.staged.push(self.console.warned(|warnings| planned.output.stage(&layer, warnings))?);
-        Ok(())
+        self.console.warned(|warnings| planned.output.stage(&layer, &mut self.staged, warnings))
     }
 
     pub(super) fn stage_picture(&mut self, planned: PictureOutput, picture: &Picture) -> Result<()> {
         let bytes = self.console.warned(|warnings| picture.encode(planned.encoding, warnings))?;
-        self.staged.push(planned.output.stage(&bytes)?);
+        self.staged.append(planned.output.stage(&bytes)?);
         Ok(())
     }
 
     /// Writes the summary if a file was planned for it, and puts everything in place.
     pub(super) fn commit(mut self, file: Option<PlainOutput>, summary: &Value) -> Result<()> {
         if let Some(file) = file {
-            self.staged.push(file.stage(format!("{summary:#}\n").as_bytes())?);
+            self.staged.append(file.stage(format!("{summary:#}\n").as_bytes())?);
         }
-        let _held = COMMITTING.lock().unwrap_or_else(PoisonError::into_inner);
-        self.staged.into_iter().try_for_each(Staged::commit)
+        self.staged.commit()
     }
 }
 
 /// The picture format that a file's extension names.
 pub(super) fn picture_encoding(path: &Path) -> Option<Encoding> {
-    Encoding::named(path.extension()?.to_str()?)
+    Encoding::named(without_packing(path).extension()?.to_str()?)
 }
 
 /// A layer's name from that of its file, unless that is a stream.
 pub(super) fn stem(path: &Path) -> Option<String> {
-    let name = path.file_stem().filter(|_| path != Path::new("-"))?;
-    let is_packed =
-        path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz") || end.eq_ignore_ascii_case("zip"));
-    let name = if is_packed { Path::new(name).file_stem()? } else { name };
+    let name = without_packing(path).file_stem().filter(|_| path != Path::new("-"))?;
     Some(name.to_string_lossy().into_owned())
 }
 

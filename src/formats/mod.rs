@@ -23,6 +23,7 @@ mod limits;
 mod output;
 mod request;
 mod rows;
+mod scratch;
 mod shapes;
 mod source;
 mod undefined_crs;
@@ -30,5 +31,6 @@ mod wkt;
 
 pub(crate) use format::Format;
 pub(crate) use input::read;
-pub(crate) use output::{Output, PlainOutput, Staged, WriteOptions, discard_staged};
+pub(crate) use output::{Output, OutputPlan, PlainOutput, Staged, without_packing};
 pub(crate) use request::ReadOptions;
+pub(crate) use scratch::discard_staged;

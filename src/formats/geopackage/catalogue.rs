@@ -2,7 +2,7 @@
 
 use rusqlite::{Connection, OptionalExtension, Result, params};
 
-use super::{quoted, table_exists};
+use super::sql::{quoted, table_exists};
 use crate::layer::CrsLabel;
 
 const TABLES: &str = "
@@ -61,10 +61,11 @@ fn add_srs(
     wkt: &str,
 ) -> Result<()> {
     // With the extension for WKT 2, a further column must be filled.
-    let (column, value) = match database.column_exists(None, "gpkg_spatial_ref_sys", "definition_12_063")? {
-        true => (", definition_12_063", ", 'undefined'"),
-        false => ("", ""),
-    };
+    let (column, value) =
+        match database.column_exists(Some("main"), "gpkg_spatial_ref_sys", "definition_12_063")? {
+            true => (", definition_12_063", ", 'undefined'"),
+            false => ("", ""),
+        };
     let insert = format!(
         "INSERT INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition{column})
          SELECT ?1, ?2, ?3, ?4, ?5{value} WHERE NOT EXISTS (SELECT 1 FROM gpkg_spatial_ref_sys WHERE srs_id = ?2)"
@@ -95,7 +96,7 @@ pub(super) fn srs_id(database: &Connection, crs: Option<&CrsLabel>) -> Result<i3
     }
     let mut id = code.map_or(FIRST_CUSTOM_SRS, |(_, code)| code);
     while find("srs_id = ?1", params![id])?.is_some() {
-        id = FIRST_CUSTOM_SRS.max(id + 1);
+        id = FIRST_CUSTOM_SRS.max(id.wrapping_add(1));
     }
     add_srs(database, crs.name.as_deref().unwrap_or("Unnamed"), id, code.unwrap_or(("NONE", id)), wkt)?;
     Ok(id)
@@ -141,13 +142,15 @@ pub(super) fn remove_layer(database: &Connection, name: &str) -> Result<()> {
     if let Some(column) =
         find("SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?1 COLLATE NOCASE")?
     {
-        database
-            .execute(&format!("DROP TABLE IF EXISTS {}", quoted(&format!("rtree_{name}_{column}"))), [])?;
+        database.execute(
+            &format!("DROP TABLE IF EXISTS main.{}", quoted(&format!("rtree_{name}_{column}"))),
+            [],
+        )?;
     }
     if let Some(kind) =
         find("SELECT type FROM sqlite_master WHERE name = ?1 COLLATE NOCASE AND type IN ('table', 'view')")?
     {
-        database.execute(&format!("DROP {kind} {}", quoted(name)), [])?;
+        database.execute(&format!("DROP {kind} main.{}", quoted(name)), [])?;
     }
     for list in [
         "gpkg_extensions",

@@ -6,7 +6,8 @@
 use rayon::prelude::*;
 use rusqlite::{Connection, Result, params};
 
-use super::{catalogue, quoted};
+use super::catalogue;
+use super::sql::{insert_rows, quoted};
 use crate::formats::shapes::bounds;
 use crate::layer::Geometry;
 
@@ -33,16 +34,14 @@ impl Index<'_> {
         quoted(&format!("rtree_{}_{}{suffix}", self.table, self.column))
     }
 
-    pub(super) fn create(
+    /// Indexes a table that has all its rows.
+    pub(super) fn build(
         &self,
         database: &Connection,
         geometry: &Geometry,
         id_of: impl Fn(usize) -> i64 + Sync,
     ) -> Result<()> {
-        database.execute(
-            &format!("CREATE VIRTUAL TABLE {} USING rtree(id, minx, maxx, miny, maxy)", self.name("")),
-            [],
-        )?;
+        self.create(database)?;
         let cells = (0..geometry.len()).filter_map(|row| {
             let [low, high] = bounds(&geometry.vertices()[geometry.vertex_range(row)])?;
             Some(Cell {
@@ -50,7 +49,26 @@ impl Index<'_> {
                 bounds: [below(low[0]), -below(-high[0]), below(low[1]), -below(-high[1])],
             })
         });
-        self.fill(database, cells.collect())?;
+        self.fill(database, cells.collect())
+    }
+
+    /// Takes over the index of the same rows from an attached database.
+    ///
+    /// That may have pages of another size, and so other nodes. SQLite takes the nodes' size from the root.
+    pub(super) fn copy(&self, database: &Connection, attached: &str) -> Result<()> {
+        self.create(database)?;
+        ["_node", "_rowid", "_parent"].into_iter().try_for_each(|suffix| {
+            let table = self.name(suffix);
+            database.execute_batch(&format!(
+                "DELETE FROM main.{table}; INSERT OR ROLLBACK INTO main.{table} SELECT * FROM {attached}.{table}"
+            ))
+        })
+    }
+
+    fn create(&self, database: &Connection) -> Result<()> {
+        let name = self.name("");
+        database
+            .execute(&format!("CREATE VIRTUAL TABLE {name} USING rtree(id, minx, maxx, miny, maxy)"), [])?;
         database.execute_batch(&self.triggers())?;
         catalogue::add_extension(database, self.table, Some(self.column), "gpkg_rtree_index", "write-only")
     }
@@ -77,7 +95,7 @@ impl Index<'_> {
             }
             owners.par_sort_unstable();
             let owner_table = self.name(if depth == 0 { "_rowid" } else { "_parent" });
-            super::write::insert_rows(database, &owner_table, 2, owners.len(), |statement, first, row| {
+            insert_rows(database, &owner_table, 2, owners.len(), |statement, first, row| {
                 statement.raw_bind_parameter(first, owners[row][0])?;
                 statement.raw_bind_parameter(first + 1, owners[row][1])
             })?;

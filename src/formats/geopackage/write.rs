@@ -1,68 +1,88 @@
-//! A layer as a feature table with a spatial index.
+//! Layers as feature tables with spatial indexes, in a new file that no other program knows of.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use rusqlite::Connection;
 use rusqlite::types::{ToSqlOutput, ValueRef};
-use rusqlite::{Connection, Statement, params};
 
-use super::rtree::Index;
-use super::{blob, catalogue, check_layer_name, quoted};
-use crate::failure::{Failure, Result, Warnings};
+use super::sql::{insert_rows, quoted};
+use super::table::Table;
+use super::{blob, time};
+use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::formats::fields::{self, Field, Names};
-use crate::formats::shapes::bounds;
-use crate::layer::{Layer, Shape, Value, Values};
+use crate::layer::{Layer, Value, Values};
 
 /// SQLite's 2,000 columns, less the key and the geometry.
 const MOST_FIELDS: usize = 1998;
 
-/// Adds the layer to the file at `path`, in place of any of its name. The file is a staged one.
-pub(in crate::formats) fn write(path: &Path, layer: &Layer, warnings: &mut Warnings) -> Result<()> {
-    check_layer_name(&layer.name)?;
-    let fids = usable_fids(layer);
-    let mut fields =
-        if fids.is_some() { fields::attributes(layer) } else { fields::with_ids(layer, warnings) };
-    if fields.len() > MOST_FIELDS {
-        let cause =
-            format!("{} fields are more than the {MOST_FIELDS} that a GeoPackage holds", fields.len());
-        return Err(Failure::new(cause).cure("write FlatGeobuf or GeoJSON"));
+pub(in crate::formats) fn check_layer_name(name: &str) -> Result<()> {
+    let is_reserved =
+        ["gpkg_", "rtree_", "sqlite_"].iter().any(|start| name.to_ascii_lowercase().starts_with(start));
+    if is_reserved || name.is_empty() || name.contains('\0') {
+        return Err(Failure::new(format!("a GeoPackage cannot have a layer named '{name}'"))
+            .cure(Cure::RenameOutputLayer));
     }
-    let mut names = Names::default();
-    names.fit(&mut fields, usize::MAX, "field names must differ in more than letter case", warnings);
-    let has_nan = |values: &Values| fields::any_real(values, f64::is_nan);
-    fields::warn_of(&fields, has_nan, "a GeoPackage has no NaN; written as null in", warnings);
-    let (key, column) = (names.claim("fid", usize::MAX), names.claim("geom", usize::MAX));
-    let index = Index { table: &layer.name, key: &key, column: &column };
-    let fid_of = |row: usize| fids.and_then(|fids| fids[row]).unwrap_or(row as i64 + 1);
+    Ok(())
+}
 
-    let mut database = Connection::open(path)?;
-    // A staged file that fails is thrown away, so it needs no journal.
-    database
-        .execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF")?;
-    let transaction = database.transaction()?;
-    catalogue::prepare(&transaction)?;
-    catalogue::remove_layer(&transaction, &layer.name)?;
-    let srs_id = catalogue::srs_id(&transaction, layer.crs.as_ref())?;
-    create_table(&transaction, layer, &index, &fields, srs_id)?;
-    let as_multi = layer.geometry.has_multi();
-    let mut cell = Vec::new();
-    insert_rows(
-        &transaction,
-        &quoted(&layer.name),
-        2 + fields.len(),
-        layer.geometry.len(),
-        |statement, first, row| {
-            cell.clear();
-            blob::write(&mut cell, &layer.geometry, row, as_multi, srs_id);
-            statement.raw_bind_parameter(first, fid_of(row))?;
-            statement.raw_bind_parameter(first + 1, (!cell.is_empty()).then_some(cell.as_slice()))?;
-            (first + 2..)
-                .zip(&fields)
-                .try_for_each(|(at, field)| statement.raw_bind_parameter(at, to_sql(field.values.get(row))))
-        },
-    )?;
-    index.create(&transaction, &layer.geometry, fid_of)?;
-    transaction.commit()?;
-    database.close().map_err(|(_, error)| error.into())
+/// A whole GeoPackage in a scratch folder. It becomes the output, or its layers are copied into the output.
+#[derive(Debug)]
+pub(in crate::formats) struct Draft {
+    path: PathBuf,
+    /// Each table, with this file's id for its CRS.
+    pub(super) tables: Vec<(Table, i32)>,
+}
+
+impl Draft {
+    pub(in crate::formats) fn new(path: PathBuf) -> Self {
+        Self { path, tables: Vec::new() }
+    }
+
+    pub(in crate::formats) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(in crate::formats) fn layer_names(&self) -> Vec<&str> {
+        self.tables.iter().map(|(table, _)| table.name.as_str()).collect()
+    }
+
+    pub(in crate::formats) fn add(&mut self, layer: &Layer, warnings: &mut Warnings) -> Result<()> {
+        check_layer_name(&layer.name)?;
+        let fids = usable_fids(layer);
+        let fields = fitted_fields(layer, fids.is_some(), warnings)?;
+        let fid_of = |row: usize| fids.and_then(|fids| fids[row]).unwrap_or(row as i64 + 1);
+        let table = Table::new(layer, &fields);
+
+        let mut database = Connection::open(&self.path)?;
+        // A draft that fails is thrown away, so it needs no journal.
+        database.execute_batch(
+            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF",
+        )?;
+        let transaction = database.transaction()?;
+        let srs_id = table.create(&transaction)?;
+        let as_multi = layer.geometry.has_multi();
+        let mut cell = Vec::new();
+        insert_rows(
+            &transaction,
+            &quoted(&layer.name),
+            2 + fields.len(),
+            layer.geometry.len(),
+            |statement, first, row| {
+                cell.clear();
+                blob::write(&mut cell, &layer.geometry, row, as_multi, srs_id);
+                statement.raw_bind_parameter(first, fid_of(row))?;
+                statement.raw_bind_parameter(first + 1, (!cell.is_empty()).then_some(cell.as_slice()))?;
+                (first + 2..)
+                    .zip(&fields)
+                    .try_for_each(|(at, field)| statement.raw_bind_parameter(at, to_sql(field.values, row)))
+            },
+        )?;
+        table.index().build(&transaction, &layer.geometry, fid_of)?;
+        transaction.commit()?;
+        database.close().map_err(|(_, error)| error)?;
+        self.tables.push((table, srs_id));
+        Ok(())
+    }
 }
 
 /// The ids, if they can be the table's key. Rows come back in its order, so they must rise.
@@ -71,87 +91,40 @@ fn usable_fids(layer: &Layer) -> Option<&[Option<i64>]> {
     (ids.first().is_none_or(|&first| first >= Some(0)) && ids.is_sorted_by(|a, b| a < b)).then_some(ids)
 }
 
-fn create_table(
-    database: &Connection,
-    layer: &Layer,
-    index: &Index,
-    fields: &[Field],
-    srs_id: i32,
-) -> rusqlite::Result<()> {
-    let geometry_type = match (layer.geometry.shape(), layer.geometry.has_multi()) {
-        (Shape::Point, false) => "POINT",
-        (Shape::Point, true) => "MULTIPOINT",
-        (Shape::Line, false) => "LINESTRING",
-        (Shape::Line, true) => "MULTILINESTRING",
-    };
-    let mut columns = vec![
-        format!("{} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL", quoted(index.key)),
-        format!("{} {geometry_type}", quoted(index.column)),
-    ];
-    columns
-        .extend(fields.iter().map(|field| format!("{} {}", quoted(&field.name), column_type(field.values))));
-    database.execute(&format!("CREATE TABLE {} ({})", quoted(&layer.name), columns.join(", ")), [])?;
-    let corners = bounds(layer.geometry.vertices());
-    let [min_x, min_y, max_x, max_y] =
-        [0, 1, 2, 3].map(|at| corners.map(|corners| corners.as_flattened()[at]));
-    // Another layer may have this name as its title, and titles must differ.
-    database.execute(
-        "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id)
-         VALUES (?1, 'features', (SELECT ?1 EXCEPT SELECT identifier FROM gpkg_contents), ?2, ?3, ?4, ?5, ?6)",
-        params![layer.name, min_x, min_y, max_x, max_y, srs_id],
-    )?;
-    database.execute(
-        "INSERT INTO gpkg_geometry_columns VALUES (?1, ?2, ?3, ?4, ?5, 0)",
-        params![layer.name, index.column, geometry_type, srs_id, layer.geometry.has_heights()],
-    )?;
-    let mut json = fields.iter().filter(|field| matches!(field.values, Values::Json(_)));
-    json.try_for_each(|field| catalogue::mark_json(database, &layer.name, &field.name))
-}
-
-/// Inserts many rows with each statement, which spares SQLite opening and seeking the table for every one.
-/// `bind` gets the statement, the number of the row's first parameter, and the row.
-pub(super) fn insert_rows(
-    database: &Connection,
-    quoted_table: &str,
-    columns: usize,
-    rows: usize,
-    mut bind: impl FnMut(&mut Statement, usize, usize) -> rusqlite::Result<()>,
-) -> rusqlite::Result<()> {
-    const PARAMETERS: usize = 512;
-    let tuple = format!("({})", vec!["?"; columns].join(","));
-    let mut row = 0;
-    for batch in [PARAMETERS.div_ceil(columns), 1] {
-        let tuples = vec![tuple.as_str(); batch].join(",");
-        let mut statement =
-            database.prepare(&format!("INSERT OR FAIL INTO {quoted_table} VALUES {tuples}"))?;
-        while row + batch <= rows {
-            (0..batch).try_for_each(|index| bind(&mut statement, 1 + index * columns, row + index))?;
-            statement.raw_execute()?;
-            row += batch;
-        }
+/// The fields under names that SQLite tells apart. Says what they lose.
+fn fitted_fields<'a>(layer: &'a Layer, ids_are_key: bool, warnings: &mut Warnings) -> Result<Vec<Field<'a>>> {
+    let mut fields = if ids_are_key { fields::attributes(layer) } else { fields::with_ids(layer, warnings) };
+    if fields.len() > MOST_FIELDS {
+        let cause =
+            format!("{} fields are more than the {MOST_FIELDS} that a GeoPackage holds", fields.len());
+        return Err(Failure::new(cause).cure("write FlatGeobuf or GeoJSON"));
     }
-    Ok(())
+    Names::default().fit(
+        &mut fields,
+        usize::MAX,
+        "field names must differ in more than letter case",
+        warnings,
+    );
+    let has_nan = |values: &Values| fields::any_real(values, f64::is_nan);
+    fields::warn_of(&fields, has_nan, "a GeoPackage has no NaN; written as null in", warnings);
+    fields::warn_of(&fields, time::has_offset, "a GeoPackage has no time zones; changed to UTC in", warnings);
+    Ok(fields)
 }
 
-fn column_type(values: &Values) -> &'static str {
-    match values {
-        Values::Boolean(_) => "BOOLEAN",
-        Values::Integer(_) => "INTEGER",
-        Values::Real(_) => "REAL",
-        Values::Text(_) | Values::Json(_) => "TEXT",
-        Values::Date(_) => "DATE",
-        Values::DateTime(_) => "DATETIME",
-        Values::Binary(_) => "BLOB",
-    }
-}
-
-fn to_sql(value: Value) -> ToSqlOutput {
-    ToSqlOutput::Borrowed(match value {
+fn to_sql(values: &Values, row: usize) -> ToSqlOutput<'_> {
+    ToSqlOutput::Borrowed(match values.get(row) {
         Value::Null => ValueRef::Null,
         Value::Boolean(flag) => ValueRef::Integer(flag.into()),
         Value::Integer(number) => ValueRef::Integer(number),
         Value::Real(number) => ValueRef::Real(number),
-        Value::Text(text) => ValueRef::Text(text.as_bytes()),
+        Value::Text(text) => {
+            if let Values::DateTime(_) = values
+                && let Some(time) = time::standard(text)
+            {
+                return time.into();
+            }
+            ValueRef::Text(text.as_bytes())
+        }
         Value::Binary(bytes) => ValueRef::Blob(bytes),
     })
 }
