@@ -99,16 +99,17 @@ fn writing_a_layer_keeps_the_others() {
 }
 
 #[test]
-fn a_file_that_another_program_has_open_is_read_but_not_replaced() {
+fn a_file_that_another_program_has_open_is_read_and_added_to() {
     let folder = Folder::with_clean();
     folder.ok(&["convert", "clean.csv", "a #1?.gpkg"]);
     let other = open(&folder, "a #1?.gpkg");
     other.execute_batch("PRAGMA journal_mode = WAL; DELETE FROM clean WHERE fid = 2").unwrap();
     assert_eq!(folder.read("a #1?.gpkg").ids(), json!([1, 3]));
-    folder.fails(&["convert", "clean.csv", "a #1?.gpkg", "--overwrite"], &["open in another program"]);
-    drop(other);
-    assert_eq!(folder.read("a #1?.gpkg").ids(), json!([1, 3]));
     folder.ok(&["convert", "clean.csv", "a #1?.gpkg", "--output-layer", "more"]);
+    other.execute_batch("DELETE FROM more WHERE fid = 1").unwrap();
+    drop(other);
+    assert_eq!(folder.read_with("a #1?.gpkg", &["-l", "clean"]).ids(), json!([1, 3]));
+    assert_eq!(folder.read_with("a #1?.gpkg", &["-l", "more"]).ids(), json!([2, 3]));
     assert_eq!(folder.listing(), ["a #1?.gpkg", "clean.csv"]);
 }
 
