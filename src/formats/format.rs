@@ -1,7 +1,7 @@
 //! The formats, and how a name, an extension or the first bytes tell them apart.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 /// A file format for layers.
@@ -39,7 +39,7 @@ impl Format {
 
     /// The format that a path's extension stands for, looking past `.gz`.
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
-        let extension = extension(without_gz(path));
+        let extension = extension(&without_gz(path));
         FORMATS.iter().find(|entry| entry.2.contains(&extension.as_str())).map(|entry| entry.0)
     }
 
@@ -52,7 +52,7 @@ impl Format {
         }
     }
 
-    /// The format of text that no extension vouches for.
+    /// The format of text whose extension does not tell.
     pub(super) fn of_text(text: &str) -> Self {
         const TSPLIB_SECTIONS: [&str; 3] =
             ["NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION"];
@@ -111,9 +111,6 @@ pub(super) fn stem(path: &Path) -> String {
     without_gz(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-fn without_gz(path: &Path) -> &Path {
-    match path.file_stem() {
-        Some(stem) if extension(path) == "gz" => Path::new(stem),
-        _ => path,
-    }
+pub(super) fn without_gz(path: &Path) -> PathBuf {
+    if extension(path) == "gz" { path.with_extension("") } else { path.to_owned() }
 }

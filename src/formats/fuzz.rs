@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::sync::Once;
 
+use super::format::Format;
 use super::request::{ReadOptions, Request};
-use super::{Format, delimited, flatgeobuf, geojson, geopackage, input, shapefile, shapes, tsplib};
+use super::{delimited, flatgeobuf, geojson, geopackage, input, shapefile, shapes, tsplib};
 use crate::failure::{Result, Warnings};
 use crate::layer::{Layer, Shape};
 

@@ -2,15 +2,20 @@
 
 use std::path::Path;
 
-use super::archive::{self, Archive};
-use super::request::{ReadOptions, Request};
-use super::source::Sidecar;
+use super::archive::{self, Archive, Member};
+use super::archive_choice::{self, Choice};
+use super::foreign::{self, Origin};
+use super::format::{self, Format};
+use super::request::{ReadOptions, Request, is_name_of_file, no_such_layer, quote, same_name};
+use super::source::{self, Sidecar};
 use super::{
-    Format, delimited, encoding, flatgeobuf, format, geojson, geopackage, limits, shapefile, source, tsplib,
-    undefined_crs,
+    delimited, encoding, flatgeobuf, geojson, geopackage, gzip, limits, shapefile, tsplib, undefined_crs,
 };
-use crate::failure::{Failure, Result, Warnings};
+use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::layer::{Layer, Shape};
+
+/// How much of an SQLite database is searched for the definitions of its first tables.
+const SCHEMA_BYTES: usize = 1 << 20;
 
 /// Reads the layer of a file, or of standard input for `-`.
 pub(crate) fn read(
@@ -44,9 +49,21 @@ fn finish(mut layer: Layer, request: &Request) -> Result<Layer> {
 }
 
 fn read_path(path: &Path, request: &mut Request) -> Result<Layer> {
-    let format = request.options.format.or(source::format_by_signature(path));
-    if format == Some(Format::GeoPackage) && source::format_by_signature(path).is_some() {
-        return geopackage::read_file(path, request);
+    if !source::is_standard_stream(path) {
+        request.origin.path = path.to_owned();
+    }
+    let signature = source::format_by_signature(path);
+    if signature.is_some() && request.options.format.or(signature) == Some(Format::GeoPackage) {
+        return geopackage::read_file(path, request).map_err(|failure| {
+            foreign::of_sqlite(&source::start(path, SCHEMA_BYTES), &request.origin).unwrap_or(failure)
+        });
+    }
+    // A file in another format may be huge, so it is refused before it is loaded.
+    if request.options.format.or(signature).is_none()
+        && let Some(refusal) =
+            foreign::of_path(&request.origin.path, &source::start(path, foreign::START_BYTES))
+    {
+        return Err(refusal);
     }
     let extension = format::extension(path);
     if extension != "shp" && shapefile::READ_EXTENSIONS.contains(&extension.as_str()) {
@@ -66,41 +83,108 @@ pub(super) fn read_packed(
     sidecar: Sidecar,
     request: &mut Request,
 ) -> Result<Layer> {
-    let bytes = source::gunzip(bytes)?;
+    let bytes = gunzip(bytes, request)?;
     if !archive::is_zip(&bytes) {
         return read_plain(bytes, path, sidecar, request);
     }
     let mut archive = Archive::open(&bytes)?;
-    let member = archive.choose(request)?;
-    request.name = format::stem(Path::new(&member));
-    let stem = member.rsplit_once('.').map_or("", |(stem, _)| stem);
-    let content = source::gunzip(archive.unpack(&member)?.unwrap_or_default())?;
-    read_plain(
-        content,
-        Path::new(&member),
-        &mut |extension| archive.unpack(&format!("{stem}.{extension}")),
-        request,
-    )
-}
-
-fn read_plain(bytes: Vec<u8>, path: &Path, sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
-    // All sorts of text are named .txt, so its content decides.
-    let named = Format::of_path(path).filter(|_| format::extension(path) != "txt");
-    match request.options.format.or(Format::of_signature(&bytes)).or(named) {
-        Some(Format::Shapefile) => shapefile::read(&bytes, sidecar, request),
-        Some(Format::GeoPackage) => geopackage::read_bytes(&bytes, request),
-        Some(Format::FlatGeobuf) => flatgeobuf::read(&bytes, request),
-        format => read_text(
-            &encoding::decode_file(bytes, request.encoding, &mut request.warnings)?,
-            format,
-            sidecar,
-            request,
-        ),
+    match archive_choice::choose(&mut archive, request)? {
+        Choice::File(member) => read_member(&mut archive, &member, request),
+        Choice::GeoPackages(members) => read_named_table(&mut archive, &members, request),
     }
 }
 
+/// Unpacks gzip, and passes anything else on.
+fn gunzip(bytes: Vec<u8>, request: &mut Request) -> Result<Vec<u8>> {
+    if !gzip::is_gzip(&bytes) {
+        return Ok(bytes);
+    }
+    request.origin = Origin { path: format::without_gz(&request.origin.path), is_packed: true };
+    gzip::unpack(&bytes, &mut request.warnings)
+}
+
+fn read_member(archive: &mut Archive, member: &Member, request: &mut Request) -> Result<Layer> {
+    let path = Path::new(&member.name);
+    request.name = format::stem(path);
+    request.origin = Origin { path: path.to_owned(), is_packed: true };
+    let bytes = gunzip(archive.unpack(member)?, request)?;
+    // A workbook is a zip archive too.
+    if archive::is_zip(&bytes)
+        && let Ok(inner) = Archive::open(&bytes)
+        && let Some(refusal) = foreign::of_archive(&inner.names(), &request.origin)
+    {
+        return Err(refusal);
+    }
+    read_plain(bytes, path, &mut |extension| archive.unpack_sidecar(member, extension), request)
+}
+
+/// Reads the named layer from the one GeoPackage in an archive that has it.
+fn read_named_table(archive: &mut Archive, members: &[Member], request: &mut Request) -> Result<Layer> {
+    let (mut found, mut known_layers) = (None, Vec::new());
+    for member in members {
+        match read_member(archive, member, request) {
+            Ok(_) if found.is_some() => {
+                return Err(Failure::new("several GeoPackages in it have that layer").cure("unpack it first"));
+            }
+            Ok(layer) => found = Some(layer),
+            Err(failure) => match failure.cures() {
+                [Cure::UseKnownLayer(layers)] => known_layers.push(layers.clone()),
+                _ => return Err(failure),
+            },
+        }
+    }
+    let wanted = request.options.layer.as_deref().unwrap_or_default();
+    found.ok_or_else(|| no_such_layer(wanted, known_layers.join(", ")))
+}
+
+/// Reads a file that is not packed, or names its format if we cannot.
+fn read_plain(bytes: Vec<u8>, path: &Path, sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
+    let signature = Format::of_signature(&bytes);
+    let refusal = match signature {
+        None => foreign::of_content(&bytes, &request.origin),
+        Some(Format::GeoPackage) => {
+            foreign::of_sqlite(&bytes[..bytes.len().min(SCHEMA_BYTES)], &request.origin)
+        }
+        Some(_) => None,
+    };
+    // All sorts of text are named .txt, so its content decides.
+    let named = Format::of_path(path).filter(|_| format::extension(path) != "txt");
+    match (request.options.format.or(signature), refusal) {
+        (None, Some(refusal)) => Err(refusal),
+        // A format that the user names is tried, whatever the content looks like.
+        (format, refusal) => read_as(format.or(named), bytes, path, sidecar, request)
+            .map_err(|failure| refusal.unwrap_or(failure)),
+    }
+}
+
+fn read_as(
+    format: Option<Format>,
+    bytes: Vec<u8>,
+    path: &Path,
+    sidecar: Sidecar,
+    request: &mut Request,
+) -> Result<Layer> {
+    let layer = match format {
+        Some(Format::GeoPackage) => return geopackage::read_bytes(&bytes, request),
+        Some(Format::Shapefile) => shapefile::read(&bytes, sidecar, request)?,
+        Some(Format::FlatGeobuf) => flatgeobuf::read(&bytes, request)?,
+        _ => {
+            let text = encoding::decode_file(bytes, request.encoding, &mut request.warnings)?;
+            read_text(&text, format, sidecar, request)?
+        }
+    };
+    // This is no failure, since the name that was asked for also names the output's layer.
+    if let Some(wanted) = &request.options.layer
+        && !(same_name(wanted, &layer.name) || is_name_of_file(wanted, path))
+    {
+        let (wanted, only) = (quote(wanted), quote(&layer.name));
+        request.warnings.push(format_args!("no layer is named {wanted}, so its only layer, {only}, is read"));
+    }
+    Ok(layer)
+}
+
 fn read_text(text: &str, format: Option<Format>, sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
-    // With no header to write, a layer of no features is no text in these two. Elsewhere that is a mishap.
+    // These two formats have no header, so an empty file is a layer without features.
     if text.trim_start().is_empty() && !matches!(format, Some(Format::GeoJsonSeq | Format::Xy)) {
         return Err(Failure::new("is empty"));
     }

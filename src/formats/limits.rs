@@ -1,12 +1,17 @@
-//! Bounds on what a file may ask for, far above real use. docs/formats.md lists them.
+//! Bounds on the size of an input, far above real use. docs/formats.md lists them.
 
 use crate::failure::{Failure, Result};
 
 /// Features in a layer, and also vertices.
 pub(super) const POINTS: u64 = 500_000_000;
 pub(super) const FIELDS: usize = 10_000;
-/// Features times fields. A small GeoJSON file with new keys in every feature could ask for terabytes.
+/// Features times fields.
 pub(super) const CELLS: u64 = 1_000_000_000;
+/// The cells that any file may have. A cell takes 16 bytes, whether it has a value or not.
+const FREE_CELLS: u64 = 8_000_000;
+/// The further cells that each byte of a file may stand for. A point with a few tags takes 150 bytes or
+/// more in GeoJSON, so an export from OpenStreetMap may have 2,400 keys however many features it has.
+const CELLS_PER_BYTE: u64 = 16;
 /// Arrays, objects or geometry collections inside one another.
 pub(super) const NESTING: usize = 128;
 /// A line of CSV, x y text or TSPLIB. JSON has no lines to speak of.
@@ -35,6 +40,20 @@ pub(super) fn check_table(features: usize, fields: usize) -> Result<()> {
     Ok(())
 }
 
+/// For formats in which an empty cell takes no bytes, so that a small file could ask for gigabytes.
+pub(super) fn check_sparse_table(features: usize, fields: usize, file_bytes: usize) -> Result<()> {
+    check_table(features, fields)?;
+    let allowed = FREE_CELLS + CELLS_PER_BYTE * file_bytes as u64;
+    if features as u64 * fields as u64 > allowed {
+        let cause = format!(
+            "{features} features of {fields} mostly empty fields are more than the limit of {allowed} values \
+             for a file of this size"
+        );
+        return Err(Failure::new(cause).cure("read only the fields that you need"));
+    }
+    Ok(())
+}
+
 pub(super) fn check_nesting(depth: usize) -> Result<()> {
     if depth > NESTING {
         return Err(Failure::new(format!("nested deeper than the limit of {NESTING} levels")));
@@ -42,7 +61,7 @@ pub(super) fn check_nesting(depth: usize) -> Result<()> {
     Ok(())
 }
 
-/// Looks at one window of the limit's length at a time, from its end, so it costs next to nothing.
+/// Jumps to the last line end within the limit's reach, again and again, so most bytes are never looked at.
 pub(super) fn check_lines(text: &str) -> Result<()> {
     let mut start = 0;
     while let Some(window) = text.as_bytes().get(start..=start + LINE_BYTES) {
@@ -53,6 +72,10 @@ pub(super) fn check_lines(text: &str) -> Result<()> {
         start += end + 1;
     }
     Ok(())
+}
+
+pub(super) fn out_of_memory() -> Failure {
+    Failure::new("there is not enough memory to read it").cure("read a part of it, or allow more memory")
 }
 
 pub(super) fn too_large_unpacked() -> Failure {

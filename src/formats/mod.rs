@@ -11,13 +11,16 @@ mod shapefile;
 mod tsplib;
 
 mod archive;
+mod archive_choice;
 mod bytes;
 mod columns;
 mod encoding;
 mod fields;
+mod foreign;
 mod format;
 #[cfg(fuzzing)]
 pub mod fuzz;
+mod gzip;
 mod input;
 mod limits;
 mod output;
@@ -26,6 +29,7 @@ mod rows;
 mod scratch;
 mod shapes;
 mod source;
+mod sparse;
 mod undefined_crs;
 mod wkt;
 

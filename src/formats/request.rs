@@ -1,11 +1,14 @@
 //! What the caller wants from a file.
 
-use super::Format;
+use std::path::Path;
+
 use super::encoding::Encoding;
+use super::foreign::Origin;
+use super::format::{self, Format};
 use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::layer::Shape;
 
-/// The user's say in how a file is read.
+/// The user's settings for reading a file.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct ReadOptions {
     pub(crate) format: Option<Format>,
@@ -36,6 +39,7 @@ pub(super) struct Request<'a> {
     pub(super) options: &'a ReadOptions,
     /// The layer's name, unless the file holds one.
     pub(super) name: String,
+    pub(super) origin: Origin,
     pub(super) encoding: Option<Encoding>,
     pub(super) warnings: Warnings,
     fields_seen: Vec<String>,
@@ -44,7 +48,8 @@ pub(super) struct Request<'a> {
 impl<'a> Request<'a> {
     pub(super) fn new(shape: Shape, options: &'a ReadOptions, name: String) -> Result<Self> {
         let encoding = options.encoding.as_deref().map(Encoding::from_option).transpose()?;
-        Ok(Self { shape, options, name, encoding, warnings: Warnings::default(), fields_seen: Vec::new() })
+        let (origin, warnings) = Default::default();
+        Ok(Self { shape, options, name, origin, encoding, warnings, fields_seen: Vec::new() })
     }
 
     /// Whether to read a field. Readers ask once for each field that the file has.
@@ -79,9 +84,9 @@ impl<'a> Request<'a> {
         }
         if let Some(wanted) = &self.options.layer {
             let exact = layers.iter().position(|layer| layer.0 == *wanted);
-            return exact.or_else(|| layers.iter().position(|layer| same_name(&layer.0, wanted))).ok_or_else(
-                || Failure::new(format!("no layer is named '{wanted}'")).cure(Cure::UseKnownLayer(all())),
-            );
+            return exact
+                .or_else(|| layers.iter().position(|layer| same_name(&layer.0, wanted)))
+                .ok_or_else(|| no_such_layer(wanted, all()));
         }
         let kind = if self.shape == Shape::Point { "point" } else { "line" };
         let fitting: Vec<usize> = (0..layers.len()).filter(|&index| layers[index].1).collect();
@@ -98,11 +103,24 @@ impl<'a> Request<'a> {
     }
 }
 
+/// `layers` lists those that there are.
+pub(super) fn no_such_layer(wanted: &str, layers: String) -> Failure {
+    Failure::new(format!("no layer is named '{wanted}'")).cure(Cure::UseKnownLayer(layers))
+}
+
+/// Whether a layer's name is that of a file, with or without its folders and extension.
+pub(super) fn is_name_of_file(layer: &str, path: &Path) -> bool {
+    let whole = [path.as_os_str(), path.file_name().unwrap_or_default(), path.with_extension("").as_os_str()]
+        .iter()
+        .any(|name| same_name(layer, &name.to_string_lossy()));
+    whole || same_name(layer, &format::stem(path))
+}
+
 pub(super) fn same_name(a: &str, b: &str) -> bool {
     a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
 }
 
-/// Names for a message, as many as can be read.
+/// Names for a message. A long list is cut short.
 pub(super) fn list(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     const SHOWN: usize = 40;
     let mut names = names.into_iter();

@@ -51,6 +51,11 @@ impl Shapes {
         self.geometry.len()
     }
 
+    /// The number of vertices so far, with those of the open feature.
+    pub(super) fn vertex_count(&self) -> usize {
+        self.geometry.vertices().len()
+    }
+
     /// Adds a point to the open feature. A height that is not finite counts as none.
     pub(super) fn point(&mut self, position: [f64; 2], height: Option<f64>) -> Result<()> {
         self.part(Shape::Point, &[position])?;

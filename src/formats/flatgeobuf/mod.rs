@@ -2,6 +2,7 @@
 //!
 //! No index is written: it would sort the features, and edges must stay in greedy order.
 
+mod geometry;
 mod read;
 mod write;
 

@@ -1,16 +1,22 @@
 //! A header, perhaps an index, then features to the end of the file.
 
+use std::borrow::Cow;
+
+use flatbuffers::VerifierOptions;
 use flatgeobuf::packed_r_tree::PackedRTree;
 use flatgeobuf::{
-    ColumnType, GeometryType, Header, size_prefixed_root_as_feature, size_prefixed_root_as_header,
+    ColumnType, Header, size_prefixed_root_as_feature_with_opts, size_prefixed_root_as_header_with_opts,
 };
 
+use super::geometry;
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::bytes::{array_at, take};
-use crate::formats::columns::{ColumnBuilder, recognise_dates};
-use crate::formats::request::Request;
+use crate::formats::columns::recognise_dates;
+use crate::formats::format::Format;
+use crate::formats::limits;
+use crate::formats::request::{Request, quote};
 use crate::formats::shapes::Shapes;
-use crate::formats::{Format, limits};
+use crate::formats::sparse::SparseColumn;
 use crate::layer::{Column, CrsLabel, Layer, Value, Values};
 
 const SIGNATURE_BYTES: usize = 8;
@@ -19,7 +25,8 @@ struct Property {
     name: String,
     kind: ColumnType,
     /// Nothing if the field is not wanted.
-    column: Option<ColumnBuilder>,
+    column: Option<SparseColumn>,
+    has_bad_text: bool,
 }
 
 pub(in crate::formats) fn read(bytes: &[u8], request: &mut Request) -> Result<Layer> {
@@ -28,7 +35,9 @@ pub(in crate::formats) fn read(bytes: &[u8], request: &mut Request) -> Result<La
     }
     let mut rest = bytes.get(SIGNATURE_BYTES..).unwrap_or_default();
     let header = take_table(&mut rest)
-        .and_then(|table| size_prefixed_root_as_header(table).map_err(|_| damaged()))
+        .and_then(|table| {
+            size_prefixed_root_as_header_with_opts(&verifier_options(table), table).map_err(|_| damaged())
+        })
         .map_err(|failure| failure.at("header"))?;
     // Zero means that the writer did not know the count.
     let count = header.features_count();
@@ -42,7 +51,8 @@ pub(in crate::formats) fn read(bytes: &[u8], request: &mut Request) -> Result<La
         .map(|column| Property {
             name: column.name().to_owned(),
             kind: column.type_(),
-            column: request.wants(column.name()).then(|| ColumnBuilder::typed(empty_values(column.type_()))),
+            column: request.wants(column.name()).then(|| SparseColumn::typed(empty_values(column.type_()))),
+            has_bad_text: false,
         })
         .collect();
     let wanted = properties.iter().filter(|property| property.column.is_some()).count();
@@ -52,19 +62,19 @@ pub(in crate::formats) fn read(bytes: &[u8], request: &mut Request) -> Result<La
     while (count == 0 && !rest.is_empty()) || (shapes.len() as u64) < count {
         let row = shapes.len();
         let mut add = || {
-            let feature = size_prefixed_root_as_feature(take_table(&mut rest)?).map_err(|_| damaged())?;
-            if let Some(geometry) = feature.geometry() {
-                add_geometry(geometry, header.geometry_type(), &mut shapes, &mut scratch)?;
-            }
+            let table = take_table(&mut rest)?;
+            let feature = size_prefixed_root_as_feature_with_opts(&verifier_options(table), table)
+                .map_err(|_| damaged())?;
             let is_own = feature.columns().is_some_and(|columns| !columns.is_empty());
             has_own_columns |= is_own;
             if let Some(values) = feature.properties().filter(|_| wanted > 0 && !is_own) {
                 add_properties(values.bytes(), &mut properties, row).ok_or_else(damaged)?;
             }
-            limits::check_table(row, wanted)?;
-            shapes.end_feature()
+            let kind = header.geometry_type();
+            feature.geometry().map_or(Ok(()), |found| geometry::add(found, kind, &mut shapes, &mut scratch))
         };
-        add().map_err(|failure| failure.at(format_args!("feature {}", row + 1)))?;
+        let added = add();
+        shapes.end_feature_or_skip(added, || format!("feature {}", row + 1))?;
     }
     if rest.iter().any(|&byte| byte != 0) {
         return Err(Failure::new(format!("goes on after the {count} features that its header states")));
@@ -73,20 +83,40 @@ pub(in crate::formats) fn read(bytes: &[u8], request: &mut Request) -> Result<La
         request.warnings.push("some features define their own columns, and those attributes are not read");
     }
     let rows = shapes.len();
-    let fields = properties.into_iter().filter_map(|Property { name, kind, column }| {
-        let values = column?.finish(rows)?;
-        Some(Column {
+    let geometry = shapes.into_geometry(request)?;
+    limits::check_sparse_table(rows, wanted, bytes.len())?;
+    let mut fields = Vec::new();
+    for Property { name, kind, column, has_bad_text } in properties {
+        let Some(column) = column else { continue };
+        if has_bad_text {
+            let name = quote(&name);
+            request
+                .warnings
+                .push(format_args!("field {name}: bytes that are not UTF-8 are read as \u{fffd}"));
+        }
+        let values = column.finish(rows)?;
+        fields.push(Column {
             name,
             values: if kind == ColumnType::DateTime { recognise_dates(values) } else { values },
-        })
-    });
+        });
+    }
     Ok(Layer {
         name: header.name().filter(|name| !name.is_empty()).unwrap_or(&request.name).to_owned(),
         crs: crs(&header),
-        fields: fields.collect(),
-        geometry: shapes.finish(),
+        fields,
+        geometry,
         ids: None,
     })
+}
+
+/// Many offsets in a table may point to the same bytes, so that a small one reads as gigabytes. Real
+/// writers share only short strings and the layouts of tables, which stays far below this bound.
+fn verifier_options(table: &[u8]) -> VerifierOptions {
+    const TIMES_READ: usize = 16;
+    VerifierOptions {
+        max_apparent_size: TIMES_READ.saturating_mul(table.len()),
+        ..VerifierOptions::default()
+    }
 }
 
 /// Takes a table off the front, with the length before it.
@@ -104,51 +134,6 @@ fn crs(header: &Header) -> Option<CrsLabel> {
     let code = code.filter(|code| CrsLabel::is_code(code) || crs.wkt().is_none());
     let definition = crs.wkt().filter(|wkt| !wkt.is_empty()).map(str::to_owned);
     (code.is_some() || definition.is_some()).then(|| CrsLabel { code, definition, ..CrsLabel::default() })
-}
-
-/// The verifier has bounded how deep the parts nest.
-fn add_geometry(
-    geometry: flatgeobuf::Geometry,
-    layer_kind: GeometryType,
-    shapes: &mut Shapes,
-    positions: &mut Vec<[f64; 2]>,
-) -> Result<()> {
-    let kind = if layer_kind == GeometryType::Unknown { geometry.type_() } else { layer_kind };
-    let xy = geometry.xy().unwrap_or_default();
-    if xy.len() % 2 == 1 {
-        return Err(damaged());
-    }
-    positions.clear();
-    positions.extend((0..xy.len() / 2).map(|index| [xy.get(2 * index), xy.get(2 * index + 1)]));
-    if geometry.m().is_some_and(|measures| !measures.is_empty()) {
-        shapes.note_measures();
-    }
-    if matches!(kind, GeometryType::MultiPoint | GeometryType::MultiLineString) {
-        shapes.multi();
-    }
-    match kind {
-        GeometryType::Point | GeometryType::MultiPoint => {
-            let mut heights = geometry.z().into_iter().flatten();
-            positions.iter().try_for_each(|&position| shapes.point_or_empty(position, heights.next()))
-        }
-        GeometryType::LineString | GeometryType::MultiLineString => {
-            let mut start = 0;
-            for end in geometry.ends().into_iter().flatten().map(|end| end as usize).chain([positions.len()])
-            {
-                shapes.line(positions.get(start..end).ok_or_else(damaged)?)?;
-                start = end;
-            }
-            Ok(())
-        }
-        GeometryType::GeometryCollection => (geometry.parts().into_iter().flatten())
-            .try_for_each(|part| add_geometry(part, GeometryType::Unknown, shapes, positions)),
-        GeometryType::Unknown if positions.is_empty() => Ok(()),
-        GeometryType::Unknown => Err(damaged()),
-        GeometryType::CircularString | GeometryType::CompoundCurve | GeometryType::MultiCurve => {
-            Err(shapes.unwanted("curves"))
-        }
-        _ => Err(shapes.unwanted("polygons")),
-    }
 }
 
 fn empty_values(kind: ColumnType) -> Values {
@@ -192,6 +177,7 @@ fn add_properties(mut bytes: &[u8], properties: &mut [Property], row: usize) -> 
                 let length = u32::from_le_bytes(take(bytes)?) as usize;
                 let content = bytes.split_off(..length)?;
                 text = if kind == ColumnType::Binary { "".into() } else { String::from_utf8_lossy(content) };
+                property.has_bad_text |= matches!(text, Cow::Owned(_));
                 if kind == ColumnType::Binary { Value::Binary(content) } else { Value::Text(&text) }
             }
         };

@@ -2,29 +2,24 @@
 
 use serde_json::{Value, json};
 
-use crate::failure::{Cure, Failure, Result};
 use crate::formats::undefined_crs;
 use crate::layer::CrsLabel;
 
-/// What a member that is not null says.
-pub(super) fn read(member: &[u8]) -> Result<CrsLabel> {
-    let member: Value = serde_json::from_slice(member).unwrap_or_default();
+/// The system that a member names, if it names one.
+pub(super) fn read(member: &Value) -> Option<CrsLabel> {
     let properties = &member["properties"];
-    let named = [&member, &properties["name"], &properties["urn"], &properties["href"]];
+    let named = [member, &properties["name"], &properties["urn"], &properties["href"]];
     let name = match (named.into_iter().find_map(Value::as_str), &properties["code"]) {
-        (Some(name), _) => name.trim().to_owned(),
+        (Some(name), _) => Some(name.trim().to_owned()).filter(|name| !name.is_empty())?,
         (None, Value::Number(code)) => format!("EPSG:{code}"),
         (None, Value::String(code)) => format!("EPSG:{code}"),
-        _ => {
-            return Err(Failure::new("the \"crs\" member names no CRS")
-                .cure(Cure::AssignCrs.when("after removing it")));
-        }
+        _ => return None,
     };
     let label = match code(&name) {
         Some(code) => CrsLabel { code: Some(code), ..CrsLabel::default() },
         None => CrsLabel { definition: Some(name), ..CrsLabel::default() },
     };
-    Ok(if label.is_wgs84() { CrsLabel::wgs84() } else { label })
+    Some(if label.is_wgs84() { CrsLabel::wgs84() } else { label })
 }
 
 /// `EPSG:25832` from itself, from `urn:ogc:def:crs:EPSG::25832`, or from an address that ends alike.
@@ -33,9 +28,12 @@ fn code(name: &str) -> Option<String> {
         return None;
     }
     let name = name.to_ascii_uppercase();
-    let parts: Vec<&str> = name.split([':', '/']).filter(|part| !part.is_empty()).collect();
+    let parts: Vec<&str> = name.split([':', '/', '#']).filter(|part| !part.is_empty()).collect();
     match parts[..] {
-        [.., "CRS84"] => Some("OGC:CRS84".to_owned()),
+        // CRS84h is CRS84 with heights, which need no system of their own here.
+        [.., "CRS84" | "CRS84H"] | ["CRS", "84"] => Some("OGC:CRS84".to_owned()),
+        ["CRS", year @ ("83" | "27")] => Some(format!("OGC:CRS{year}")),
+        [.., "EPSG.XML", code] | ["URN", "EPSG", _, code] => Some(format!("EPSG:{code}")),
         [.., "CRS", authority, code] | [.., "CRS", authority, _, code] | [authority, code] => {
             Some(format!("{authority}:{code}"))
         }

@@ -1,119 +1,157 @@
-//! A geometry's coordinates, which may come before the type that says what they mean.
+//! One geometry object, by the first of three ways that can read it: our scanner for a plain Point or
+//! LineString, the `geojson` crate for anything else that is valid, and the crate again after a repair.
+
+use geojson::{Geometry, GeometryValue, Position};
+use serde_json::Value;
 
 use super::json::Scanner;
-use crate::failure::{Failure, Result};
-use crate::formats::request::quote;
-use crate::formats::shapes::Shapes;
+use super::repair;
+use crate::failure::Result;
+use crate::formats::shapes::{Shapes, unusable};
 
-/// Nested arrays of positions, flattened. One is reused for every geometry of a file.
+/// How many arrays and objects lie around a feature's geometry.
+const DEPTH: usize = 3;
+
+/// Keeps its buffers from one geometry to the next.
 #[derive(Default)]
-pub(super) struct Coordinates {
-    positions: Vec<[f64; 2]>,
-    heights: Vec<Option<f64>>,
-    has_measures: bool,
-    /// Where each array at the second level ends in `positions`.
-    ends: Vec<usize>,
-    /// How many arrays lie around each position.
-    depth: Option<usize>,
+pub(super) struct GeometryReader {
+    vertices: Vec<[f64; 2]>,
+    /// The `crs` members that the geometries had, for the caller to take.
+    pub(super) crs_members: Vec<Value>,
 }
 
-impl Coordinates {
-    pub(super) fn read(&mut self, json: &mut Scanner) -> Result<()> {
-        self.positions.clear();
-        self.heights.clear();
-        self.ends.clear();
-        (self.has_measures, self.depth) = (false, None);
-        if json.eat_null() { Ok(()) } else { self.array(json, 0) }
+/// The coordinates of a geometry that the scanner reads itself.
+enum Plain {
+    Point([f64; 2], Option<f64>),
+    /// The vertices are in the reader's buffer.
+    Line,
+}
+
+impl GeometryReader {
+    /// Adds a geometry to the open feature. After a failure that can be skipped, the scanner is past it.
+    pub(super) fn read(&mut self, json: &mut Scanner, shapes: &mut Shapes) -> Result<()> {
+        if json.eat_null() {
+            return Ok(());
+        }
+        let start = json.offset;
+        match self.plain(json) {
+            Some(Plain::Point(position, height)) => shapes.point(position, height),
+            Some(Plain::Line) => shapes.line(&self.vertices),
+            None => {
+                json.offset = start;
+                self.read_with_crate(json, shapes)
+            }
+        }
     }
 
-    fn array(&mut self, json: &mut Scanner, depth: usize) -> Result<()> {
-        json.expect(b'[', "an array of coordinates")?;
-        if !matches!(json.peek(), b'[' | b']') {
-            if *self.depth.get_or_insert(depth) != depth {
-                return Err(Failure::new("the coordinates are nested unevenly"));
+    /// The fast path: an object with just `type` and `coordinates`, in either order.
+    #[inline]
+    fn plain(&mut self, json: &mut Scanner) -> Option<Plain> {
+        let (mut kind, mut coordinates) = (None, None);
+        json.eat(b'{').then_some(())?;
+        while let Some(key) = json.key().ok()? {
+            match &*key {
+                "type" => {
+                    kind = Some(json.string().ok().filter(|kind| matches!(&**kind, "Point" | "LineString"))?)
+                }
+                "coordinates" => coordinates = Some(self.plain_coordinates(json)?),
+                _ => return None,
             }
-            return self.position(json);
+            json.end_item(b'}').ok()?;
         }
-        if depth > 2 && json.peek() == b'[' {
-            return Err(Failure::new("the coordinates are nested deeper than any geometry's"));
+        match (&*kind?, coordinates?) {
+            ("Point", plain @ Plain::Point(..)) | ("LineString", plain @ Plain::Line) => Some(plain),
+            _ => None,
         }
-        while !json.eat(b']') {
-            self.array(json, depth + 1)?;
-            json.end_item(b']')?;
-        }
-        if depth == 1 {
-            self.ends.push(self.positions.len());
-        }
-        Ok(())
     }
 
-    fn position(&mut self, json: &mut Scanner) -> Result<()> {
-        let mut numbers = [None; 3];
-        let mut count = 0;
-        while !json.eat(b']') {
-            let number = coordinate(json)?;
-            match numbers.get_mut(count) {
-                Some(slot) => *slot = number,
-                None => self.has_measures |= number.is_some(),
-            }
-            count += 1;
-            json.end_item(b']')?;
+    #[inline]
+    fn plain_coordinates(&mut self, json: &mut Scanner) -> Option<Plain> {
+        json.eat(b'[').then_some(())?;
+        if json.peek() != b'[' {
+            return rest_of_position(json).map(|(position, height)| Plain::Point(position, height));
         }
-        match numbers {
-            [Some(x), Some(y), height] => {
-                self.positions.push([x, y]);
-                self.heights.push(height);
+        self.vertices.clear();
+        while json.eat(b'[') {
+            self.vertices.push(rest_of_position(json)?.0);
+            json.end_item(b']').ok()?;
+        }
+        json.eat(b']').then_some(Plain::Line)
+    }
+
+    #[inline(never)]
+    fn read_with_crate(&mut self, json: &mut Scanner, shapes: &mut Shapes) -> Result<()> {
+        let mut stream = serde_json::Deserializer::from_str(&json.text[json.offset..]).into_iter();
+        let geometry = match stream.next() {
+            Some(Ok(geometry)) => {
+                json.offset += stream.byte_offset();
+                geometry
+            }
+            // A fault in the JSON itself ends the reading here, with the scanner at its place.
+            _ => repair::decode(json.tree(DEPTH)?, shapes)?,
+        };
+        self.add(geometry, shapes)
+    }
+
+    fn add(&mut self, geometry: Geometry, shapes: &mut Shapes) -> Result<()> {
+        self.crs_members.extend(geometry.foreign_members.and_then(|mut members| members.remove("crs")));
+        let has_vertices = |rings: &[Vec<Position>]| rings.iter().flatten().any(|vertex| !vertex.is_empty());
+        match geometry.value {
+            GeometryValue::Point { coordinates } => add_point(&coordinates, shapes),
+            GeometryValue::MultiPoint { coordinates } => {
+                shapes.multi();
+                coordinates.iter().try_for_each(|position| add_point(position, shapes))
+            }
+            GeometryValue::LineString { coordinates } => self.add_line(&coordinates, shapes),
+            GeometryValue::MultiLineString { coordinates } => {
+                shapes.multi();
+                coordinates.iter().try_for_each(|line| self.add_line(line, shapes))
+            }
+            GeometryValue::GeometryCollection { geometries } => {
+                geometries.into_iter().try_for_each(|member| self.add(member, shapes))
+            }
+            GeometryValue::Polygon { coordinates } if !has_vertices(&coordinates) => Ok(()),
+            GeometryValue::MultiPolygon { coordinates } if !coordinates.iter().any(|p| has_vertices(p)) => {
                 Ok(())
             }
-            // Exporters write [null, null] for a row without a location.
-            [None, None, _] if self.depth == Some(0) => Ok(()),
-            _ => Err(Failure::new("a position needs two finite numbers")),
+            GeometryValue::Polygon { .. } | GeometryValue::MultiPolygon { .. } => {
+                Err(shapes.unwanted("polygons"))
+            }
         }
     }
 
-    /// Adds the coordinates to the open feature, as a geometry of the given type.
-    pub(super) fn add_to(&self, shapes: &mut Shapes, kind: &str) -> Result<()> {
-        let kinds = ["Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon"];
-        let Some(kind) = kinds.into_iter().find(|known| known.eq_ignore_ascii_case(kind)) else {
-            return Err(Failure::new(format!("{} is not a GeoJSON geometry type", quote(kind))));
-        };
-        if self.has_measures {
-            shapes.note_measures();
+    fn add_line(&mut self, positions: &[Position], shapes: &mut Shapes) -> Result<()> {
+        self.vertices.clear();
+        for position in positions {
+            self.vertices.extend(x_and_y(position, shapes)?);
         }
-        if kind.starts_with("Multi") {
-            shapes.multi();
-        }
-        match (kind, self.depth) {
-            (_, None) => Ok(()),
-            ("Polygon" | "MultiPolygon", _) => Err(shapes.unwanted("polygons")),
-            ("Point", Some(0)) | ("MultiPoint", Some(1)) => self
-                .positions
-                .iter()
-                .zip(&self.heights)
-                .try_for_each(|(&xy, &height)| shapes.point(xy, height)),
-            ("LineString", Some(1)) => shapes.line(&self.positions),
-            ("MultiLineString", Some(2)) => {
-                let starts = [0].iter().chain(&self.ends);
-                starts.zip(&self.ends).try_for_each(|(&start, &end)| shapes.line(&self.positions[start..end]))
-            }
-            _ => Err(Failure::new(format!("the coordinates are not nested as those of a {kind}"))),
-        }
+        shapes.line(&self.vertices)
     }
 }
 
-/// A number, which exports from spreadsheets put in quotes, or nothing.
-fn coordinate(json: &mut Scanner) -> Result<Option<f64>> {
-    if json.eat_null() {
-        return Ok(None);
+/// Two or three numbers and the closing bracket.
+#[inline]
+fn rest_of_position(json: &mut Scanner) -> Option<([f64; 2], Option<f64>)> {
+    let x = json.real()?;
+    json.eat(b',').then_some(())?;
+    let y = json.real()?;
+    let height = if json.eat(b',') { Some(json.real()?) } else { None };
+    json.eat(b']').then_some(([x, y], height))
+}
+
+fn add_point(position: &Position, shapes: &mut Shapes) -> Result<()> {
+    let height = position.as_slice().get(2).copied();
+    x_and_y(position, shapes)?.map_or(Ok(()), |position| shapes.point(position, height))
+}
+
+/// Nothing for an empty position. A fourth number is noted as a measure.
+fn x_and_y(position: &Position, shapes: &mut Shapes) -> Result<Option<[f64; 2]>> {
+    if position.len() > 3 {
+        shapes.note_measures();
     }
-    if json.peek() != b'"' {
-        return json.real().map(Some);
-    }
-    match json.string()?.trim() {
-        "" => Ok(None),
-        text => text
-            .parse()
-            .map(Some)
-            .map_err(|_| Failure::new(format!("the coordinate {} is not a finite number", quote(text)))),
+    match *position.as_slice() {
+        [] => Ok(None),
+        [_] => Err(unusable(repair::SHORT_POSITION)),
+        [x, y, ..] => Ok(Some([x, y])),
     }
 }

@@ -14,9 +14,15 @@ use crate::layer::Value;
 pub(super) struct Scanner<'a> {
     pub(super) text: &'a str,
     pub(super) offset: usize,
+    /// Whether half a surrogate pair was read as U+FFFD.
+    pub(super) has_broken_character: bool,
 }
 
 impl<'a> Scanner<'a> {
+    pub(super) fn new(text: &'a str, offset: usize) -> Self {
+        Self { text, offset, has_broken_character: false }
+    }
+
     /// The next byte that is not white space, or zero at the end.
     #[inline]
     pub(super) fn peek(&mut self) -> u8 {
@@ -48,7 +54,7 @@ impl<'a> Scanner<'a> {
     }
 
     #[cold]
-    pub(super) fn unexpected(&self, expected: &str) -> Failure {
+    fn unexpected(&self, expected: &str) -> Failure {
         let rest = self.text[self.offset..].trim();
         if rest.bytes().all(is_word_byte) {
             return cut_off();
@@ -91,19 +97,53 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// The rest of an open string. `serde_json` would refuse half a surrogate pair, which is left where a
+    /// program cut text in the middle of an emoji.
     #[inline(never)]
     fn escaped_string(&mut self) -> Result<String> {
-        let mut strings = serde_json::Deserializer::from_str(&self.text[self.offset - 1..]).into_iter();
-        match strings.next() {
-            Some(Ok(string)) => {
-                self.offset += strings.byte_offset() - 1;
-                Ok(string)
-            }
-            Some(Err(error)) if !error.is_eof() => {
-                Err(Failure::new("a string has a bad escape, or a raw control character"))
-            }
-            _ => Err(cut_off()),
+        let mut string = String::new();
+        loop {
+            let rest = &self.text[self.offset..];
+            let end = memchr::memchr2(b'"', b'\\', rest.as_bytes()).ok_or_else(cut_off)?;
+            string.push_str(&rest[..end]);
+            self.offset += end;
+            let escaped = match rest.as_bytes()[end..] {
+                [b'"', ..] => {
+                    self.offset += 1;
+                    return Ok(string);
+                }
+                [_, b'u', ..] => {
+                    self.unicode_escapes(&mut string)?;
+                    continue;
+                }
+                [_, byte @ (b'"' | b'\\' | b'/'), ..] => char::from(byte),
+                [_, b'b', ..] => '\u{8}',
+                [_, b'f', ..] => '\u{c}',
+                [_, b'n', ..] => '\n',
+                [_, b'r', ..] => '\r',
+                [_, b't', ..] => '\t',
+                [_, _, ..] => return Err(bad_escape()),
+                _ => return Err(cut_off()),
+            };
+            string.push(escaped);
+            self.offset += 2;
         }
+    }
+
+    /// Appends a run of `\uXXXX` escapes, which are UTF-16.
+    fn unicode_escapes(&mut self, string: &mut String) -> Result<()> {
+        let mut units = Vec::new();
+        while let Some(rest) = self.text.as_bytes()[self.offset..].strip_prefix(b"\\u") {
+            let digits = rest.get(..4).ok_or_else(cut_off)?;
+            let add = |unit: u16, &digit: &u8| Some(16 * unit + char::from(digit).to_digit(16)? as u16);
+            units.push(digits.iter().try_fold(0, add).ok_or_else(bad_escape)?);
+            self.offset += 6;
+        }
+        for character in char::decode_utf16(units) {
+            self.has_broken_character |= character.is_err();
+            string.push(character.unwrap_or(char::REPLACEMENT_CHARACTER));
+        }
+        Ok(())
     }
 
     /// A number or a literal, unparsed.
@@ -116,10 +156,10 @@ impl<'a> Scanner<'a> {
         &rest[..end]
     }
 
+    /// A number, or nothing if something else is there. The scanner may then be past it.
     #[inline]
-    pub(super) fn real(&mut self) -> Result<f64> {
-        let word = self.word();
-        word.parse().map_err(|_| self.not_a(word, "a number"))
+    pub(super) fn real(&mut self) -> Option<f64> {
+        self.word().parse().ok()
     }
 
     #[cold]
@@ -141,6 +181,13 @@ impl<'a> Scanner<'a> {
                 _ => Value::Real(word.parse().map_err(|_| self.not_a(word, "a value"))?),
             },
         })
+    }
+
+    /// Any value as a tree, for those that are small or rare. A number that is not finite becomes null.
+    pub(super) fn tree(&mut self, depth: usize) -> Result<serde_json::Value> {
+        let mut copy = Vec::new();
+        self.skip(depth, Some(&mut copy))?;
+        serde_json::from_slice(&copy).map_err(|_| Failure::new("a number has too many digits"))
     }
 
     /// Steps over a value. With `copy`, appends it there as strict JSON on one line.
@@ -180,7 +227,8 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// Tests eight bytes at a time, and gives up on the last few. Most strings are too short for `memchr` to pay.
+/// Tests eight bytes at a time, which for short strings is faster than `memchr`. The last seven bytes of
+/// the text may go untested; the caller then takes its slow path.
 #[inline(always)]
 fn find_quote_or_backslash(bytes: &[u8]) -> Option<usize> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
@@ -207,6 +255,10 @@ fn is_word_byte(byte: u8) -> bool {
         table
     };
     TABLE[usize::from(byte)]
+}
+
+fn bad_escape() -> Failure {
+    Failure::new("a string has a bad escape").cure(r"write a backslash as \\")
 }
 
 fn cut_off() -> Failure {

@@ -1,14 +1,18 @@
 //! GeoJSON (RFC 7946 and the 2008 text with its `crs` member) and GeoJSON sequences (RFC 8142).
 //!
-//! The `geojson` crate does not serve here. Its streaming reader takes a cut-off file for a whole one,
-//! fails on a leading `bbox` or a lone Feature, and cannot see `crs`; its full parse of a million points
-//! takes 1.1 GB. A serde visitor took 1.4 s for them, more than their spanner does. So a small scanner
-//! fills the layer's columns directly, and the tests hold it against that crate.
+//! The `geojson` crate decodes every geometry but a plain Point or LineString. Those two, and the features
+//! around them, are read by a small scanner that fills the layer's columns directly, on all threads.
+//! docs/architecture.md has the measurement, and the tests compare the scanner with the crate.
 
 mod crs;
+mod crs_scope;
+mod dialect;
 mod geometry;
 mod json;
+mod paging;
+mod properties;
 mod read;
+mod repair;
 mod split;
 mod write;
 

@@ -1,27 +1,41 @@
 //! Collections, features and geometries, with their keys in any order, alone or in a sequence.
 
 use std::borrow::Cow;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::geometry::Coordinates;
+use super::crs_scope::CrsScopes;
+use super::geometry::GeometryReader;
 use super::json::Scanner;
-use super::{crs, split};
+use super::paging::Paging;
+use super::properties::{self, Properties};
+use super::{dialect, split};
 use crate::failure::{Failure, Result};
-use crate::formats::columns::{ColumnBuilder, recognise_dates};
-use crate::formats::request::{ReadOptions, Request, list, quote};
-use crate::formats::shapes::Shapes;
-use crate::formats::{encoding, limits};
-use crate::layer::{Column, CrsLabel, Layer, Shape, Value, Values};
+use crate::formats::encoding;
+use crate::formats::request::{ReadOptions, Request, list};
+use crate::formats::shapes::{Shapes, is_skippable};
+use crate::formats::sparse::SparseColumn;
+use crate::layer::{Layer, Shape};
+
+/// Opens each record of a sequence in RFC 8142.
+const RECORD_SEPARATOR: u8 = 0x1e;
 
 pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Layer> {
-    let mut reader = Reader::new(Scanner { text, offset: 0 }, request.shape, request.options);
-    match reader.documents() {
+    let mut reader = Reader::new(Scanner::new(text, 0), request.shape, request.options);
+    let layer = match reader.documents() {
         Ok(()) => reader.finish(request),
-        Err(failure) => Err(failure.at(reader.place())),
-    }
+        Err(failure) => {
+            let row = reader.in_feature.then(|| reader.shapes.len());
+            Err(failure.at(place(text, reader.json.offset, row)))
+        }
+    };
+    layer.map_err(|failure| match is_skippable(&failure) {
+        // Skipping is offered only if some feature was read, so the file is GeoJSON.
+        true => failure,
+        false => dialect::refusal(text, &request.origin).unwrap_or(failure),
+    })
 }
 
 struct Reader<'a> {
@@ -30,14 +44,16 @@ struct Reader<'a> {
     options: &'a ReadOptions,
     name: Option<Cow<'a, str>>,
     shapes: Shapes,
-    coordinates: Coordinates,
-    ids: ColumnBuilder,
-    /// Every key seen, with a column if it is wanted.
-    properties: Vec<(Cow<'a, str>, Option<ColumnBuilder>)>,
-    property_index: HashMap<Cow<'a, str>, usize>,
-    crs: Option<CrsLabel>,
+    geometry: GeometryReader,
+    ids: SparseColumn,
+    properties: Properties<'a>,
+    crs: CrsScopes,
+    /// What the last collection says.
+    paging: Paging,
     foreign_members: BTreeSet<Cow<'a, str>>,
     in_feature: bool,
+    /// Whether this reads one piece of an array, and so does not know the numbers of its features.
+    is_piece: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -48,13 +64,14 @@ impl<'a> Reader<'a> {
             options,
             name: None,
             shapes: Shapes::new(shape),
-            coordinates: Coordinates::default(),
-            ids: ColumnBuilder::default(),
-            properties: Vec::new(),
-            property_index: HashMap::new(),
-            crs: None,
+            geometry: GeometryReader::default(),
+            ids: SparseColumn::default(),
+            properties: Properties::new(options),
+            crs: CrsScopes::default(),
+            paging: Paging::default(),
             foreign_members: BTreeSet::new(),
             in_feature: false,
+            is_piece: false,
         }
     }
 
@@ -62,51 +79,83 @@ impl<'a> Reader<'a> {
         loop {
             match self.json.peek() {
                 0 => return Ok(()),
-                0x1e => self.json.offset += 1,
-                b'[' => self.features()?,
+                RECORD_SEPARATOR => self.json.offset += 1,
+                b'[' => {
+                    self.features()?;
+                    self.crs.end_scope(false)?;
+                }
                 _ => self.document()?,
             }
         }
     }
 
-    /// Takes an object for a collection until it proves to be something else.
+    /// Reads an object at the top level, as a collection unless it proves to be a feature or a geometry.
     fn document(&mut self) -> Result<()> {
         let start = self.json.offset;
         self.json.expect(b'{', "a GeoJSON object")?;
-        let (mut has_features, mut name) = (false, None);
+        let (mut has_features, mut is_collection, mut has_geometry) = (false, false, false);
+        let mut members = Vec::new();
         while let Some(key) = self.json.key()? {
             match &*key {
                 "features" => {
-                    has_features = true;
+                    (has_features, is_collection) = (true, true);
                     if !self.json.eat_null() {
                         self.features()?;
                     }
                 }
-                "geometry" | "coordinates" | "geometries" if !has_features => return self.feature_at(start),
-                "type" if !has_features => match &*self.json.string()? {
+                "type" if !is_collection && self.json.peek() == b'"' => match &*self.json.string()? {
                     "Feature" => return self.feature_at(start),
-                    "Topology" => return Err(Failure::new("is TopoJSON").cure("export it as GeoJSON")),
-                    _ => {}
+                    kind => is_collection = kind == "FeatureCollection",
                 },
-                "spatialReference" => return Err(Failure::new("is Esri JSON").cure("export it as GeoJSON")),
-                "crs" => self.crs()?,
-                "name" if self.json.peek() == b'"' => name = Some(self.json.string()?),
-                _ => self.json.skip(1, None)?,
+                // A collection may have its outline as a foreign member. So the first object is read on to
+                // its end, while later ones are taken for the features of a sequence, which is faster.
+                "geometry" | "coordinates" | "geometries" if !is_collection => {
+                    has_geometry = true;
+                    if self.shapes.len() > 0 {
+                        break;
+                    }
+                    self.json.skip(1, None)?;
+                }
+                _ => {
+                    members.push((key, self.json.offset));
+                    self.json.skip(1, None)?;
+                }
             }
             self.json.end_item(b'}')?;
         }
-        if !has_features {
-            return Err(Failure::new("is JSON but not GeoJSON: it has no \"features\" and no geometry"));
+        match (has_features, has_geometry) {
+            (true, _) => self.end_collection(&members),
+            (false, true) => self.feature_at(start),
+            (false, false) => {
+                Err(Failure::new("an object has no \"features\" and no geometry, so it is not GeoJSON"))
+            }
         }
-        self.name = name.filter(|name| !name.is_empty());
-        Ok(())
+    }
+
+    /// Reads the other members of a collection, each given by its key and the offset of its value.
+    fn end_collection(&mut self, members: &[(Cow<str>, usize)]) -> Result<()> {
+        let mut has_crs = false;
+        (self.name, self.paging) = (None, Paging::default());
+        for (key, offset) in members {
+            let mut json = Scanner::new(self.json.text, *offset);
+            match &**key {
+                "crs" => has_crs |= self.crs.add_member(&json.tree(1)?)?,
+                "name" => self.name = json.string().ok().filter(|name| !name.is_empty()),
+                key => self.paging.add_member(key, || json.tree(1).unwrap_or_default()),
+            }
+        }
+        self.crs.end_scope(has_crs)
     }
 
     fn features(&mut self) -> Result<()> {
+        self.crs.end_scope(false)?;
         self.json.expect(b'[', "an array of features")?;
         self.features_in_parallel()?;
         while !self.json.eat(b']') {
-            self.feature_at(self.json.offset)?;
+            match self.json.eat_null() {
+                true => self.shapes.end_feature()?,
+                false => self.feature_at(self.json.offset)?,
+            }
             self.json.end_item(b']')?;
         }
         Ok(())
@@ -131,8 +180,8 @@ impl<'a> Reader<'a> {
 
     /// The features in a range, if it holds whole features and nothing else.
     fn piece(&self, range: Range<usize>) -> Option<Self> {
-        let json = Scanner { text: &self.json.text[..range.end], offset: range.start };
-        let mut piece = Self::new(json, self.shape, self.options);
+        let json = Scanner::new(&self.json.text[..range.end], range.start);
+        let mut piece = Self { is_piece: true, ..Self::new(json, self.shape, self.options) };
         while piece.json.peek() != 0 {
             piece.feature_at(piece.json.offset).ok()?;
             piece.json.eat(b',').then_some(())?;
@@ -143,37 +192,34 @@ impl<'a> Reader<'a> {
     fn append(&mut self, piece: Self) -> Result<()> {
         let first_row = self.shapes.len();
         self.json.offset = piece.json.offset;
+        self.json.has_broken_character |= piece.json.has_broken_character;
         self.shapes.append(piece.shapes)?;
         self.ids.append(first_row, piece.ids);
-        for (key, column) in piece.properties {
-            let index = self.find_property(key)?;
-            if let (Some(whole), Some(column)) = (&mut self.properties[index].1, column) {
-                whole.append(first_row, column);
-            }
-        }
+        self.properties.append(first_row, piece.properties)?;
         self.foreign_members.extend(piece.foreign_members);
-        piece.crs.map_or(Ok(()), |crs| self.set_crs(crs))?;
-        self.check_size()
+        self.crs.append(piece.crs)
     }
 
+    /// Reads a feature, or a geometry that stands for one.
     fn feature_at(&mut self, start: usize) -> Result<()> {
         self.json.offset = start;
         self.in_feature = true;
-        let row = self.shapes.len();
+        let (row, vertices_before) = (self.shapes.len(), self.shapes.vertex_count());
         self.json.expect(b'{', "a feature")?;
-        let (mut is_feature, mut has_geometry) = (false, false);
+        let (mut is_feature, mut has_crs) = (false, false);
+        // Where the geometry starts, and whether it could be used.
+        let mut geometry = None;
         while let Some(key) = self.json.key()? {
             match &*key {
                 "type" => is_feature = self.json.string()?.eq_ignore_ascii_case("Feature"),
-                "geometry" if has_geometry => return Err(Failure::new("the feature has two geometries")),
-                "geometry" => {
-                    has_geometry = true;
-                    self.geometry(2)?;
+                "geometry" if geometry.is_some() => {
+                    return Err(Failure::new("the feature has two geometries"));
                 }
-                "properties" => self.properties(row)?,
-                "id" => read_value(&mut self.json, &mut self.ids, row)?,
-                "crs" => self.crs()?,
-                "bbox" => self.json.skip(2, None)?,
+                "geometry" => geometry = Some((self.json.offset, self.geometry()?)),
+                "properties" => self.properties.read(&mut self.json, row)?,
+                "id" => properties::read_value(&mut self.json, &mut self.ids, row)?,
+                "crs" => has_crs |= self.crs.add_member(&self.json.tree(2)?)?,
+                "bbox" | "coordinates" | "geometries" => self.json.skip(2, None)?,
                 _ => {
                     self.json.skip(2, None)?;
                     self.foreign_members.insert(key);
@@ -181,158 +227,62 @@ impl<'a> Reader<'a> {
             }
             self.json.end_item(b'}')?;
         }
-        if !is_feature && !has_geometry {
+        if !is_feature && geometry.is_none() {
             self.json.offset = start;
-            self.geometry(1)?;
+            (geometry, has_crs) = (Some((start, self.geometry()?)), false);
         }
+        let mut geometry_has_crs = false;
+        while let Some(member) = self.geometry.crs_members.pop() {
+            geometry_has_crs |= self.crs.add_member(&member)?;
+        }
+        let (offset, added) = geometry.unwrap_or((start, Ok(())));
+        self.shapes.end_feature_or_skip(added, || place(self.json.text, offset, Some(row)))?;
+        self.crs.end_feature(has_crs, self.shapes.vertex_count() > vertices_before && !geometry_has_crs);
         self.in_feature = false;
-        self.shapes.end_feature()
-    }
-
-    fn geometry(&mut self, depth: usize) -> Result<()> {
-        limits::check_nesting(depth)?;
-        if self.json.eat_null() {
-            return Ok(());
-        }
-        self.json.expect(b'{', "a geometry")?;
-        if self.json.eat(b'}') {
-            return Ok(());
-        }
-        let (mut kind, mut has_coordinates, mut has_members) = (None, false, false);
-        while let Some(key) = self.json.key()? {
-            match &*key {
-                "type" => kind = Some(self.json.string()?),
-                "coordinates" => {
-                    has_coordinates = true;
-                    self.coordinates.read(&mut self.json)?;
-                }
-                "geometries" => {
-                    has_members = true;
-                    self.json.expect(b'[', "an array of geometries")?;
-                    while !self.json.eat(b']') {
-                        self.geometry(depth + 1)?;
-                        self.json.end_item(b']')?;
-                    }
-                }
-                "crs" => self.crs()?,
-                _ => self.json.skip(depth + 1, None)?,
-            }
-            self.json.end_item(b'}')?;
-        }
-        match kind {
-            _ if has_members => Ok(()),
-            Some(kind) if has_coordinates => self.coordinates.add_to(&mut self.shapes, &kind),
-            Some(kind) => Err(Failure::new(format!("the {} has no \"coordinates\"", quote(&kind)))),
-            None => Err(Failure::new("is JSON but not GeoJSON: an object has no \"type\"")),
-        }
-    }
-
-    fn properties(&mut self, row: usize) -> Result<()> {
-        // PHP writes an empty object as an empty array.
-        if self.json.eat(b'[') {
-            return self.json.expect(b']', "an object of properties");
-        }
-        if self.json.eat_null() {
-            return Ok(());
-        }
-        self.json.expect(b'{', "an object of properties")?;
-        let mut index = 0;
-        while let Some(key) = self.json.key()? {
-            // Features nearly always list their keys in one order, which spares the look-up.
-            if self.properties.get(index).is_none_or(|(expected, _)| *expected != key) {
-                index = self.find_property(key)?;
-            }
-            match &mut self.properties[index].1 {
-                Some(column) => read_value(&mut self.json, column, row)?,
-                None => self.json.skip(3, None)?,
-            }
-            index += 1;
-            self.json.end_item(b'}')?;
-        }
-        self.check_size()
-    }
-
-    fn find_property(&mut self, key: Cow<'a, str>) -> Result<usize> {
-        if let Some(&index) = self.property_index.get(&key) {
-            return Ok(index);
-        }
-        self.property_index.insert(key.clone(), self.properties.len());
-        let column = self.options.wants(&key).then(ColumnBuilder::default);
-        self.properties.push((key, column));
-        self.check_size()?;
-        Ok(self.properties.len() - 1)
-    }
-
-    fn check_size(&self) -> Result<()> {
-        let rows = if self.options.fields.is_none() { self.shapes.len() } else { 0 };
-        limits::check_table(rows, self.properties.len())
-    }
-
-    fn crs(&mut self) -> Result<()> {
-        // Writers put null for "not stated", and GDAL too reads that as the default.
-        if self.json.eat_null() {
-            return Ok(());
-        }
-        let mut member = Vec::new();
-        self.json.skip(1, Some(&mut member))?;
-        self.set_crs(crs::read(&member)?)
-    }
-
-    fn set_crs(&mut self, crs: CrsLabel) -> Result<()> {
-        if *self.crs.get_or_insert_with(|| crs.clone()) != crs {
-            return Err(
-                Failure::new("names a second, different CRS").cure("reproject the parts to one first")
-            );
-        }
         Ok(())
     }
 
-    fn place(&self) -> String {
-        let (text, offset) = (self.json.text, self.json.offset);
-        let line_start = text[..offset].rfind(['\n', '\r']).map_or(0, |end| end + 1);
-        let column = text[line_start..offset].chars().count() + 1;
-        let line = encoding::line_at(text, offset);
-        match self.in_feature {
-            true => format!("feature {} ({line}, column {column})", self.shapes.len() + 1),
-            false => format!("{line}, column {column}"),
+    /// The outer failure ends the reading, and the inner one is about this geometry alone.
+    #[inline]
+    fn geometry(&mut self) -> Result<Result<()>> {
+        match self.geometry.read(&mut self.json, &mut self.shapes) {
+            Err(failure) if self.is_piece || !is_skippable(&failure) => Err(failure),
+            added => Ok(added),
         }
     }
 
     fn finish(mut self, request: &mut Request) -> Result<Layer> {
-        self.check_size()?;
-        self.foreign_members.retain(|key| key != "coordinates" && key != "geometries");
+        self.crs.end_scope(false)?;
+        let rows = self.shapes.len();
+        let geometry = self.shapes.into_geometry(request)?;
+        let fields = self.properties.finish(rows, self.json.text.len(), request)?;
         if request.wants_everything() && !self.foreign_members.is_empty() {
             let members = list(&self.foreign_members);
             request.warnings.push(format_args!("members outside \"properties\" are not read: {members}"));
         }
-        self.properties.retain(|(name, _)| request.wants(name));
-        let rows = self.shapes.len();
-        let fields = self.properties.into_iter().filter_map(|(name, column)| {
-            let values = column?.finish(rows).map_or_else(|| Values::Text(vec![None; rows]), recognise_dates);
-            Some(Column { name: name.into_owned(), values })
-        });
+        if request.wants_everything() && self.json.has_broken_character {
+            request.warnings.push("some text has half of a character, which is read as \u{fffd}");
+        }
+        if let Some(warning) = self.paging.warning(rows) {
+            request.warnings.add(warning);
+        }
         Ok(Layer {
             name: self.name.map_or_else(|| request.name.clone(), Cow::into_owned),
-            crs: Some(self.crs.unwrap_or_else(CrsLabel::wgs84)),
-            geometry: self.shapes.finish(),
-            ids: self.ids.finish(rows),
-            fields: fields.collect(),
+            crs: Some(self.crs.finish(&mut request.warnings)),
+            geometry,
+            ids: self.ids.has_values().then(|| self.ids.finish(rows)).transpose()?,
+            fields,
         })
     }
 }
 
-fn read_value(json: &mut Scanner, column: &mut ColumnBuilder, row: usize) -> Result<()> {
-    match json.peek() {
-        b'"' => column.set(row, Value::Text(&json.string()?)),
-        b'[' | b'{' => {
-            let mut copy = Vec::new();
-            json.skip(3, Some(&mut copy))?;
-            column.set_json(row, &String::from_utf8_lossy(&copy));
-        }
-        _ => match json.scalar()? {
-            Value::Text(wide_integer) => column.set_json(row, wide_integer),
-            value => column.set(row, value),
-        },
+/// An offset for a message, with the feature that it lies in, if any.
+fn place(text: &str, offset: usize, row: Option<usize>) -> String {
+    let line_start = text[..offset].rfind(['\n', '\r']).map_or(0, |end| end + 1);
+    let column = text[line_start..offset].chars().count() + 1;
+    let line = encoding::line_at(text, offset);
+    match row {
+        Some(row) => format!("feature {} ({line}, column {column})", row + 1),
+        None => format!("{line}, column {column}"),
     }
-    Ok(())
 }

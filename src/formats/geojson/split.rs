@@ -8,7 +8,8 @@ use std::ops::Range;
 /// The same on any machine, so that the thread count cannot change what is read.
 const PIECE_BYTES: usize = 1 << 20;
 
-/// Up to `count` pieces end to end, from the feature at `start` on. None if too little text is left.
+/// Up to `count` adjoining pieces, from the feature at `start` on. The rest after the last full piece is
+/// left to the caller.
 pub(super) fn pieces(text: &str, start: usize, count: usize) -> Vec<Range<usize>> {
     let text = text.as_bytes();
     // One writer opens all its features with the same key.

@@ -8,6 +8,7 @@ use crate::failure::{Cure, Failure, Result, Warning};
 use crate::formats::bytes::array_at;
 use crate::formats::columns::{is_date, recognise_dates};
 use crate::formats::encoding::{self, Encoding};
+use crate::formats::limits;
 use crate::formats::request::{Request, quote};
 use crate::layer::{Column, Values};
 
@@ -55,10 +56,7 @@ impl<'a> Table<'a> {
             });
         }
         widen_long_text(&mut descriptors, row_bytes);
-        if header_bytes < 32
-            || descriptors.last().map_or(1, |last| last.span.end) > row_bytes
-            || descriptors.iter().any(|d| d.span.is_empty())
-        {
+        if header_bytes < 32 || descriptors.last().map_or(1, |last| last.span.end) > row_bytes {
             return Err(fail("has a damaged header"));
         }
         if rows.len() / row_bytes < count {
@@ -102,6 +100,8 @@ impl<'a> Table<'a> {
         };
         let named = self.descriptors.iter().map(|field| (encoding.decode(field.name).0.into_owned(), field));
         let wanted: Vec<_> = named.filter(|(name, _)| request.wants(name)).collect();
+        // A field may have no width, and so take no bytes.
+        limits::check_sparse_table(self.rows.len() / self.row_bytes, wanted.len(), self.rows.len())?;
         if is_guess && !wanted.is_empty() {
             request.warnings.add(encoding::guessed_code_page());
         }
@@ -130,7 +130,9 @@ impl<'a> Table<'a> {
                 );
             }
         };
-        if typed.is_some() {
+        let is_rounded =
+            matches!(typed, Some(Values::Real(_))) && self.cells(field).any(is_rounded_whole_number);
+        if typed.is_some() && !is_rounded {
             return (typed, None);
         }
         let mut damaged = 0;
@@ -147,6 +149,9 @@ impl<'a> Table<'a> {
                 Warning::new(format!("has {damaged} values that are not valid {}", encoding.name()))
                     .cure(Cure::NameEncoding.when("if that is the wrong encoding")),
             ),
+            _ if is_rounded => {
+                Some(Warning::new("has whole numbers that would be rounded, so it is read as text"))
+            }
             _ => Some(Warning::new("has values that do not fit its type, so it is read as text")),
         };
         (Some(values), trouble)
@@ -185,6 +190,22 @@ fn widen_long_text(descriptors: &mut [Descriptor], row_bytes: usize) {
             field.span.end
         });
     }
+}
+
+/// Whether a cell is a whole number, such as a parcel's, of which a double would lose the last digits.
+fn is_rounded_whole_number(cell: &[u8]) -> bool {
+    /// Any number of so many digits is below 2^53, and so exact.
+    const EXACT_DIGITS: usize = 15;
+    let cell = cell.trim_ascii_start();
+    let cell = cell.strip_prefix(b"-").or(cell.strip_prefix(b"+")).unwrap_or(cell);
+    let (digits, fraction) = cell.split_at(cell.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    if digits.len() <= EXACT_DIGITS || !fraction.iter().all(|byte| b".,0".contains(byte)) {
+        return false;
+    }
+    let digits = String::from_utf8_lossy(digits);
+    let digits = digits.trim_start_matches('0');
+    // A writer of a large double gives all its digits, or the shortest that tell it apart and then zeros.
+    digits.parse::<f64>().is_ok_and(|real| format!("{real:.0}") != digits && real.to_string() != digits)
 }
 
 fn logical(cell: &str) -> Option<Option<bool>> {

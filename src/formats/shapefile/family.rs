@@ -9,7 +9,7 @@ const EXTENSIONS: [&str; 17] = [
 ];
 
 /// The files that exist, each with its extension in lower case. Those that spell the name alike come first.
-fn members(shp: &Path) -> Vec<(&'static str, PathBuf)> {
+fn members<'e>(shp: &Path, extensions: &[&'e str]) -> Vec<(&'e str, PathBuf)> {
     let stem = shp.file_stem().unwrap_or_default().to_string_lossy();
     let folder = shp.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let mut found: Vec<(String, &str, PathBuf)> = Vec::new();
@@ -18,7 +18,7 @@ fn members(shp: &Path) -> Vec<(&'static str, PathBuf)> {
         if let Some((start, rest)) = name.split_at_checked(stem.len())
             && start.to_lowercase() == stem.to_lowercase()
             && let Some(rest) = rest.strip_prefix('.')
-            && let Some(extension) = EXTENSIONS.into_iter().find(|known| known.eq_ignore_ascii_case(rest))
+            && let Some(extension) = extensions.iter().copied().find(|known| known.eq_ignore_ascii_case(rest))
         {
             found.push((start.to_owned(), extension, entry.path()));
         }
@@ -37,9 +37,13 @@ fn members(shp: &Path) -> Vec<(&'static str, PathBuf)> {
 }
 
 pub(in crate::formats) fn family(shp: &Path) -> Vec<PathBuf> {
-    members(shp).into_iter().map(|(_, path)| path).collect()
+    members(shp, &EXTENSIONS).into_iter().map(|(_, path)| path).collect()
 }
 
-pub(in crate::formats) fn sibling(shp: &Path, extension: &str) -> Option<PathBuf> {
-    members(shp).into_iter().find(|(found, _)| *found == extension).map(|(_, path)| path)
+/// The file beside another that has this extension instead.
+pub(in crate::formats) fn sibling(file: &Path, extension: &str) -> Option<PathBuf> {
+    members(file, &["shp", extension])
+        .into_iter()
+        .find(|(found, _)| *found == extension)
+        .map(|(_, path)| path)
 }

@@ -7,16 +7,19 @@
 mod dbf_read;
 mod dbf_write;
 mod family;
+mod header;
 mod shp_read;
 mod shp_write;
 
 pub(super) use family::{family, sibling};
+pub(super) use header::{HEADER_BYTES, shape_in_header};
 
 use std::io;
 
 use super::encoding::{self, Encoding};
 use super::request::{Request, quote};
 use super::rows::Sink;
+use super::source::Sidecar;
 use super::{limits, undefined_crs};
 use crate::failure::{Failure, Result, Warnings};
 use crate::layer::{CrsLabel, Layer};
@@ -24,26 +27,17 @@ use dbf_read::Table;
 use dbf_write::TableWriter;
 use shp_write::ShapeWriter;
 
-const HEADER_BYTES: usize = 100;
-
 /// The extensions that a reader may ask for.
 pub(super) const READ_EXTENSIONS: [&str; 5] = ["shp", "shx", "dbf", "prj", "cpg"];
 
-/// `sidecar` gives the bytes of the file with another extension, if there is one.
-pub(super) fn read(
-    shp: &[u8],
-    sidecar: &mut dyn FnMut(&str) -> Result<Option<Vec<u8>>>,
-    request: &mut Request,
-) -> Result<Layer> {
+pub(super) fn read(shp: &[u8], sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
     let records = shp_read::records(shp, sidecar("shx")?.as_deref())?;
     let mut text = |extension: &str| -> Result<Option<String>> {
         let Some(mut bytes) = sidecar(extension)? else { return Ok(None) };
-        bytes.truncate(
-            bytes
-                .iter()
-                .rposition(|&byte| byte != 0)
-                .map_or(0, |last| last + 1 + usize::from(bytes.get(1) == Some(&0))),
-        );
+        // Some writers end the text with zeros. In UTF-16, one zero belongs to the last character.
+        let is_utf_16 = bytes.get(1) == Some(&0) || bytes.starts_with(b"\xff\xfe");
+        let last = bytes.iter().rposition(|&byte| byte != 0);
+        bytes.truncate(last.map_or(0, |last| last + 1 + usize::from(is_utf_16)));
         let text = encoding::decode_file(bytes, None, &mut Warnings::default()).map_err(|_| {
             Failure::new(format!("its .{extension} file is not text")).cure("mend or remove that file")
         })?;

@@ -5,10 +5,10 @@ use std::io::Cursor;
 use shapefile::record::traits::HasXY;
 use shapefile::{ReadableShape, Shape as Record};
 
-use super::HEADER_BYTES;
+use super::header::HEADER_BYTES;
 use crate::failure::{Cure, Failure, Result};
-use crate::formats::Format;
 use crate::formats::bytes::array_at;
+use crate::formats::format::Format;
 use crate::formats::request::Request;
 use crate::formats::shapes::{Shapes, unusable};
 use crate::layer::Geometry;
@@ -31,7 +31,7 @@ pub(super) fn records<'a>(shp: &'a [u8], shx: Option<&[u8]>) -> Result<Vec<&'a [
         let offsets =
             shx[HEADER_BYTES..].chunks(8).map(|entry| words_at(entry, 0).filter(|&at| at >= HEADER_BYTES));
         let indexed: Option<Vec<&[u8]>> = offsets.map(|offset| content_at(offset?)).collect();
-        // Records that overlap are no sound index, and could unfold to far more than the file holds.
+        // An index that lists the same bytes many times could ask for far more memory than the file has.
         let fits =
             |records: &Vec<&[u8]>| records.iter().map(|record| record.len()).sum::<usize>() <= shp.len();
         if let Some(records) = indexed.filter(fits) {
@@ -40,9 +40,11 @@ pub(super) fn records<'a>(shp: &'a [u8], shx: Option<&[u8]>) -> Result<Vec<&'a [
     }
     let mut records = Vec::new();
     let mut offset = HEADER_BYTES;
+    let padding_start = shp.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
     loop {
+        // The length in the header may be too short, so a record with the next number counts beyond it.
         let goes_on = array_at(shp, offset).map(u32::from_be_bytes) == Some(records.len() as u32 + 1);
-        let is_padding = shp.len() >= declared && shp[offset..].iter().all(|&byte| byte == 0);
+        let is_padding = shp.len() >= declared && offset >= padding_start;
         if (offset >= declared && !goes_on) || is_padding {
             return Ok(records);
         }
@@ -100,7 +102,7 @@ fn add(content: &[u8], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Resu
     }
 }
 
-/// The crate reserves what a record claims before it reads, so the claims are held against its length.
+/// The crate allocates for a record's counts before it reads, so they are first checked against its length.
 fn counts_fit(content: &[u8], kind: u32) -> Option<bool> {
     let count_at = |offset| array_at(content, offset).map(|bytes| u64::from(u32::from_le_bytes(bytes)));
     Some(match kind {

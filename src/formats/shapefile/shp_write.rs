@@ -4,7 +4,7 @@ use std::io;
 
 use shapefile::ShapeType;
 
-use super::HEADER_BYTES;
+use super::header::HEADER_BYTES;
 use crate::formats::rows::{Sink, write_rows};
 use crate::formats::shapes::bounds;
 use crate::layer::{Geometry, Shape};

@@ -6,7 +6,7 @@ use std::str::SplitWhitespace;
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::columns::ColumnBuilder;
 use crate::formats::request::{Request, list, quote};
-use crate::formats::shapes::{Shapes, wrong_shape};
+use crate::formats::shapes::{Shapes, unusable, wrong_shape};
 use crate::formats::{encoding, limits};
 use crate::layer::{Column, CrsLabel, Layer, Shape, Value, Values};
 
@@ -24,23 +24,34 @@ enum Section {
 #[derive(Default)]
 struct Nodes {
     ids: Vec<i64>,
+    /// NaN for a row whose coordinates cannot be used.
     positions: Vec<[f64; 2]>,
+    /// Why the first such row cannot, and its offset in the text.
+    first_fault: Option<(Failure, usize)>,
 }
 
 impl Nodes {
-    fn push(&mut self, id: Option<i64>, mut words: SplitWhitespace, line: &str) -> Result<()> {
-        let (id, x, y) = match (id, words.next(), words.next()) {
-            (Some(id), Some(x), Some(y)) => (id, x, y),
+    fn push(&mut self, id: Option<i64>, mut words: SplitWhitespace, line: &str, offset: usize) -> Result<()> {
+        let (id, position) = match (id, words.next(), words.next()) {
+            (Some(id), Some(x), Some(y)) => (id, coordinate(x).and_then(|x| Ok([x, coordinate(y)?]))),
             // Other sections end with -1, and some writers end this one so too.
             (Some(-1), None, _) => return Ok(()),
-            _ => return Err(bad_row(line)),
+            (Some(id), ..) => (id, Err(unusable(bad_row(line)))),
+            (None, ..) => return Err(damaged_row(line)),
         };
         if words.next().is_some_and(|word| word.parse::<f64>().is_ok()) {
             return Err(three_dimensions("a row with three coordinates"));
         }
         self.ids.push(id);
-        self.positions.push([coordinate(x)?, coordinate(y)?]);
+        self.positions.push(position.unwrap_or_else(|failure| {
+            self.first_fault.get_or_insert((failure, offset));
+            [f64::NAN; 2]
+        }));
         Ok(())
+    }
+
+    fn ends_in_fault(&self) -> bool {
+        self.positions.last().is_some_and(|[x, _]| x.is_nan())
     }
 }
 
@@ -75,9 +86,17 @@ pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Laye
             instance.keyword(line, section).map(|next| section = next)
         } else {
             ends_in_row = matches!(section, Section::Nodes | Section::Display);
-            instance.row(line, section)
+            instance.row(line, offset, section)
         };
         outcome.map_err(|failure| failure.at(encoding::line_at(text, offset)))?;
+    }
+    // A bad row at the very end is the sign of a file that is cut off, and so is never skipped.
+    let last_rows = if section == Section::Nodes { &instance.nodes } else { &instance.display };
+    if ends_in_row
+        && !text.ends_with(char::is_whitespace)
+        && last_rows.as_ref().is_some_and(Nodes::ends_in_fault)
+    {
+        return Err(damaged_row(text[last_offset..].trim()).at(encoding::line_at(text, last_offset)));
     }
     let count = instance.nodes.as_ref().or(instance.display.as_ref()).map(|nodes| nodes.ids.len() as u64);
     match (count, instance.dimension) {
@@ -96,7 +115,7 @@ pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Laye
     if ends_in_row && !text.ends_with(char::is_whitespace) {
         request.warnings.push("ends without EOF or a line end; if it is cut off, its last number may be too");
     }
-    instance.into_layer(request)
+    instance.into_layer(text, request)
 }
 
 impl<'a> Instance<'a> {
@@ -146,7 +165,7 @@ impl<'a> Instance<'a> {
                 && !line.contains(':')
                 && value.split_whitespace().filter(|word| word.parse::<f64>().is_ok()).count() > 1 =>
             {
-                return Err(bad_row(line));
+                return Err(damaged_row(line));
             }
             _ => {}
         }
@@ -154,12 +173,12 @@ impl<'a> Instance<'a> {
         Ok(if key == "COMMENT" { section } else { Section::Header })
     }
 
-    fn row(&mut self, line: &'a str, section: Section) -> Result<()> {
+    fn row(&mut self, line: &'a str, offset: usize, section: Section) -> Result<()> {
         let mut words = line.split_whitespace();
         let id = words.next().and_then(|word| word.parse::<i64>().ok());
         match section {
-            Section::Nodes => self.nodes.get_or_insert_default().push(id, words, line)?,
-            Section::Display => self.display.get_or_insert_default().push(id, words, line)?,
+            Section::Nodes => self.nodes.get_or_insert_default().push(id, words, line, offset)?,
+            Section::Display => self.display.get_or_insert_default().push(id, words, line, offset)?,
             Section::Demands => self.demands.extend(id.zip(words.next())),
             Section::Depots => self.depots.extend(id),
             Section::Header | Section::Other => {}
@@ -167,9 +186,9 @@ impl<'a> Instance<'a> {
         Ok(())
     }
 
-    fn into_layer(mut self, request: &mut Request) -> Result<Layer> {
+    fn into_layer(mut self, text: &str, request: &mut Request) -> Result<Layer> {
         let on_earth = self.nodes.is_some() && matches!(self.weight_type.as_str(), "GEO" | "GEOM");
-        let Some(nodes) = self.nodes.take().or(self.display.take()) else {
+        let Some(mut nodes) = self.nodes.take().or(self.display.take()) else {
             return Err(if self.unread_sections.iter().any(|name| name.starts_with("EDGE_")) {
                 Failure::new("holds only a matrix of distances or a list of edges, and no coordinates")
                     .cure("a spanner needs a NODE_COORD_SECTION or a DISPLAY_DATA_SECTION")
@@ -186,8 +205,11 @@ impl<'a> Instance<'a> {
                 (true, _) => [second, first],
                 (false, _) => [first, second],
             };
-            shapes.point(position, None)?;
-            shapes.end_feature()?;
+            // Only the first fault is reported, so the later ones need neither a cause nor a place.
+            let fault = nodes.first_fault.take_if(|_| first.is_nan());
+            let offset = fault.as_ref().map_or(0, |fault| fault.1);
+            let added = fault.map_or_else(|| shapes.point(position, None), |fault| Err(fault.0));
+            shapes.end_feature_or_skip(added, || encoding::line_at(text, offset))?;
         }
         if request.wants_everything() && !self.unread_sections.is_empty() {
             let sections = list(&self.unread_sections);
@@ -196,7 +218,7 @@ impl<'a> Instance<'a> {
         Ok(Layer {
             name: self.name.map_or(request.name.clone(), |name| name.trim_end_matches(".tsp").to_owned()),
             crs: on_earth.then(CrsLabel::wgs84),
-            geometry: shapes.finish(),
+            geometry: shapes.into_geometry(request)?,
             fields: self.routing_fields(&nodes.ids, request),
             ids: Some(Values::Integer(nodes.ids.into_iter().map(Some).collect())),
         })
@@ -234,12 +256,15 @@ fn coordinate(word: &str) -> Result<f64> {
     number
         .ok()
         .filter(|number: &f64| number.is_finite())
-        .ok_or_else(|| Failure::new(format!("the coordinate {} is not a finite number", quote(word))))
+        .ok_or_else(|| unusable(format_args!("the coordinate {} is not a finite number", quote(word))))
 }
 
-fn bad_row(line: &str) -> Failure {
-    Failure::new(format!("expected a node number and two coordinates but found {}", quote(line)))
-        .cure("the file is cut off or damaged")
+fn bad_row(line: &str) -> String {
+    format!("expected a node number and two coordinates but found {}", quote(line))
+}
+
+fn damaged_row(line: &str) -> Failure {
+    Failure::new(bad_row(line)).cure("the file is cut off or damaged")
 }
 
 fn three_dimensions(evidence: &str) -> Failure {
