@@ -1,6 +1,6 @@
 //! Fitting a layer's ids and field names to what a format allows.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::request::{list, quote};
 use crate::failure::Warnings;
@@ -36,24 +36,39 @@ pub(super) fn with_ids<'a>(layer: &'a Layer, warnings: &mut Warnings) -> Vec<Fie
 
 /// Names in use, whatever their letter case.
 #[derive(Default)]
-pub(super) struct Names(HashSet<String>);
+pub(super) struct Names {
+    used: HashSet<String>,
+    /// For a stem and a number of digits, the first suffix that has not been tried. Without it, a thousand
+    /// fields of one name would each try all the suffixes of those before.
+    next_suffix: HashMap<(String, u32), u64>,
+}
 
 impl Names {
     pub(super) fn taken(fields: &[Field]) -> Self {
-        Self(fields.iter().map(|field| field.name.to_lowercase()).collect())
+        Self::of(fields.iter().map(|field| &field.name))
     }
 
-    /// The wanted name if it is free and short enough, else the nearest that is.
+    pub(super) fn of<'a>(names: impl IntoIterator<Item = &'a String>) -> Self {
+        Self { used: names.into_iter().map(|name| name.to_lowercase()).collect(), ..Self::default() }
+    }
+
+    /// The wanted name if it is free and short enough, else the nearest that is: `name_1`, `name_2` and so on.
     pub(super) fn claim(&mut self, wanted: &str, most_bytes: usize) -> String {
         let wanted = if wanted.is_empty() { "field".to_owned() } else { wanted.replace('\0', "_") };
-        let mut suffix = String::new();
-        for attempt in 1.. {
-            let name =
-                format!("{}{suffix}", &wanted[..wanted.floor_char_boundary(most_bytes - suffix.len())]);
-            if self.0.insert(name.to_lowercase()) {
-                return name;
+        let cut = |bytes: usize| &wanted[..wanted.floor_char_boundary(bytes)];
+        if self.used.insert(cut(most_bytes).to_lowercase()) {
+            return cut(most_bytes).to_owned();
+        }
+        for digits in 1.. {
+            let stem = cut(most_bytes - 1 - digits as usize);
+            let next = self.next_suffix.entry((stem.to_lowercase(), digits)).or_insert(10u64.pow(digits - 1));
+            while *next < 10u64.pow(digits) {
+                let name = format!("{stem}_{next}");
+                *next += 1;
+                if self.used.insert(name.to_lowercase()) {
+                    return name;
+                }
             }
-            suffix = format!("_{attempt}");
         }
         unreachable!("there are more suffixes than fields")
     }
@@ -69,7 +84,7 @@ impl Names {
         let mut fits = |name: &str| {
             (1..=most_bytes).contains(&name.len())
                 && !name.contains('\0')
-                && self.0.insert(name.to_lowercase())
+                && self.used.insert(name.to_lowercase())
         };
         let misfits: Vec<&mut Field> = fields.iter_mut().filter(|field| !fits(&field.name)).collect();
         let mut changes = Vec::new();
@@ -79,8 +94,17 @@ impl Names {
             field.name = name;
         }
         if !changes.is_empty() {
-            warnings.push(format_args!("{why}: renamed {}", changes.join(", ")));
+            warnings.push(format_args!("{why}: renamed {}", first_few(&changes)));
         }
+    }
+}
+
+/// Some changes for a message, as many as can be read.
+pub(super) fn first_few(changes: &[String]) -> String {
+    const SHOWN: usize = 20;
+    match changes.split_at_checked(SHOWN) {
+        Some((shown, rest @ [_, ..])) => format!("{} and {} more", shown.join(", "), rest.len()),
+        _ => changes.join(", "),
     }
 }
 
