@@ -1,16 +1,20 @@
 //! Points and lines as well-known text, straight to and from the layer's flat arrays.
+//!
+//! The `wkt` crate is not used: it overflows the stack on deep nesting, ignores text after a geometry, and lacks
+//! `SRID=`, curves and `POINT (1 2 3)`. The tests hold this code against it where it does read.
 
 use super::limits;
 use super::request::quote;
 use super::rows::Text;
-use super::shapes::Shapes;
+use super::shapes::{Shapes, unusable};
 use crate::failure::{Failure, Result};
 use crate::layer::{Geometry, Shape};
 
 /// Whether a cell starts as well-known text does.
 pub(super) fn looks_like_wkt(cell: &str) -> bool {
     let start = cell[..cell.floor_char_boundary(24)].to_ascii_uppercase();
-    let kinds = ["POINT", "LINESTRING", "POLYGON", "GEOMETRYCOLLECTION"];
+    let kinds =
+        ["POINT", "LINESTRING", "POLYGON", "GEOMETRYCOLLECTION", "CURVE", "COMPOUNDCURVE", "CIRCULARSTRING"];
     let rest = kinds.iter().find_map(|kind| start.trim_start_matches("MULTI").strip_prefix(kind));
     let opens = |rest: &str| rest.starts_with('(') || rest.starts_with("EMP");
     start.starts_with("SRID=") || rest.is_some_and(|rest| opens(rest.trim_start_matches([' ', 'Z', 'M'])))
@@ -39,11 +43,8 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn geometry(&mut self, depth: usize) -> Result<()> {
         limits::check_nesting(depth)?;
-        let word = self.token();
-        let kind = word.trim_end_matches(['Z', 'M', 'z', 'm']);
+        let (kind, third_is_measure) = self.kind();
         let is = |name: &str| kind.eq_ignore_ascii_case(name);
-        let tag = ["ZM", "Z", "M"].into_iter().find(|tag| self.eat_word(tag)).unwrap_or(&word[kind.len()..]);
-        let third_is_measure = tag.eq_ignore_ascii_case("M");
         if self.eat_word("EMPTY") {
             Ok(())
         } else if is("POINT") {
@@ -62,15 +63,50 @@ impl<'a> Parser<'a> {
         } else if is("MULTILINESTRING") {
             self.shapes.multi();
             self.list(Self::line)
+        } else if is("MULTICURVE") {
+            self.shapes.multi();
+            self.list(
+                |parser| if parser.is_at_bracket() { parser.line() } else { parser.geometry(depth + 1) },
+            )
+        } else if is("COMPOUNDCURVE") {
+            self.vertices.clear();
+            self.list(Self::section)?;
+            self.shapes.line(self.vertices)
         } else if is("GEOMETRYCOLLECTION") {
             self.list(|parser| parser.geometry(depth + 1))
         } else if ["POLYGON", "MULTIPOLYGON", "CURVEPOLYGON", "MULTISURFACE"].into_iter().any(is) {
             Err(self.shapes.unwanted("polygons"))
-        } else if ["CIRCULARSTRING", "COMPOUNDCURVE", "MULTICURVE"].into_iter().any(is) {
+        } else if is("CIRCULARSTRING") {
             Err(self.shapes.unwanted("curves"))
         } else {
             Err(self.malformed())
         }
+    }
+
+    /// The name of a geometry's type, and whether its tag makes the third number an M and not a Z.
+    fn kind(&mut self) -> (&'a str, bool) {
+        let word = self.token();
+        let kind = word.trim_end_matches(['Z', 'M', 'z', 'm']);
+        let tag = ["ZM", "Z", "M"].into_iter().find(|tag| self.eat_word(tag)).unwrap_or(&word[kind.len()..]);
+        (kind, tag.eq_ignore_ascii_case("M"))
+    }
+
+    /// Adds one section of a compound curve to `vertices`. It must be straight, and start where the last ended.
+    fn section(&mut self) -> Result<()> {
+        if !self.is_at_bracket() {
+            match self.kind().0.to_ascii_uppercase().as_str() {
+                "LINESTRING" => {}
+                "CIRCULARSTRING" => return Err(self.shapes.unwanted("curves")),
+                _ => return Err(self.malformed()),
+            }
+        }
+        let joint = self.vertices.pop();
+        let start = self.vertices.len();
+        self.positions()?;
+        if joint.is_some_and(|joint| self.vertices.get(start) != Some(&joint)) {
+            return Err(unusable("the sections of a compound curve do not meet"));
+        }
+        Ok(())
     }
 
     fn list(&mut self, mut item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
@@ -95,8 +131,12 @@ impl<'a> Parser<'a> {
 
     fn line(&mut self) -> Result<()> {
         self.vertices.clear();
-        self.list(|parser| parser.numbers().map(|([x, y, ..], _)| parser.vertices.push([x, y])))?;
+        self.positions()?;
         self.shapes.line(self.vertices)
+    }
+
+    fn positions(&mut self) -> Result<()> {
+        self.list(|parser| parser.numbers().map(|([x, y, ..], _)| parser.vertices.push([x, y])))
     }
 
     /// The two to four numbers of a position, and how many they are.
@@ -128,6 +168,10 @@ impl<'a> Parser<'a> {
         found
     }
 
+    fn is_at_bracket(&self) -> bool {
+        self.rest.trim_ascii_start().starts_with('(')
+    }
+
     fn eat(&mut self, mark: char) -> bool {
         self.rest.trim_ascii_start().strip_prefix(mark).map(|rest| self.rest = rest).is_some()
     }
@@ -137,7 +181,7 @@ impl<'a> Parser<'a> {
     }
 
     fn malformed(&self) -> Failure {
-        Failure::new(format!("{} is not whole, well-formed WKT", quote(self.whole)))
+        unusable(format_args!("{} is not whole, well-formed WKT", quote(self.whole)))
     }
 }
 
