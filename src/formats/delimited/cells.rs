@@ -5,6 +5,15 @@ use super::numbers::{self, Mark};
 use crate::formats::columns::{fits_real, recognise_dates};
 use crate::layer::Values;
 
+/// The type that a .csvt file gives a column.
+#[derive(Clone, Copy)]
+pub(super) enum Declared {
+    Boolean,
+    Integer,
+    Real,
+    Text,
+}
+
 /// The cells of one column, end to end.
 #[derive(Default)]
 pub(super) struct Cells {
@@ -30,16 +39,29 @@ impl Cells {
         (0..self.ends.len()).map(|row| self.get(row))
     }
 
-    /// `file_mark` is the decimal mark of the coordinates, where they show one.
+    /// The column in the narrowest type that fits. `file_mark` is the decimal mark of the coordinates, where they show one.
     pub(super) fn typed(&self, file_mark: Option<Mark>) -> Values {
         (self.parsed(integer).map(Values::Integer))
             .or_else(|| self.reals(file_mark).map(Values::Real))
             .or_else(|| self.with_thousands(file_mark?))
             .or_else(|| self.parsed(boolean).map(Values::Boolean))
-            .unwrap_or_else(|| {
-                let text = |cell: &str| (!cell.is_empty()).then(|| formula::unguard(cell).into());
-                recognise_dates(Values::Text(self.iter().map(text).collect()))
-            })
+            .unwrap_or_else(|| recognise_dates(self.as_text()))
+    }
+
+    /// The column in the declared type, if every cell fits that.
+    pub(super) fn as_declared(&self, declared: Declared) -> Option<Values> {
+        let flag = |cell: &str| boolean(cell).or(matches!(cell, "0" | "1").then_some(cell == "1"));
+        match declared {
+            Declared::Boolean => self.parsed(flag).map(Values::Boolean),
+            Declared::Integer => self.parsed(|cell| cell.parse().ok()).map(Values::Integer),
+            Declared::Real => self.parsed(|cell| cell.parse().ok()).map(Values::Real),
+            Declared::Text => Some(self.as_text()),
+        }
+    }
+
+    fn as_text(&self) -> Values {
+        let text = |cell: &str| (!cell.is_empty()).then(|| formula::unguard(cell).into());
+        Values::Text(self.iter().map(text).collect())
     }
 
     /// Every cell parsed, if all that are not missing can be, and one is not missing.

@@ -1,12 +1,24 @@
 //! CSV, TSV and bare `x y` text. One reader serves all three, as extensions say little about the inside.
+//!
+//! `layout` finds the header in a `sample` of the first lines, `table` splits the rows into columns of text,
+//! and `read` turns those into geometry, a coordinate system and typed fields.
 
 mod cells;
+mod coordinate_system;
 mod formula;
+mod hemispheres;
 mod layout;
 mod names;
 mod numbers;
+mod points;
+mod quotes;
 mod read;
+mod sample;
+mod sidecars;
+mod split;
 mod table;
+mod unsupported;
+mod words;
 mod write;
 
 pub(super) use read::read;

@@ -1,6 +1,10 @@
-//! Which columns hold the location, told by their usual names.
+//! Which columns hold the location, told by their names.
 
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use super::words::{self, AXES, Axis, is_among, words};
 use crate::failure::{Cure, Failure, Result, Warning};
+use crate::formats::limits;
 use crate::formats::request::{ReadOptions, list, quote, same_name};
 use crate::layer::Shape;
 
@@ -25,117 +29,200 @@ impl Location {
     }
 }
 
+/// The ways in which a header names a location, the most trusted first.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
+enum Rank {
+    /// `lon`, `lat`
+    Degrees,
+    /// `WKT`
+    Wkt,
+    /// `x`, `y`
+    Plane,
+    /// `geometry`
+    Geometry,
+    /// `stop_lon`, `stop_lat`
+    AffixedDegrees,
+    /// `POINT_X`, `POINT_Y`
+    AffixedPlane,
+    /// `INTPTLON`, `INTPTLAT`; `经度`, `纬度`
+    InsideWords,
+}
+
 /// The column in which our writer names the coordinate system.
 pub(super) const CRS_COLUMN: &str = "crs";
 
-const LONGITUDE: &[&str] =
-    &["longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad", "länge"];
-const LATITUDE: &[&str] = &["latitude", "lat", "latitud", "latitudine", "breitengrad", "breite"];
-const X: &[&str] = &["x", "easting", "eastings", "east", "xcoord", "coordx", "rechtswert", "ostwert"];
-const Y: &[&str] = &["y", "northing", "northings", "north", "ycoord", "coordy", "hochwert", "nordwert"];
 const WKT: &[&str] =
     &["wkt", "geometry", "geom", "the geom", "wkt geom", "geom wkt", "geometry wkt", "st astext"];
 
-/// The words of a name in lower case, without a unit in brackets: `stopLat (deg)` is `stop lat`.
-fn words(name: &str) -> Vec<String> {
-    let name = name.split(['(', '[']).next().unwrap_or_default();
-    let mut spaced = String::new();
-    let mut after_lower = false;
-    for c in name.chars() {
-        if c.is_uppercase() && after_lower {
-            spaced.push(' ');
-        }
-        after_lower = c.is_lowercase();
-        spaced.extend(if c.is_alphanumeric() { c } else { ' ' }.to_lowercase());
-    }
-    spaced.split_whitespace().map(str::to_owned).collect()
-}
-
 /// What is left of a name without its word for an axis, if it has one. The two of a pair leave the same.
-fn affix(words: &[String], axis: &[&str]) -> Option<String> {
-    if axis.contains(&words.concat().as_str()) {
+fn affix(words: &[String], axis_words: &str) -> Option<String> {
+    if is_among(&words.concat(), axis_words) {
         return Some(String::new());
     }
-    let at = words.iter().position(|word| axis.contains(&word.as_str()))?;
+    let at = words.iter().position(|word| is_among(word, axis_words))?;
     Some([&words[..at], &words[at + 1..]].concat().join(" "))
 }
 
-/// Every way that a header names a location, the most trusted first, each with its rank.
-pub(super) fn candidates(header: &[String], shape: Shape) -> Vec<(u8, Location)> {
-    let names: Vec<Vec<String>> = header.iter().map(|name| words(name)).collect();
-    let mut found = Vec::new();
-    for (column, name) in names.iter().enumerate() {
-        if WKT.contains(&name.join(" ").as_str()) {
-            found.push((if name[0] == "wkt" { 1 } else { 3 }, Location::Wkt(column)));
-        }
+/// Like `affix`, for a word in any language and anywhere in the name. There is one for each word that is found.
+fn loose_affixes(words: &[String], axis: Axis) -> Vec<String> {
+    let mut letters: String = words.iter().filter(|word| !words::is_qualifier(word)).cloned().collect();
+    let known = axis.every_degree_word();
+    // A name in two languages, such as `经度/Longitude`, has the word twice.
+    if words.len() > 1 && words.iter().all(|word| known.contains(word)) {
+        letters.clone_from(&words[0]);
     }
-    for (degrees, [x_words, y_words]) in [(true, [LONGITUDE, LATITUDE]), (false, [X, Y])] {
-        let with = |axis| -> Vec<(usize, String)> {
-            names.iter().enumerate().filter_map(|(column, name)| Some((column, affix(name, axis)?))).collect()
-        };
-        let mut ys = with(y_words);
-        for (x, shared) in with(x_words) {
-            let Some(partner) = ys.iter().position(|(y, other)| *y != x && *other == shared) else {
-                continue;
-            };
-            let rank = match (shared.is_empty(), degrees) {
-                _ if shape == Shape::Line => 6,
-                (true, true) => 0,
-                (true, false) => 2,
-                (false, true) => 4,
-                (false, false) => 5,
-            };
-            found.push((rank, Location::Pair { x, y: ys.remove(partner).0, degrees }));
-        }
+    let without = |word: &String| letters.contains(word).then(|| letters.replacen(word, "|", 1));
+    known.iter().filter_map(without).collect()
+}
+
+/// The pairs of columns whose names leave the same affix, with that affix. Each column is in one pair at most.
+fn pairs<A: IntoIterator<Item = String>>(
+    names: &[Vec<String>],
+    affixes: impl Fn(&[String], Axis) -> A,
+) -> Vec<(usize, usize, String)> {
+    let mut ys: HashMap<String, VecDeque<usize>> = HashMap::new();
+    for (y, name) in names.iter().enumerate() {
+        affixes(name, Axis::Y).into_iter().for_each(|affix| ys.entry(affix).or_default().push_back(y));
     }
-    // Our writer puts the geometry of points first, and adds its CRS column wherever an attribute could rival it.
-    if shape == Shape::Point && header.last().is_some_and(|name| name == CRS_COLUMN) {
-        found.sort_by_key(|(_, location)| location.columns()[0]);
-    } else {
-        found.sort_by_key(|(rank, _)| *rank);
+    if ys.is_empty() {
+        return Vec::new();
     }
+    let mut is_paired = vec![false; names.len()];
+    let pair = |(x, name): (usize, &Vec<String>)| {
+        affixes(name, Axis::X).into_iter().find_map(|affix| {
+            let waiting = ys.get_mut(&affix)?;
+            let y = std::iter::from_fn(|| waiting.pop_front()).find(|&y| y != x && !is_paired[y])?;
+            is_paired[y] = true;
+            Some((x, y, affix))
+        })
+    };
+    let mut found: Vec<_> = names.iter().enumerate().filter_map(pair).collect();
+    // `lat_dir` and `lon_dir` beside `lat` and `lon` hold their hemispheres, and are no pair of their own.
+    let shared: HashSet<String> = found.iter().map(|(.., affix)| affix.clone()).collect();
+    found.retain(|(.., affix)| {
+        let mut stems = words::HEMISPHERE_SUFFIXES.split(' ').filter_map(|suffix| affix.strip_suffix(suffix));
+        !stems.any(|stem| shared.contains(stem.trim_end()))
+    });
     found
 }
 
-/// The location that the options or the usual names point to, if the header has it.
-pub(super) fn find(header: &[String], shape: Shape, options: &ReadOptions) -> Option<Location> {
-    let usual = || candidates(header, shape).into_iter().map(|(_, location)| location);
-    if shape == Shape::Line || (options.x_field.is_none() && options.y_field.is_none()) {
-        return usual().next();
+/// The locations that a header names with the usual words, the most trusted first.
+fn usual_candidates(names: &[Vec<String>]) -> Vec<(Rank, Location)> {
+    let mut found = Vec::new();
+    for (column, name) in names.iter().enumerate() {
+        if WKT.contains(&name.join(" ").as_str()) {
+            found.push((if name[0] == "wkt" { Rank::Wkt } else { Rank::Geometry }, Location::Wkt(column)));
+        }
     }
-    let column = |option: &Option<String>, axis: [&[&str]; 2]| match option {
+    for (x, y, shared) in pairs(names, |name, axis| affix(name, axis.degree_words())) {
+        let rank = if shared.is_empty() { Rank::Degrees } else { Rank::AffixedDegrees };
+        found.push((rank, Location::Pair { x, y, degrees: true }));
+    }
+    for (x, y, shared) in pairs(names, |name, axis| affix(name, axis.plane_words())) {
+        let rank = if shared.is_empty() { Rank::Plane } else { Rank::AffixedPlane };
+        found.push((rank, Location::Pair { x, y, degrees: false }));
+    }
+    found.sort_by_key(|(rank, _)| *rank);
+    found
+}
+
+fn in_words(header: &[String]) -> Vec<Vec<String>> {
+    header.iter().map(|name| words(name)).collect()
+}
+
+/// Every location that a header names, the most trusted first.
+fn candidates(header: &[String]) -> Vec<(Rank, Location)> {
+    let names = in_words(header);
+    let usual = usual_candidates(&names);
+    // The search inside words is slow, and is spared where no pair can be read.
+    if !usual.is_empty() || !(2..=limits::FIELDS).contains(&header.len()) {
+        return usual;
+    }
+    let loose = pairs(&names, loose_affixes).into_iter();
+    loose.map(|(x, y, _)| (Rank::InsideWords, Location::Pair { x, y, degrees: true })).collect()
+}
+
+/// Whether some of these field names could be preferred to the columns that our writer adds.
+pub(super) fn could_be_location(fields: &[String]) -> bool {
+    !usual_candidates(&in_words(fields)).is_empty()
+}
+
+/// The leftmost location with a plain name. Our writer puts the geometry of points there, and adds its CRS
+/// column wherever attributes are named like coordinates too.
+fn leftmost(candidates: &[(Rank, Location)]) -> Option<Location> {
+    let plain = candidates.iter().filter(|(rank, _)| *rank <= Rank::Geometry);
+    plain.map(|(_, location)| *location).min_by_key(|location| location.columns()[0])
+}
+
+/// The location that the options or the names point to, if the header has it.
+pub(super) fn find(
+    header: &[String],
+    ends_with_crs: bool,
+    shape: Shape,
+    options: &ReadOptions,
+) -> Option<Location> {
+    if shape == Shape::Point && (options.x_field.is_some() || options.y_field.is_some()) {
+        return chosen_by_user(header, options);
+    }
+    let all = candidates(header);
+    let mut locations = all.iter().map(|(_, location)| *location);
+    let preferred = match shape {
+        Shape::Line => locations.clone().find(|location| matches!(location, Location::Wkt(_))),
+        Shape::Point => leftmost(&all).filter(|_| ends_with_crs),
+    };
+    preferred.or(locations.next())
+}
+
+fn chosen_by_user(header: &[String], options: &ReadOptions) -> Option<Location> {
+    let column = |option: &Option<String>, axis: Axis| match option {
         Some(wanted) => (header.iter().position(|name| name == wanted))
             .or_else(|| header.iter().position(|name| same_name(name, wanted.trim()))),
-        None => header.iter().position(|name| axis.concat().contains(&words(name).concat().as_str())),
+        None => header.iter().position(|name| {
+            let name = words(name).concat();
+            is_among(&name, axis.plane_words()) || axis.every_degree_word().contains(&name)
+        }),
     };
-    let (x, y) = (column(&options.x_field, [LONGITUDE, X])?, column(&options.y_field, [LATITUDE, Y])?);
-    // Either order counts, since these options are the cure for a file with its columns swapped.
-    let is = |column: usize, axis| affix(&words(&header[column]), axis).is_some();
-    let degrees = (is(x, LONGITUDE) && is(y, LATITUDE)) || (is(x, LATITUDE) && is(y, LONGITUDE));
+    let (x, y) = (column(&options.x_field, Axis::X)?, column(&options.y_field, Axis::Y)?);
+    // Either order counts, since these options are a cure for a file with its columns swapped.
+    let names = [words(&header[x]), words(&header[y])];
+    let is = |at: usize, axis: Axis| affix(&names[at], axis.degree_words()).is_some();
+    let degrees = AXES.iter().any(|&axis| is(0, axis) && is(1, axis.other()))
+        || !pairs(&names, loose_affixes).is_empty();
     Some(Location::Pair { x, y, degrees })
 }
 
+/// The column `z` that goes with a pair, or `POINT_Z` with `POINT_X`.
+pub(super) fn height_column(header: &[String], x: usize, y: usize) -> Option<usize> {
+    let names = in_words(header);
+    let shared = affix(&names[x], Axis::X.plane_words()).unwrap_or_default();
+    let z = names.iter().position(|name| affix(name, "z zcoord coordz").as_ref() == Some(&shared))?;
+    // In `x,y,z,lon,lat` it is not the height of the longitude and latitude.
+    let follows_other_y = z > 0 && z - 1 != y && affix(&names[z - 1], Axis::Y.plane_words()).is_some();
+    (z != x && z != y && !follows_other_y).then_some(z)
+}
+
 /// Refuses a choice between equals such as `start_lon` and `end_lon`; otherwise names what was passed over.
-pub(super) fn check_rivals(header: &[String], chosen: Location) -> Result<Option<Warning>> {
-    let all = candidates(header, Shape::Point);
+pub(super) fn check_rivals(
+    header: &[String],
+    ends_with_crs: bool,
+    chosen: Location,
+) -> Result<Option<Warning>> {
+    let all = candidates(header);
     let describe = |location: Location| {
         location.columns().iter().map(|&column| quote(&header[column])).collect::<Vec<_>>().join(" and ")
     };
     match all[..] {
-        _ if header.last().is_some_and(|name| name == CRS_COLUMN) => Ok(None),
-        [(first, _), (second, _), ..] if first == second && first > 3 => {
+        _ if ends_with_crs && leftmost(&all).is_some() => Ok(None),
+        [(first, _), (second, _), ..] if first == second && first > Rank::Geometry => {
             let names = all.iter().flat_map(|(_, location)| location.columns()).map(|column| &header[column]);
             Err(Failure::new(format!("several pairs of columns could be the coordinates: {}", list(names)))
                 .cure(Cure::NameCoordinateFields))
         }
-        [_, (_, rival @ Location::Pair { .. }), ..] => Ok(Some(
-            Warning::new(format!(
-                "the points are read from {}, not from {}",
-                describe(chosen),
-                describe(rival)
-            ))
-            .cure(Cure::NameCoordinateFields.when("if that is wrong")),
-        )),
+        [_, (_, rival @ Location::Pair { .. }), ..] => {
+            let cause =
+                format!("the points are read from {}, not from {}", describe(chosen), describe(rival));
+            Ok(Some(Warning::new(cause).cure(Cure::NameCoordinateFields.when("to read others"))))
+        }
         _ => Ok(None),
     }
 }

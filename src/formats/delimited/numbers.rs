@@ -2,6 +2,7 @@
 
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::request::quote;
+use crate::formats::shapes::unusable;
 
 /// The character between a number's whole part and its fraction.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -112,10 +113,14 @@ fn angle(cell: &str) -> Option<(f64, Option<char>)> {
     (place > 0).then_some((if is_negative { -degrees } else { degrees }, hemisphere))
 }
 
+/// Whether a cell is one number, with either decimal mark.
+pub(super) fn is_decimal(cell: &str) -> bool {
+    decimal(cell, Mark::Point).or_else(|| decimal(cell, Mark::Comma)).is_some()
+}
+
+/// Whether a cell is a number, an angle, or missing.
 pub(super) fn looks_like_coordinate(cell: &str) -> bool {
-    is_missing(cell)
-        || decimal(cell, Mark::Point).or(decimal(cell, Mark::Comma)).is_some()
-        || angle(cell).is_some()
+    is_missing(cell) || is_decimal(cell) || angle(cell).is_some()
 }
 
 /// Whether a cell is one of the ways to say that there is no value.
@@ -126,24 +131,43 @@ pub(super) fn is_missing(cell: &str) -> bool {
             .any(|word| cell.eq_ignore_ascii_case(word))
 }
 
+/// Whether a cell is `NaN`, which pandas, NumPy and MATLAB write for no value.
+pub(super) fn is_nan(cell: &str) -> bool {
+    cell.eq_ignore_ascii_case("nan")
+}
+
 /// How one file writes its coordinates.
 pub(super) struct Notation {
     /// The file's decimal mark, for the numbers that prove none.
     pub(super) mark: Option<Mark>,
     /// Whether the columns are named for longitude and latitude, which have no thousands.
     pub(super) degrees: bool,
+    /// Whether x and y are exchanged after reading, so that x must be read from a latitude.
+    pub(super) is_swapped: bool,
+}
+
+/// The number in a cell, and how it is written.
+#[derive(Clone, Copy)]
+pub(super) struct Coordinate {
+    pub(super) value: f64,
+    pub(super) is_angle: bool,
+    pub(super) has_hemisphere: bool,
 }
 
 impl Notation {
-    /// The number in a cell that is not missing, and whether it is written as an angle.
-    pub(super) fn coordinate(&self, cell: &str, hemispheres: [char; 2]) -> Result<(f64, bool)> {
-        let not_a_number = || Failure::new(format!("the coordinate {} is not a finite number", quote(cell)));
-        let finite = |number: f64| if number.is_finite() { Ok((number, false)) } else { Err(not_a_number()) };
+    /// Reads a cell that is not missing. `axis` is 0 for x and 1 for y.
+    #[inline]
+    pub(super) fn coordinate(&self, cell: &str, axis: usize) -> Result<Coordinate> {
         if (self.degrees || self.mark != Some(Mark::Comma))
-            && let Ok(number) = cell.parse()
+            && let Ok(value) = cell.parse::<f64>()
+            && value.is_finite()
         {
-            return finite(number);
+            return Ok(Coordinate { value, is_angle: false, has_hemisphere: false });
         }
+        self.unusual_coordinate(cell, axis)
+    }
+
+    fn unusual_coordinate(&self, cell: &str, axis: usize) -> Result<Coordinate> {
         let number = match (proven_mark(cell), self.mark) {
             _ if self.degrees => cell.replacen(',', ".", 1).replace('\u{2212}', "-").parse().ok(),
             (Some(mark), _) | (None, Some(mark)) => decimal(cell, mark),
@@ -152,24 +176,38 @@ impl Notation {
                     "the comma in {} may mark decimals or thousands",
                     quote(cell)
                 ))
-                .cure("write the coordinates with a decimal point and no thousands separator"));
+                .cure("write the coordinates with a decimal point and no thousands separator")
+                .or_cure(Cure::SkipInvalid));
             }
             (None, None) => decimal(cell, Mark::Point),
         };
-        if let Some(number) = number {
-            return finite(number);
+        if let Some(value) = number.filter(|number| number.is_finite()) {
+            return Ok(Coordinate { value, is_angle: false, has_hemisphere: false });
         }
         // Under a name such as x, bare numbers side by side are not taken for an angle.
         let is_marked = self.degrees || cell.contains(|c: char| c.is_alphabetic() || "°˚".contains(c));
+        let hemispheres = if (axis == 0) != self.is_swapped { ['E', 'W'] } else { ['N', 'S'] };
         match angle(cell).filter(|_| is_marked) {
-            Some((_, Some(letter))) if !hemispheres.contains(&letter) => Err(Failure::new(format!(
-                "{} lies on the other axis, so the columns seem swapped",
-                quote(cell)
-            ))
-            .cure(Cure::NameCoordinateFields)),
-            Some((degrees, _)) => Ok((degrees, true)),
-            None => Err(not_a_number()),
+            Some((_, Some(letter))) if !hemispheres.contains(&letter) => Err(self.on_other_axis(cell)),
+            Some((value, letter)) => {
+                Ok(Coordinate { value, is_angle: true, has_hemisphere: letter.is_some() })
+            }
+            None => Err(unusable(format_args!("the coordinate {} is not a finite number", quote(cell)))),
         }
+    }
+
+    fn on_other_axis(&self, cell: &str) -> Failure {
+        let cell = quote(cell);
+        match self.is_swapped {
+            true => {
+                Failure::new(format!("{cell} is in the right column, and would be swapped to the wrong axis"))
+                    .cure("do not swap x and y")
+            }
+            false => Failure::new(format!("{cell} lies on the other axis, so the columns seem swapped"))
+                .cure(Cure::SwapXy)
+                .or_cure(Cure::NameCoordinateFields),
+        }
+        .or_cure(Cure::SkipInvalid)
     }
 }
 

@@ -6,6 +6,7 @@ use super::cells::Cells;
 use super::formula;
 use super::names::{self, CRS_COLUMN};
 use super::numbers::Mark;
+use super::points;
 use crate::failure::Warnings;
 use crate::formats::fields::{self, Field, Names};
 use crate::formats::request::list;
@@ -37,7 +38,9 @@ pub(in crate::formats) fn write_table(
                 field.name.eq_ignore_ascii_case(location[axis]) && repeats_axis(field, geometry, axis)
             })
         });
-        location.extend(geometry.has_heights().then_some("z"));
+        // A layer made from a table has its heights in a field already.
+        let has_field = fields.iter().any(|field| repeats_heights(field, geometry));
+        location.extend((geometry.has_heights() && !has_field).then_some("z"));
     }
     let has_namesake = fields.iter().any(|field| field.name == CRS_COLUMN);
     let crs = if named_for_degrees && !has_namesake { None } else { crs_cell(layer, &fields, warnings) };
@@ -93,6 +96,12 @@ fn repeats_axis(field: &Field, geometry: &Geometry, axis: usize) -> bool {
     })
 }
 
+fn repeats_heights(field: &Field, geometry: &Geometry) -> bool {
+    let repeats =
+        |row| geometry.vertex_range(row).all(|at| geometry.height(at) == points::number(field.values, row));
+    field.name.eq_ignore_ascii_case("z") && (0..geometry.len()).all(repeats)
+}
+
 /// What the CRS column holds, if one is needed. A .prj file would clash with that of a shapefile beside it.
 fn crs_cell<'a>(layer: &'a Layer, fields: &[Field], warnings: &mut Warnings) -> Option<&'a str> {
     match &layer.crs {
@@ -102,7 +111,7 @@ fn crs_cell<'a>(layer: &'a Layer, fields: &[Field], warnings: &mut Warnings) -> 
     }
     let header: Vec<String> = fields.iter().map(|field| field.name.clone()).collect();
     let could_mislead = header.iter().any(|name| name == CRS_COLUMN)
-        || (layer.geometry.shape() == Shape::Point && !names::candidates(&header, Shape::Point).is_empty());
+        || (layer.geometry.shape() == Shape::Point && names::could_be_location(&header));
     could_mislead.then_some("none")
 }
 
@@ -142,7 +151,7 @@ fn write_cell(out: &mut Vec<u8>, separator: u8, values: &Values, row: usize) {
     out.push(separator);
 }
 
-/// Appends text and a separator, guarded and quoted as needed. Any usual separator earns quotes, since a
+/// Appends text and a separator, guarded and quoted as needed. Any usual separator calls for quotes, since a
 /// spreadsheet may split on another than ours and so start a cell in the middle of the text.
 fn text_cell(out: &mut Vec<u8>, separator: u8, write: impl FnOnce(&mut Vec<u8>)) {
     let start = out.len();

@@ -1,0 +1,58 @@
+//! The first lines of a file, split by one of the separators that it may have.
+
+use super::formula;
+use super::split;
+use crate::formats::encoding;
+
+/// How many lines of title or comment may stand above the header.
+const TITLE_LINES: usize = 200;
+/// How much of the text is searched for the header.
+const SEARCHED_BYTES: usize = 1 << 20;
+/// How far below its first line the end of a cell in quotes is sought.
+const QUOTED_BYTES: usize = 4096;
+
+pub(super) struct Sample {
+    pub(super) separator: u8,
+    /// A row for each line that has content.
+    pub(super) rows: Vec<Row>,
+}
+
+pub(super) struct Row {
+    pub(super) start: usize,
+    /// Trimmed, and without the empty ones at the end. There is at least one.
+    pub(super) cells: Vec<String>,
+    /// The number of cells with those empty ones.
+    pub(super) width: usize,
+    /// If a quote leads the row on to further lines, the cells of its first line alone.
+    pub(super) first_line: Option<Vec<String>>,
+}
+
+impl Row {
+    pub(super) fn starts_with_hash(&self) -> bool {
+        self.cells[0].starts_with('#')
+    }
+}
+
+impl Sample {
+    pub(super) fn new(text: &str, separator: u8) -> Self {
+        let text = &text[..text.floor_char_boundary(SEARCHED_BYTES)];
+        let cells_of = |text: &str| {
+            let raw = split::first_row(text, separator);
+            let mut cells: Vec<String> =
+                raw.iter().map(|cell| formula::unguard(cell.text().trim()).to_owned()).collect();
+            cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+            (cells, raw.len())
+        };
+        let row = |(start, line): (usize, &str)| {
+            let (mut cells, mut width) = cells_of(line);
+            let mut first_line = None;
+            if line.matches('"').count() % 2 == 1 {
+                first_line = Some(cells);
+                let end = text.floor_char_boundary(start + line.len() + QUOTED_BYTES);
+                (cells, width) = cells_of(&text[start..end]);
+            }
+            (!cells.is_empty()).then_some(Row { start, cells, width, first_line })
+        };
+        Self { separator, rows: encoding::lines(text).take(TITLE_LINES + 10).filter_map(row).collect() }
+    }
+}

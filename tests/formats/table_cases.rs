@@ -1,1 +1,0 @@
-//! Odd but ordinary tables.
