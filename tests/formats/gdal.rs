@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::support::{Folder, messages};
 
 /// The system's own Python has GDAL's bindings, where one earlier on the path may not.
-fn python() -> &'static str {
+pub fn python() -> &'static str {
     if std::path::Path::new("/usr/bin/python3").exists() { "/usr/bin/python3" } else { "python3" }
 }
 

@@ -1,8 +1,13 @@
 //! Output arrives whole or not at all, and never at the cost of an input.
 
+mod collisions;
+#[cfg(unix)]
+pub mod held;
+mod packing;
+
 use crate::support::{CLEAN, Folder, LAYER_FORMATS, Random, assert_says, clean_content, messages};
 
-fn snapshot(folder: &Folder) -> Vec<(Vec<u8>, String)> {
+pub fn snapshot(folder: &Folder) -> Vec<(Vec<u8>, String)> {
     folder.listing().into_iter().map(|name| (folder.bytes(&name), name)).collect()
 }
 

@@ -7,13 +7,22 @@ const MINUTES_A_DAY: i32 = 24 * 60;
 
 /// Whether a column has a time in a zone other than UTC.
 pub(super) fn has_offset(values: &Values) -> bool {
-    let Values::DateTime(cells) = values else { return false };
-    cells.iter().flatten().any(|text| is_date_time(text) && offset_minutes(fraction_and_zone(text).1) != 0)
+    fractions_and_zones(values).any(|(_, zone)| offset_minutes(zone) != 0)
+}
+
+/// Whether a column has a time with a part of a millisecond.
+pub(super) fn is_too_fine(values: &Values) -> bool {
+    fractions_and_zones(values).any(|(fraction, _)| fraction.trim_end_matches('0').len() > 3)
+}
+
+fn fractions_and_zones(values: &Values) -> impl Iterator<Item = (&str, &str)> {
+    let cells = if let Values::DateTime(cells) = values { cells.as_slice() } else { &[] };
+    cells.iter().flatten().filter(|text| is_date_time(text)).map(|time| fraction_and_zone(time))
 }
 
 /// `2020-01-02T03:04:05+02:00` as `2020-01-02T01:04:05.000Z`, or nothing if the text is no such time.
 ///
-/// A time without a zone is not given one, and digits beyond the millisecond are kept.
+/// A time without a zone is not given one, as that would be a guess.
 pub(super) fn standard(text: &str) -> Option<String> {
     if !is_date_time(text) {
         return None;
@@ -23,8 +32,8 @@ pub(super) fn standard(text: &str) -> Option<String> {
     let date = add_days(&text[..10], minutes.div_euclid(MINUTES_A_DAY))?;
     let minutes = minutes.rem_euclid(MINUTES_A_DAY);
     let (hour, minute, second) = (minutes / 60, minutes % 60, &text[17..19]);
-    let (fraction, zone) = (fraction.trim_end_matches('0'), if zone.is_empty() { "" } else { "Z" });
-    Some(format!("{date}T{hour:02}:{minute:02}:{second}.{fraction:0<3}{zone}"))
+    let zone = if zone.is_empty() { "" } else { "Z" };
+    Some(format!("{date}T{hour:02}:{minute:02}:{second}.{fraction:0<3.3}{zone}"))
 }
 
 fn fraction_and_zone(time: &str) -> (&str, &str) {

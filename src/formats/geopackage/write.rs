@@ -108,6 +108,7 @@ fn fitted_fields<'a>(layer: &'a Layer, ids_are_key: bool, warnings: &mut Warning
     let has_nan = |values: &Values| fields::any_real(values, f64::is_nan);
     fields::warn_of(&fields, has_nan, "a GeoPackage has no NaN; written as null in", warnings);
     fields::warn_of(&fields, time::has_offset, "a GeoPackage has no time zones; changed to UTC in", warnings);
+    fields::warn_of(&fields, time::is_too_fine, "times are cut to the millisecond in", warnings);
     Ok(fields)
 }
 
