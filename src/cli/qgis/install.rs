@@ -12,7 +12,7 @@ use crate::formats::{PlainOutput, Staged};
 
 /// Replaces any older plugin whole, switches it on, and has it run `program`.
 pub(super) fn into(profile: &Profile, program: &str) -> Result<()> {
-    // Settings that cannot be changed are found out before the old plugin goes.
+    // Stage the settings first, so that the old plugin stays if they cannot be changed.
     let settings = profile.settings.iter().map(|file| stage_settings(file, program));
     let settings = settings.collect::<Result<Vec<_>>>()?;
     let plugins = profile.folder.join("python").join("plugins");

@@ -9,8 +9,8 @@ use crate::failure::{Failure, Result};
 /// QGIS names folders and settings files after its major version.
 const VERSIONS: [&str; 2] = ["QGIS3", "QGIS4"];
 
-/// The folder of the settings in a profile. On macOS, Qt names it after the maker's domain.
-const MAKER: &str = if cfg!(target_os = "macos") { "qgis.org" } else { "QGIS" };
+/// The folder of the settings in a profile. On macOS, Qt names it after the organization's domain.
+const ORGANIZATION: &str = if cfg!(target_os = "macos") { "qgis.org" } else { "QGIS" };
 
 pub(super) struct Profile {
     pub(super) folder: PathBuf,
@@ -21,8 +21,8 @@ pub(super) struct Profile {
 impl Profile {
     /// A profile that may serve any of these versions.
     fn new(folder: PathBuf, versions: &[&str]) -> Self {
-        let files = versions.iter().map(|version| folder.join(MAKER).join(format!("{version}.ini")));
-        // A new file beside one in use could keep QGIS 4 from taking over the settings of QGIS 3.
+        let files = versions.iter().map(|version| folder.join(ORGANIZATION).join(format!("{version}.ini")));
+        // Where one file exists, no other is made: QGIS 4 copies QGIS 3's settings only if it has none.
         let (found, missing): (Vec<_>, Vec<_>) = files.partition(|file| file.exists());
         Self { settings: if found.is_empty() { missing } else { found }, folder }
     }
@@ -32,9 +32,10 @@ impl Profile {
 pub(super) fn named(folder: &Path) -> Result<Profile> {
     let inner = [folder.join("profiles"), folder.to_owned()];
     if let Some(profiles) = inner.iter().find(|inner| inner.join("profiles.ini").is_file()) {
-        return Err(Failure::new("holds profiles, but is not one")
-            .in_file(folder.display())
-            .cure(format!("give --profile-dir one of them, such as {}", starting(profiles).display())));
+        return Err(Failure::new("holds profiles, but is not one").in_file(folder.display()).cure(format!(
+            "give --profile-dir one of them, such as {}",
+            startup_profile(profiles).display()
+        )));
     }
     let above = folder.parent().and_then(Path::parent).and_then(Path::file_name);
     Ok(match VERSIONS.into_iter().find(|&version| above.is_some_and(|above| above == version)) {
@@ -46,14 +47,14 @@ pub(super) fn named(folder: &Path) -> Result<Profile> {
 /// The profile that each version of QGIS starts with, among those that this user has run.
 pub(super) fn usual() -> Result<Vec<Profile>> {
     if let Some(custom) = folder_in("QGIS_CUSTOM_CONFIG_PATH") {
-        return Ok(vec![Profile::new(starting(&custom.join("profiles")), &VERSIONS)]);
+        return Ok(vec![Profile::new(startup_profile(&custom.join("profiles")), &VERSIONS)]);
     }
     let roots = data_folders();
     let of = |root: &Path, version: &str| root.join("QGIS").join(version).join("profiles");
     let mut profiles = Vec::new();
     for root in &roots {
         for version in VERSIONS.into_iter().filter(|version| of(root, version).is_dir()) {
-            profiles.push(Profile::new(starting(&of(root, version)), &[version]));
+            profiles.push(Profile::new(startup_profile(&of(root, version)), &[version]));
         }
     }
     if profiles.is_empty() {
@@ -61,7 +62,7 @@ pub(super) fn usual() -> Result<Vec<Profile>> {
             Failure::new("there is no home folder to find QGIS's profiles in").cure("give --profile-dir")
         })?;
         // QGIS has never run. Version 4 copies the profile of version 3 when it first does.
-        profiles.push(Profile::new(starting(&of(root, VERSIONS[0])), &VERSIONS[..1]));
+        profiles.push(Profile::new(startup_profile(&of(root, VERSIONS[0])), &VERSIONS[..1]));
     }
     Ok(profiles)
 }
@@ -85,7 +86,7 @@ fn folder_in(variable: &str) -> Option<PathBuf> {
 }
 
 /// The one of these profiles that QGIS opens: the last used, unless it is told to keep to the default.
-fn starting(profiles: &Path) -> PathBuf {
+fn startup_profile(profiles: &Path) -> PathBuf {
     let index = Settings::read(&profiles.join("profiles.ini")).unwrap_or_default();
     let keeps_to_default = index.get("core", "selectionPolicy").is_some_and(|policy| policy == "1");
     let last = index.get("core", "lastProfile").filter(|_| !keeps_to_default);

@@ -72,12 +72,12 @@ impl Settings {
 
 /// A value in ASCII, which Qt 5 and Qt 6 read alike.
 fn escaped(value: &str) -> String {
-    let (mut text, mut after_code) = (String::new(), false);
+    let (mut text, mut after_escape) = (String::new(), false);
     for unit in value.encode_utf16() {
-        // A code has no fixed length, so a digit after one must be a code too.
+        // Qt reads a \x escape up to the last hex digit, so a digit after one must be escaped too.
         let plain = u8::try_from(unit).ok().filter(|byte| (b' '..=b'~').contains(byte));
-        let plain = plain.filter(|byte| !(after_code && byte.is_ascii_hexdigit()));
-        after_code = plain.is_none();
+        let plain = plain.filter(|byte| !(after_escape && byte.is_ascii_hexdigit()));
+        after_escape = plain.is_none();
         match plain {
             Some(byte @ (b'\\' | b'"')) => text.extend(['\\', byte.into()]),
             Some(byte) => text.push(byte.into()),
