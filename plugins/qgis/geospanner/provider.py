@@ -28,7 +28,11 @@ class Provider(QgsProcessingProvider):
 
     def load(self) -> bool:
         label = "Path of the geospanner program"
-        setting = Setting(self.name(), PROGRAM_SETTING, label, "", valuetype=Setting.FILE)
+        # The default validator refuses a missing file, and the Options dialog then stops saving at this
+        # setting. It is for a run to report a missing program, and to look for it elsewhere.
+        setting = Setting(
+            self.name(), PROGRAM_SETTING, label, "", valuetype=Setting.FILE, validator=lambda _: True
+        )
         setting.read()
         ProcessingConfig.settingIcons[self.name()] = self.icon()
         ProcessingConfig.addSetting(setting)
