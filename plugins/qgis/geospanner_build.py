@@ -9,6 +9,7 @@ SPDX-License-Identifier: MIT OR Apache-2.0
 
 from __future__ import annotations
 import contextlib
+import itertools
 import json
 import math
 import os
@@ -20,11 +21,13 @@ import struct
 import subprocess
 import tempfile
 import threading
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
+from osgeo import gdal, ogr
 from pathlib import Path
-from typing import Any, Dict, NamedTuple, TypeVar
+from typing import Any, Dict, NamedTuple, Tuple, TypeVar
 from qgis.PyQt import QtCore, sip
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime, Qt
 from qgis.PyQt.QtGui import QIcon
@@ -33,6 +36,10 @@ from qgis.core import (
     Qgis,
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsDataSourceUri,
     QgsFeature,
     QgsFeatureRenderer,
     QgsFeatureRequest,
@@ -44,13 +51,16 @@ from qgis.core import (
     QgsLineString,
     QgsLineSymbol,
     QgsMapLayer,
+    QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsPoint,
+    QgsPointXY,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
@@ -64,58 +74,18 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingUtils,
     QgsProperty,
+    QgsProviderRegistry,
+    QgsRectangle,
     QgsRendererRange,
     QgsRuleBasedRenderer,
     QgsSettings,
     QgsSingleSymbolRenderer,
+    QgsSpatialIndex,
+    QgsUnitTypes,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
-
-
-# Keeping "no CRS" from turning into degrees, as memory layers, GeoPackage and GeoJSON would have it.
-
-# GeoPackage's name for a plane that is nowhere on Earth. GDAL and the program know it in any format.
-NOWHERE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1]]'
-STAND_IN = re.compile(r'\w+\["(gcs.)?undefined.((cartesian|geographic).)?srs"', re.IGNORECASE)
-
-
-def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-    """Return the CRS, or an invalid one if it only stands in for none."""
-    return QgsCoordinateReferenceSystem() if STAND_IN.match(crs_text(crs)) else crs
-
-
-def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
-    """Return the whole definition, since the code of a custom CRS means nothing outside this profile."""
-    if not crs.isValid():
-        return NOWHERE
-    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
-
-
-def crs_member(crs: QgsCoordinateReferenceSystem) -> str:
-    """Return GeoJSON's legacy "crs" member."""
-    return '"crs": ' + json.dumps({"type": "name", "properties": {"name": crs_text(crs)}})
-
-
-def crs_for_sink(crs: QgsCoordinateReferenceSystem, destination: str) -> QgsCoordinateReferenceSystem:
-    """Return the CRS to create a sink with. Given none, GDAL before 3.9 makes a GeoPackage geographic."""
-    if not crs.isValid() and re.search(r"\.gpkg($|['\"|\s])", destination, re.IGNORECASE):
-        return QgsCoordinateReferenceSystem.fromWkt(NOWHERE)
-    return crs
-
-
-def declare_in_geojson(path: Path, crs: QgsCoordinateReferenceSystem, scratch: Path) -> None:
-    """Name the CRS in a finished GeoJSON file. GDAL names only those with a code; silence means WGS 84."""
-    if crs.authid().startswith(("EPSG:", "OGC:")) or path.suffix.lower() not in (".geojson", ".json"):
-        return
-    copy = scratch / "undeclared.geojson"
-    with path.open("rb") as written:
-        head = written.read(4096).partition(b'"features"')[0]
-        if not head.startswith(b"{") or b'"crs":' in head:
-            return
-    shutil.copyfile(path, copy)
-    with copy.open("rb") as old, path.open("wb") as new:
-        new.write(old.read(1) + f"\n{crs_member(crs)},".encode())
-        shutil.copyfileobj(old, new)
 
 
 # Finding the geospanner program, and running it so that it can be cancelled.
@@ -159,7 +129,7 @@ def usual_folders() -> list[Path]:
     cargo = os.environ.get("CARGO_HOME") or os.path.expanduser("~/.cargo")
     others = [os.path.join(cargo, "bin"), "/usr/local/bin", "/opt/homebrew/bin"]
     folders = map(Path, [QgsApplication.qgisSettingsDirPath(), *os.get_exec_path(), *others])
-    # A relative folder could be that of a project which somebody sent.
+    # A relative folder could lead to a program inside a project that somebody else sent.
     return [folder for folder in folders if folder.is_absolute()]
 
 
@@ -218,7 +188,7 @@ def run_program(
                 else:
                     on_event(event)
         except BaseException:
-            # All that it writes is in the folder, which the caller removes, so it need not tidy up.
+            # The program writes only in the folder, which the caller removes, so killing it leaves nothing.
             process.kill()
             raise
     if summary is None:
@@ -252,17 +222,71 @@ def error_lines(process: subprocess.Popen[bytes], is_canceled: Callable[[], bool
 
 # The program's messages, which speak of files and options, in terms of layers and the dialog.
 
-ADVICE = {
-    "--input-crs": "set the true CRS in the layer's properties, or no CRS for plain x and y",
-    "--x-field": "x and y may be swapped",
-    "--input-format": "other formats open with Layer > Add Layer",
-    "--metric sphere": 'try setting "Measure distances" to the sphere',
-    "--metric": 'try another choice of "Measure distances"',
-    "--plane-crs": 'try another choice of "Measure distances"',
-    "--snap": '"Snap distance" also closes gaps at their ends',
-    "--stretch": "raise the stretch",
+SET_CRS = "in the layer's properties, under Source, assign"
+OTHER_METRIC = 'try another choice of "Measure distances"'
+
+# The words for each kind of cure in src/cli/cures.rs. The kind "advice" brings its own.
+CURES = {
+    "assign_crs": f"{SET_CRS} the true CRS",
+    "assign_no_crs": 'for plain x and y, assign "No CRS" to the layer',
+    "assign_wgs84": f"{SET_CRS} EPSG:4326",
+    "build_first": '"Build network" makes a network from points',
+    "choose_output_crs": "check the CRS of both layers",
+    "choose_plane": OTHER_METRIC,
+    "name_encoding": "save the file as UTF-8",
+    "name_input_format": "other formats open with Layer > Add Layer",
+    "raise_stretch": 'raise "Largest stretch allowed"',
+    "read_as_xy": "open it with Layer > Add Layer > Add Delimited Text Layer",
+    "skip_invalid": 'to leave out such features, select the others and tick "Selected features only"',
+    "swap_xy": 'run "Swap X and Y coordinates" on the layer, and use the result',
+    "use_plane": 'set "Measure distances" to a plane',
+    "use_projected_plane": OTHER_METRIC,
+    "use_snap": '"Snap distance" also closes gaps at their ends',
+    "use_sphere": 'set "Measure distances" to the sphere',
+    # The command line assigns a CRS with +lon_wrap, but QGIS reads that as EPSG:4326. A projection wraps
+    # longitudes, and Web Mercator is measured just as degrees are.
+    "wrap_longitudes": 'for longitudes from 0 to 360, run "Reproject layer" to EPSG:3857, and use the result',
 }
-OPTION = re.compile("|".join(rf"(?<!\S){option}\b" for option in ADVICE))
+# Import TSPLIB reads a file, which is not yet a layer that could be changed.
+PLAIN_TSPLIB = "for plain x and y, set the file's EDGE_WEIGHT_TYPE to EUC_2D"
+FILE_CURES = {
+    "assign_crs": PLAIN_TSPLIB,
+    "assign_no_crs": PLAIN_TSPLIB,
+    "skip_invalid": "correct those nodes in the file",
+    "swap_xy": "put each node's latitude before its longitude",
+    "wrap_longitudes": "subtract 360 from the file's longitudes above 180",
+}
+# These change settings that only the plugin makes: the layers, fields and names of its scratch files.
+LEFT_OUT = {
+    "choose_layer",
+    "name_coordinate_fields",
+    "name_output_format",
+    "number_coordinate_fields",
+    "overwrite",
+    "overwrite_layer",
+    "rename_output_layer",
+    "use_as_id_field",
+    "use_bare_snap",
+    "use_default_algorithm",
+    "use_known_encoding",
+    "use_known_field",
+    "use_known_layer",
+}
+
+# Summaries, and all messages of version 0.1.0, are plain text. There an option shows the kind of a cure.
+OPTION_KINDS = {
+    "+lon_wrap": "wrap_longitudes",
+    "--x-field": "swap_xy",
+    "--input-crs 4326": "assign_wgs84",
+    "--input-crs": "assign_crs",
+    "--input-format": "name_input_format",
+    "--metric sphere": "use_sphere",
+    "--metric": "choose_plane",
+    "--output-crs": "choose_output_crs",
+    "--plane-crs": "choose_plane",
+    "--snap": "use_snap",
+    "--stretch": "raise_stretch",
+}
 
 
 class Origin(NamedTuple):
@@ -272,10 +296,15 @@ class Origin(NamedTuple):
     feature_ids: list[int]
 
 
-def reword(message: str, origins: dict[str, Origin]) -> str:
-    """Return a message with layers for files, feature ids for record numbers, and advice for options."""
+def reword(event: dict[str, Any], origins: dict[str, Origin]) -> str:
+    """Return a message with layers for files, feature ids for record numbers, and cures that work in QGIS."""
+    words = CURES if origins else {**CURES, **FILE_CURES}
+    if "statement" in event:
+        message = with_cures(event["statement"], event.get("cures", []), words)
+    else:
+        lines = (line.split("; ") for line in event["message"].split("\n"))
+        message = "\n".join(with_cures(first, list(map(as_advice, rest)), words) for first, *rest in lines)
     message = message.replace("--metric sphere needs", "The sphere needs")
-    message = "\n".join(map(with_advice, message.split("\n")))
     for file, origin in origins.items():
         if message.startswith(file):
             message = with_feature_ids(message, origin.feature_ids)
@@ -285,11 +314,27 @@ def reword(message: str, origins: dict[str, Origin]) -> str:
     return re.sub(files, lambda file: f'"{origins[file.group()].name}"', message)
 
 
-def with_advice(line: str) -> str:
-    cause, *cures = line.split("; ")
-    options = [OPTION.search(cure) for cure in cures]
-    advice = [ADVICE[option.group()] if option else cure for cure, option in zip(cures, options)]
-    return "; ".join([cause, *dict.fromkeys(advice)])
+def with_cures(statement: str, cures: list[dict[str, str]], words: dict[str, str]) -> str:
+    worded = []
+    for cure in cures:
+        kind = kind_of(cure["text"]) if cure["kind"] == "advice" else cure["kind"]
+        condition = cure.get("condition")
+        if kind in words:
+            worded.append(f"{condition}, {words[kind]}" if condition else words[kind])
+        elif kind == "advice":
+            worded.append(cure["text"])
+        elif kind not in LEFT_OUT:
+            # The program is newer than the plugin.
+            worded.append(f"on geospanner's command line: {cure['text']}")
+    return "; ".join([statement, *dict.fromkeys(worded)])
+
+
+def as_advice(text: str) -> dict[str, str]:
+    return {"kind": "advice", "text": text}
+
+
+def kind_of(advice: str) -> str:
+    return next((kind for option, kind in OPTION_KINDS.items() if option in advice), "advice")
 
 
 def with_feature_ids(message: str, feature_ids: Sequence[int]) -> str:
@@ -306,7 +351,7 @@ Item = TypeVar("Item")
 
 
 class Job:
-    """Each step moves the progress bar on from where the last one left it, `until` its own percentage."""
+    """Each step moves the progress bar from where it stands to the percentage `until`."""
 
     def __init__(self, folder: Path, feedback: QgsProcessingFeedback) -> None:
         self.folder = folder
@@ -314,36 +359,46 @@ class Job:
         self.origins: dict[str, Origin] = {}
         self.program = find_program(feedback)
         self.percent = 0.0
+        self.can_cancel = True
+
+    def stop_if_canceled(self) -> None:
+        if self.can_cancel and self.feedback.isCanceled():
+            raise CanceledError
+
+    def watch(self, items: Iterable[Item]) -> Iterator[Item]:
+        """Yield items until the user presses Cancel."""
+        is_canceled = self.feedback.isCanceled
+        for item in items:
+            if self.can_cancel and is_canceled():
+                raise CanceledError
+            yield item
 
     def track(self, items: Iterable[Item], count: int, until: float) -> Iterator[Item]:
-        """Yield about `count` items, with progress and a watch on Cancel."""
-        is_canceled = self.feedback.isCanceled
-        for index, item in enumerate(items):
-            # One line may have very many vertices, so Cancel is not left to the next report.
-            if is_canceled():
-                raise CanceledError
+        """Yield about `count` items as `watch` does, and show the progress."""
+        for index, item in enumerate(self.watch(items)):
             if index % 1000 == 0 and index < count:
                 self.show(index / count, until)
             yield item
         self.finish(until)
 
-    def run(self, arguments: list[str], until: float) -> tuple[int, dict[str, Any]]:
+    def run(self, arguments: list[str], until: float, *, logged: bool = True) -> tuple[int, dict[str, Any]]:
         """Run the program in the scratch folder, and return its exit status and its summary."""
 
         def on_event(event: dict[str, Any]) -> None:
             if event["type"] == "progress":
                 self.show(event["fraction"], until)
-            elif event["type"] == "warning":
-                self.feedback.pushWarning(reword(event["message"], self.origins))
+            elif event["type"] == "warning" and logged:
+                self.feedback.pushWarning(reword(event, self.origins))
             elif event["type"] == "error":
-                raise QgsProcessingException(reword(event["message"], self.origins))
+                raise QgsProcessingException(reword(event, self.origins))
 
         command = [str(self.program), *arguments]
         status, last = run_program(command, self.folder, self.feedback.isCanceled, on_event)
-        # What the program wrote is only a scratch file.
-        words = re.sub(r"; wrote .*$", "", last["message"])
-        for line in reword(words, self.origins).split("\n"):
-            self.feedback.pushInfo(line)
+        if logged:
+            # The summary ends with the name of a scratch file, which is of no use to the user.
+            words = re.sub(r"; wrote .*$", "", last["message"])
+            for line in reword({"message": words}, self.origins).split("\n"):
+                self.feedback.pushInfo(line)
         self.finish(until)
         return status, last["summary"]
 
@@ -355,125 +410,375 @@ class Job:
         self.feedback.setProgress(until)
 
 
-# Feature sources as files for the program.
+# CRSs as text, and layers without one, which memory layers, GeoPackage and GeoJSON take for degrees.
+
+# GeoPackage's name for a plane that is not tied to the Earth. GDAL and the program know it in any format.
+UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1]]'
+UNDEFINED_NAMES = re.compile(r'\w+\["(gcs.)?undefined.((cartesian|geographic).)?srs"', re.IGNORECASE)
+
+
+def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """Return the CRS, or an invalid one if it is a placeholder for no CRS."""
+    return QgsCoordinateReferenceSystem() if UNDEFINED_NAMES.match(crs_text(crs)) else crs
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return the whole definition, since the code of a custom CRS means nothing outside this profile."""
+    if not crs.isValid():
+        return UNDEFINED_PLANE
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+
+
+def crs_member(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return GeoJSON's legacy "crs" member."""
+    return '"crs": ' + json.dumps({"type": "name", "properties": {"name": crs_text(crs)}})
+
+
+def crs_for_sink(crs: QgsCoordinateReferenceSystem, destination: str) -> QgsCoordinateReferenceSystem:
+    """Return the CRS to create a sink with. Given none, GDAL before 3.9 makes a GeoPackage geographic."""
+    if not crs.isValid() and re.search(r"\.gpkg($|['\"|\s])", destination, re.IGNORECASE):
+        return QgsCoordinateReferenceSystem.fromWkt(UNDEFINED_PLANE)
+    return crs
+
+
+def declare_in_geojson(path: Path, crs: QgsCoordinateReferenceSystem, scratch: Path) -> None:
+    """Name a CRS without a code in a finished GeoJSON file. GDAL leaves it out, which means WGS 84."""
+    if crs.authid().startswith(("EPSG:", "OGC:")) or path.suffix.lower() not in (".geojson", ".json"):
+        return
+    copy = scratch / "undeclared.geojson"
+    with path.open("rb") as written:
+        head = written.read(4096).partition(b'"features"')[0]
+        if not head.startswith(b"{") or b'"crs":' in head:
+            return
+    shutil.copyfile(path, copy)
+    with copy.open("rb") as old, path.open("wb") as new:
+        new.write(old.read(1) + f"\n{crs_member(crs)},".encode())
+        shutil.copyfileobj(old, new)
+
+
+# GeoPackage and SQLite files, which hold several layers and which QGIS may have open.
 #
-# They are GeoJSON, with a feature for each feature, so that a record number leads back to its attributes.
-# Python prints a float with the digits that give the same bits back.
+# Such a file is changed in place, in one transaction. It is opened only through GDAL, as QGIS opens it: closing
+# any other handle on it would release the locks that QGIS holds.
 
-PLAIN_POINT = b"\x01\x01\x00\x00\x00"
-
-
-class UnfitError(Exception):
-    """A geometry that cannot be passed on, and why."""
+DATABASE_DRIVERS = ("GPKG", "SQLite")
 
 
-def export(
-    job: Job,
-    file: str,
-    source: QgsProcessingFeatureSource,
-    as_json: Callable[[QgsGeometry], str],
-    until: float,
-    *,
-    fetched: Sequence[int] = (),
-    labels: Sequence[int] | None = None,
-) -> Iterator[QgsFeature]:
-    """Write a source to a scratch file, yielding each feature with the fields in `fetched`.
-
-    With `labels`, the file also has the feature ids and those fields, for the program to name places by.
-    """
-    origin = job.origins[file] = Origin(source.sourceName(), [])
-    names = source.fields().names()
-    request = QgsFeatureRequest().setSubsetOfAttributes([*fetched, *(labels or ())])
-    # What GEOS calls invalid, such as a line of no length, does no harm here.
-    features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
-    with (job.folder / file).open("w", encoding="ascii") as out:
-        out.write(f'{{"type":"FeatureCollection",{crs_member(real_crs(source.sourceCrs()))},"features":[')
-        separator = more = ""
-        for feature in job.track(features, source.featureCount(), until):
-            try:
-                geometry = as_json(feature.geometry())
-            except UnfitError as cause:
-                raise QgsProcessingException(f'"{origin.name}": feature {feature.id()}: {cause}') from None
-            if labels is not None:
-                properties = json.dumps({names[index]: as_label(feature[index]) for index in labels})
-                more = f',"id":{feature.id()},"properties":{properties}'
-            out.write(f'{separator}{{"type":"Feature","geometry":{geometry}{more}}}')
-            separator = ",\n"
-            origin.feature_ids.append(feature.id())
-            yield feature
-        out.write("]}\n")
-
-
-def export_all(features: Iterator[QgsFeature]) -> None:
-    """Carry out an `export` whose features are not needed."""
-    for _ in features:
-        pass
-
-
-def points_json(geometry: QgsGeometry) -> str:
-    # Nearly all points are plain ones, and their WKB is the quickest way to their coordinates.
-    wkb = b"" if geometry.isNull() else bytes(geometry.asWkb())
-    if wkb.startswith(PLAIN_POINT):
-        x, y = struct.unpack_from("<dd", wkb, len(PLAIN_POINT))
-        if math.isfinite(x + y):
-            return f'{{"type":"Point","coordinates":[{x!r},{y!r}]}}'
-    return geometry_json("MultiPoint", [[point.x(), point.y()] for point in located_points(geometry)])
-
-
-def located_points(geometry: QgsGeometry) -> list[QgsPoint]:
-    """Return the members of a point geometry that have a location."""
-    parts = parts_of(geometry, 0, "points")
-    return [point for part in parts for point in part.vertices() if not point.isEmpty()]
-
-
-def lines_json(geometry: QgsGeometry) -> str:
-    lines = []
-    for part in parts_of(geometry, 1, "lines"):
-        line = part if isinstance(part, QgsLineString) else part.curveToLine()
-        lines.append([[line.xAt(index), line.yAt(index)] for index in range(line.numPoints())])
-    return geometry_json("MultiLineString", [line for line in lines if len(line) > 1])
-
-
-def parts_of(geometry: QgsGeometry, dimension: int, wanted: str) -> list[Any]:
-    """Return the parts that are not empty. They live only as long as the geometry."""
-    parts = [] if geometry.isNull() else [part for part in geometry.constParts() if not part.isEmpty()]
-    for part in parts:
-        if part.dimension() != dimension:
-            raise UnfitError(f"it is a {QgsWkbTypes.displayString(part.wkbType())}, but {wanted} are needed")
-    return parts
-
-
-def geometry_json(kind: str, coordinates: list[Any]) -> str:
+@contextmanager
+def opened(file: Path, *, update: bool) -> Iterator[gdal.Dataset]:
+    """Open a database, and report GDAL's failures as those of the algorithm."""
+    flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR | (gdal.OF_UPDATE if update else 0)
     try:
-        return json.dumps(
-            {"type": kind, "coordinates": coordinates} if coordinates else None, allow_nan=False
-        )
-    except ValueError:
-        raise UnfitError("a coordinate is not a finite number; mend or remove the feature") from None
+        yield gdal_made(gdal.OpenEx(str(file), flags, list(DATABASE_DRIVERS)))
+    except RuntimeError as error:
+        cause = str(error)
+    else:
+        return
+    cure = "Save or stop other edits to it, and run again." if "locked" in cause else "Choose another file."
+    raise QgsProcessingException(f"Could not write to {file}: {cause.rstrip('.')}. {cure}")
 
 
-def as_label(value: Any) -> str | float | None:
-    """Return an attribute as a number, text or nothing."""
-    if isinstance(value, (str, int)) or (isinstance(value, float) and math.isfinite(value)):
-        return value
-    # An empty attribute is NULL with Qt 5, and None with Qt 6.
-    if value is None or value == NULL:
-        return None
-    if isinstance(value, (QDate, QDateTime, QTime)):
-        return str(value.toString(Qt.DateFormat.ISODate))
-    return str(value)
+# GDAL raises RuntimeError itself only if some plugin has switched that on for the whole process.
+def gdal_made(thing: Any) -> Any:
+    if thing is None:
+        raise RuntimeError(gdal.GetLastErrorMsg())
+    return thing
+
+
+def gdal_did(status: int) -> None:
+    if status != ogr.OGRERR_NONE:
+        raise RuntimeError(gdal.GetLastErrorMsg())
+
+
+def layer_names(database: gdal.Dataset) -> list[str]:
+    return [database.GetLayer(index).GetName() for index in range(database.GetLayerCount())]
+
+
+def readable_features(file: str, table: str) -> int:
+    """Return how many features a layer has, or 0 if its last one is cut off. Any format will do."""
+    try:
+        dataset = gdal_made(gdal.OpenEx(file, gdal.OF_VECTOR))
+        layer = gdal_made(dataset.GetLayerByName(table) if table else dataset.GetLayer(0))
+        count: int = layer.GetFeatureCount()
+        gdal_did(layer.SetNextByIndex(count - 1))
+        gdal_made(gdal_made(layer.GetNextFeature()).GetGeometryRef())
+    except RuntimeError:
+        return 0
+    return count
+
+
+@contextmanager
+def transaction(file: Path) -> Iterator[gdal.Dataset]:
+    """Open a database so that it keeps all the changes made to it, or none."""
+    with opened(file, update=True) as database:
+        # Keep the changes in memory until the commit. If a write failed earlier, SQLite would end the
+        # transaction, and GDAL would then store the new layer's extent and count outside it.
+        pragma(database, "cache_spill = OFF")
+        pragma(database, "temp_store = MEMORY")
+        gdal_did(database.StartTransaction())
+        try:
+            yield database
+            gdal_did(database.CommitTransaction())
+        except BaseException:
+            # GDAL finishes a new layer when it closes the file, even after a rollback, so forbid all writing.
+            with suppress(RuntimeError):
+                pragma(database, "query_only = ON")
+            # After a full disk, SQLite has rolled back by itself.
+            with suppress(RuntimeError):
+                database.RollbackTransaction()
+            raise
+
+
+def pragma(database: gdal.Dataset, setting: str) -> None:
+    rows = database.ExecuteSQL(f"PRAGMA {setting}")
+    if rows is not None:
+        database.ReleaseResultSet(rows)
+
+
+def copy_layer(job: Job, staged: Path, name: str, database: gdal.Dataset, until: float) -> None:
+    """Copy a layer of a staged database into an open one, in place of any layer of that name."""
+    origin = gdal_made(gdal.OpenEx(str(staged), gdal.OF_VECTOR))
+    source = gdal_made(origin.GetLayerByName(name))
+    names = [each.lower() for each in layer_names(database)]
+    if name.lower() in names:
+        gdal_did(database.DeleteLayer(names.index(name.lower())))
+    options = [f"FID={source.GetFIDColumn()}", f"GEOMETRY_NAME={source.GetGeometryColumn()}"]
+    if database.GetDriver().ShortName == "SQLite":
+        options.append("LAUNDER=NO")
+    copy = gdal_made(database.CreateLayer(name, source.GetSpatialRef(), source.GetGeomType(), options))
+    for field in source.schema:
+        gdal_did(copy.CreateField(field))
+    definition = copy.GetLayerDefn()
+    for feature in job.track(source, source.GetFeatureCount(), until):
+        new = ogr.Feature(definition)
+        gdal_did(new.SetFrom(feature))
+        gdal_did(copy.CreateFeature(new))
+    # GDAL creates a table without features only when it must.
+    gdal_did(copy.SyncToDisk())
+
+
+# Making and reading Processing parameters.
+
+Parameters = Dict[str, Any]
+
+
+def real_parameter(
+    name: str, label: str, default: float | None, least: float
+) -> QgsProcessingParameterNumber:
+    kind = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+    return parameter
+
+
+def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext) -> str:
+    """Return what a parameter is set to, as text. The text is empty if the parameter is left out."""
+    value = parameters.get(name)
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    elif isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    if isinstance(value, QgsProperty):
+        value = value.valueAsString(context.expressionContext())[0]
+    return "" if value is None or value == NULL else str(value)
+
+
+def field_index(source: QgsProcessingFeatureSource, name: str) -> int:
+    index: int = source.fields().lookupField(name)
+    if index < 0:
+        raise QgsProcessingException(f'"{source.sourceName()}" has no field "{name}".')
+    return index
+
+
+# Where each output goes, and the refusal of outputs that would replace an input or each other.
+
+# The extensions of files that make up one layer, and so are replaced together.
+FILE_SETS = (
+    (".shp", ".shx", ".dbf", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx", ".idm", ".ind"),
+    (".tab", ".dat", ".map", ".id", ".ind"),
+    (".mif", ".mid"),
+    (".gml", ".xsd", ".gfs"),
+)
+
+
+class Storage(NamedTuple):
+    """Where a layer is kept: in a file or on a server, and in which table if that holds several layers."""
+
+    file: Path | None = None
+    server: str = ""
+    table: str = ""
+
+    def overlaps(self, other: Storage) -> bool:
+        if self.file and other.file:
+            pairs = itertools.product(file_set(self.file), file_set(other.file))
+            is_shared = any(is_same_file(*pair) for pair in pairs)
+        else:
+            is_shared = bool(self.server) and self.server == other.server
+        return is_shared and (not self.table or not other.table or self.table.lower() == other.table.lower())
+
+
+class Destination(NamedTuple):
+    """What an output parameter asks for."""
+
+    label: str
+    definition: QgsProcessingOutputLayerDefinition
+    # The path or address as the user gave it. It is empty for a temporary layer.
+    address: str = ""
+    storage: Storage = Storage()
+    # GDAL's name for the format, if this is an ordinary file that can be written aside first.
+    driver: str = ""
+    names_table: bool = False
+    geometry_column: str = ""
+
+    def is_database(self) -> bool:
+        return self.driver in DATABASE_DRIVERS
+
+    def appends(self) -> bool:
+        return bool(self.definition.useRemapping())
+
+
+def plan_outputs(
+    algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+) -> dict[str, Destination]:
+    """Return the destination of each output that is wanted, or refuse those that cannot be written."""
+    planned: dict[str, Destination] = {}
+    for parameter in algorithm.destinationParameterDefinitions():
+        name = parameter.name()
+        setting = setting_of(parameters, name, context)
+        if not setting and parameter.flags() & parameter.Flag.FlagOptional:
+            continue
+        value = parameters.get(name)
+        is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
+        definition = QgsProcessingOutputLayerDefinition(value if is_definition else setting)
+        new = parse_destination(parameter.description(), definition, setting)
+        is_taken = any(new.storage.overlaps(old.storage) for old in planned.values())
+        if is_taken and new.is_database() and not new.names_table:
+            new = new._replace(storage=new.storage._replace(table=f"{new.storage.table}_{name.lower()}"))
+        for old in planned.values():
+            if new.storage.overlaps(old.storage):
+                raise QgsProcessingException(
+                    f'"{new.label}" would replace "{old.label}" in {old.address}. Give each its own file, '
+                    "or its own layer of a GeoPackage."
+                )
+        planned[name] = new
+
+    for name, storage in input_storages(algorithm, parameters, context):
+        for destination in planned.values():
+            if destination.storage.overlaps(storage) and not destination.appends():
+                raise QgsProcessingException(
+                    f'"{destination.label}" would replace the input "{name}" in {destination.address}. '
+                    "Choose another file, or another layer of a GeoPackage."
+                )
+    for destination in planned.values():
+        refuse_unwritable(destination)
+    return planned
+
+
+def parse_destination(label: str, definition: QgsProcessingOutputLayerDefinition, text: str) -> Destination:
+    """Read an output's setting, in any of the forms that Processing takes."""
+    if text in ("", "TEMPORARY_OUTPUT") or text.startswith("memory:"):
+        definition.destinationName = definition.destinationName or text.partition(":")[2]
+        return Destination(label, definition)
+
+    # A provider's name has three letters or more, which tells it from a Windows drive.
+    with_provider = re.match(r"(\w{3,}):(?://)?(.*)", text)
+    if with_provider is None:
+        if not QgsVectorFileWriter.driverForExtension(Path(text).suffix[1:]):
+            text += ".gpkg"
+        path, table, column = text, "", ""
+    else:
+        provider, uri = with_provider.group(1), QgsDataSourceUri(with_provider.group(2))
+        if provider not in ("ogr", "spatialite"):
+            return Destination(label, definition, f"the table {uri.table()}", server_storage(uri))
+        path, table, column = uri.database() or with_provider.group(2), uri.table(), uri.geometryColumn()
+
+    file = Path(os.path.realpath(path))
+    driver = QgsVectorFileWriter.driverForExtension(Path(path).suffix[1:])
+    storage = Storage(file, table=table or (Path(path).stem if driver in DATABASE_DRIVERS else ""))
+    is_ordinary_file = not path.startswith("/vsi") and (file.is_file() or not file.exists())
+    is_own_format = with_provider is None or (text.startswith("ogr:") and driver in DATABASE_DRIVERS)
+    if definition.useRemapping() or not (is_ordinary_file and is_own_format):
+        driver = ""
+    return Destination(label, definition, path, storage, driver, bool(table), column)
+
+
+def input_storages(
+    algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+) -> list[tuple[str, Storage]]:
+    """Return the name of each input, and where it is kept."""
+    found = []
+    for parameter in algorithm.parameterDefinitions():
+        setting = setting_of(parameters, parameter.name(), context)
+        if setting and parameter.type() == "file":
+            found.append((Path(setting).name, Storage(Path(os.path.realpath(setting)))))
+        elif setting and parameter.type() == "source":
+            layer = parameters[parameter.name()]
+            if not isinstance(layer, QgsMapLayer):
+                layer = QgsProcessingUtils.mapLayerFromString(setting, context)
+            if layer is not None:
+                found.append((layer.name(), layer_storage(layer)))
+    return found
+
+
+def layer_storage(layer: QgsMapLayer) -> Storage:
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if not parts.get("path"):
+        return server_storage(QgsDataSourceUri(layer.source()))
+    file, table = Path(os.path.realpath(parts["path"])), parts.get("layerName") or ""
+    if not table and layer.dataProvider().storageType() in DATABASE_DRIVERS and file.is_file():
+        with opened(file, update=False) as database:
+            table = layer_names(database)[parts.get("layerId") or 0]
+    return Storage(file, table=table)
+
+
+def server_storage(uri: QgsDataSourceUri) -> Storage:
+    if not uri.table():
+        return Storage()
+    server = [uri.service(), uri.host(), uri.port(), uri.database(), uri.schema()]
+    return Storage(server="/".join(server), table=uri.table())
+
+
+def refuse_unwritable(destination: Destination) -> None:
+    file = destination.storage.file
+    if file is None or not destination.driver:
+        return
+    if not file.parent.is_dir():
+        raise QgsProcessingException(f"Could not write to {destination.address}: its folder does not exist.")
+    if not all(os.access(path, os.W_OK) for path in (file.parent, file) if path.exists()):
+        raise QgsProcessingException(f"Could not write to {destination.address}: it is read-only.")
+    if destination.is_database() and has_content(file):
+        with opened(file, update=False):
+            pass
+
+
+def has_content(file: Path) -> bool:
+    return file.is_file() and file.stat().st_size > 0
+
+
+def file_set(file: Path) -> list[Path]:
+    """Return a file, and the files beside it that would belong to the same layer."""
+    extensions = next((each for each in FILE_SETS if file.suffix.lower() in each), ())
+    cased = [extension.upper() if file.suffix.isupper() else extension for extension in extensions]
+    return [file, *map(file.with_suffix, cased)]
+
+
+def is_same_file(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return os.path.normcase(first) == os.path.normcase(second)
 
 
 # How results look when they load. Classes of line differ in weight as well as in colour.
 
-DETOUR_PENS = [("#f2b134", 0.3), ("#e8742e", 0.5), ("#c2183c", 0.8), ("#6d0f3a", 1.2)]
+# Violations are drawn over a network, so they are dashed and share no hue with it.
+DETOUR_PENS = [("#e879d6", 0.35), ("#d941c0", 0.55), ("#b5109c", 0.8), ("#82006e", 1.15)]
 
-# QGIS owns a styler, but does not keep its Python half alive.
+# QGIS owns a styler's C++ object, but the Python object would be freed without this list.
 STYLERS: list[Styler] = []
 
 
 class Styler(QgsProcessingLayerPostProcessorInterface):
-    """Dresses a layer once it is loaded, in the main thread."""
+    """Styles a layer once it is loaded, in the main thread."""
 
     def __init__(self, renderer: Callable[[], QgsFeatureRenderer], crs: QgsCoordinateReferenceSystem) -> None:
         super().__init__()
@@ -492,7 +797,9 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
 
 
 def pen(colour: str, millimetres: float, dashes: str = "solid") -> QgsLineSymbol:
-    look = {"line_color": colour, "line_width": str(millimetres), "line_style": dashes, "capstyle": "round"}
+    # Round caps would nearly close the spaces between dashes.
+    cap = "flat" if dashes == "dash" else "round"
+    look = {"line_color": colour, "line_width": str(millimetres), "line_style": dashes, "capstyle": cap}
     return QgsLineSymbol.createSimple(look)
 
 
@@ -513,15 +820,15 @@ def network_style(has_links: bool) -> QgsFeatureRenderer:
 def detour_style(stretches: list[float]) -> QgsFeatureRenderer:
     """Grade by stretch, with about as many lines in each class. With no stretches, the lines are gaps."""
     if not stretches:
-        return QgsSingleSymbolRenderer(pen("#c2183c", 0.8, "dash"))
+        return gap_style()
     ordered, steps = sorted(stretches), len(DETOUR_PENS)
     tops = sorted({ordered[(len(ordered) * step - 1) // steps] for step in range(1, steps + 1)})
     ranges = [
-        # A format that rounds must not push a value out of the first class or the last.
+        # The outer limits are widened, so that values which a file format has rounded are still drawn.
         QgsRendererRange(
             low - 1e-6 * (top == tops[0]),
             top * (1 + 1e-6 * (top == tops[-1])),
-            pen(*look),
+            pen(*look, "dash"),
             f"{low:.3f} to {top:.3f}",
         )
         for low, top, look in zip([ordered[0], *tops], tops, DETOUR_PENS[-len(tops) :])
@@ -529,32 +836,255 @@ def detour_style(stretches: list[float]) -> QgsFeatureRenderer:
     return QgsGraduatedSymbolRenderer("stretch", ranges)
 
 
+def gap_style() -> QgsFeatureRenderer:
+    """Ring each gap, as most are too narrow to see."""
+    colour, millimetres = DETOUR_PENS[-2]
+    ring = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint"})
+    look = {"color": "0,0,0,0", "size": "4", "outline_color": colour, "outline_width": "0.5"}
+    ring.setSubSymbol(QgsMarkerSymbol.createSimple(look))
+    symbol = pen(colour, millimetres, "dash")
+    symbol.appendSymbolLayer(ring)
+    return QgsSingleSymbolRenderer(symbol)
+
+
 def point_style() -> QgsFeatureRenderer:
     look = {"color": "#1c2430", "size": "1.6", "outline_color": "#ffffff", "outline_width": "0.2"}
     return QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look))
 
 
-# What the algorithms share: common parameters, the frame of a run, and writing to a sink.
+# Writing a run's results, so that Cancel or a failure leaves every destination as it was.
+#
+# Each result is first written aside. When all are whole, files are renamed into place, and layers are copied
+# into the databases that exist already.
 
-Parameters = Dict[str, Any]
-
-# Models and scripts name a metric by its place here.
-METRICS = {"auto": "Automatically", "plane": "In a plane", "sphere": "On the sphere (great circles)"}
-
-WHAT_IS_STRETCH = (
-    "<p>The <b>stretch</b> of a trip is its length through the network divided by the straight distance. "
-    "If two towns lie 100 km apart and the road takes 150 km, the stretch is 1.5.</p>"
-)
+# Members of one MultiPoint share a "fid", which a GeoPackage would take for its key.
+OWN_KEYS = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+# The formats that GDAL reads back as one layer, with a feature for each that was written.
+VERIFIED_DRIVERS = ("GPKG", "SQLite", "ESRI Shapefile", "FlatGeobuf", "GeoJSON", "GeoJSONSeq")
 
 
 class Result(NamedTuple):
-    """A layer on its way to a sink."""
+    """A layer on its way to a destination."""
 
     fields: list[QgsField]
     wkb_type: QgsWkbTypes.Type
     crs: QgsCoordinateReferenceSystem
     features: Iterable[tuple[QgsGeometry, list[Any]]]
     renderer: Callable[[], QgsFeatureRenderer]
+
+    def field_list(self) -> QgsFields:
+        fields = QgsFields()
+        for field in self.fields:
+            fields.append(field)
+        return fields
+
+
+class Outputs:
+    """The outputs of one run: `stage` each, then `commit`. Whatever is not committed goes with `cleanup`."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: Parameters,
+        context: QgsProcessingContext,
+        job: Job,
+        cleanup: ExitStack,
+    ) -> None:
+        self.algorithm, self.context, self.job, self.cleanup = algorithm, context, job, cleanup
+        self.destinations = plan_outputs(algorithm, parameters, context)
+        # These three are by parameter name.
+        self.results: dict[str, Result] = {}
+        self.titles: dict[str, str] = {}
+        self.memory_layers: dict[str, QgsVectorLayer] = {}
+        # For each destination file, the file written in its stead.
+        self.staged: dict[Path, Path] = {}
+
+    def wants(self, name: str) -> bool:
+        return name in self.destinations
+
+    def stage(self, name: str, title: str, result: Result) -> None:
+        """Write the result for this parameter aside. It gets the title, unless the user has named it."""
+        destination = self.destinations[name]
+        file, _, table = destination.storage
+        self.titles[name] = destination.definition.destinationName or table or (file.stem if file else title)
+        if not destination.address:
+            self.write(name, f"memory:{self.titles[name]}", result)
+            # A new memory layer takes no CRS for WGS 84, and may swap a custom one for a similar one.
+            self.memory_layers[name].setCrs(result.crs)
+        elif file is None or not destination.driver:
+            # This cannot be written aside, so its features wait for `commit`.
+            result = result._replace(features=list(result.features))
+        elif destination.is_database():
+            self.write_table(destination, self.staged_file(file, destination), result)
+        else:
+            staged = self.staged_file(file, destination).with_suffix(Path(destination.address).suffix)
+            written = Path(self.write(name, str(staged), result))
+            declare_in_geojson(written, result.crs, self.job.folder)
+            if written != staged:
+                # QGIS adds a format's usual extension, as in roads.json.geojson.
+                self.destinations[name] = destination._replace(address=str(file.with_name(written.name)))
+        self.results[name] = result
+
+    def commit(self) -> dict[str, str]:
+        """Put all results in place, have them loaded if the user asked for that, and return their ids."""
+        self.job.stop_if_canceled()
+        ids = {}
+        for name, destination in self.destinations.items():
+            if destination.address and not destination.driver:
+                # A server's table, or one that is appended to, cannot be restored. So the run must finish.
+                self.job.can_cancel = False
+                ids[name] = self.write(name, None, self.results[name])
+        self.place_files()
+        for name, destination in self.destinations.items():
+            if name in self.memory_layers:
+                ids[name] = self.context.temporaryLayerStore().addMapLayer(self.memory_layers[name]).id()
+            elif destination.driver:
+                ids[name] = self.file_id(destination)
+            self.load_on_completion(name, ids[name])
+        self.job.finish(100)
+        return ids
+
+    def place_files(self) -> None:
+        tables = [each.storage for each in self.destinations.values() if each.is_database()]
+        existing = {file for file, _, _ in tables if file and has_content(file)}
+        # The transactions end first, so that a lock which stops one of them also undoes the renames.
+        with ExitStack() as renames, ExitStack() as transactions:
+            databases = {file: transactions.enter_context(transaction(file)) for file in existing}
+            for file, _, table in tables:
+                if file in databases:
+                    copy_layer(self.job, self.staged[file], table, databases[file], until=99)
+            for file in self.staged.keys() - existing:
+                renames.enter_context(replacing(file, self.staged[file].parent))
+
+    def staged_file(self, file: Path, destination: Destination) -> Path:
+        if file not in self.staged:
+            # A file that will be renamed must be on the same disk as its destination.
+            parent = self.job.folder if destination.is_database() and has_content(file) else file.parent
+            folder = tempfile.mkdtemp("", ".geospanner-", parent)
+            self.cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+            self.staged[file] = Path(folder, "new", file.name)
+            self.staged[file].parent.mkdir()
+        return self.staged[file]
+
+    def write(self, name: str, address: str | None, result: Result) -> str:
+        """Fill a Processing sink at this address, or else at the user's own, and return its id."""
+        destination = self.destinations[name]
+        definition = QgsProcessingOutputLayerDefinition(address or destination.definition)
+        definition.createOptions = destination.definition.createOptions
+        definition.destinationProject = None
+        fields, crs = result.field_list(), crs_for_sink(result.crs, destination.address)
+        sink, sink_id = self.algorithm.parameterAsSink(
+            {name: definition}, name, self.context, fields, result.wkb_type, crs, OWN_KEYS
+        )
+        if sink is None:
+            raise QgsProcessingException(self.algorithm.invalidSinkError({name: definition}, name))
+        if not destination.address:
+            self.memory_layers[name] = self.context.takeResultLayer(sink_id)
+        count = fill(sink, result, destination)
+        # This closes the file.
+        del sink
+        verify_written(sink_id, count, destination)
+        return str(sink_id)
+
+    def write_table(self, destination: Destination, staged: Path, result: Result) -> None:
+        """Add a layer to a staged database, which may hold another result."""
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName, options.layerName = destination.driver, destination.storage.table
+        options.fileEncoding = "UTF-8"
+        options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(destination.driver)
+        own = [f"GEOMETRY_NAME={destination.geometry_column}"] if destination.geometry_column else []
+        options.layerOptions = [*own, "LAUNDER=NO"] if destination.driver == "SQLite" else own
+        if staged.exists():
+            options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        fields, crs = result.field_list(), crs_for_sink(result.crs, destination.address)
+        writer = QgsVectorFileWriter.create(
+            str(staged), fields, result.wkb_type, crs, self.context.transformContext(), options, OWN_KEYS
+        )
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise QgsProcessingException(f"Could not write to {destination.address}. {writer.errorMessage()}")
+        count = fill(writer, result, destination)
+        # This closes the file.
+        del writer
+        verify_written(str(staged), count, destination)
+
+    def file_id(self, destination: Destination) -> str:
+        """Return what opens a result: its path, with its layer's name if the path alone is not enough."""
+        file, _, table = destination.storage
+        if file is None or not destination.is_database():
+            return destination.address
+        if not destination.names_table:
+            with opened(file, update=False) as database:
+                if layer_names(database) == [table]:
+                    return destination.address
+            self.job.feedback.pushInfo(f'"{destination.label}" is the layer "{table}" of {file.name}')
+        return f"{destination.address}|layername={table}"
+
+    def load_on_completion(self, name: str, layer_id: str) -> None:
+        project, result = self.destinations[name].definition.destinationProject, self.results[name]
+        if project is None:
+            return
+        hint = QgsProcessingUtils.LayerHint.Vector
+        details = QgsProcessingContext.LayerDetails(self.titles[name], project, name, hint)
+        self.context.addLayerToLoadOnCompletion(layer_id, details)
+        styler = Styler(result.renderer, result.crs)
+        self.context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(styler)
+
+
+def fill(sink: QgsFeatureSink, result: Result, destination: Destination) -> int:
+    """Add a result's features to a sink, and return their number. GDAL's last error is then clear."""
+    feature, fast = QgsFeature(result.field_list()), QgsFeatureSink.Flag.FastInsert
+    count = 0
+    for count, (geometry, attributes) in enumerate(result.features, 1):  # noqa: B007
+        feature.setGeometry(geometry)
+        feature.setAttributes(attributes)
+        if not sink.addFeature(feature, fast):
+            break
+    else:
+        if sink.flushBuffer():
+            gdal.ErrorReset()
+            return count
+    target = destination.address or destination.label
+    raise QgsProcessingException(f"Could not write to {target}. {sink.lastError()}")
+
+
+def verify_written(file: str, count: int, destination: Destination) -> None:
+    """Test a file that `fill` has filled. QGIS does not report a disk that fills up as it closes the file."""
+    if destination.driver not in VERIFIED_DRIVERS:
+        return
+    closed_badly = gdal.GetLastErrorType() >= gdal.CE_Failure
+    if closed_badly or (count and readable_features(file, destination.storage.table) != count):
+        raise QgsProcessingException(f"Could not write all of {destination.address}. Is the disk full?")
+
+
+@contextmanager
+def replacing(file: Path, staged: Path) -> Iterator[None]:
+    """Put a staging folder's files in place of a file and its companions. A later failure undoes that."""
+    new = {file.parent / each.relative_to(staged): each for each in staged.rglob("*") if each.is_file()}
+    # SQLite would apply a log that a deleted database has left behind to the new one.
+    logs = [Path(f"{file}-{kind}") for kind in ("wal", "shm", "journal")]
+    old = [each for each in dict.fromkeys([*file_set(file), *logs, *new]) if each.is_file()]
+    for each in new.keys() & old:
+        shutil.copymode(each, new[each])
+    moves = [(each, staged.with_name(f"old-{index}")) for index, each in enumerate(old)]
+    moves += [(source, target) for target, source in new.items()]
+    with ExitStack() as undo:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            os.replace(source, target)
+            undo.callback(os.replace, target, source)
+        yield
+        undo.pop_all()
+
+
+# What the algorithms share: common parameters, and the start and end of a run.
+
+# Models and scripts choose a metric by its index here, so the order is fixed.
+METRICS = {"auto": "Automatically", "plane": "In a plane", "sphere": "On the sphere (great circles)"}
+
+WHAT_IS_STRETCH = (
+    "<p>The <b>stretch</b> of a trip is its length through the network divided by the straight distance. "
+    "If two towns lie 100 km apart and the road takes 150 km, the stretch is 1.5.</p>"
+)
 
 
 def icon_path(name: str) -> str:
@@ -575,8 +1105,7 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
         try:
-            with tempfile.TemporaryDirectory("", "geospanner-", QgsProcessingUtils.tempFolder()) as folder:
-                return self.work(parameters, context, Job(Path(folder), feedback or QgsProcessingFeedback()))
+            return self.run_job(parameters, context, feedback or QgsProcessingFeedback())
         except CanceledError:
             return {}
         except QgsProcessingException as error:
@@ -587,8 +1116,24 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         del parameters, context, feedback
         raise QgsProcessingException(message)
 
-    def work(self, parameters: Parameters, context: QgsProcessingContext, job: Job) -> dict[str, Any]:
-        """Do what the algorithm is for, and return its results."""
+    def run_job(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        with ExitStack() as cleanup:
+            scratch = tempfile.TemporaryDirectory("", "geospanner-", QgsProcessingUtils.tempFolder())
+            job = Job(Path(cleanup.enter_context(scratch)), feedback)
+            outputs = Outputs(self, parameters, context, job, cleanup)
+            try:
+                return {**self.work(parameters, context, job, outputs), **outputs.commit()}
+            except Exception as error:
+                # The traceback's variables keep files open, and Windows could then not remove them.
+                traceback.clear_frames(error.__traceback__)
+                raise
+
+    def work(
+        self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
+    ) -> dict[str, Any]:
+        """Do what the algorithm is for, stage its layers in `outputs`, and return its other results."""
         raise NotImplementedError
 
     def add(self, parameter: QgsProcessingParameterDefinition, hint: str, *, advanced: bool = False) -> None:
@@ -603,7 +1148,7 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
 
     def add_measuring(self) -> None:
         self.add(
-            real_parameter("SNAP", "Snap distance (metres)", 0.0, least=0.0),
+            real_parameter("SNAP", "Snap distance (metres on the ground)", 0.0, least=0.0),
             "Also join the end of a line to any line this near. Without a CRS, in the layer's units.",
             advanced=True,
         )
@@ -637,84 +1182,385 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(self.invalidSourceError(parameters, name))
         return source
 
-    def write(
-        self, parameters: Parameters, name: str, context: QgsProcessingContext, job: Job, result: Result
-    ) -> str:
-        """Fill the sink of this parameter, have it styled if it loads, and return its id."""
-        fields = QgsFields()
-        for field in result.fields:
-            fields.append(field)
-        crs = crs_for_sink(result.crs, setting_of(parameters, name, context))
-        # Members of one MultiPoint share a "fid", which a GeoPackage would take for its key.
-        own_keys = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-        sink, destination = self.parameterAsSink(
-            parameters, name, context, fields, result.wkb_type, crs, own_keys
+
+# Feature sources as files for the program.
+#
+# They are GeoJSON, with a feature for each feature, so that a record number leads back to its attributes.
+# Python prints a float with the digits that give the same bits back.
+
+Xy = Tuple[float, float]
+
+PLAIN_POINT = b"\x01\x01\x00\x00\x00"
+
+
+class GeometryError(Exception):
+    """A geometry that cannot be passed on, and why."""
+
+
+def export(
+    job: Job,
+    file: str,
+    source: QgsProcessingFeatureSource,
+    as_json: Callable[[QgsGeometry], str],
+    until: float,
+    *,
+    fetched: Sequence[int] = (),
+    labels: Sequence[int] | None = None,
+) -> Iterator[QgsFeature]:
+    """Write a source to a scratch file, yielding each feature with the fields in `fetched`.
+
+    With `labels`, the file also has the feature ids and those fields, for the program to name places by.
+    """
+    origin = job.origins[file] = Origin(source.sourceName(), [])
+    names = source.fields().names()
+    request = QgsFeatureRequest().setSubsetOfAttributes([*fetched, *(labels or ())])
+    # What GEOS calls invalid, such as a line of no length, does no harm here.
+    features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+    with (job.folder / file).open("w", encoding="ascii") as out:
+        out.write(collection_start(real_crs(source.sourceCrs())))
+        separator = more = ""
+        for feature in job.track(features, source.featureCount(), until):
+            try:
+                geometry = as_json(feature.geometry())
+            except GeometryError as cause:
+                raise QgsProcessingException(f'"{origin.name}": feature {feature.id()}: {cause}') from None
+            if labels is not None:
+                properties = json.dumps({names[index]: as_label(feature[index]) for index in labels})
+                more = f',"id":{feature.id()},"properties":{properties}'
+            out.write(f'{separator}{{"type":"Feature","geometry":{geometry}{more}}}\n')
+            separator = ","
+            origin.feature_ids.append(feature.id())
+            yield feature
+        out.write("]}\n")
+
+
+def collection_start(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return a scratch file's first line. Each feature then has a line, which starts with any comma."""
+    return f'{{"type":"FeatureCollection",{crs_member(crs)},"features":[\n'
+
+
+def export_all(features: Iterator[QgsFeature]) -> None:
+    """Carry out an `export` whose features are not needed."""
+    for _ in features:
+        pass
+
+
+def points_in(file: Path) -> list[Xy]:
+    """Return the coordinates in a GeoJSON file of Points and MultiPoints."""
+    found: list[Xy] = []
+
+    def collect(member: dict[str, Any]) -> None:
+        if member.get("type") in ("Point", "MultiPoint") and isinstance(member.get("coordinates"), list):
+            found.extend(members(member))
+
+    json.loads(file.read_bytes(), object_hook=collect)
+    return found
+
+
+def move_points(job: Job, file: str, crs: QgsCoordinateReferenceSystem, moved: dict[Xy, Xy]) -> None:
+    """Rewrite a scratch file of points in another CRS."""
+    _, *features, end = (job.folder / file).read_text(encoding="ascii").splitlines()
+    with (job.folder / file).open("w", encoding="ascii") as out:
+        out.write(collection_start(crs))
+        for index, line in enumerate(job.watch(features)):
+            feature = json.loads(line.lstrip(","))
+            if feature["geometry"]:
+                coordinates = [moved[point] for point in members(feature["geometry"])]
+                feature["geometry"] = {"type": "MultiPoint", "coordinates": coordinates}
+            out.write(f"{',' if index else ''}{json.dumps(feature)}\n")
+        out.write(end)
+
+
+def members(geometry: dict[str, Any]) -> list[Xy]:
+    points = [geometry["coordinates"]] if geometry["type"] == "Point" else geometry["coordinates"]
+    return [(float(point[0]), float(point[1])) for point in points]
+
+
+def points_json(geometry: QgsGeometry) -> str:
+    # Nearly all points are plain ones, and their WKB is the quickest way to their coordinates.
+    wkb = b"" if geometry.isNull() else bytes(geometry.asWkb())
+    if wkb.startswith(PLAIN_POINT):
+        x, y = struct.unpack_from("<dd", wkb, len(PLAIN_POINT))
+        if math.isfinite(x + y):
+            return f'{{"type":"Point","coordinates":[{x!r},{y!r}]}}'
+    return geometry_json("MultiPoint", [[point.x(), point.y()] for point in located_points(geometry)])
+
+
+def located_points(geometry: QgsGeometry) -> list[QgsPoint]:
+    """Return the members of a point geometry that have a location."""
+    parts = parts_of(geometry, 0, "points")
+    return [point for part in parts for point in part.vertices() if not point.isEmpty()]
+
+
+def lines_json(geometry: QgsGeometry) -> str:
+    return geometry_json("MultiLineString", lines_of(geometry))
+
+
+def lines_of(geometry: QgsGeometry) -> list[list[Xy]]:
+    """Return the parts of a line geometry that have two vertices or more, with curves made into segments."""
+    lines = []
+    for part in parts_of(geometry, 1, "lines"):
+        line = part if isinstance(part, QgsLineString) else part.curveToLine()
+        lines.append([(line.xAt(index), line.yAt(index)) for index in range(line.numPoints())])
+    return [line for line in lines if len(line) > 1]
+
+
+def parts_of(geometry: QgsGeometry, dimension: int, wanted: str) -> list[Any]:
+    """Return the parts that are not empty. They live only as long as the geometry."""
+    parts = [] if geometry.isNull() else [part for part in geometry.constParts() if not part.isEmpty()]
+    for part in parts:
+        if part.dimension() != dimension:
+            raise GeometryError(
+                f"it is a {QgsWkbTypes.displayString(part.wkbType())}, but {wanted} are needed"
+            )
+    return parts
+
+
+def geometry_json(kind: str, coordinates: list[Any]) -> str:
+    try:
+        return json.dumps(
+            {"type": kind, "coordinates": coordinates} if coordinates else None, allow_nan=False
         )
-        if sink is None:
-            raise QgsProcessingException(self.invalidSinkError(parameters, name))
+    except ValueError:
+        raise GeometryError("a coordinate is not a finite number; mend or remove the feature") from None
+
+
+def as_label(value: Any) -> str | float | None:
+    """Return an attribute as a number, text or nothing."""
+    if isinstance(value, (str, int)) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    # An empty attribute is NULL with Qt 5, and None with Qt 6.
+    if value is None or value == NULL:
+        return None
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return str(value.toString(Qt.DateFormat.ISODate))
+    return str(value)
+
+
+# Making lines pass exactly through the points that they miss by no more than a tolerance.
+
+class Snapper:
+    def __init__(self, points: Sequence[Xy], tolerance: float) -> None:
+        self.points = points
+        self.tolerance = tolerance
+        self.index = QgsSpatialIndex()
+        for number, (x, y) in enumerate(points):
+            self.index.addFeature(number, QgsRectangle(x, y, x, y))
+
+    def snap(self, line: list[Xy]) -> list[Xy]:
+        """Move each vertex onto a point near it, and add a vertex for each point near a segment.
+
+        Where a vertex goes does not depend on its line, so lines that shared a vertex still do.
+        """
+        if not self.near(line):
+            return line
+        vertices = [self.snap_vertex(vertex) for vertex in line]
+        snapped = vertices[:1]
+        for start, end in zip(vertices, vertices[1:]):
+            snapped += [*self.between(start, end), end]
+        return snapped
+
+    def near(self, vertices: list[Xy]) -> list[Xy]:
+        """Return the points in the bounding box of some vertices, widened by the tolerance."""
+        xs, ys = zip(*vertices)
+        box = QgsRectangle(min(xs), min(ys), max(xs), max(ys))
+        return [self.points[number] for number in self.index.intersects(box.buffered(self.tolerance))]
+
+    def snap_vertex(self, vertex: Xy) -> Xy:
+        found = [(distance(vertex, point), point) for point in self.near([vertex])]
+        gap, nearest = min(found, default=(0.0, vertex))
+        return nearest if gap <= self.tolerance else vertex
+
+    def between(self, start: Xy, end: Xy) -> list[Xy]:
+        """Return the points that lie on a segment between its ends, in order."""
+        length, dx, dy = distance(start, end), end[0] - start[0], end[1] - start[1]
+        found = []
+        for point in self.near([start, end]):
+            x, y = point[0] - start[0], point[1] - start[1]
+            # The distances along and across the segment, each times its length.
+            along, across = x * dx + y * dy, abs(x * dy - y * dx)
+            if point != end and 0 < along < length * length and across <= self.tolerance * length:
+                found.append((along, point))
+        return [point for _, point in sorted(found)]
+
+
+def distance(a: Xy, b: Xy) -> float:
+    return math.hypot(a[0] - b[0], a[1] - b[1])
+
+
+# Points and a network in different CRSs, brought together by the project's datum transformations.
+#
+# The program has no datum grids and does not know the project, so it may put a point metres from where QGIS
+# draws it. QGIS then moves the points into the network's CRS, and the results back. The network is not the one
+# to move, because a segment that is straight in one CRS is curved in another.
+
+# In metres. Floats near the Earth's radius are a nanometre apart, and a transformation rounds many times.
+ROUNDING = 1e-6
+# In metres. Datum shifts return to within a few millimetres. A round trip that misses by more than this has
+# left a grid or the projection's area, and is no reason to move a line.
+WORST_ROUND_TRIP = 0.025
+# The program takes a point to be on a line within 1e-11 of the largest coordinate in its plane, which is at
+# least half the network's width. So it overlooks an error of this share of the width.
+NEGLIGIBLE = 1e-12
+
+
+class Reprojection:
+    """From the points' CRS to the network's, and back."""
+
+    def __init__(
+        self,
+        name: str,
+        source: QgsCoordinateReferenceSystem,
+        target: QgsCoordinateReferenceSystem,
+        context: QgsCoordinateTransformContext,
+    ) -> None:
+        self.name = name
+        self.there = QgsCoordinateTransform(source, target, context)
+        self.back = QgsCoordinateTransform(target, source, context)
+        metres = QgsUnitTypes.DistanceUnit.DistanceMeters
+        self.units_per_metre: float = QgsUnitTypes.fromUnitToUnitFactor(metres, target.mapUnits())
+        # For each point in the network's CRS, its coordinates in its own layer.
+        self.originals: dict[Xy, Xy] = {}
+        self.used_fallback = False
+
+    def apply(self, transform: QgsCoordinateTransform, point: Xy) -> Xy:
         try:
-            fill(sink, fields, result.features, destination)
-        except CanceledError:
-            job.feedback.pushWarning("Canceled while writing, so the output is incomplete.")
-            raise
-        finally:
-            # This closes the file.
-            del sink
+            moved = transform.transform(*point)
+        except QgsCsException:
+            target = transform.destinationCrs().description()
+            raise QgsProcessingException(
+                f'"{self.name}": QGIS cannot transform {point} to {target}; '
+                "check the CRS of both layers, and Project > Properties > Transformations"
+            ) from None
+        self.used_fallback |= transform.fallbackOperationOccurred()
+        return moved.x(), moved.y()
 
-        in_memory = context.temporaryLayerStore().mapLayer(destination)
-        if in_memory is not None and in_memory.providerType() == "memory":
-            # A new memory layer takes no CRS for WGS 84, and may swap a custom one for its like.
-            in_memory.setCrs(result.crs)
-        elif os.path.isfile(destination):
-            declare_in_geojson(Path(destination), result.crs, job.folder)
-        if context.willLoadLayerOnCompletion(destination):
-            details = context.layerToLoadOnCompletionDetails(destination)
-            details.setPostProcessor(Styler(result.renderer, result.crs))
-        return str(destination)
+    def move(self, point: Xy) -> Xy:
+        moved = self.apply(self.there, point)
+        self.originals.setdefault(moved, point)
+        return moved
+
+    def round_trip(self, spot: Xy) -> Xy:
+        """Return where a spot in the network's CRS lands after going to the points' CRS and back."""
+        return self.apply(self.there, self.apply(self.back, spot))
+
+    def restore(self, spot: Xy) -> Xy:
+        """Return the coordinates in the points' CRS that QGIS transforms to this spot."""
+        if spot in self.originals:
+            return self.originals[spot]
+        # Allow for the error of the round trip, so that a link merged with the network still touches it.
+        x, y = self.round_trip(spot)
+        if distance(spot, (x, y)) <= WORST_ROUND_TRIP * self.units_per_metre:
+            spot = (spot[0] - (x - spot[0]), spot[1] - (y - spot[1]))
+        return self.apply(self.back, spot)
+
+    def restore_lines(self, result: Result, *, straight: bool) -> Result:
+        """Return the program's lines in the points' CRS, where they end exactly on the points."""
+        rows = [
+            (self.restore_line(lines_of(geometry), straight), values) for geometry, values in result.features
+        ]
+        is_multi = any(len(parts) > 1 for parts, _ in rows)
+
+        def geometry_of(parts: list[list[Xy]]) -> QgsGeometry:
+            lines = [[QgsPointXY(*vertex) for vertex in part] for part in parts]
+            return (
+                QgsGeometry.fromMultiPolylineXY(lines) if is_multi else QgsGeometry.fromPolylineXY(lines[0])
+            )
+
+        wkb_type = QgsWkbTypes.Type.MultiLineString if is_multi else QgsWkbTypes.Type.LineString
+        features = ((geometry_of(parts), values) for parts, values in rows)
+        return result._replace(wkb_type=wkb_type, features=features)
+
+    def restore_line(self, parts: list[list[Xy]], straight: bool) -> list[list[Xy]]:
+        """Restore one line. It is cut at the edge of the points' map, and not at that of the network's."""
+        restored = [[self.restore(parts[0][0])]]
+        for part in parts:
+            # A further part starts where the last one ended on the ground, so its first vertex is left out.
+            for start, end in zip(part, part[1:]):
+                crossing = None if straight else self.edge_crossing(start, end)
+                if crossing:
+                    restored[-1].append(crossing[0])
+                    restored.append([crossing[1]])
+                restored[-1].append(self.restore(end))
+        return restored
+
+    def edge_crossing(self, start: Xy, end: Xy) -> tuple[Xy, Xy] | None:
+        """Return where a segment leaves the points' map and where it enters again, if it does.
+
+        Halving a segment halves the distance between its ends on the map, unless the map's edge is between.
+        """
+        first, last = self.apply(self.back, start), self.apply(self.back, end)
+        # In a very short segment, rounding could pass for a jump. No map is as narrow as one unit.
+        least_jump = max(0.6 * distance(first, last), 1.0)
+        if distance(first, last) <= least_jump:
+            return None
+        for _ in range(50):
+            middle = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
+            on_map = self.apply(self.back, middle)
+            if distance(first, on_map) > distance(on_map, last):
+                end, last = middle, on_map
+            else:
+                start, first = middle, on_map
+            if distance(first, last) <= least_jump:
+                return None
+        return first, last
 
 
-def real_parameter(
-    name: str, label: str, default: float | None, least: float
-) -> QgsProcessingParameterNumber:
-    kind = QgsProcessingParameterNumber.Type.Double
-    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
-    return parameter
+def export_network(
+    job: Job,
+    network: QgsProcessingFeatureSource,
+    points: QgsProcessingFeatureSource,
+    context: QgsCoordinateTransformContext,
+    until: float,
+) -> Reprojection | None:
+    """Write network.geojson to go with points.geojson. If the points had to be moved, return the way back."""
+    source, target = real_crs(points.sourceCrs()), real_crs(network.sourceCrs())
+    reprojection = snapper = None
+    if source.isValid() and target.isValid() and source != target:
+        reprojection = Reprojection(points.sourceName(), source, target, context)
+        snapper = reproject_points(job, reprojection, network.sourceExtent())
+    if snapper is None:
+        export_all(export(job, "network.geojson", network, lines_json, until))
+        return None
+    snap = snapper.snap
+
+    def snapped_json(geometry: QgsGeometry) -> str:
+        return geometry_json("MultiLineString", [snap(line) for line in lines_of(geometry)])
+
+    export_all(export(job, "network.geojson", network, snapped_json, until))
+    return reprojection
 
 
-def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext) -> str:
-    """Return what a parameter is set to, as text; nothing if it is left out."""
-    value = parameters.get(name)
-    if isinstance(value, QgsProcessingOutputLayerDefinition):
-        value = value.sink
-    if isinstance(value, QgsProperty):
-        value = value.valueAsString(context.expressionContext())[0]
-    return "" if as_label(value) is None else str(value)
+def reproject_points(job: Job, reprojection: Reprojection, extent: QgsRectangle) -> Snapper | None:
+    """Move points.geojson into the network's CRS, and return what fits the network's lines to it.
 
+    If the program would put the points where QGIS does, they are left for it to move. The results are then
+    those of the command line, bit for bit.
+    """
+    target = reprojection.there.destinationCrs()
+    (job.folder / "network.wkt").write_text(crs_text(target), encoding="utf-8")
+    # This also refuses points that are impossible in their own CRS, with the cure.
+    convert = ["convert", "points.geojson", "converted.geojson", "--output-crs=network.wkt"]
+    job.run(convert, until=job.percent, logged=False)
+    given = points_in(job.folder / "points.geojson")
+    moved = {point: reprojection.move(point) for point in job.watch(given)}
+    if reprojection.used_fallback:
+        job.feedback.pushWarning(
+            f'"{reprojection.name}": the preferred transformation to {target.description()} failed for some '
+            "points, so QGIS used a rougher one; see Project > Properties > Transformations"
+        )
+    pairs = zip(given, points_in(job.folder / "converted.geojson"))
+    disagreement = max((distance(moved[point], converted) for point, converted in pairs), default=0.0)
+    spots = list(reprojection.originals)
+    error = max((distance(spot, reprojection.round_trip(spot)) for spot in job.watch(spots)), default=0.0)
+    if max(disagreement, error) <= NEGLIGIBLE * max(extent.width(), extent.height(), 0.0):
+        return None
 
-def field_index(source: QgsProcessingFeatureSource, name: str) -> int:
-    index: int = source.fields().lookupField(name)
-    if index < 0:
-        raise QgsProcessingException(f'"{source.sourceName()}" has no field "{name}".')
-    return index
-
-
-def fill(
-    sink: QgsFeatureSink,
-    fields: QgsFields,
-    features: Iterable[tuple[QgsGeometry, list[Any]]],
-    destination: str,
-) -> None:
-    feature, fast = QgsFeature(fields), QgsFeatureSink.Flag.FastInsert
-    for geometry, attributes in features:
-        feature.setGeometry(geometry)
-        feature.setAttributes(attributes)
-        if not sink.addFeature(feature, fast):
-            break
-    else:
-        if sink.flushBuffer():
-            return
-    raise QgsProcessingException(f"Could not write to {destination}. {sink.lastError()}")
+    move_points(job, "points.geojson", target, moved)
+    # Points that were made from the network have now made the round trip, and miss it by that error. The
+    # error was measured beside the network and not on it, hence the factor 2.
+    unit = reprojection.units_per_metre
+    return Snapper(spots, 2 * min(error, WORST_ROUND_TRIP * unit) + ROUNDING * unit)
 
 
 # The layers that the program writes.
@@ -722,7 +1568,7 @@ def fill(
 # They are GeoPackages read with SQLite alone: values come typed, and geometry is WKB, which is exact and
 # which QGIS takes without parsing text.
 
-# By the envelope code in a geometry's flags.
+# The size of a geometry's header, for each envelope code in its flags.
 HEADER_BYTES = (8, 40, 56, 56, 72)
 FIELD_TYPES = {"BOOLEAN": "Bool", "INTEGER": "LongLong", "REAL": "Double", "TEXT": "String"}
 
@@ -848,7 +1694,9 @@ class BuildAlgorithm(GeospannerAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("EDGE_COUNT", "Number of edges"))
         self.addOutput(QgsProcessingOutputNumber("TOTAL_LENGTH", "Total length"))
 
-    def work(self, parameters: Parameters, context: QgsProcessingContext, job: Job) -> dict[str, Any]:
+    def work(
+        self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
+    ) -> dict[str, Any]:
         stretch = self.parameterAsDouble(parameters, "STRETCH", context)
         if not 1 < stretch < math.inf:
             raise QgsProcessingException("The stretch must be above 1. Try 1.5 or 2.")
@@ -858,29 +1706,33 @@ class BuildAlgorithm(GeospannerAlgorithm):
             self.source(parameters, "INPUT", context),
             self.parameterAsString(parameters, "ID_FIELD", context),
             [name for name in as_names(parameters, "FIELDS", context) if name],
-            keeps_all=bool(setting_of(parameters, "NODES", context)),
+            keeps_all=outputs.wants("NODES"),
         )
         extends = bool(setting_of(parameters, "EXISTING", context))
         arguments = ["build", "points.geojson", "edges.gpkg", f"--stretch={stretch!r}"]
         arguments += self.measuring(parameters, context, snaps=extends)
 
         places.read(job, until=10 if extends else 20)
+        reprojection = None
         if extends:
             existing = self.source(parameters, "EXISTING", context)
-            export_all(export(job, "network.geojson", existing, lines_json, until=20))
+            reprojection = export_network(job, existing, places.source, context.transformContext(), until=20)
             arguments.append("--existing=network.geojson")
         if places.keeps_all:
             arguments.append("--nodes=nodes.gpkg")
         _, summary = job.run(arguments, until=60)
 
-        results = {"EDGE_COUNT": summary["edges"], "TOTAL_LENGTH": summary["total_length"]}
+        title = f"{places.source.sourceName() or 'Network'}, stretch {stretch:.15g}"
         with open_table(job, "edges.gpkg") as table:
-            edges = places.edges(table, until=80 if places.keeps_all else 100)
-            results["OUTPUT"] = self.write(parameters, "OUTPUT", context, job, edges)
+            edges = places.edges(table, until=80 if places.keeps_all else 95)
+            if reprojection:
+                straight = self.parameterAsBoolean(parameters, "STRAIGHT", context)
+                edges = reprojection.restore_lines(edges, straight=straight)
+            outputs.stage("OUTPUT", f"{title}: additions" if extends else title, edges)
         if places.keeps_all:
             with open_table(job, "nodes.gpkg") as table:
-                results["NODES"] = self.write(parameters, "NODES", context, job, places.nodes(job, table))
-        return results
+                outputs.stage("NODES", f"{title}: nodes", places.nodes(job, table))
+        return {"EDGE_COUNT": summary["edges"], "TOTAL_LENGTH": summary["total_length"]}
 
 
 class Places:
@@ -904,7 +1756,7 @@ class Places:
                 raise QgsProcessingException(
                     f'Carrying over "{name}" would make a second from_id and to_id. Make it the ID field.'
                 )
-        # Record numbers count from 1, so record 0 can stand for the foot of a link, which is no point.
+        # Record numbers count from 1. Record 0 stands for a link's end on the network, which is not a point.
         self.ids: list[Any] = [None]
         self.attributes: list[list[Any]] = [[None] * len(self.fields)]
         self.geometries: list[QgsGeometry] = []
@@ -973,7 +1825,7 @@ class Places:
         def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
             # The input's own points, which may have Z and M, in the order of the program's.
             points = (point for geometry in self.geometries for point in located_points(geometry))
-            rows = job.track(table.rows(["point_id", "node_id", "degree"]), table.count, until=100)
+            rows = job.track(table.rows(["point_id", "node_id", "degree"]), table.count, until=95)
             for (record, node, degree), point in zip(rows, points):
                 attributes = self.attributes[record] if len(self.fields) else []
                 yield QgsGeometry(point), [self.ids[record], self.ids[node], degree, *attributes]

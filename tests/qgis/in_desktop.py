@@ -11,11 +11,12 @@ from typing import Any
 import processing
 import pyplugin_installer
 import qgis.utils
+from processing.core.ProcessingConfig import settingsWatcher
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.tools.dataobjects import createContext
 from qgis.core import QgsApplication, QgsProject, QgsSettings, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QTextEdit
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QTextEdit
 from qgis.utils import iface
 
 SAMPLES, HOME = Path(os.environ["SAMPLES"]), Path.home()
@@ -64,14 +65,14 @@ def layer(name: str) -> QgsVectorLayer:
 
 def use_the_plugin() -> None:
     press_run("importtsplib", INPUT=str(SAMPLES / "germany.tsp"))
-    log = press_run("build", INPUT=layer("Points"))
+    log = press_run("build", INPUT=layer("germany"))
     assert "200 points" in log, log
-    assert layer("Network").renderer().type() == "RuleRenderer"
-    assert not layer("Network").crs().isValid()
-    log = press_run("check", INPUT=layer("Network"))
+    assert layer("germany, stretch 2").renderer().type() == "RuleRenderer"
+    assert not layer("germany, stretch 2").crs().isValid()
+    log = press_run("check", INPUT=layer("germany, stretch 2"))
     assert "largest stretch 1.9" in log, log
-    assert layer("Violations").renderer().type() == "graduatedSymbol"
-    log = press_run("build", INPUT=layer("Points"), METRIC=2)
+    assert layer("germany, stretch 2: detours").renderer().type() == "graduatedSymbol"
+    log = press_run("build", INPUT=layer("germany"), METRIC=2)
     assert "The sphere needs" in log and "Traceback" not in log, log
 
     points = HOME / "points.gpkg"
@@ -83,18 +84,57 @@ def use_the_plugin() -> None:
     assert [QgsVectorLayer(str(file)).featureCount() > 0 for file in found.values()] == [False, True]
 
 
+def one_geopackage_from_the_dialog() -> None:
+    """Write both outputs twice, the second time while the project has the file open."""
+    file = str(HOME / "both.gpkg")
+    for stretch in (3, 1.5):
+        log = press_run("build", INPUT=layer("germany"), STRETCH=stretch, OUTPUT=file, NODES=file)
+        edges = QgsVectorLayer(f"{file}|layername=both").featureCount()
+        assert f"{edges} edges at stretch {stretch}" in log, log
+        assert QgsVectorLayer(f"{file}|layername=both_nodes").featureCount() == 200
+        assert layer("both").renderer().type() == "RuleRenderer"
+
+
+def options_with_a_moved_program() -> None:
+    """Press OK in the real Options dialog, which must show no message and save the other settings."""
+    settings, key = QgsSettings(), "Processing/Configuration/GEOSPANNER_BINARY"
+    program, messages = settings.value(key), []
+    settings.setValue(key, str(HOME / "moved" / "geospanner"))
+    qgis.utils.reloadPlugin("geospanner")
+    saved: list[bool] = []
+    settingsWatcher.settingsChanged.connect(lambda: saved.append(True))
+
+    def press_ok() -> None:
+        dialog = QApplication.activeModalWidget()
+        if isinstance(dialog, QMessageBox):
+            messages.append(dialog.text())
+            dialog.accept()
+        elif dialog is not None:
+            QTimer.singleShot(0, dialog.accept)
+
+    timer = QTimer()
+    timer.timeout.connect(press_ok)
+    timer.start(500)
+    iface.showOptionsDialog(iface.mainWindow(), "processingOptions")
+    timer.stop()
+    assert saved and not messages, messages
+    settings.setValue(key, program)
+
+
 def install_from_zip() -> None:
     qgis.utils.unloadPlugin("geospanner")
     QgsSettings().remove("PythonPlugins/geospanner")
     shutil.rmtree(Path(QgsApplication.qgisSettingsDirPath()) / "python/plugins/geospanner")
     assert QgsApplication.processingRegistry().providerById("geospanner") is None
     pyplugin_installer.instance().installFromZipFile(str(HOME / "plugin.zip"))
-    assert "200 points" in press_run("build", INPUT=layer("Points"))
+    assert "200 points" in press_run("build", INPUT=layer("germany"))
 
 
 def main() -> None:
     try:
         use_the_plugin()
+        one_geopackage_from_the_dialog()
+        options_with_a_moved_program()
         install_from_zip()
     except BaseException:
         traceback.print_exc(file=sys.__stderr__)

@@ -26,6 +26,11 @@ fn algorithms_from_pyqgis() {
 }
 
 #[test]
+fn second_layers_outputs_and_messages() {
+    unittest(&["test_reprojection", "test_outputs", "test_wording", "test_looks"]);
+}
+
+#[test]
 fn algorithms_from_qgis_process_and_the_desktop() {
     unittest(&["test_programs"]);
 }

@@ -72,7 +72,7 @@ class Running(Case):
             log.progressChanged.connect(lambda percent, log=log, when=when: percent > when and log.cancel())
             self.assertEqual(run("build", log, INPUT=points), {})
             self.assertLess(max(log.percentages), when + 10)
-            self.assertEqual("incomplete" in "".join(log.warnings), when == 70)
+            self.assertEqual(log.warnings, [])
             self.assertEqual([*children(), *scratch_files(), *log.errors], [])
 
     def test_all_three_in_a_model(self) -> None:
@@ -159,6 +159,24 @@ class Program(Case):
         (HOME.profile / "geospanner").symlink_to(BINARY)
         self.addCleanup((HOME.profile / "geospanner").unlink)
         self.assertGreater(run("build", INPUT=self.cities)["EDGE_COUNT"], 0)
+
+    def test_the_options_page_saves_whatever_became_of_the_program(self) -> None:
+        from processing.core.ProcessingConfig import ProcessingConfig
+        from processing.gui import ConfigDialog
+
+        setting = ProcessingConfig.settings["GEOSPANNER_BINARY"]
+        self.addCleanup(setting.setValue, str(BINARY))
+        (self.folder / "link").symlink_to(self.folder / "gone")
+        for path in (self.folder / "gone", self.folder / "no/such/disk/geospanner", self.folder / "link"):
+            QgsSettings().setValue(SETTING, str(path))
+            setting.read()
+            page = ConfigDialog.ConfigDialog()
+            # Without the desktop, QGIS's own OTB provider objects to its empty settings.
+            page.items = {setting: page.items[setting]}
+            with mock.patch.object(ConfigDialog, "QMessageBox") as box:
+                page.accept()
+            self.assertEqual(box.mock_calls, [])
+            self.assertEqual(QgsSettings().value(SETTING), str(path))
 
     def test_missing(self) -> None:
         QgsSettings().remove(SETTING)

@@ -1,63 +1,39 @@
-"""What the algorithms share: common parameters, the frame of a run, and writing to a sink."""
+"""What the algorithms share: common parameters, and the start and end of a run."""
 
 from __future__ import annotations
 
-import os
 import sqlite3
 import tempfile
-from collections.abc import Callable, Iterable
+import traceback
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Dict, NamedTuple
+from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsFeatureRenderer,
-    QgsFeatureSink,
-    QgsField,
-    QgsFields,
-    QgsGeometry,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
-    QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
-    QgsProcessingParameterNumber,
     QgsProcessingUtils,
-    QgsProperty,
-    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QIcon
 
-from .crs import crs_for_sink, declare_in_geojson
-from .inputs import as_label
 from .job import Job
+from .outputs import Outputs
+from .parameters import Parameters, real_parameter
 from .program import CanceledError
-from .styles import Styler
 
-Parameters = Dict[str, Any]
-
-# Models and scripts name a metric by its place here.
+# Models and scripts choose a metric by its index here, so the order is fixed.
 METRICS = {"auto": "Automatically", "plane": "In a plane", "sphere": "On the sphere (great circles)"}
 
 WHAT_IS_STRETCH = (
     "<p>The <b>stretch</b> of a trip is its length through the network divided by the straight distance. "
     "If two towns lie 100 km apart and the road takes 150 km, the stretch is 1.5.</p>"
 )
-
-
-class Result(NamedTuple):
-    """A layer on its way to a sink."""
-
-    fields: list[QgsField]
-    wkb_type: QgsWkbTypes.Type
-    crs: QgsCoordinateReferenceSystem
-    features: Iterable[tuple[QgsGeometry, list[Any]]]
-    renderer: Callable[[], QgsFeatureRenderer]
 
 
 def icon_path(name: str) -> str:
@@ -78,8 +54,7 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
         try:
-            with tempfile.TemporaryDirectory("", "geospanner-", QgsProcessingUtils.tempFolder()) as folder:
-                return self.work(parameters, context, Job(Path(folder), feedback or QgsProcessingFeedback()))
+            return self.run_job(parameters, context, feedback or QgsProcessingFeedback())
         except CanceledError:
             return {}
         except QgsProcessingException as error:
@@ -90,8 +65,24 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         del parameters, context, feedback
         raise QgsProcessingException(message)
 
-    def work(self, parameters: Parameters, context: QgsProcessingContext, job: Job) -> dict[str, Any]:
-        """Do what the algorithm is for, and return its results."""
+    def run_job(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        with ExitStack() as cleanup:
+            scratch = tempfile.TemporaryDirectory("", "geospanner-", QgsProcessingUtils.tempFolder())
+            job = Job(Path(cleanup.enter_context(scratch)), feedback)
+            outputs = Outputs(self, parameters, context, job, cleanup)
+            try:
+                return {**self.work(parameters, context, job, outputs), **outputs.commit()}
+            except Exception as error:
+                # The traceback's variables keep files open, and Windows could then not remove them.
+                traceback.clear_frames(error.__traceback__)
+                raise
+
+    def work(
+        self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
+    ) -> dict[str, Any]:
+        """Do what the algorithm is for, stage its layers in `outputs`, and return its other results."""
         raise NotImplementedError
 
     def add(self, parameter: QgsProcessingParameterDefinition, hint: str, *, advanced: bool = False) -> None:
@@ -106,7 +97,7 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
 
     def add_measuring(self) -> None:
         self.add(
-            real_parameter("SNAP", "Snap distance (metres)", 0.0, least=0.0),
+            real_parameter("SNAP", "Snap distance (metres on the ground)", 0.0, least=0.0),
             "Also join the end of a line to any line this near. Without a CRS, in the layer's units.",
             advanced=True,
         )
@@ -139,82 +130,3 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(parameters, name))
         return source
-
-    def write(
-        self, parameters: Parameters, name: str, context: QgsProcessingContext, job: Job, result: Result
-    ) -> str:
-        """Fill the sink of this parameter, have it styled if it loads, and return its id."""
-        fields = QgsFields()
-        for field in result.fields:
-            fields.append(field)
-        crs = crs_for_sink(result.crs, setting_of(parameters, name, context))
-        # Members of one MultiPoint share a "fid", which a GeoPackage would take for its key.
-        own_keys = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-        sink, destination = self.parameterAsSink(
-            parameters, name, context, fields, result.wkb_type, crs, own_keys
-        )
-        if sink is None:
-            raise QgsProcessingException(self.invalidSinkError(parameters, name))
-        try:
-            fill(sink, fields, result.features, destination)
-        except CanceledError:
-            job.feedback.pushWarning("Canceled while writing, so the output is incomplete.")
-            raise
-        finally:
-            # This closes the file.
-            del sink
-
-        in_memory = context.temporaryLayerStore().mapLayer(destination)
-        if in_memory is not None and in_memory.providerType() == "memory":
-            # A new memory layer takes no CRS for WGS 84, and may swap a custom one for its like.
-            in_memory.setCrs(result.crs)
-        elif os.path.isfile(destination):
-            declare_in_geojson(Path(destination), result.crs, job.folder)
-        if context.willLoadLayerOnCompletion(destination):
-            details = context.layerToLoadOnCompletionDetails(destination)
-            details.setPostProcessor(Styler(result.renderer, result.crs))
-        return str(destination)
-
-
-def real_parameter(
-    name: str, label: str, default: float | None, least: float
-) -> QgsProcessingParameterNumber:
-    kind = QgsProcessingParameterNumber.Type.Double
-    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
-    return parameter
-
-
-def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext) -> str:
-    """Return what a parameter is set to, as text; nothing if it is left out."""
-    value = parameters.get(name)
-    if isinstance(value, QgsProcessingOutputLayerDefinition):
-        value = value.sink
-    if isinstance(value, QgsProperty):
-        value = value.valueAsString(context.expressionContext())[0]
-    return "" if as_label(value) is None else str(value)
-
-
-def field_index(source: QgsProcessingFeatureSource, name: str) -> int:
-    index: int = source.fields().lookupField(name)
-    if index < 0:
-        raise QgsProcessingException(f'"{source.sourceName()}" has no field "{name}".')
-    return index
-
-
-def fill(
-    sink: QgsFeatureSink,
-    fields: QgsFields,
-    features: Iterable[tuple[QgsGeometry, list[Any]]],
-    destination: str,
-) -> None:
-    feature, fast = QgsFeature(fields), QgsFeatureSink.Flag.FastInsert
-    for geometry, attributes in features:
-        feature.setGeometry(geometry)
-        feature.setAttributes(attributes)
-        if not sink.addFeature(feature, fast):
-            break
-    else:
-        if sink.flushBuffer():
-            return
-    raise QgsProcessingException(f"Could not write to {destination}. {sink.lastError()}")

@@ -21,10 +21,13 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm, Parameters, Result, field_index, setting_of
+from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
 from .crs import real_crs
-from .inputs import as_label, export, export_all, lines_json, located_points, points_json
+from .inputs import as_label, export, located_points, points_json
 from .job import Job
+from .outputs import Outputs, Result
+from .parameters import Parameters, field_index, setting_of
+from .reprojection import export_network
 from .results import Table, new_field, open_table
 from .styles import network_style, point_style
 
@@ -90,7 +93,9 @@ class BuildAlgorithm(GeospannerAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("EDGE_COUNT", "Number of edges"))
         self.addOutput(QgsProcessingOutputNumber("TOTAL_LENGTH", "Total length"))
 
-    def work(self, parameters: Parameters, context: QgsProcessingContext, job: Job) -> dict[str, Any]:
+    def work(
+        self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
+    ) -> dict[str, Any]:
         stretch = self.parameterAsDouble(parameters, "STRETCH", context)
         if not 1 < stretch < math.inf:
             raise QgsProcessingException("The stretch must be above 1. Try 1.5 or 2.")
@@ -100,29 +105,33 @@ class BuildAlgorithm(GeospannerAlgorithm):
             self.source(parameters, "INPUT", context),
             self.parameterAsString(parameters, "ID_FIELD", context),
             [name for name in as_names(parameters, "FIELDS", context) if name],
-            keeps_all=bool(setting_of(parameters, "NODES", context)),
+            keeps_all=outputs.wants("NODES"),
         )
         extends = bool(setting_of(parameters, "EXISTING", context))
         arguments = ["build", "points.geojson", "edges.gpkg", f"--stretch={stretch!r}"]
         arguments += self.measuring(parameters, context, snaps=extends)
 
         places.read(job, until=10 if extends else 20)
+        reprojection = None
         if extends:
             existing = self.source(parameters, "EXISTING", context)
-            export_all(export(job, "network.geojson", existing, lines_json, until=20))
+            reprojection = export_network(job, existing, places.source, context.transformContext(), until=20)
             arguments.append("--existing=network.geojson")
         if places.keeps_all:
             arguments.append("--nodes=nodes.gpkg")
         _, summary = job.run(arguments, until=60)
 
-        results = {"EDGE_COUNT": summary["edges"], "TOTAL_LENGTH": summary["total_length"]}
+        title = f"{places.source.sourceName() or 'Network'}, stretch {stretch:.15g}"
         with open_table(job, "edges.gpkg") as table:
-            edges = places.edges(table, until=80 if places.keeps_all else 100)
-            results["OUTPUT"] = self.write(parameters, "OUTPUT", context, job, edges)
+            edges = places.edges(table, until=80 if places.keeps_all else 95)
+            if reprojection:
+                straight = self.parameterAsBoolean(parameters, "STRAIGHT", context)
+                edges = reprojection.restore_lines(edges, straight=straight)
+            outputs.stage("OUTPUT", f"{title}: additions" if extends else title, edges)
         if places.keeps_all:
             with open_table(job, "nodes.gpkg") as table:
-                results["NODES"] = self.write(parameters, "NODES", context, job, places.nodes(job, table))
-        return results
+                outputs.stage("NODES", f"{title}: nodes", places.nodes(job, table))
+        return {"EDGE_COUNT": summary["edges"], "TOTAL_LENGTH": summary["total_length"]}
 
 
 class Places:
@@ -146,7 +155,7 @@ class Places:
                 raise QgsProcessingException(
                     f'Carrying over "{name}" would make a second from_id and to_id. Make it the ID field.'
                 )
-        # Record numbers count from 1, so record 0 can stand for the foot of a link, which is no point.
+        # Record numbers count from 1. Record 0 stands for a link's end on the network, which is not a point.
         self.ids: list[Any] = [None]
         self.attributes: list[list[Any]] = [[None] * len(self.fields)]
         self.geometries: list[QgsGeometry] = []
@@ -215,7 +224,7 @@ class Places:
         def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
             # The input's own points, which may have Z and M, in the order of the program's.
             points = (point for geometry in self.geometries for point in located_points(geometry))
-            rows = job.track(table.rows(["point_id", "node_id", "degree"]), table.count, until=100)
+            rows = job.track(table.rows(["point_id", "node_id", "degree"]), table.count, until=95)
             for (record, node, degree), point in zip(rows, points):
                 attributes = self.attributes[record] if len(self.fields) else []
                 yield QgsGeometry(point), [self.ids[record], self.ids[node], degree, *attributes]

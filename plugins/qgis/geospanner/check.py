@@ -15,10 +15,13 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
-from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm, Parameters, Result, field_index, setting_of
+from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
 from .crs import real_crs
 from .inputs import export, export_all, lines_json, points_json
 from .job import Job
+from .outputs import Outputs, Result
+from .parameters import Parameters, field_index, setting_of
+from .reprojection import export_network
 from .results import open_table
 from .styles import detour_style
 
@@ -28,7 +31,7 @@ CHECK_HELP = (
     "<p>Trips count between the ends of the lines, or between the <b>points</b> if you give some. Each point "
     "joins the nearest spot on the network by a straight link. Lines join only where they share a vertex; "
     "a snap distance closes small gaps.</p>"
-    "<p>The log gives the largest stretch and its two places. The <b>violations</b> are straight lines "
+    "<p>The log gives the largest stretch and its two places. The <b>violations</b> are dashed lines "
     "that show each place's worst trip above the stretch you allow: the darker and heavier, the worse. If "
     "the network falls into separate parts, they show the narrowest gaps instead.</p>"
     "<p>To mend the detours, run <i>Build network</i> with this layer as the existing network.</p>"
@@ -78,18 +81,23 @@ class CheckAlgorithm(GeospannerAlgorithm):
         self.addOutput(QgsProcessingOutputNumber("COMPONENTS", "Number of separate parts"))
         self.addOutput(QgsProcessingOutputBoolean("PASSES", "Connected, and within the stretch"))
 
-    def work(self, parameters: Parameters, context: QgsProcessingContext, job: Job) -> dict[str, Any]:
+    def work(
+        self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
+    ) -> dict[str, Any]:
         network = self.source(parameters, "INPUT", context)
         points = (
             self.source(parameters, "POINTS", context) if setting_of(parameters, "POINTS", context) else None
         )
         arguments = ["check", "network.geojson", *self.measuring(parameters, context, snaps=True)]
+        found = "detours"
         if setting_of(parameters, "STRETCH", context):
-            arguments.append(f"--stretch={self.parameterAsDouble(parameters, 'STRETCH', context)!r}")
-        wants_violations = bool(setting_of(parameters, "OUTPUT", context))
-        if wants_violations:
+            stretch = self.parameterAsDouble(parameters, "STRETCH", context)
+            arguments.append(f"--stretch={stretch!r}")
+            found = f"violations of stretch {stretch:.15g}"
+        if outputs.wants("OUTPUT"):
             arguments.append("--violations=violations.gpkg")
 
+        reprojection = None
         if points is None:
             ends = [network.fields().lookupField(name) for name in ("from_id", "to_id")]
             ends = [index for index in ends if index >= 0]
@@ -97,23 +105,27 @@ class CheckAlgorithm(GeospannerAlgorithm):
         else:
             id_field = self.parameterAsString(parameters, "ID_FIELD", context)
             labels = [field_index(points, id_field)] if id_field else []
-            export_all(export(job, "network.geojson", network, lines_json, until=30))
-            export_all(export(job, "points.geojson", points, points_json, until=40, labels=labels))
+            export_all(export(job, "points.geojson", points, points_json, until=10, labels=labels))
+            reprojection = export_network(job, network, points, context.transformContext(), until=40)
             arguments.append("--points=points.geojson")
             arguments += [f"--id-field={points.fields()[index].name()}" for index in labels]
         status, summary = job.run(arguments, until=90)
 
-        results = {
-            "MAX_STRETCH": summary["max_stretch"],
-            "COMPONENTS": summary["components"],
-            "PASSES": status == 0 and summary["components"] <= 1,
-        }
-        if wants_violations:
+        is_connected = summary["components"] <= 1
+        if outputs.wants("OUTPUT"):
             crs = real_crs((network if points is None else points).sourceCrs())
             with open_table(job, "violations.gpkg") as table:
                 columns = ["from_id", "to_id", "stretch", "length", "network_length"]
                 stretches = [stretch for (stretch,) in table.rows(["stretch"]) if stretch is not None]
-                features, style = table.features(columns, until=100), partial(detour_style, stretches)
+                features, style = table.features(columns, until=95), partial(detour_style, stretches)
                 violations = Result(table.fields(columns), table.wkb_type, crs, features, style)
-                results["OUTPUT"] = self.write(parameters, "OUTPUT", context, job, violations)
-        return results
+                if reprojection:
+                    straight = self.parameterAsBoolean(parameters, "STRAIGHT", context)
+                    violations = reprojection.restore_lines(violations, straight=straight)
+                title = f"{network.sourceName() or 'Network'}: {found if is_connected else 'gaps'}"
+                outputs.stage("OUTPUT", title, violations)
+        return {
+            "MAX_STRETCH": summary["max_stretch"],
+            "COMPONENTS": summary["components"],
+            "PASSES": status == 0 and is_connected,
+        }

@@ -1,4 +1,4 @@
-"""Keeping "no CRS" from turning into degrees, as memory layers, GeoPackage and GeoJSON would have it."""
+"""CRSs as text, and layers without one, which memory layers, GeoPackage and GeoJSON take for degrees."""
 
 from __future__ import annotations
 
@@ -9,20 +9,20 @@ from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-# GeoPackage's name for a plane that is nowhere on Earth. GDAL and the program know it in any format.
-NOWHERE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1]]'
-STAND_IN = re.compile(r'\w+\["(gcs.)?undefined.((cartesian|geographic).)?srs"', re.IGNORECASE)
+# GeoPackage's name for a plane that is not tied to the Earth. GDAL and the program know it in any format.
+UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1]]'
+UNDEFINED_NAMES = re.compile(r'\w+\["(gcs.)?undefined.((cartesian|geographic).)?srs"', re.IGNORECASE)
 
 
 def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-    """Return the CRS, or an invalid one if it only stands in for none."""
-    return QgsCoordinateReferenceSystem() if STAND_IN.match(crs_text(crs)) else crs
+    """Return the CRS, or an invalid one if it is a placeholder for no CRS."""
+    return QgsCoordinateReferenceSystem() if UNDEFINED_NAMES.match(crs_text(crs)) else crs
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
     """Return the whole definition, since the code of a custom CRS means nothing outside this profile."""
     if not crs.isValid():
-        return NOWHERE
+        return UNDEFINED_PLANE
     return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
 
 
@@ -34,12 +34,12 @@ def crs_member(crs: QgsCoordinateReferenceSystem) -> str:
 def crs_for_sink(crs: QgsCoordinateReferenceSystem, destination: str) -> QgsCoordinateReferenceSystem:
     """Return the CRS to create a sink with. Given none, GDAL before 3.9 makes a GeoPackage geographic."""
     if not crs.isValid() and re.search(r"\.gpkg($|['\"|\s])", destination, re.IGNORECASE):
-        return QgsCoordinateReferenceSystem.fromWkt(NOWHERE)
+        return QgsCoordinateReferenceSystem.fromWkt(UNDEFINED_PLANE)
     return crs
 
 
 def declare_in_geojson(path: Path, crs: QgsCoordinateReferenceSystem, scratch: Path) -> None:
-    """Name the CRS in a finished GeoJSON file. GDAL names only those with a code; silence means WGS 84."""
+    """Name a CRS without a code in a finished GeoJSON file. GDAL leaves it out, which means WGS 84."""
     if crs.authid().startswith(("EPSG:", "OGC:")) or path.suffix.lower() not in (".geojson", ".json"):
         return
     copy = scratch / "undeclared.geojson"

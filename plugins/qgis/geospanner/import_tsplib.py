@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from typing import Any
 
 from qgis.core import (
@@ -13,8 +14,10 @@ from qgis.core import (
     QgsProcessingParameterFile,
 )
 
-from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm, Parameters, Result
+from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
 from .job import Job
+from .outputs import Outputs, Result
+from .parameters import Parameters
 from .results import new_field, open_table
 from .styles import point_style
 
@@ -54,18 +57,21 @@ class ImportTsplibAlgorithm(GeospannerAlgorithm):
             "One point for each node.",
         )
 
-    def work(self, parameters: Parameters, context: QgsProcessingContext, job: Job) -> dict[str, Any]:
+    def work(
+        self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
+    ) -> dict[str, Any]:
         # The program runs in another folder, and must not take a name for an option.
         path = os.path.abspath(self.parameterAsFile(parameters, "INPUT", context))
         job.run(["convert", path, "points.gpkg", "--input-format=tsplib", "--output-layer=points"], until=40)
 
         with open_table(job, "points.gpkg") as table:
-            # Node numbers that rise are the table's key; others get a column.
+            # Node numbers in increasing order are stored as the table's key, and any others as "id".
             key = "id" if "id" in table.types else "fid"
             others = [column for column in table.types if column not in ("fid", "geom", "id")]
             fields = [new_field("id", "INTEGER"), *table.fields(others)]
             crs = QgsCoordinateReferenceSystem("EPSG:4326" if table.srs_id == 4326 else "")
             points = Result(
-                fields, table.wkb_type, crs, table.features([key, *others], until=100), point_style
+                fields, table.wkb_type, crs, table.features([key, *others], until=95), point_style
             )
-            return {"OUTPUT": self.write(parameters, "OUTPUT", context, job, points)}
+            outputs.stage("OUTPUT", re.sub(r"(?i)(\.(tsp|vrp|gz))+$", "", os.path.basename(path)), points)
+        return {}

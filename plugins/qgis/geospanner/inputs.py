@@ -10,10 +10,12 @@ import json
 import math
 import struct
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, Tuple
 
 from qgis.core import (
     NULL,
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
     QgsGeometry,
@@ -29,10 +31,12 @@ from .crs import crs_member, real_crs
 from .job import Job
 from .wording import Origin
 
+Xy = Tuple[float, float]
+
 PLAIN_POINT = b"\x01\x01\x00\x00\x00"
 
 
-class UnfitError(Exception):
+class GeometryError(Exception):
     """A geometry that cannot be passed on, and why."""
 
 
@@ -56,27 +60,63 @@ def export(
     # What GEOS calls invalid, such as a line of no length, does no harm here.
     features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
     with (job.folder / file).open("w", encoding="ascii") as out:
-        out.write(f'{{"type":"FeatureCollection",{crs_member(real_crs(source.sourceCrs()))},"features":[')
+        out.write(collection_start(real_crs(source.sourceCrs())))
         separator = more = ""
         for feature in job.track(features, source.featureCount(), until):
             try:
                 geometry = as_json(feature.geometry())
-            except UnfitError as cause:
+            except GeometryError as cause:
                 raise QgsProcessingException(f'"{origin.name}": feature {feature.id()}: {cause}') from None
             if labels is not None:
                 properties = json.dumps({names[index]: as_label(feature[index]) for index in labels})
                 more = f',"id":{feature.id()},"properties":{properties}'
-            out.write(f'{separator}{{"type":"Feature","geometry":{geometry}{more}}}')
-            separator = ",\n"
+            out.write(f'{separator}{{"type":"Feature","geometry":{geometry}{more}}}\n')
+            separator = ","
             origin.feature_ids.append(feature.id())
             yield feature
         out.write("]}\n")
+
+
+def collection_start(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return a scratch file's first line. Each feature then has a line, which starts with any comma."""
+    return f'{{"type":"FeatureCollection",{crs_member(crs)},"features":[\n'
 
 
 def export_all(features: Iterator[QgsFeature]) -> None:
     """Carry out an `export` whose features are not needed."""
     for _ in features:
         pass
+
+
+def points_in(file: Path) -> list[Xy]:
+    """Return the coordinates in a GeoJSON file of Points and MultiPoints."""
+    found: list[Xy] = []
+
+    def collect(member: dict[str, Any]) -> None:
+        if member.get("type") in ("Point", "MultiPoint") and isinstance(member.get("coordinates"), list):
+            found.extend(members(member))
+
+    json.loads(file.read_bytes(), object_hook=collect)
+    return found
+
+
+def move_points(job: Job, file: str, crs: QgsCoordinateReferenceSystem, moved: dict[Xy, Xy]) -> None:
+    """Rewrite a scratch file of points in another CRS."""
+    _, *features, end = (job.folder / file).read_text(encoding="ascii").splitlines()
+    with (job.folder / file).open("w", encoding="ascii") as out:
+        out.write(collection_start(crs))
+        for index, line in enumerate(job.watch(features)):
+            feature = json.loads(line.lstrip(","))
+            if feature["geometry"]:
+                coordinates = [moved[point] for point in members(feature["geometry"])]
+                feature["geometry"] = {"type": "MultiPoint", "coordinates": coordinates}
+            out.write(f"{',' if index else ''}{json.dumps(feature)}\n")
+        out.write(end)
+
+
+def members(geometry: dict[str, Any]) -> list[Xy]:
+    points = [geometry["coordinates"]] if geometry["type"] == "Point" else geometry["coordinates"]
+    return [(float(point[0]), float(point[1])) for point in points]
 
 
 def points_json(geometry: QgsGeometry) -> str:
@@ -96,11 +136,16 @@ def located_points(geometry: QgsGeometry) -> list[QgsPoint]:
 
 
 def lines_json(geometry: QgsGeometry) -> str:
+    return geometry_json("MultiLineString", lines_of(geometry))
+
+
+def lines_of(geometry: QgsGeometry) -> list[list[Xy]]:
+    """Return the parts of a line geometry that have two vertices or more, with curves made into segments."""
     lines = []
     for part in parts_of(geometry, 1, "lines"):
         line = part if isinstance(part, QgsLineString) else part.curveToLine()
-        lines.append([[line.xAt(index), line.yAt(index)] for index in range(line.numPoints())])
-    return geometry_json("MultiLineString", [line for line in lines if len(line) > 1])
+        lines.append([(line.xAt(index), line.yAt(index)) for index in range(line.numPoints())])
+    return [line for line in lines if len(line) > 1]
 
 
 def parts_of(geometry: QgsGeometry, dimension: int, wanted: str) -> list[Any]:
@@ -108,7 +153,9 @@ def parts_of(geometry: QgsGeometry, dimension: int, wanted: str) -> list[Any]:
     parts = [] if geometry.isNull() else [part for part in geometry.constParts() if not part.isEmpty()]
     for part in parts:
         if part.dimension() != dimension:
-            raise UnfitError(f"it is a {QgsWkbTypes.displayString(part.wkbType())}, but {wanted} are needed")
+            raise GeometryError(
+                f"it is a {QgsWkbTypes.displayString(part.wkbType())}, but {wanted} are needed"
+            )
     return parts
 
 
@@ -118,7 +165,7 @@ def geometry_json(kind: str, coordinates: list[Any]) -> str:
             {"type": kind, "coordinates": coordinates} if coordinates else None, allow_nan=False
         )
     except ValueError:
-        raise UnfitError("a coordinate is not a finite number; mend or remove the feature") from None
+        raise GeometryError("a coordinate is not a finite number; mend or remove the feature") from None
 
 
 def as_label(value: Any) -> str | float | None:

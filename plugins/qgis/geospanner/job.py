@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 
 
 class Job:
-    """Each step moves the progress bar on from where the last one left it, `until` its own percentage."""
+    """Each step moves the progress bar from where it stands to the percentage `until`."""
 
     def __init__(self, folder: Path, feedback: QgsProcessingFeedback) -> None:
         self.folder = folder
@@ -24,36 +24,46 @@ class Job:
         self.origins: dict[str, Origin] = {}
         self.program = find_program(feedback)
         self.percent = 0.0
+        self.can_cancel = True
+
+    def stop_if_canceled(self) -> None:
+        if self.can_cancel and self.feedback.isCanceled():
+            raise CanceledError
+
+    def watch(self, items: Iterable[Item]) -> Iterator[Item]:
+        """Yield items until the user presses Cancel."""
+        is_canceled = self.feedback.isCanceled
+        for item in items:
+            if self.can_cancel and is_canceled():
+                raise CanceledError
+            yield item
 
     def track(self, items: Iterable[Item], count: int, until: float) -> Iterator[Item]:
-        """Yield about `count` items, with progress and a watch on Cancel."""
-        is_canceled = self.feedback.isCanceled
-        for index, item in enumerate(items):
-            # One line may have very many vertices, so Cancel is not left to the next report.
-            if is_canceled():
-                raise CanceledError
+        """Yield about `count` items as `watch` does, and show the progress."""
+        for index, item in enumerate(self.watch(items)):
             if index % 1000 == 0 and index < count:
                 self.show(index / count, until)
             yield item
         self.finish(until)
 
-    def run(self, arguments: list[str], until: float) -> tuple[int, dict[str, Any]]:
+    def run(self, arguments: list[str], until: float, *, logged: bool = True) -> tuple[int, dict[str, Any]]:
         """Run the program in the scratch folder, and return its exit status and its summary."""
 
         def on_event(event: dict[str, Any]) -> None:
             if event["type"] == "progress":
                 self.show(event["fraction"], until)
-            elif event["type"] == "warning":
-                self.feedback.pushWarning(reword(event["message"], self.origins))
+            elif event["type"] == "warning" and logged:
+                self.feedback.pushWarning(reword(event, self.origins))
             elif event["type"] == "error":
-                raise QgsProcessingException(reword(event["message"], self.origins))
+                raise QgsProcessingException(reword(event, self.origins))
 
         command = [str(self.program), *arguments]
         status, last = run_program(command, self.folder, self.feedback.isCanceled, on_event)
-        # What the program wrote is only a scratch file.
-        words = re.sub(r"; wrote .*$", "", last["message"])
-        for line in reword(words, self.origins).split("\n"):
-            self.feedback.pushInfo(line)
+        if logged:
+            # The summary ends with the name of a scratch file, which is of no use to the user.
+            words = re.sub(r"; wrote .*$", "", last["message"])
+            for line in reword({"message": words}, self.origins).split("\n"):
+                self.feedback.pushInfo(line)
         self.finish(until)
         return status, last["summary"]
 

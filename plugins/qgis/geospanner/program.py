@@ -54,7 +54,7 @@ def usual_folders() -> list[Path]:
     cargo = os.environ.get("CARGO_HOME") or os.path.expanduser("~/.cargo")
     others = [os.path.join(cargo, "bin"), "/usr/local/bin", "/opt/homebrew/bin"]
     folders = map(Path, [QgsApplication.qgisSettingsDirPath(), *os.get_exec_path(), *others])
-    # A relative folder could be that of a project which somebody sent.
+    # A relative folder could lead to a program inside a project that somebody else sent.
     return [folder for folder in folders if folder.is_absolute()]
 
 
@@ -113,7 +113,7 @@ def run_program(
                 else:
                     on_event(event)
         except BaseException:
-            # All that it writes is in the folder, which the caller removes, so it need not tidy up.
+            # The program writes only in the folder, which the caller removes, so killing it leaves nothing.
             process.kill()
             raise
     if summary is None:

@@ -16,7 +16,7 @@ from qgis.PyQt import QtCore
 
 from .job import Job
 
-# By the envelope code in a geometry's flags.
+# The size of a geometry's header, for each envelope code in its flags.
 HEADER_BYTES = (8, 40, 56, 56, 72)
 FIELD_TYPES = {"BOOLEAN": "Bool", "INTEGER": "LongLong", "REAL": "Double", "TEXT": "String"}
 

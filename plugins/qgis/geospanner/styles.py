@@ -10,6 +10,7 @@ from qgis.core import (
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMapLayer,
+    QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -20,14 +21,15 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-DETOUR_PENS = [("#f2b134", 0.3), ("#e8742e", 0.5), ("#c2183c", 0.8), ("#6d0f3a", 1.2)]
+# Violations are drawn over a network, so they are dashed and share no hue with it.
+DETOUR_PENS = [("#e879d6", 0.35), ("#d941c0", 0.55), ("#b5109c", 0.8), ("#82006e", 1.15)]
 
-# QGIS owns a styler, but does not keep its Python half alive.
+# QGIS owns a styler's C++ object, but the Python object would be freed without this list.
 STYLERS: list[Styler] = []
 
 
 class Styler(QgsProcessingLayerPostProcessorInterface):
-    """Dresses a layer once it is loaded, in the main thread."""
+    """Styles a layer once it is loaded, in the main thread."""
 
     def __init__(self, renderer: Callable[[], QgsFeatureRenderer], crs: QgsCoordinateReferenceSystem) -> None:
         super().__init__()
@@ -46,7 +48,9 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
 
 
 def pen(colour: str, millimetres: float, dashes: str = "solid") -> QgsLineSymbol:
-    look = {"line_color": colour, "line_width": str(millimetres), "line_style": dashes, "capstyle": "round"}
+    # Round caps would nearly close the spaces between dashes.
+    cap = "flat" if dashes == "dash" else "round"
+    look = {"line_color": colour, "line_width": str(millimetres), "line_style": dashes, "capstyle": cap}
     return QgsLineSymbol.createSimple(look)
 
 
@@ -67,20 +71,31 @@ def network_style(has_links: bool) -> QgsFeatureRenderer:
 def detour_style(stretches: list[float]) -> QgsFeatureRenderer:
     """Grade by stretch, with about as many lines in each class. With no stretches, the lines are gaps."""
     if not stretches:
-        return QgsSingleSymbolRenderer(pen("#c2183c", 0.8, "dash"))
+        return gap_style()
     ordered, steps = sorted(stretches), len(DETOUR_PENS)
     tops = sorted({ordered[(len(ordered) * step - 1) // steps] for step in range(1, steps + 1)})
     ranges = [
-        # A format that rounds must not push a value out of the first class or the last.
+        # The outer limits are widened, so that values which a file format has rounded are still drawn.
         QgsRendererRange(
             low - 1e-6 * (top == tops[0]),
             top * (1 + 1e-6 * (top == tops[-1])),
-            pen(*look),
+            pen(*look, "dash"),
             f"{low:.3f} to {top:.3f}",
         )
         for low, top, look in zip([ordered[0], *tops], tops, DETOUR_PENS[-len(tops) :])
     ]
     return QgsGraduatedSymbolRenderer("stretch", ranges)
+
+
+def gap_style() -> QgsFeatureRenderer:
+    """Ring each gap, as most are too narrow to see."""
+    colour, millimetres = DETOUR_PENS[-2]
+    ring = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint"})
+    look = {"color": "0,0,0,0", "size": "4", "outline_color": colour, "outline_width": "0.5"}
+    ring.setSubSymbol(QgsMarkerSymbol.createSimple(look))
+    symbol = pen(colour, millimetres, "dash")
+    symbol.appendSymbolLayer(ring)
+    return QgsSingleSymbolRenderer(symbol)
 
 
 def point_style() -> QgsFeatureRenderer:

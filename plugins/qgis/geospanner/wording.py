@@ -4,19 +4,73 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-ADVICE = {
-    "--input-crs": "set the true CRS in the layer's properties, or no CRS for plain x and y",
-    "--x-field": "x and y may be swapped",
-    "--input-format": "other formats open with Layer > Add Layer",
-    "--metric sphere": 'try setting "Measure distances" to the sphere',
-    "--metric": 'try another choice of "Measure distances"',
-    "--plane-crs": 'try another choice of "Measure distances"',
-    "--snap": '"Snap distance" also closes gaps at their ends',
-    "--stretch": "raise the stretch",
+SET_CRS = "in the layer's properties, under Source, assign"
+OTHER_METRIC = 'try another choice of "Measure distances"'
+
+# The words for each kind of cure in src/cli/cures.rs. The kind "advice" brings its own.
+CURES = {
+    "assign_crs": f"{SET_CRS} the true CRS",
+    "assign_no_crs": 'for plain x and y, assign "No CRS" to the layer',
+    "assign_wgs84": f"{SET_CRS} EPSG:4326",
+    "build_first": '"Build network" makes a network from points',
+    "choose_output_crs": "check the CRS of both layers",
+    "choose_plane": OTHER_METRIC,
+    "name_encoding": "save the file as UTF-8",
+    "name_input_format": "other formats open with Layer > Add Layer",
+    "raise_stretch": 'raise "Largest stretch allowed"',
+    "read_as_xy": "open it with Layer > Add Layer > Add Delimited Text Layer",
+    "skip_invalid": 'to leave out such features, select the others and tick "Selected features only"',
+    "swap_xy": 'run "Swap X and Y coordinates" on the layer, and use the result',
+    "use_plane": 'set "Measure distances" to a plane',
+    "use_projected_plane": OTHER_METRIC,
+    "use_snap": '"Snap distance" also closes gaps at their ends',
+    "use_sphere": 'set "Measure distances" to the sphere',
+    # The command line assigns a CRS with +lon_wrap, but QGIS reads that as EPSG:4326. A projection wraps
+    # longitudes, and Web Mercator is measured just as degrees are.
+    "wrap_longitudes": 'for longitudes from 0 to 360, run "Reproject layer" to EPSG:3857, and use the result',
 }
-OPTION = re.compile("|".join(rf"(?<!\S){option}\b" for option in ADVICE))
+# Import TSPLIB reads a file, which is not yet a layer that could be changed.
+PLAIN_TSPLIB = "for plain x and y, set the file's EDGE_WEIGHT_TYPE to EUC_2D"
+FILE_CURES = {
+    "assign_crs": PLAIN_TSPLIB,
+    "assign_no_crs": PLAIN_TSPLIB,
+    "skip_invalid": "correct those nodes in the file",
+    "swap_xy": "put each node's latitude before its longitude",
+    "wrap_longitudes": "subtract 360 from the file's longitudes above 180",
+}
+# These change settings that only the plugin makes: the layers, fields and names of its scratch files.
+LEFT_OUT = {
+    "choose_layer",
+    "name_coordinate_fields",
+    "name_output_format",
+    "number_coordinate_fields",
+    "overwrite",
+    "overwrite_layer",
+    "rename_output_layer",
+    "use_as_id_field",
+    "use_bare_snap",
+    "use_default_algorithm",
+    "use_known_encoding",
+    "use_known_field",
+    "use_known_layer",
+}
+
+# Summaries, and all messages of version 0.1.0, are plain text. There an option shows the kind of a cure.
+OPTION_KINDS = {
+    "+lon_wrap": "wrap_longitudes",
+    "--x-field": "swap_xy",
+    "--input-crs 4326": "assign_wgs84",
+    "--input-crs": "assign_crs",
+    "--input-format": "name_input_format",
+    "--metric sphere": "use_sphere",
+    "--metric": "choose_plane",
+    "--output-crs": "choose_output_crs",
+    "--plane-crs": "choose_plane",
+    "--snap": "use_snap",
+    "--stretch": "raise_stretch",
+}
 
 
 class Origin(NamedTuple):
@@ -26,10 +80,15 @@ class Origin(NamedTuple):
     feature_ids: list[int]
 
 
-def reword(message: str, origins: dict[str, Origin]) -> str:
-    """Return a message with layers for files, feature ids for record numbers, and advice for options."""
+def reword(event: dict[str, Any], origins: dict[str, Origin]) -> str:
+    """Return a message with layers for files, feature ids for record numbers, and cures that work in QGIS."""
+    words = CURES if origins else {**CURES, **FILE_CURES}
+    if "statement" in event:
+        message = with_cures(event["statement"], event.get("cures", []), words)
+    else:
+        lines = (line.split("; ") for line in event["message"].split("\n"))
+        message = "\n".join(with_cures(first, list(map(as_advice, rest)), words) for first, *rest in lines)
     message = message.replace("--metric sphere needs", "The sphere needs")
-    message = "\n".join(map(with_advice, message.split("\n")))
     for file, origin in origins.items():
         if message.startswith(file):
             message = with_feature_ids(message, origin.feature_ids)
@@ -39,11 +98,27 @@ def reword(message: str, origins: dict[str, Origin]) -> str:
     return re.sub(files, lambda file: f'"{origins[file.group()].name}"', message)
 
 
-def with_advice(line: str) -> str:
-    cause, *cures = line.split("; ")
-    options = [OPTION.search(cure) for cure in cures]
-    advice = [ADVICE[option.group()] if option else cure for cure, option in zip(cures, options)]
-    return "; ".join([cause, *dict.fromkeys(advice)])
+def with_cures(statement: str, cures: list[dict[str, str]], words: dict[str, str]) -> str:
+    worded = []
+    for cure in cures:
+        kind = kind_of(cure["text"]) if cure["kind"] == "advice" else cure["kind"]
+        condition = cure.get("condition")
+        if kind in words:
+            worded.append(f"{condition}, {words[kind]}" if condition else words[kind])
+        elif kind == "advice":
+            worded.append(cure["text"])
+        elif kind not in LEFT_OUT:
+            # The program is newer than the plugin.
+            worded.append(f"on geospanner's command line: {cure['text']}")
+    return "; ".join([statement, *dict.fromkeys(worded)])
+
+
+def as_advice(text: str) -> dict[str, str]:
+    return {"kind": "advice", "text": text}
+
+
+def kind_of(advice: str) -> str:
+    return next((kind for option, kind in OPTION_KINDS.items() if option in advice), "advice")
 
 
 def with_feature_ids(message: str, feature_ids: Sequence[int]) -> str:

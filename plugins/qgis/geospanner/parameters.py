@@ -1,0 +1,46 @@
+"""Making and reading Processing parameters."""
+
+from __future__ import annotations
+
+from typing import Any, Dict
+
+from qgis.core import (
+    NULL,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterNumber,
+    QgsProperty,
+)
+
+Parameters = Dict[str, Any]
+
+
+def real_parameter(
+    name: str, label: str, default: float | None, least: float
+) -> QgsProcessingParameterNumber:
+    kind = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+    return parameter
+
+
+def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext) -> str:
+    """Return what a parameter is set to, as text. The text is empty if the parameter is left out."""
+    value = parameters.get(name)
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    elif isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    if isinstance(value, QgsProperty):
+        value = value.valueAsString(context.expressionContext())[0]
+    return "" if value is None or value == NULL else str(value)
+
+
+def field_index(source: QgsProcessingFeatureSource, name: str) -> int:
+    index: int = source.fields().lookupField(name)
+    if index < 0:
+        raise QgsProcessingException(f'"{source.sourceName()}" has no field "{name}".')
+    return index
