@@ -44,6 +44,27 @@ pub(crate) enum Cure {
     UseSphere,
     /// Name a projected coordinate system to measure in, or none.
     UseProjectedPlane,
+    /// Measure distances in a plane.
+    UsePlane,
+    /// Measure distances on the sphere, or in another plane.
+    ChoosePlane,
+    /// Measure in the plane or on the sphere that the network was built in.
+    MeasureAsBuilt,
+    /// Write the output in another coordinate system.
+    ChooseOutputCrs,
+
+    /// Give a setting the name of a field that exists. These are the layer's fields.
+    UseKnownField(FieldSetting, Vec<String>),
+    /// Make this field the id field, instead of carrying it over to the edges.
+    UseAsIdField(String),
+    /// Join the ends of lines to other lines that are near.
+    UseSnap,
+    /// Give the snap distance without a unit, in that of the coordinates.
+    UseBareSnap,
+    /// Allow longer detours.
+    RaiseStretch,
+    /// Leave the choice of the algorithm to geospanner.
+    UseDefaultAlgorithm,
 
     /// Allow the output to replace what is there.
     Overwrite,
@@ -55,6 +76,30 @@ pub(crate) enum Cure {
     NameOutputFormat,
     /// Ask for a network on these points first, as a network is wanted here.
     BuildFirst,
+}
+
+/// A setting that names fields.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum FieldSetting {
+    /// The field that gives each feature its id.
+    Id,
+    /// The fields that are kept in the output.
+    Kept,
+    /// The field that names points in a picture.
+    Label,
+}
+
+/// Which of a job's inputs a failure is about, where each has a setting of its own for its layer.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Role {
+    #[default]
+    Main,
+    /// The network that `build` extends.
+    Existing,
+    /// The points between which `check` measures.
+    Points,
+    /// A network after the first.
+    FurtherNetwork,
 }
 
 impl Cure {

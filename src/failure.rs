@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-pub(crate) use crate::cure::Cure;
+pub(crate) use crate::cure::{Cure, FieldSetting, Role};
 
 /// A fault in the user's input or surroundings, as opposed to a bug.
 ///
@@ -20,6 +20,7 @@ struct Parts {
     place: Option<String>,
     cause: String,
     cures: Vec<Cure>,
+    role: Role,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
@@ -27,7 +28,13 @@ pub(crate) type Result<T> = std::result::Result<T, Failure>;
 impl Failure {
     /// The cause names no flag or other setting; a typed [`Cure`] does that.
     pub(crate) fn new(cause: impl fmt::Display) -> Self {
-        Self(Box::new(Parts { file: None, place: None, cause: cause.to_string(), cures: Vec::new() }))
+        Self(Box::new(Parts {
+            file: None,
+            place: None,
+            cause: cause.to_string(),
+            cures: Vec::new(),
+            role: Role::Main,
+        }))
     }
 
     /// Names the file, unless code closer to the fault already has.
@@ -51,6 +58,16 @@ impl Failure {
     pub(crate) fn or_cure(mut self, cure: impl Into<Cure>) -> Self {
         self.0.cures.push(cure.into());
         self
+    }
+
+    /// Says which input the cures are for.
+    pub(crate) fn about(mut self, role: Role) -> Self {
+        self.0.role = role;
+        self
+    }
+
+    pub(crate) fn role(&self) -> Role {
+        self.0.role
     }
 
     /// All but the cures: `towns.csv: line 12: 'x' is not a number`.

@@ -44,7 +44,13 @@ mod failure;
 #[cfg(feature = "cli")]
 mod formats;
 #[cfg(feature = "cli")]
+mod jobs;
+#[cfg(feature = "cli")]
 mod layer;
+#[cfg(feature = "cli")]
+mod sphere;
+#[cfg(feature = "cli")]
+mod words;
 
 /// The entry point of the `geospanner` binary; not part of the library's interface.
 #[cfg(feature = "cli")]

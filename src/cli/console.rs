@@ -10,8 +10,8 @@ use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
 use super::cures;
-use crate::Progress;
-use crate::failure::{Failure, Result, Warnings};
+use crate::failure::{Failure, Result, Warning, Warnings};
+use crate::jobs::Monitor;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum ProgressStyle {
@@ -62,18 +62,6 @@ impl Console {
         self.show(&state);
     }
 
-    /// The engine's progress callback. It never cancels: an interrupt ends the process.
-    pub(super) fn advance(&self, progress: Progress) -> ControlFlow<()> {
-        let mut state = self.state();
-        let Range { start, end } = state.span;
-        let percent = ((start + progress.fraction() * (end - start)) * 100.0) as u64;
-        if percent > state.percent {
-            state.percent = percent;
-            self.show(&state);
-        }
-        ControlFlow::Continue(())
-    }
-
     fn show(&self, state: &State) {
         if self.json && !self.quiet {
             let fraction = state.percent as f64 / 100.0;
@@ -93,22 +81,9 @@ impl Console {
         }
     }
 
-    pub(super) fn warn(&self, message: impl Display) {
-        if !self.quiet {
-            self.say("warning", &Failure::new(message));
-        }
-    }
-
-    /// Runs a step and prints its warnings, even if it fails: they may explain why.
+    /// Runs a step and prints its warnings.
     pub(super) fn warned<T>(&self, step: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
-        let mut warnings = Warnings::default();
-        let result = step(&mut warnings);
-        warnings.take().into_iter().for_each(|warning| {
-            if !self.quiet {
-                self.say("warning", &warning)
-            }
-        });
-        result
+        <dyn Monitor>::warned(self, step)
     }
 
     pub(super) fn error(&self, failure: &Failure) {
@@ -118,6 +93,11 @@ impl Console {
 
     /// Ends a run with its summary, in words or as JSON.
     pub(super) fn close(&self, message: impl Display, summary: &Value) {
+        self.close_with_cures(&message, &Warning::new(&message), summary);
+    }
+
+    /// The same for a message that offers cures. `typed` has them apart from the rest, for programs.
+    pub(super) fn close_with_cures(&self, message: impl Display, typed: &Warning, summary: &Value) {
         self.clear_bar();
         if self.quiet {
             return;
@@ -126,7 +106,10 @@ impl Console {
             let mut state = self.state();
             state.percent = 100;
             self.show(&state);
-            write_line(json!({"type": "summary", "message": message.to_string(), "summary": summary}));
+            write_line(json!({
+                "type": "summary", "message": message.to_string(), "summary": summary,
+                "statement": typed.statement(), "cures": cures::as_json(typed),
+            }));
         } else {
             write_line(printable(&message));
         }
@@ -147,6 +130,26 @@ impl Console {
 
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Monitor for Console {
+    fn warn(&self, warning: Warning) {
+        if !self.quiet {
+            self.say("warning", &warning);
+        }
+    }
+
+    /// It never cancels: an interrupt ends the process.
+    fn advance(&self, fraction: f64) -> ControlFlow<()> {
+        let mut state = self.state();
+        let Range { start, end } = state.span;
+        let percent = ((start + fraction * (end - start)) * 100.0) as u64;
+        if percent > state.percent {
+            state.percent = percent;
+            self.show(&state);
+        }
+        ControlFlow::Continue(())
     }
 }
 

@@ -2,19 +2,19 @@
 
 use serde_json::{Value, json};
 
-use crate::failure::{Cure, Failure};
+use crate::failure::{Cure, Failure, FieldSetting, Role};
 use crate::formats::Format;
 
 /// A failure or a warning as one line: what is wrong, then each cure.
 pub(super) fn message(failure: &Failure) -> String {
-    let cures = failure.cures().iter().map(|cure| worded(cure).1);
+    let cures = failure.cures().iter().map(|cure| worded(cure, failure.role()).1);
     [failure.statement()].into_iter().chain(cures).collect::<Vec<_>>().join("; ")
 }
 
 /// The cures for a program that words them itself: each one's kind, its condition, and our words for it.
 pub(super) fn as_json(failure: &Failure) -> Value {
     let one = |cure: &Cure| {
-        let (kind, text) = worded(cure);
+        let (kind, text) = worded(cure, failure.role());
         match cure {
             Cure::When(condition, _) => json!({"kind": kind, "condition": condition, "text": text}),
             _ => json!({"kind": kind, "text": text}),
@@ -24,11 +24,17 @@ pub(super) fn as_json(failure: &Failure) -> Value {
 }
 
 /// A cure's kind, which programs rely on and so never changes, and its words.
-fn worded(cure: &Cure) -> (&'static str, String) {
+fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
+    let layer = match role {
+        Role::Main => "--layer",
+        Role::Existing => "--existing-layer",
+        Role::Points => "--points-layer",
+        Role::FurtherNetwork => "--layer, naming this file first",
+    };
     let (kind, words) = match cure {
         Cure::Advice(advice) => ("advice", advice.as_str()),
         Cure::When(condition, cure) => {
-            let (kind, words) = worded(cure);
+            let (kind, words) = worded(cure, role);
             return (kind, format!("{condition}, {words}"));
         }
         Cure::NameInputFormat => ("name_input_format", "give its format with --input-format"),
@@ -38,8 +44,8 @@ fn worded(cure: &Cure) -> (&'static str, String) {
             "use_known_encoding",
             "--encoding takes names such as utf-8, windows-1250, latin1, cp850 or shift_jis",
         ),
-        Cure::ChooseLayer => ("choose_layer", "choose one with --layer"),
-        Cure::UseKnownLayer(layers) => ("use_known_layer", &*format!("--layer takes {layers}")),
+        Cure::ChooseLayer => ("choose_layer", &*format!("choose one with {layer}")),
+        Cure::UseKnownLayer(layers) => ("use_known_layer", &*format!("{layer} takes {layers}")),
         Cure::NameCoordinateFields => {
             ("name_coordinate_fields", "name the columns with --x-field and --y-field")
         }
@@ -50,6 +56,9 @@ fn worded(cure: &Cure) -> (&'static str, String) {
         Cure::SwapXy => ("swap_xy", "give --swap-xy"),
         Cure::AssignCrs => ("assign_crs", "name the coordinate system with --input-crs"),
         Cure::AssignNoCrs => ("assign_no_crs", "for plain x and y, pass --input-crs none"),
+        Cure::AssignWgs84 if role != Role::Main => {
+            ("assign_wgs84", "convert it first, with --input-crs 4326")
+        }
         Cure::AssignWgs84 => ("assign_wgs84", "pass --input-crs 4326"),
         Cure::WrapLongitudes => (
             "wrap_longitudes",
@@ -59,6 +68,20 @@ fn worded(cure: &Cure) -> (&'static str, String) {
         Cure::UseProjectedPlane => {
             ("use_projected_plane", "give --plane-crs a projected one, or leave it out")
         }
+        Cure::UsePlane => ("use_plane", "pass --metric plane"),
+        Cure::ChoosePlane => {
+            ("choose_plane", "pass --metric sphere, or choose another plane with --plane-crs")
+        }
+        Cure::MeasureAsBuilt => ("measure_as_built", "name that with --plane-crs or --metric"),
+        Cure::ChooseOutputCrs => ("choose_output_crs", "choose another --output-crs"),
+        Cure::UseKnownField(setting, fields) => ("use_known_field", &*known_fields(*setting, fields)),
+        Cure::UseAsIdField(name) => {
+            ("use_as_id_field", &*format!("leave it out of --fields, and pass --id-field {name}"))
+        }
+        Cure::UseSnap => ("use_snap", "--snap DISTANCE also closes gaps at their ends"),
+        Cure::UseBareSnap => ("use_bare_snap", "give --snap a bare number in the file's own units"),
+        Cure::RaiseStretch => ("raise_stretch", "raise --stretch"),
+        Cure::UseDefaultAlgorithm => ("use_default_algorithm", "pass --algorithm auto"),
         Cure::Overwrite => ("overwrite", "give --overwrite to replace it"),
         Cure::OverwriteLayer => (
             "overwrite_layer",
@@ -72,4 +95,16 @@ fn worded(cure: &Cure) -> (&'static str, String) {
         Cure::BuildFirst => ("build_first", "`geospanner build` makes a network from points"),
     };
     (kind, words.to_owned())
+}
+
+fn known_fields(setting: FieldSetting, fields: &[String]) -> String {
+    let option = match setting {
+        FieldSetting::Id => "--id-field",
+        FieldSetting::Kept => "--fields",
+        FieldSetting::Label => "--label",
+    };
+    match fields {
+        [] => format!("it has no fields, so leave out {option}"),
+        _ => format!("give {option} one of: {}", fields.join(", ")),
+    }
 }

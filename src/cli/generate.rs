@@ -6,10 +6,11 @@ use serde_json::json;
 
 use super::console::Console;
 use super::outputs::{self, Outputs};
-use super::{distribution, words};
+use super::{distribution, wording};
 use crate::failure::Result;
 use crate::formats::Format;
 use crate::layer::{Content, Geometry, Shape};
+use crate::words;
 
 const MOST_POINTS: i64 = 100_000_000;
 
@@ -74,7 +75,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let summary = json!({"points": count});
     outputs.commit(None, &summary)?;
 
-    let (points, file) = (words::count(count, "point"), words::file(&arguments.output, "standard output"));
+    let (points, file) = (words::count(count, "point"), wording::file(&arguments.output, "standard output"));
     console.close(format!("{points} from seed {}; wrote {file}", arguments.seed), &summary);
     Ok(())
 }

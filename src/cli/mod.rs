@@ -2,29 +2,27 @@
 
 mod build;
 mod check;
+mod check_report;
 mod console;
 mod convert;
 mod cures;
 mod distribution;
 mod generate;
 mod help;
-mod lines;
+mod inputs;
 mod manual;
 mod options;
 mod outputs;
-mod picture;
-mod points;
 mod qgis;
-mod source;
 mod sweep;
-mod target;
-mod words;
+mod wording;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::failure::{Failure, Result};
+use crate::jobs::check::Verdict;
 use console::{Console, ProgressStyle};
 
 const FAILED: u8 = 1;
@@ -132,7 +130,7 @@ fn run(call: Call, console: &Console) -> Result<u8> {
     match call.command {
         Command::Build(arguments) => build::run(&arguments, console)?,
         Command::Check(arguments) => {
-            if check::run(&arguments, console)? == check::Verdict::Fails {
+            if check::run(&arguments, console)?.is_some_and(|verdict| verdict != Verdict::Passes) {
                 return Ok(DETOUR_FOUND);
             }
         }

@@ -1,67 +1,73 @@
-//! How unevenly a map projection scales the ground under a layer.
+//! How a map projection scales the ground, and how unevenly it does so under a layer.
 
-use super::Xy;
-use super::ellipsoid::{Ellipsoid, difference, dot};
-use super::system::Globe;
+use super::ellipsoid::Ellipsoid;
+use super::globe::Globe;
+use super::sample::sample;
+use super::xy::Xy;
+use crate::sphere::{difference, dot};
 
-/// The side of the grid from whose cells samples are taken.
-const CELLS: usize = 12;
+/// The side of the grid from which samples are taken. Scale changes slowly, so its extremes lie near them.
+pub(super) const SAMPLE_SIDE: usize = 12;
 /// The step for differences, in metres: far above an inverse projection's error, far below the
 /// distance over which its scale changes.
 const STEP: f64 = 20.0;
 
-/// The indices of a few points that cover a layer: its outermost in eight directions, and one from
-/// each cell of a grid. Scale changes slowly, so its extremes lie at or near these.
-pub(super) fn sample(points: &[Xy]) -> Vec<usize> {
-    if points.len() <= CELLS * CELLS {
-        return (0..points.len()).collect();
+/// The metres on the ground that one unit of a map covers at some point: Tissot's indicatrix, inverted.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scale {
+    /// In the direction in which they are fewest.
+    pub(crate) least: f64,
+    /// In the direction at right angles to that, in which they are most.
+    pub(crate) most: f64,
+    /// The direction of `most`, in radians from the x axis.
+    pub(crate) direction: f64,
+}
+
+impl Scale {
+    pub(super) fn uniform(metres: f64) -> Self {
+        Self { least: metres, most: metres, direction: 0.0 }
     }
-    let mut outermost = [(f64::NEG_INFINITY, 0); 8];
-    for (index, &[x, y]) in points.iter().enumerate() {
-        for (best, reach) in outermost.iter_mut().zip([x, y, -x, -y, x + y, x - y, y - x, -x - y]) {
-            if reach > best.0 {
-                *best = (reach, index);
-            }
-        }
+
+    pub(super) fn along_x(self) -> f64 {
+        (self.most * self.direction.cos()).hypot(self.least * self.direction.sin())
     }
-    let slot = |point: Xy, axis: usize| {
-        let (low, high) = (-outermost[axis + 2].0, outermost[axis].0);
-        (((point[axis] - low) / (high - low) * CELLS as f64) as usize).min(CELLS - 1)
+}
+
+/// The scale at points of a map whose unit is about `unit` metres. It is missing where a step leaves the map.
+pub(super) fn scales(
+    points: &[Xy],
+    unit: f64,
+    ellipsoid: Ellipsoid,
+    to_degrees: impl Fn(&[Xy]) -> Vec<Xy>,
+) -> Vec<Option<Scale>> {
+    let step = STEP / unit;
+    let corners: Vec<_> = points.iter().flat_map(|&[x, y]| [[x, y], [x + step, y], [x, y + step]]).collect();
+    let scale = |corners: &[Xy]| {
+        // The least and the most are the singular values of the matrix of the two steps on the ground.
+        let [origin, right, up] = [0, 1, 2].map(|index| ellipsoid.geocentric(corners[index]));
+        let (u, v) = (difference(right, origin), difference(up, origin));
+        let (mean, half_difference) = ((dot(u, u) + dot(v, v)) / 2.0, (dot(u, u) - dot(v, v)) / 2.0);
+        let spread = half_difference.hypot(dot(u, v));
+        // A step that leaves the map gives NaN, which fails this test.
+        (mean - spread > 0.0).then(|| Scale {
+            least: (mean - spread).sqrt() / step,
+            most: (mean + spread).sqrt() / step,
+            direction: dot(u, v).atan2(half_difference) / 2.0,
+        })
     };
-    let mut cells = [None::<usize>; CELLS * CELLS];
-    for (index, &point) in points.iter().enumerate() {
-        let cell = &mut cells[slot(point, 0) * CELLS + slot(point, 1)];
-        if cell.is_none_or(|held| point < points[held]) {
-            *cell = Some(index);
-        }
-    }
-    let mut chosen: Vec<_> = outermost.iter().map(|best| best.1).chain(cells.into_iter().flatten()).collect();
-    chosen.sort_unstable();
-    chosen.dedup();
-    chosen
+    to_degrees(&corners).chunks_exact(3).map(scale).collect()
+}
+
+/// The same for a projected CRS.
+pub(super) fn scales_of_map(map: &Globe, points: &[Xy]) -> Vec<Option<Scale>> {
+    scales(points, map.metres_per_unit().unwrap_or(1.0), map.ellipsoid, |corners| map.degrees(corners))
 }
 
 /// The largest scale over points of a projected CRS, in any direction, divided by the smallest.
-pub(super) fn of_projection(globe: &Globe, points: &[Xy]) -> f64 {
-    let step = STEP / globe.projection.as_ref().map_or(1.0, |projection| projection.metres_per_unit);
-    let corners = |index: usize| {
-        let [x, y] = points[index];
-        [[x, y], [x + step, y], [x, y + step]]
-    };
-    let corners = globe.degrees(&sample(points).into_iter().flat_map(corners).collect::<Vec<_>>());
-    let (mut least, mut most) = (f64::INFINITY, 0f64);
-    for corner in corners.chunks_exact(3) {
-        // The axes of Tissot's ellipse are the singular values of the two steps on the ground.
-        let [origin, east, north] = [0, 1, 2].map(|index| globe.ellipsoid.geocentric(corner[index]));
-        let (u, v) = (difference(east, origin), difference(north, origin));
-        let mean = (dot(u, u) + dot(v, v)) / 2.0;
-        let spread = ((dot(u, u) - dot(v, v)) / 2.0).hypot(dot(u, v));
-        // A step that leaves the map gives NaN, and is passed over.
-        if mean - spread > 0.0 {
-            (least, most) = (least.min(mean - spread), most.max(mean + spread));
-        }
-    }
-    if most > 0.0 { (most / least).sqrt() } else { 1.0 }
+pub(super) fn of_projection(map: &Globe, points: &[Xy]) -> f64 {
+    let scales = scales_of_map(map, &sample(points, SAMPLE_SIDE)).into_iter().flatten();
+    let range = scales.map(|scale| (scale.least, scale.most)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    range.map_or(1.0, |(least, most)| most / least)
 }
 
 /// The same for places, in degrees, on the conformal sphere, whose scale grows towards the poles.

@@ -1,9 +1,7 @@
 //! The figure of the Earth, and the conformal sphere that stands in for it.
 
-use super::Xy;
-use super::system::ROUNDING;
-
-pub(super) type Vector = [f64; 3];
+use super::xy::{ROUNDING, Xy};
+use crate::sphere::{Vector, unit_vector};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Ellipsoid {
@@ -32,8 +30,8 @@ impl Ellipsoid {
         Self::new(Self::WGS84_RADIUS, 1.0 / 298.257_223_563)
     }
 
-    /// What the flattening takes off the isometric latitude.
-    fn lag(&self, sin_latitude: f64) -> f64 {
+    /// The isometric latitude on a sphere, less that on this ellipsoid.
+    fn isometric_correction(&self, sin_latitude: f64) -> f64 {
         self.eccentricity * (self.eccentricity * sin_latitude).atanh()
     }
 
@@ -43,7 +41,7 @@ impl Ellipsoid {
             return latitude;
         }
         let angle = latitude.to_radians();
-        (angle.tan().asinh() - self.lag(angle.sin())).sinh().atan().to_degrees()
+        (angle.tan().asinh() - self.isometric_correction(angle.sin())).sinh().atan().to_degrees()
     }
 
     /// The inverse of [`Self::conformal_latitude`].
@@ -55,7 +53,7 @@ impl Ellipsoid {
         let mut isometric = on_sphere;
         // Each step shrinks the error by the eccentricity squared, so the Earth takes about eight.
         for _ in 0..64 {
-            let next = on_sphere + self.lag(isometric.tanh());
+            let next = on_sphere + self.isometric_correction(isometric.tanh());
             if next == isometric {
                 break;
             }
@@ -66,7 +64,7 @@ impl Ellipsoid {
 
     pub(super) fn parallel(&self, latitude: f64) -> Parallel {
         let (sin, cos) = latitude.to_radians().sin_cos();
-        let grown = self.lag(sin).exp();
+        let grown = self.isometric_correction(sin).exp();
         let (sinh, cosh) = ((grown - grown.recip()) / 2.0, (grown + grown.recip()) / 2.0);
         let divisor = cosh - sin * sinh;
         let scale = (1.0 - (self.eccentricity * sin).powi(2)).sqrt() / divisor;
@@ -81,7 +79,7 @@ impl Ellipsoid {
     }
 }
 
-/// One spelling for each place: 180° east rather than west, and longitude 0 at a pole.
+/// One pair of numbers for each place: 180° east rather than west, and longitude 0 at a pole.
 pub(super) fn canonical([longitude, latitude]: Xy) -> Xy {
     // Grads and inverse projections reach these lines only to the last few bits.
     const NOISE: f64 = 1e-12;
@@ -90,29 +88,6 @@ pub(super) fn canonical([longitude, latitude]: Xy) -> Xy {
     }
     let longitude = if longitude > 180.0 + ROUNDING { longitude - 360.0 } else { longitude };
     [if longitude.abs() >= 180.0 - NOISE && longitude.is_finite() { 180.0 } else { longitude }, latitude]
-}
-
-pub(super) fn unit_vector([longitude, latitude]: Xy) -> Vector {
-    let (sin_longitude, cos_longitude) = longitude.to_radians().sin_cos();
-    let (sin_latitude, cos_latitude) = latitude.to_radians().sin_cos();
-    [cos_latitude * cos_longitude, cos_latitude * sin_longitude, sin_latitude]
-}
-
-/// The longitude and latitude that a vector of any length points to.
-pub(super) fn direction([x, y, z]: Vector) -> Xy {
-    [y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()]
-}
-
-pub(super) fn sum(a: Vector, b: Vector) -> Vector {
-    [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
-}
-
-pub(super) fn difference(a: Vector, b: Vector) -> Vector {
-    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
-}
-
-pub(super) fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 #[cfg(test)]

@@ -1,12 +1,14 @@
 //! A conformal plane centred on the data: the stereographic projection.
 
-use std::cell::RefCell;
+use std::sync::OnceLock;
 
-use proj::Proj;
 use rayon::prelude::*;
 
-use super::ellipsoid::{Ellipsoid, direction, dot, sum, unit_vector};
-use super::{Xy, binding};
+use super::binding::Direction;
+use super::ellipsoid::Ellipsoid;
+use super::transformation::Transformation;
+use super::xy::Xy;
+use crate::sphere::{direction, dot, sum, unit_vector};
 
 /// Places are told apart on a grid of this many steps a degree, about a centimetre.
 const STEPS: f64 = (1 << 23) as f64;
@@ -18,6 +20,8 @@ pub(super) struct LocalPlane {
     /// The largest scale over the places and their centre, divided by the smallest.
     pub(super) distortion: f64,
     definition: String,
+    /// Made when it is first used, as the sphere is often chosen instead.
+    projection: OnceLock<Option<Transformation>>,
 }
 
 impl LocalPlane {
@@ -53,45 +57,29 @@ impl LocalPlane {
         let ([longitude, latitude], Ellipsoid { radius, flattening, .. }) = (centre, ellipsoid);
         let definition =
             format!("+proj=stere +lon_0={longitude} +lat_0={latitude} +a={radius} +f={flattening}");
-        Self { centre, distortion: most / least, definition }
+        Self { centre, distortion: most / least, definition, projection: OnceLock::new() }
     }
 
-    /// From degrees to metres, in place.
-    pub(super) fn project(&self, points: &mut [Xy]) {
-        self.convert(points, |proj, [x, y]| proj.project((x.to_radians(), y.to_radians()), false).ok());
+    /// From degrees to metres.
+    pub(super) fn project(&self, mut points: Vec<Xy>) -> Vec<Xy> {
+        points.as_flattened_mut().iter_mut().for_each(|angle| *angle = angle.to_radians());
+        self.apply(Direction::Forward, &mut points);
+        points
     }
 
-    /// From metres to degrees, in place.
-    pub(super) fn unproject(&self, points: &mut [Xy]) {
-        self.convert(points, |proj, [x, y]| {
-            proj.project((x, y), true).ok().map(|(x, y): (f64, f64)| (x.to_degrees(), y.to_degrees()))
-        });
+    /// From metres to degrees.
+    pub(super) fn unproject(&self, mut points: Vec<Xy>) -> Vec<Xy> {
+        self.apply(Direction::Inverse, &mut points);
+        points.as_flattened_mut().iter_mut().for_each(|angle| *angle = angle.to_degrees());
+        points
     }
 
-    fn convert(&self, points: &mut [Xy], step: impl Fn(&Proj, Xy) -> Option<(f64, f64)> + Sync) {
-        let convert = |chunk: &mut [Xy]| {
-            let proj = of_this_thread(&self.definition);
-            for point in chunk {
-                *point = proj.and_then(|proj| step(proj, *point)).map_or([f64::NAN; 2], Xy::from);
-            }
-        };
-        if points.len() <= CHUNK { convert(points) } else { points.par_chunks_mut(CHUNK).for_each(convert) }
-    }
-}
-
-/// A `Proj` cannot move between threads, and dropping one clears PROJ's global state under the
-/// others. So each thread makes its own, and keeps it until the process ends.
-fn of_this_thread(definition: &str) -> Option<&'static Proj> {
-    thread_local!(static MADE: RefCell<Vec<(String, &'static Proj)>> = const { RefCell::new(Vec::new()) });
-    MADE.with_borrow_mut(|made| {
-        if let Some((_, proj)) = made.iter().find(|(known, _)| known == definition) {
-            return Some(*proj);
+    fn apply(&self, direction: Direction, points: &mut [Xy]) {
+        match self.projection.get_or_init(|| Transformation::operation(&self.definition)) {
+            Some(projection) => projection.apply(direction, points),
+            None => points.fill([f64::NAN; 2]),
         }
-        binding::isolate();
-        let proj = &*Box::leak(Box::new(Proj::new(definition).ok()?));
-        made.push((definition.to_owned(), proj));
-        Some(proj)
-    })
+    }
 }
 
 fn cell(place: Xy) -> u64 {
@@ -126,10 +114,8 @@ mod tests {
         let (earth, edge) = (Ellipsoid::wgs84(), [20.0, 50.0]);
         let plane = LocalPlane::around(&[[0.0, 50.0], edge], earth);
         let step = [edge, [edge[0], edge[1] + 1e-5]];
-        let mut flat = step;
-        plane.project(&mut flat);
-        let ground =
-            super::super::ellipsoid::difference(earth.geocentric(step[0]), earth.geocentric(step[1]));
+        let flat = plane.project(step.to_vec());
+        let ground = crate::sphere::difference(earth.geocentric(step[0]), earth.geocentric(step[1]));
         let scale = (flat[0][0] - flat[1][0]).hypot(flat[0][1] - flat[1][1]) / dot(ground, ground).sqrt();
         assert!((plane.distortion - scale).abs() < 1e-6, "{} against {scale}", plane.distortion);
     }

@@ -1,38 +1,45 @@
 //! Moving coordinates from one CRS to another.
 
-use super::binding::{Direction, Object};
+use super::binding::Direction;
 use super::ellipsoid::Ellipsoid;
-use super::{Crs, Xy};
-use crate::failure::{Failure, Result, Warnings};
+use super::sample::sample;
+use super::system::Crs;
+use super::transformation::Transformation;
+use super::xy::Xy;
+use crate::failure::{Cure, Failure, Result, Warnings};
 
-/// The way from one CRS to another. Between equal ones it leaves every bit alone.
-pub(crate) struct Reprojection(Option<Object>);
+/// The side of the grid from which points are taken to test for a datum shift.
+const SAMPLE_SIDE: usize = 200;
+
+/// Takes coordinates from one CRS to another. Between equal ones it leaves every bit alone.
+pub(crate) struct Reprojection(Option<Transformation>);
 
 impl Reprojection {
-    /// `sample` holds points in the first CRS, to find out whether PROJ must guess where they lie.
+    /// Warns if no datum shift is known at some of the `points`, which are in the first CRS.
     /// Where either CRS is missing, coordinates stay as they are.
     pub(crate) fn new(
         from: Option<&Crs>,
         to: Option<&Crs>,
-        sample: &[Xy],
+        points: &[Xy],
         warnings: &mut Warnings,
     ) -> Result<Self> {
         let (Some(from), Some(to)) = (from, to) else { return Ok(Self(None)) };
         if from.is_same(to) {
             return Ok(Self(None));
         }
-        let transformation = from.object().transformation_to(to.object()).ok_or_else(|| {
-            Failure::new(format!("PROJ knows no way from {from} to {to}"))
-                .cure("check the coordinate systems, or assign another with --input-crs")
-        })?;
+        let transformation =
+            Transformation::between(from.definition(), to.definition()).ok_or_else(|| {
+                Failure::new(format!("PROJ knows no way from {from} to {to}"))
+                    .cure(Cure::AssignCrs.when("if the first is wrong"))
+            })?;
         // Datums on the ellipsoid of WGS 84 or GRS 80 for which no shift is known agree within metres.
         let is_modern =
             |crs: &Crs| crs.globe().is_some_and(|globe| globe.ellipsoid.radius == Ellipsoid::WGS84_RADIUS);
         let may_differ = !(is_modern(from) && is_modern(to));
-        if may_differ && sample.first().is_some_and(|&point| transformation.is_guess_at(point)) {
+        if may_differ && transformation.lacks_datum_shift(sample(points, SAMPLE_SIDE).into_iter()) {
             warnings.push(format!(
-                "no shift is known here between the datums of {from} and {to}, so positions may be off by \
-                 some hundreds of metres"
+                "no shift is known between the datums of {from} and {to} at some or all of these points, so \
+                 they may be off by some hundreds of metres"
             ));
         }
         Ok(Self(Some(transformation)))
@@ -44,7 +51,7 @@ impl Reprojection {
 
     pub(crate) fn forward(&self, mut points: Vec<Xy>) -> Vec<Xy> {
         if let Some(transformation) = &self.0 {
-            transformation.transform(Direction::Forward, &mut points);
+            transformation.apply(Direction::Forward, &mut points);
         }
         points
     }
@@ -53,7 +60,7 @@ impl Reprojection {
     pub(crate) fn backward(&self, points: &[Xy]) -> Vec<Xy> {
         let Some(transformation) = &self.0 else { return points.to_vec() };
         let inverse = |mut points: Vec<Xy>| {
-            transformation.transform(Direction::Inverse, &mut points);
+            transformation.apply(Direction::Inverse, &mut points);
             points
         };
         invert(points, |points| self.forward(points), inverse)

@@ -4,8 +4,10 @@ use geo::line_measures::metric_spaces::GeodesicMeasure;
 use geo::{Distance, Point};
 use rayon::prelude::*;
 
-use super::ellipsoid::{Ellipsoid, Vector, difference, dot, sum};
-use super::{Crs, Xy};
+use super::ellipsoid::Ellipsoid;
+use super::system::Crs;
+use super::xy::{self, Xy};
+use crate::sphere::{Vector, difference, dot, sum};
 
 /// Up to this chord, in radii (255 km), the quick formula is within 1e-9 of the geodesic.
 const SHORT: f64 = 0.04;
@@ -26,14 +28,13 @@ impl Ruler {
     }
 
     /// The first point that is nowhere on the ellipsoid.
-    pub(crate) fn first_lost(&self) -> Option<usize> {
-        super::first_lost(&self.points)
+    pub(crate) fn first_unplaced(&self) -> Option<usize> {
+        xy::first_unplaced(&self.points)
     }
 
     pub(crate) fn lengths(&self, pairs: &[[usize; 2]]) -> Vec<f64> {
         let Some(ellipsoid) = self.ellipsoid else {
-            let length = |a: Xy, b: Xy| (a[0] - b[0]).hypot(a[1] - b[1]);
-            return pairs.par_iter().map(|&[a, b]| length(self.points[a], self.points[b])).collect();
+            return pairs.par_iter().map(|&[a, b]| xy::distance(self.points[a], self.points[b])).collect();
         };
         let spots: Vec<Vector> = self.points.par_iter().map(|&place| ellipsoid.geocentric(place)).collect();
         pairs

@@ -1,14 +1,19 @@
-//! Which distance: the plane or sphere in which the engine works, and the way there and back.
+//! The plane or sphere in which the engine measures, and the conversion of coordinates to it and back.
 
 use rayon::prelude::*;
 
-use super::ellipsoid::{canonical, difference, dot, unit_vector};
+use super::distortion::{self, Scale};
+use super::ellipsoid::canonical;
+use super::globe::Globe;
 use super::local_plane::LocalPlane;
-use super::reprojection::invert;
-use super::system::Globe;
-use super::{Crs, Reprojection, Xy, distortion};
-use crate::Metric;
-use crate::failure::{Failure, Result, Warnings};
+use super::map_edge;
+use super::reprojection::{Reprojection, invert};
+use super::sample::{sample, spread};
+use super::system::Crs;
+use super::xy::{self, Xy};
+use crate::failure::{Cure, Failure, Result, Warning, Warnings};
+use crate::spanner::Metric;
+use crate::sphere;
 
 /// The most distortion for which a local plane is chosen over the sphere: 1.005, less the little by
 /// which the scale can dip between the places and the centre, where it is measured.
@@ -16,8 +21,9 @@ const ACCURATE: f64 = 1.005 - 2e-5;
 /// Above this distortion a plane draws a warning.
 const TOLERABLE: f64 = 1.01;
 
-/// What the user asked for.
-pub(crate) enum Wish {
+/// Where the user wants distances to be taken.
+#[derive(Clone)]
+pub(crate) enum MetricRequest {
     Auto,
     Plane,
     Sphere,
@@ -41,47 +47,88 @@ enum Surface {
 }
 
 impl Space {
-    /// Chooses for the places between which distances count.
+    /// Chooses for the places between which distances count. `lines` are the vertices of any network
+    /// that trips follow. They count only if the edge of the map runs between them.
     pub(crate) fn choose(
         crs: Option<&Crs>,
-        wish: &Wish,
+        request: &MetricRequest,
         places: &[Xy],
+        lines: &[Xy],
         warnings: &mut Warnings,
     ) -> Result<Self> {
-        let Some(globe) = crs.and_then(Crs::globe) else {
-            let option = match wish {
-                Wish::Auto | Wish::Plane => {
+        let Some((crs, globe)) = crs.zip(crs.and_then(Crs::globe)) else {
+            let surface = match request {
+                MetricRequest::Auto | MetricRequest::Plane => {
                     return Ok(Self { crs: crs.cloned(), surface: Surface::Own, distortion: 1.0 });
                 }
-                Wish::Sphere => "--metric sphere",
-                Wish::NamedPlane(_) => "--plane-crs",
+                MetricRequest::Sphere => "the sphere".to_owned(),
+                MetricRequest::NamedPlane(plane) => format!("the plane of {plane}"),
             };
-            return Err(Failure::new(format!("{option} needs to know where on Earth the coordinates lie"))
-                .cure("name their coordinate system with --input-crs"));
+            let cause =
+                format!("to measure on {surface}, it must be known where on Earth the coordinates lie");
+            return Err(Failure::new(cause).cure(Cure::AssignCrs));
         };
+        let on = |surface, distortion| Self { crs: Some(crs.clone()), surface, distortion };
+        let on_sphere = |degrees: &[Xy]| on(Surface::Sphere, distortion::of_sphere(globe.ellipsoid, degrees));
         let is_map = globe.projection.as_ref().is_some_and(|projection| !projection.is_web_mercator);
-        let sphere = |places: &[Xy]| (Surface::Sphere, distortion::of_sphere(globe.ellipsoid, places));
-        let (surface, distortion) = match wish {
-            Wish::NamedPlane(plane) => named_plane(crs, plane, places, warnings)?,
-            Wish::Sphere => sphere(&canonical_degrees(globe, places)),
-            Wish::Auto | Wish::Plane if is_map => (Surface::Own, distortion::of_projection(globe, places)),
-            Wish::Auto | Wish::Plane => {
-                let places = canonical_degrees(globe, places);
-                let plane = LocalPlane::around(&places, globe.ellipsoid);
+        let space = match request {
+            MetricRequest::NamedPlane(plane) => Self::in_named_plane(crs, plane, places, warnings)?,
+            MetricRequest::Sphere => on_sphere(&canonical_degrees(globe, places)),
+            _ if is_map => on(Surface::Own, distortion::of_projection(globe, places)),
+            _ => {
+                let degrees = canonical_degrees(globe, places);
+                let plane = LocalPlane::around(&degrees, globe.ellipsoid);
                 let distortion = plane.distortion;
-                let will_do = distortion <= ACCURATE || matches!(wish, Wish::Plane);
-                if will_do { (Surface::Local(plane), distortion) } else { sphere(&places) }
+                let will_do = distortion <= ACCURATE || matches!(request, MetricRequest::Plane);
+                if will_do { on(Surface::Local(plane), distortion) } else { on_sphere(&degrees) }
             }
         };
-        let space = Self { crs: crs.cloned(), surface, distortion };
-        if distortion > TOLERABLE && space.metric() == Metric::Plane {
-            warnings.push(format!(
-                "{} has a distortion of {distortion:.3} over these points, so the stretch on the ground can \
-                 be that many times larger; --metric sphere measures on the globe",
-                space.name()
-            ));
+
+        if space.map_edge_runs_between(places, lines) {
+            let cause = format!("the edge of the map runs between these points in {}", space.name());
+            if matches!(request, MetricRequest::Auto) {
+                warnings.push(format!("{cause}, so distances are taken on the sphere"));
+                return Ok(on_sphere(&canonical_degrees(globe, places)));
+            }
+            let cause = format!("{cause}, so the stretch on the ground can be far larger");
+            warnings.add(Warning::new(cause).cure(Cure::UseSphere));
+        }
+        if space.distortion > TOLERABLE && space.metric() == Metric::Plane {
+            let cause = format!(
+                "{} has a distortion of {:.3} over these points, so the stretch on the ground can be that \
+                 many times larger",
+                space.name(),
+                space.distortion
+            );
+            warnings.add(Warning::new(cause).cure(Cure::UseSphere));
         }
         Ok(space)
+    }
+
+    fn in_named_plane(crs: &Crs, plane: &Crs, places: &[Xy], warnings: &mut Warnings) -> Result<Self> {
+        let Some(map) = plane.globe().filter(|globe| globe.projection.is_some()) else {
+            let cause = format!("{plane} is not a projected coordinate system");
+            return Err(Failure::new(cause).cure(Cure::UseProjectedPlane));
+        };
+        // A missing datum shift moves all points alike, so it needs no warning here.
+        let reprojection = Reprojection::new(Some(crs), Some(plane), &[], warnings)?;
+        let mut samples = reprojection.forward(sample(places, distortion::SAMPLE_SIDE));
+        samples.retain(|&point| xy::is_finite(point));
+        let distortion = distortion::of_projection(map, &samples);
+        let surface = if reprojection.is_identity() {
+            Surface::Own
+        } else {
+            Surface::Named(plane.clone(), reprojection)
+        };
+        Ok(Self { crs: Some(crs.clone()), surface, distortion })
+    }
+
+    fn map_edge_runs_between(&self, places: &[Xy], lines: &[Xy]) -> bool {
+        let Some(map) = self.map() else { return false };
+        let both = [places, lines].map(|points| spread(points, distortion::SAMPLE_SIDE)).concat();
+        let mut on_map = self.project(&both);
+        on_map.retain(|&point| xy::is_finite(point));
+        map_edge::runs_between(map, &on_map)
     }
 
     pub(crate) fn crs(&self) -> Option<&Crs> {
@@ -120,24 +167,28 @@ impl Space {
         }
     }
 
-    /// The size of the engine's unit of length, where it is known.
-    pub(crate) fn metres_per_unit(&self) -> Option<f64> {
-        let of_map = |globe: &Globe| globe.projection.as_ref().map(|projection| projection.metres_per_unit);
-        match &self.surface {
-            Surface::Own => of_map(self.globe()?),
-            Surface::Named(plane, _) => of_map(plane.globe()?),
-            Surface::Local(_) => Some(1.0),
-            Surface::Sphere => self.globe().map(|globe| globe.ellipsoid.radius),
-        }
+    /// The metres on the ground in the engine's unit of length, at each of its points, if that is known.
+    pub(crate) fn scales(&self, points: &[Xy]) -> Option<Vec<Scale>> {
+        let ellipsoid = self.globe()?.ellipsoid;
+        let (scales, nominal) = match &self.surface {
+            Surface::Own | Surface::Named(..) => {
+                (distortion::scales_of_map(self.map()?, points), self.map()?.metres_per_unit()?)
+            }
+            Surface::Local(plane) => {
+                (distortion::scales(points, 1.0, ellipsoid, |corners| plane.unproject(corners.to_vec())), 1.0)
+            }
+            Surface::Sphere => {
+                let radian =
+                    |y: f64| ellipsoid.radius / ellipsoid.parallel(ellipsoid.geodetic_latitude(y)).scale;
+                return Some(points.par_iter().map(|&[_, y]| Scale::uniform(radian(y))).collect());
+            }
+        };
+        Some(scales.into_iter().map(|scale| scale.unwrap_or(Scale::uniform(nominal))).collect())
     }
 
     /// The distance between two of the engine's points, in its units.
     pub(crate) fn distance(&self, a: Xy, b: Xy) -> f64 {
-        if self.metric() == Metric::Plane {
-            return (a[0] - b[0]).hypot(a[1] - b[1]);
-        }
-        let chord = difference(unit_vector(a), unit_vector(b));
-        2.0 * (dot(chord, chord).sqrt() / 2.0).min(1.0).asin()
+        if self.metric() == Metric::Plane { xy::distance(a, b) } else { sphere::angle(a, b) }
     }
 
     /// From the layer's coordinates to the engine's.
@@ -145,16 +196,12 @@ impl Space {
         let Some(globe) = self.globe() else { return points.to_vec() };
         match &self.surface {
             Surface::Own => points.to_vec(),
-            // A map would part the two spellings of a place on 180°, if only by rounding.
-            Surface::Named(_, way) if globe.projection.is_none() => {
-                way.forward(globe.coordinates(canonical_degrees(globe, points)))
+            // 180° east and 180° west are one place, which a map would show as two, if only by rounding.
+            Surface::Named(_, reprojection) if globe.projection.is_none() => {
+                reprojection.forward(globe.coordinates(canonical_degrees(globe, points)))
             }
-            Surface::Named(_, way) => way.forward(points.to_vec()),
-            Surface::Local(plane) => {
-                let mut points = canonical_degrees(globe, points);
-                plane.project(&mut points);
-                points
-            }
+            Surface::Named(_, reprojection) => reprojection.forward(points.to_vec()),
+            Surface::Local(plane) => plane.project(canonical_degrees(globe, points)),
             Surface::Sphere => {
                 let (mut points, ellipsoid) = (canonical_degrees(globe, points), globe.ellipsoid);
                 points.par_iter_mut().for_each(|[_, y]| *y = ellipsoid.conformal_latitude(*y));
@@ -168,12 +215,9 @@ impl Space {
         let Some(globe) = self.globe() else { return points.to_vec() };
         match &self.surface {
             Surface::Own => points.to_vec(),
-            Surface::Named(_, way) => way.backward(points),
+            Surface::Named(_, reprojection) => reprojection.backward(points),
             Surface::Local(plane) => {
-                let inverse = |mut points: Vec<Xy>| {
-                    plane.unproject(&mut points);
-                    globe.coordinates(points)
-                };
+                let inverse = |points| globe.coordinates(plane.unproject(points));
                 invert(points, |points| self.project(&points), inverse)
             }
             Surface::Sphere => {
@@ -188,24 +232,15 @@ impl Space {
     fn globe(&self) -> Option<&Globe> {
         self.crs.as_ref()?.globe()
     }
-}
 
-fn named_plane(
-    crs: Option<&Crs>,
-    plane: &Crs,
-    places: &[Xy],
-    warnings: &mut Warnings,
-) -> Result<(Surface, f64)> {
-    let Some(map) = plane.globe().filter(|globe| globe.projection.is_some()) else {
-        return Err(Failure::new(format!("{plane} is not a projected coordinate system"))
-            .cure("give --plane-crs a projected one, or leave it out"));
-    };
-    let way = Reprojection::new(crs, Some(plane), &[], warnings)?;
-    let mut samples =
-        way.forward(distortion::sample(places).into_iter().map(|index| places[index]).collect());
-    samples.retain(|&point| super::is_finite(point));
-    let distortion = distortion::of_projection(map, &samples);
-    Ok((if way.is_identity() { Surface::Own } else { Surface::Named(plane.clone(), way) }, distortion))
+    /// The projected CRS in whose plane the engine works, if there is one.
+    fn map(&self) -> Option<&Globe> {
+        match &self.surface {
+            Surface::Own => self.globe(),
+            Surface::Named(plane, _) => plane.globe(),
+            Surface::Local(_) | Surface::Sphere => None,
+        }
+    }
 }
 
 fn canonical_degrees(globe: &Globe, points: &[Xy]) -> Vec<Xy> {

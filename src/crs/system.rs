@@ -1,42 +1,30 @@
-//! A coordinate reference system: what kind it is, how files spell it, and the way to degrees.
+//! A coordinate reference system: what kind it is, and how files spell it.
 
-use std::cell::OnceCell;
 use std::fmt;
-use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
-use super::Xy;
-use super::binding::{Class, Dialect, Direction, Object};
-use super::ellipsoid::Ellipsoid;
+use super::binding::{self, Dialect};
+use super::description::{Class, Description};
+use super::globe::Globe;
+use super::sample::sample;
+use super::xy::Xy;
+use super::{distortion, map_edge};
 use crate::failure::{Failure, Result};
 use crate::layer::CrsLabel;
 
 /// A horizontal CRS. Cloning is cheap.
 #[derive(Clone)]
-pub(crate) struct Crs(Rc<Parts>);
+pub(crate) struct Crs(Arc<Parts>);
 
 struct Parts {
-    /// With any shift to WGS 84 that the definition attached.
-    whole: Object,
-    bare: Object,
+    /// The definition, with any shift to WGS 84 that is attached to it.
+    whole: String,
+    /// The same without that shift.
+    bare: String,
+    name: Option<String>,
     /// None for a site grid, which is not tied to the Earth.
     globe: Option<Globe>,
-    code: OnceCell<Option<String>>,
-}
-
-/// How a CRS lies on its ellipsoid.
-pub(super) struct Globe {
-    pub(super) ellipsoid: Ellipsoid,
-    /// The longitude in the middle of the map, which is torn 180° from there.
-    pub(super) central_meridian: f64,
-    /// The size of the unit of longitude and latitude: 0.9 for grads.
-    degrees_per_unit: f64,
-    pub(super) projection: Option<Projection>,
-}
-
-pub(super) struct Projection {
-    pub(super) metres_per_unit: f64,
-    pub(super) is_web_mercator: bool,
-    to_geodetic: Object,
+    code: OnceLock<Option<String>>,
 }
 
 impl Crs {
@@ -44,10 +32,10 @@ impl Crs {
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\0');
         let unknown = || Failure::new(format!("unknown coordinate system \"{}\"", excerpt(text)));
-        let object = create(text).ok_or_else(unknown)?;
-        let name = object.name().unwrap_or_else(|| excerpt(text));
+        let description = describe(text).ok_or_else(unknown)?;
+        let name = description.name().map_or_else(|| excerpt(text), str::to_owned);
         let is_code = !text.contains(['[', '{', '=']);
-        Self::from_object(object, is_code).ok_or_else(|| {
+        Self::from_description(description, is_code).ok_or_else(|| {
             Failure::new(format!("\"{name}\" is neither a geographic nor a projected coordinate system"))
         })
     }
@@ -61,17 +49,18 @@ impl Crs {
         }
     }
 
-    fn from_object(object: Object, is_code: bool) -> Option<Self> {
-        let whole = object.horizontal()?;
-        let bare = whole.unbound()?.horizontal()?;
+    fn from_description(description: Description, is_code: bool) -> Option<Self> {
+        let whole = description.horizontal()?;
+        let bare = whole.unbound().horizontal()?;
         let globe = match bare.class() {
             Class::Engineering => None,
             Class::Geographic | Class::Projected => Some(Globe::of(&bare)?),
-            _ => return None,
+            Class::Other => return None,
         };
         // A code inside WKT is only a claim: people edit the parameters and leave it there.
-        let code = bare.code().filter(|_| is_code).map_or_else(OnceCell::new, |code| Some(code).into());
-        Some(Self(Rc::new(Parts { whole, bare, globe, code })))
+        let code = bare.code().filter(|_| is_code).map_or_else(OnceLock::new, |code| Some(code).into());
+        let name = bare.name().map(str::to_owned);
+        Some(Self(Arc::new(Parts { whole: whole.definition, bare: bare.definition, name, globe, code })))
     }
 
     /// Every spelling that a writer may need.
@@ -86,13 +75,14 @@ impl Crs {
 
     /// All that a .prj needs. Finding a code can take a search of PROJ's whole database.
     pub(crate) fn label_without_code(&self) -> CrsLabel {
-        let Parts { whole, bare, .. } = &*self.0;
-        let definition = whole.wkt(Dialect::Wkt1).or_else(|| whole.wkt(Dialect::Wkt2));
+        let Parts { whole, bare, name, .. } = &*self.0;
+        let definition =
+            binding::export(whole, Dialect::Wkt1).or_else(|| binding::export(whole, Dialect::Wkt2));
         CrsLabel {
             code: None,
-            esri_wkt: bare.wkt(Dialect::Esri).or_else(|| definition.clone()),
+            esri_wkt: binding::export(bare, Dialect::Esri).or_else(|| definition.clone()),
             definition,
-            name: bare.name(),
+            name: name.clone(),
             geographic: self.is_geographic(),
         }
     }
@@ -103,7 +93,7 @@ impl Crs {
             if self.globe()?.projection.is_none() && self.globe()?.central_meridian != 0.0 {
                 return None;
             }
-            [c"EPSG", c"ESRI", c"OGC"].into_iter().find_map(|authority| self.0.bare.identify(authority))
+            binding::identify(&self.0.bare)
         };
         self.0.code.get_or_init(identify).as_deref()
     }
@@ -122,13 +112,27 @@ impl Crs {
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         let outline = |crs: &Self| (crs.is_geographic(), crs.globe().map(|globe| globe.central_meridian));
         let has_same_code = || self.code().is_some() && self.code() == other.code();
-        Rc::ptr_eq(&self.0, &other.0)
+        self.0.bare == other.0.bare
             || (outline(self) == outline(other)
-                && (self.0.bare.is_equivalent(&other.0.bare) || has_same_code()))
+                && (binding::are_equivalent(&self.0.bare, &other.0.bare) || has_same_code()))
     }
 
-    /// The metres in a unit, if this is a map that shows these points about as they are: north
-    /// up, east to the right, and not in Web Mercator.
+    /// The indices of the points that are nowhere on Earth in this CRS.
+    pub(crate) fn impossible(&self, points: &[Xy]) -> Vec<usize> {
+        let holds = self.globe().map(|globe| globe.holds(points)).unwrap_or_default();
+        (0..holds.len()).filter(|&index| !holds[index]).collect()
+    }
+
+    /// Whether all points are somewhere on Earth. On a map only a sample is tried, with the outermost points.
+    pub(crate) fn seems_to_hold(&self, points: &[Xy]) -> bool {
+        match self.is_geographic() {
+            true => self.impossible(points).is_empty(),
+            false => self.impossible(&sample(points, distortion::SAMPLE_SIDE)).is_empty(),
+        }
+    }
+
+    /// The metres on the ground in a unit of x amid these points, if this map shows them about as they are:
+    /// north up, east to the right, on one side of its edge, and not in Web Mercator.
     pub(crate) fn upright_unit(&self, points: &[Xy]) -> Option<f64> {
         let globe = self.globe()?;
         let unit =
@@ -138,16 +142,19 @@ impl Crs {
         let places = globe.degrees(&[[x, y], [x + 1.0 / unit, y], [x, y + 1.0 / unit]]);
         let [middle, right, up] = [places[0], places[1], places[2]];
         let tilt = ((up[0] - middle[0]) * middle[1].to_radians().cos()).atan2(up[1] - middle[1]);
-        (right[0] > middle[0] && tilt.to_degrees().abs() < 10.0).then_some(unit)
+        let is_upright = right[0] > middle[0] && tilt.to_degrees().abs() < 10.0;
+        let on_ground = distortion::scales_of_map(globe, &[[x, y]])[0]?.along_x();
+        // A national grid is true to well within a percent, and its users expect its own metres.
+        let metres = if (on_ground / unit - 1.0).abs() < 0.01 { unit } else { on_ground };
+        (is_upright && !map_edge::runs_between(globe, points)).then_some(metres)
     }
 
     /// Longitudes from Greenwich and latitudes, in degrees. A site grid's points stay as they are.
     pub(crate) fn degrees_from_greenwich(&self, points: &[Xy]) -> Vec<Xy> {
         let Some(globe) = self.globe() else { return points.to_vec() };
-        let prime_meridian = self.0.bare.prime_meridian().unwrap_or(0.0);
         let mut places = globe.degrees(points);
         for [longitude, _] in &mut places {
-            *longitude += prime_meridian;
+            *longitude += globe.prime_meridian;
             if longitude.abs() > 180.0 {
                 *longitude -= 360f64.copysign(*longitude);
             }
@@ -159,105 +166,32 @@ impl Crs {
         self.0.globe.as_ref()
     }
 
-    pub(super) fn object(&self) -> &Object {
+    pub(super) fn definition(&self) -> &str {
         &self.0.whole
     }
 }
 
 impl fmt::Display for Crs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = self.0.bare.name().filter(|name| name != "unknown");
-        f.write_str(&name.or_else(|| self.0.bare.proj_string()).unwrap_or_else(|| "a custom CRS".to_owned()))
+        let name = self.0.name.clone().filter(|name| name != "unknown");
+        f.write_str(
+            &name
+                .or_else(|| binding::export(&self.0.bare, Dialect::ProjString))
+                .unwrap_or_else(|| "a custom CRS".to_owned()),
+        )
     }
 }
 
-impl Globe {
-    fn of(crs: &Object) -> Option<Self> {
-        let recipe = crs.proj_string().unwrap_or_default();
-        let parameter = |key: &str| recipe.split(' ').find_map(|word| word.strip_prefix(key));
-        let angle = |key: &str| parameter(key).and_then(|value| value.parse::<f64>().ok());
-        let (major, minor) = crs.radii()?;
-        let mut ellipsoid = Ellipsoid::new(major, (major - minor) / major);
-        if crs.class() == Class::Geographic {
-            let central_meridian = angle("+lon_wrap=").unwrap_or(0.0);
-            return Some(Self {
-                ellipsoid,
-                central_meridian,
-                degrees_per_unit: degrees(crs)?,
-                projection: None,
-            });
-        }
-
-        // Before it had a method of its own, Web Mercator was spelt as Mercator on a sphere. Its
-        // latitudes are those of WGS 84 all the same.
-        let radius = angle("+R=").or(angle("+b="));
-        let is_web_mercator = parameter("+proj=") == Some("webmerc")
-            || (parameter("+proj=") == Some("merc") && radius == Some(Ellipsoid::WGS84_RADIUS));
-        if is_web_mercator {
-            ellipsoid = Ellipsoid::wgs84();
-        }
-        let geodetic = crs.geodetic().filter(|geodetic| geodetic.class() == Class::Geographic)?;
-        let to_geodetic = crs.transformation_to(&geodetic)?;
-        let of_zone = angle("+zone=").map(|zone| 6.0 * zone - 183.0);
-        Some(Self {
-            ellipsoid,
-            central_meridian: angle("+lon_0=").or(of_zone).unwrap_or(0.0),
-            degrees_per_unit: degrees(&geodetic)?,
-            projection: Some(Projection { metres_per_unit: crs.unit()?, is_web_mercator, to_geodetic }),
-        })
-    }
-
-    /// Longitudes and latitudes in degrees, on the CRS's own datum and from its own prime meridian.
-    pub(super) fn degrees(&self, points: &[Xy]) -> Vec<Xy> {
-        let mut points = points.to_vec();
-        if let Some(projection) = &self.projection {
-            projection.to_geodetic.transform(Direction::Forward, &mut points);
-        }
-        if self.degrees_per_unit != 1.0 {
-            points.as_flattened_mut().iter_mut().for_each(|angle| *angle *= self.degrees_per_unit);
-        }
-        points
-    }
-
-    /// The inverse of [`Self::degrees`].
-    pub(super) fn coordinates(&self, mut points: Vec<Xy>) -> Vec<Xy> {
-        for point in &mut points {
-            if self.projection.is_none() {
-                point[0] = self.central_meridian + self.east_of_centre(point[0]);
-            }
-            *point = point.map(|angle| angle / self.degrees_per_unit);
-        }
-        if let Some(projection) = &self.projection {
-            projection.to_geodetic.transform(Direction::Inverse, &mut points);
-        }
-        points
-    }
-
-    /// A longitude from -180 at the map's left edge to 180 at its right.
-    pub(super) fn east_of_centre(&self, longitude: f64) -> f64 {
-        let east = longitude - self.central_meridian;
-        if east.abs() > 180.0 + ROUNDING { east - 360.0 * (east / 360.0).round() } else { east }
-    }
-}
-
-/// How far past 180° or a pole rounding may have pushed an angle, in degrees: a tenth of a millimetre.
-pub(super) const ROUNDING: f64 = 1e-9;
-
-fn degrees(geographic: &Object) -> Option<f64> {
-    // Files give the degree and the grad to 15 digits or fewer.
-    let size = geographic.unit()?.to_degrees();
-    Some([1.0, 0.9].into_iter().find(|usual| (size - usual).abs() < 1e-6).unwrap_or(size))
-}
-
-fn create(text: &str) -> Option<Object> {
+fn describe(text: &str) -> Option<Description> {
     if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Object::parse(&format!("EPSG:{text}")).or_else(|| Object::parse(&format!("ESRI:{text}")));
+        return Description::new(&format!("EPSG:{text}"))
+            .or_else(|| Description::new(&format!("ESRI:{text}")));
     }
     if text.contains(['[', '{']) {
-        return Object::parse(text);
+        return Description::new(text);
     }
     if text.contains('=') {
-        return Object::parse(&if text.contains("type=crs") {
+        return Description::new(&if text.contains("type=crs") {
             text.to_owned()
         } else {
             format!("{text} +type=crs")
@@ -267,10 +201,10 @@ fn create(text: &str) -> Option<Object> {
     let letters = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
     match letters(text).as_str() {
         "" => None,
-        "wgs84" | "crs84" => Object::parse("EPSG:4326"),
-        wanted => Object::parse(text).filter(|found| {
+        "wgs84" | "crs84" => Description::new("EPSG:4326"),
+        wanted => Description::new(text).filter(|found| {
             let by_code = text.split_once(':').is_some_and(|(authority, _)| authority.len() > 2);
-            by_code || found.name().is_some_and(|name| letters(&name) == wanted)
+            by_code || found.name().is_some_and(|name| letters(name) == wanted)
         }),
     }
 }
@@ -320,6 +254,20 @@ mod tests {
         for text in ["", "foo", "EPSG:99999", "EPSG:4978", "EPSG:5703", "+proj=nonsense", "PROJCS[", "a\0b"] {
             assert!(Crs::parse(text).is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn threads_may_make_share_and_drop_systems_at_once() {
+        let shared = Crs::parse("+proj=ortho +lat_0=50 +datum=WGS84").unwrap();
+        let work = || {
+            for _ in 0..10 {
+                // The second point is off the map, and a failure changes PROJ's shared state.
+                assert_eq!(shared.impossible(&[[0.0, 0.0], [9e6, 0.0]].repeat(500)).len(), 500);
+                let own = std::thread::spawn(|| Crs::parse("EPSG:32632").unwrap()).join().unwrap();
+                assert!((own.degrees_from_greenwich(&[[5e5, 0.0]])[0][0] - 9.0).abs() < 1e-12);
+            }
+        };
+        std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(work))));
     }
 
     #[test]

@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::input::{Check, Detour, Lines, Map, Position};
 use super::page::{self, Heading};
 use super::panel::{Content, Mark, Source, Stratum};
+use super::picture::Picture;
 use super::style::{ALERT, CAPTION, COMPONENT, COMPONENTS, DIRECT, LINK, NETWORK, ROUTE};
 use super::view::Extent;
-use super::{Check, Detour, Lines, Map, Picture, Position, font, words};
+use super::{font, words};
 
 /// On a crowded map so many of the smaller components are ringed; more rings would hide the network.
 const MOST_RINGED: usize = 40;
@@ -66,7 +68,11 @@ fn disconnected(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_
     let (largest, others) = (&check.components[0], &check.components[1..]);
     heading.caption = vec![
         format!("Disconnected: {}", words::count(check.components.len(), "component")),
-        format!("the largest has {} of {}", words::whole(largest.len()), words::count(map.distinct, "place")),
+        format!(
+            "the largest has {} of {}",
+            words::grouped(largest.len()),
+            words::count(map.distinct, "place")
+        ),
     ];
     let meaning = if others.len() == 1 { "the other component" } else { "other components, in colours" };
     heading.legend.push((COMPONENT.coloured(COMPONENTS[0]), meaning.to_owned()));

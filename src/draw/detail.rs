@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::projection;
+use super::input::{Map, Position, Space};
+use super::panel;
 use super::scene::Xy;
 use super::view::{Extent, View};
-use super::{Map, Position, Space, panel};
+use crate::sphere::unit_vector;
 
 /// A square with about `count` points, in the most crowded part of the view.
 pub(super) fn busiest(map: &Map<'_>, view: &View, count: usize) -> Option<Extent> {
@@ -30,7 +31,7 @@ pub(super) fn busiest(map: &Map<'_>, view: &View, count: usize) -> Option<Extent
     let space = map.space;
     let solid = |at: Position| match space {
         Space::Plane { .. } => [at[0], at[1], 0.0],
-        Space::Globe => projection::vector(at.map(f64::to_radians)),
+        Space::Globe => unit_vector(at),
     };
     let here = solid(centre);
     let squared = |there: [f64; 3]| (0..3).map(|axis| (there[axis] - here[axis]).powi(2)).sum::<f64>();

@@ -1,10 +1,11 @@
 //! What lies under a network: the ground, its outline and, on the globe, meridians and parallels.
 
+use super::input::Position;
 use super::projection::{self, Projection};
 use super::scene::{Anchor, Rect, Scene, Segment, Xy, ring};
 use super::style::{DEGREES, GRID, GROUND};
 use super::view::View;
-use super::{Position, font, words};
+use super::{font, words};
 
 /// The straight pieces in a meridian or a parallel.
 const PIECES: u32 = 120;
@@ -15,8 +16,7 @@ pub(super) fn outline(view: &View) -> Vec<Xy> {
         return view.frame.corners();
     };
     let side = |sign: f64| between(-90.0 * sign, 90.0 * sign).map(move |latitude| [180.0 * sign, latitude]);
-    let place =
-        |at: Position| view.page(world.project_angles(at.map(f64::to_radians))).map(|part| part as f32);
+    let place = |at: Position| view.page(world.project_centred(at)).map(|part| part as f32);
     side(1.0).chain(side(-1.0)).map(place).collect()
 }
 

@@ -9,10 +9,12 @@ mod density;
 mod detail;
 mod font;
 mod graticule;
+mod input;
 mod labels;
 mod network;
 mod page;
 mod panel;
+mod picture;
 mod png;
 mod projection;
 mod scene;
@@ -23,134 +25,7 @@ mod view;
 mod words;
 
 pub(crate) use check::check;
+pub(crate) use input::{Check, Detour, Map, Network, Space};
 pub(crate) use network::network;
+pub(crate) use picture::{Encoding, Picture};
 pub(crate) use sweep::sweep;
-
-use crate::failure::{Result, Warnings};
-
-/// A finite position in a [`Space`].
-pub(crate) type Position = [f64; 2];
-
-/// What positions mean. Lengths are in metres, except in a plane of unknown units, where they are in those units.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Space {
-    /// East and north in a plane, which is drawn as it is.
-    Plane { metres_per_unit: Option<f64> },
-    /// Longitude and latitude in degrees. A projection is chosen to suit the data, and every segment follows its
-    /// great circle, so lines need neither extra vertices nor a cut at 180°.
-    Globe,
-}
-
-/// The points that every kind of picture shows.
-#[derive(Clone, Copy)]
-pub(crate) struct Map<'a> {
-    /// The heading, such as the input layer's name.
-    pub(crate) title: &'a str,
-    pub(crate) space: Space,
-    pub(crate) points: &'a [Position],
-    /// The number of distinct points, for the caption.
-    pub(crate) distinct: usize,
-    /// The name of the point at an index, or nothing. Where not all names fit, earlier points win.
-    pub(crate) label: Option<&'a dyn Fn(usize) -> String>,
-}
-
-/// A built network over a [`Map`]'s points.
-#[derive(Debug, Default)]
-pub(crate) struct Network {
-    pub(crate) stretch: f64,
-    /// Edges of the minimum spanning tree, as indices of points.
-    pub(crate) backbone: Vec<[usize; 2]>,
-    /// The other edges.
-    pub(crate) shortcuts: Vec<[usize; 2]>,
-    /// The length of all that is new: edges and links.
-    pub(crate) length: f64,
-    pub(crate) mst_length: f64,
-    /// The network that was there before, if any.
-    pub(crate) existing: Lines,
-    /// From points to the existing network.
-    pub(crate) links: Lines,
-}
-
-/// A checked network, whose places are a [`Map`]'s points.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Check<'a> {
-    pub(crate) lines: &'a Lines,
-    /// From places to the network.
-    pub(crate) links: &'a Lines,
-    /// The places of each component, the largest component first.
-    pub(crate) components: &'a [Vec<usize>],
-    pub(crate) worst: Option<Detour<'a>>,
-    /// The stretch that was asked for.
-    pub(crate) limit: Option<f64>,
-}
-
-/// The pair of places with the largest stretch; in a disconnected network, the nearest pair with no route.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Detour<'a> {
-    pub(crate) from: usize,
-    pub(crate) to: usize,
-    pub(crate) stretch: f64,
-    pub(crate) distance: f64,
-    pub(crate) network_distance: f64,
-    pub(crate) route: &'a [Position],
-}
-
-/// Polylines, stored flat.
-#[derive(Debug, Default)]
-pub(crate) struct Lines {
-    vertices: Vec<Position>,
-    ends: Vec<usize>,
-}
-
-impl Lines {
-    pub(crate) fn push(&mut self, line: impl IntoIterator<Item = Position>) {
-        self.vertices.extend(line);
-        self.ends.push(self.vertices.len());
-    }
-
-    fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    fn get(&self, index: usize) -> &[Position] {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.vertices[start..self.ends[index]]
-    }
-}
-
-impl<L: IntoIterator<Item = Position>> FromIterator<L> for Lines {
-    fn from_iter<I: IntoIterator<Item = L>>(lines: I) -> Self {
-        let mut all = Self::default();
-        lines.into_iter().for_each(|line| all.push(line));
-        all
-    }
-}
-
-/// The two picture formats.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Encoding {
-    Svg,
-    Png,
-}
-
-impl Encoding {
-    /// The format that an extension or a `--format` value names, in any letter case.
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        [("svg", Self::Svg), ("png", Self::Png)]
-            .into_iter()
-            .find_map(|(known, encoding)| name.eq_ignore_ascii_case(known).then_some(encoding))
-    }
-}
-
-/// A finished layout.
-pub(crate) struct Picture(scene::Scene);
-
-impl Picture {
-    /// The bytes of the file. A PNG warns of labels in scripts that its font cannot set.
-    pub(crate) fn encode(&self, encoding: Encoding, warnings: &mut Warnings) -> Result<Vec<u8>> {
-        match encoding {
-            Encoding::Svg => svg::encode(&self.0),
-            Encoding::Png => png::encode(&self.0, warnings),
-        }
-    }
-}

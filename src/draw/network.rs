@@ -1,10 +1,12 @@
 //! The picture of a built network.
 
+use super::input::{Map, Network};
 use super::page::{self, Heading};
 use super::panel::{Content, Source, Stratum};
+use super::picture::Picture;
 use super::style::{BACKBONE, EXISTING, LINK, Pen, SHORTCUT};
 use super::view::Extent;
-use super::{Map, Network, Picture, words};
+use super::words;
 
 /// Draws a network: backbone and shortcuts, over the existing network if there is one.
 pub(crate) fn network(map: &Map<'_>, network: &Network) -> Picture {

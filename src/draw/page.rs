@@ -1,10 +1,12 @@
 //! The layout of a page: heading, caption, legend, a map with its scale bar and, where it helps, a closer look.
 
+use super::input::{Position, Space};
 use super::panel::{Content, Finish, Panel};
+use super::picture::Picture;
 use super::scene::{Anchor, Rect, Scene, Stroke, Xy};
 use super::style::{ALERT, CAPTION, MUTED, NOTE, PAPER, Pen, TITLE};
 use super::view::{Extent, View};
-use super::{Picture, Position, Space, detail, font, graticule, words};
+use super::{detail, font, graticule, words};
 
 pub(super) const MARGIN: f32 = 24.0;
 /// The room under a frame for its note and scale bar.

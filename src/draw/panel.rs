@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 
 use super::density::{self, Canvas};
+use super::graticule;
+use super::input::{Lines, Map, Position};
 use super::labels::Labels;
 use super::scene::{Colour, Rect, Scene, Segment, Shape, Xy, length, ring, runs};
 use super::style::{self, INK, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen};
 use super::view::View;
-use super::{Lines, Map, Position, graticule};
 
 /// With more points in a frame, the few names that fit would be an arbitrary choice.
 const MOST_LABELLED: usize = 1000;

@@ -1,10 +1,11 @@
 //! The map projections of pictures, on the unit sphere, and the choice between them.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{PI, TAU};
 
 use rayon::prelude::*;
 
-use super::Position;
+use super::input::Position;
+use crate::sphere::{self, direction, unit_vector};
 
 /// The Earth's mean radius in metres.
 pub(super) const EARTH_RADIUS: f64 = 6_371_008.8;
@@ -14,8 +15,8 @@ const REGION_RADIUS: f64 = 85.0;
 /// The same for a centre in high latitudes: the northern hemisphere's cities are looked for on a world map.
 const POLAR_RADIUS: f64 = 65.0;
 
-/// In radians: longitude east of the central meridian, from -π to π, and latitude.
-pub(super) type Angles = [f64; 2];
+/// In degrees: longitude east of the central meridian, from -180 to 180, and latitude.
+pub(super) type Centred = [f64; 2];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Projection {
@@ -34,8 +35,8 @@ impl Projection {
 
     /// An azimuthal projection for a region, a polar one for data around a pole, else the whole world.
     pub(super) fn suiting(sets: &[&[Position]]) -> Self {
-        let [low, high] = bounds(sets, |position| vector(position.map(f64::to_radians)));
-        let mut centre = angles(std::array::from_fn(|axis| low[axis] + high[axis])).map(f64::to_degrees);
+        let [low, high] = bounds(sets, unit_vector);
+        let mut centre = direction(sphere::sum(low, high));
         // The middle of the data as drawn is a better centre, and drawing again about that gives a better one yet.
         for _ in 0..2 {
             let projection = Self::centred_on(centre);
@@ -66,11 +67,11 @@ impl Projection {
         for (position, [x, y]) in far {
             let sector = &mut outermost[((y.atan2(x) + PI) / TAU * SECTORS as f64) as usize % SECTORS];
             if x * x + y * y > sector.0 {
-                *sector = (x * x + y * y, Some(position.map(f64::to_radians)));
+                *sector = (x * x + y * y, Some(position));
             }
         }
         let ends = outermost.iter().filter_map(|&(_, end)| end);
-        ends.clone().flat_map(|a| ends.clone().map(move |b| halfway(a, b).map(f64::to_degrees))).collect()
+        ends.clone().flat_map(|a| ends.clone().map(move |b| halfway(a, b))).collect()
     }
 
     pub(super) fn name(self) -> &'static str {
@@ -85,18 +86,18 @@ impl Projection {
         meridian
     }
 
-    pub(super) fn angles(self, [longitude, latitude]: Position) -> Angles {
-        [wrapped(longitude - self.meridian()).to_radians(), latitude.to_radians()]
+    pub(super) fn centred(self, [longitude, latitude]: Position) -> Centred {
+        [wrapped(longitude - self.meridian()), latitude]
     }
 
     pub(super) fn project(self, position: Position) -> [f64; 2] {
-        self.project_angles(self.angles(position))
+        self.project_centred(self.centred(position))
     }
 
-    pub(super) fn project_angles(self, [longitude, latitude]: Angles) -> [f64; 2] {
+    pub(super) fn project_centred(self, [longitude, latitude]: Centred) -> [f64; 2] {
         match self {
             Self::Azimuthal { sin, cos, .. } => {
-                let [x, y, z] = vector([longitude, latitude]);
+                let [x, y, z] = unit_vector([longitude, latitude]);
                 let nearness = 1.0 + sin * z + cos * x;
                 let scale = (2.0 / nearness).sqrt();
                 // The antipode is the whole rim of the map.
@@ -104,6 +105,7 @@ impl Projection {
             }
             Self::EqualEarth { .. } => {
                 const A: [f64; 4] = [1.340264, -0.081106, 0.000893, 0.003796];
+                let [longitude, latitude] = [longitude, latitude].map(f64::to_radians);
                 let m = 3f64.sqrt() / 2.0;
                 let theta = (m * latitude.sin()).asin();
                 let (t2, t6) = (theta.powi(2), theta.powi(6));
@@ -119,8 +121,8 @@ impl Projection {
         let radius_squared = east * east + north * north;
         let (out, shrink) = (1.0 - radius_squared / 2.0, (1.0 - radius_squared / 4.0).sqrt());
         let up = north * shrink;
-        let [longitude, latitude] = angles([cos * out - sin * up, east * shrink, sin * out + cos * up]);
-        (radius_squared < 4.0).then(|| [meridian + longitude.to_degrees(), latitude.to_degrees()])
+        let [longitude, latitude] = direction([cos * out - sin * up, east * shrink, sin * out + cos * up]);
+        (radius_squared < 4.0).then_some([meridian + longitude, latitude])
     }
 }
 
@@ -129,42 +131,26 @@ pub(super) fn wrapped(longitude: f64) -> f64 {
     if longitude.abs() <= 180.0 { longitude } else { (longitude + 180.0).rem_euclid(360.0) - 180.0 }
 }
 
-pub(super) fn vector([longitude, latitude]: Angles) -> [f64; 3] {
-    let ((sin_longitude, cos_longitude), (sin, cos)) = (longitude.sin_cos(), latitude.sin_cos());
-    [cos * cos_longitude, cos * sin_longitude, sin]
-}
-
-fn angles([x, y, z]: [f64; 3]) -> Angles {
-    [y.atan2(x), z.atan2(x.hypot(y))]
-}
-
-/// The middle of the great-circle arc between two places.
-pub(super) fn halfway(a: Angles, b: Angles) -> Angles {
-    let (u, v) = (vector(a), vector(b));
-    let sum: [f64; 3] = std::array::from_fn(|axis| u[axis] + v[axis]);
-    if sum.iter().all(|part| part.abs() < 1e-9) {
-        // Any great circle joins antipodes; this one does not cross the edge of the map.
-        return [a[0].midpoint(b[0]), 0.0];
-    }
-    angles(sum)
+/// The middle of the great circle between two places.
+pub(super) fn halfway(a: Centred, b: Centred) -> Centred {
+    // Between antipodes, this great circle does not cross the edge of the map.
+    sphere::halfway(a, b).unwrap_or([a[0].midpoint(b[0]), 0.0])
 }
 
 /// The arc between two places, in two pieces if it crosses the meridian opposite the central one.
-pub(super) fn pieces(mut a: Angles, mut b: Angles) -> impl Iterator<Item = [Angles; 2]> {
+pub(super) fn pieces(mut a: Centred, mut b: Centred) -> impl Iterator<Item = [Centred; 2]> {
     // An arc reaches a pole along the meridian of its other end.
-    if a[1].abs() >= FRAC_PI_2 {
+    if a[1].abs() >= 90.0 {
         a[0] = b[0];
-    } else if b[1].abs() >= FRAC_PI_2 {
+    } else if b[1].abs() >= 90.0 {
         b[0] = a[0];
     }
-    if (a[0] - b[0]).abs() <= PI {
+    if !sphere::crosses_antimeridian(a[0], b[0]) {
         return [[a, b], [a, b]].into_iter().take(1);
     }
-    let (u, v) = (vector(a), vector(b));
-    let share = u[1] / (u[1] - v[1]);
-    let [_, latitude] = angles(std::array::from_fn(|axis| u[axis] + share * (v[axis] - u[axis])));
-    let edge = PI.copysign(a[0]);
-    [[a, [edge, latitude]], [[edge - TAU.copysign(edge), latitude], b]].into_iter().take(2)
+    let [_, latitude] = sphere::cut([a, b], |place| place[0], halfway);
+    let edge = 180f64.copysign(a[0]);
+    [[a, [edge, latitude]], [[-edge, latitude], b]].into_iter().take(2)
 }
 
 /// The least and the greatest value on each axis; zeros if there are no positions.
@@ -181,9 +167,9 @@ pub(super) fn bounds<const N: usize>(
 
 /// The angle in degrees from `centre` to the farthest position.
 fn reach(sets: &[&[Position]], centre: Position) -> f64 {
-    let centre = vector(centre.map(f64::to_radians));
+    let centre = unit_vector(centre);
     let [_, [chord_squared]] = bounds(sets, |position| {
-        let there = vector(position.map(f64::to_radians));
+        let there = unit_vector(position);
         [(0..3).map(|axis| (there[axis] - centre[axis]).powi(2)).sum()]
     });
     2.0 * (chord_squared.sqrt() / 2.0).min(1.0).asin().to_degrees()

@@ -1,12 +1,14 @@
 //! The picture of a sweep: the networks side by side, over the curves of what each stretch costs.
 
 use super::curve::{self, Curve};
+use super::input::{Map, Network};
 use super::page::{self, FOOT, Heading, MARGIN};
 use super::panel::{Finish, Panel};
+use super::picture::Picture;
 use super::scene::{Anchor, Rect};
 use super::style::{HEADING, NOTE};
 use super::view::{Extent, View};
-use super::{Map, Network, Picture, detail, font, network, words};
+use super::{detail, font, network, words};
 
 const WIDTH: f32 = 1440.0;
 const GAP: f32 = 14.0;
@@ -117,7 +119,7 @@ fn curves(map: &Map<'_>, networks: &[&Network]) -> [Curve; 2] {
     };
     let edges = Curve {
         title: "Edges",
-        names: networks.iter().map(|it| words::whole(it.edge_count())).collect(),
+        names: networks.iter().map(|it| words::grouped(it.edge_count())).collect(),
         values: networks.iter().map(|it| (it.stretch, it.edge_count() as f64)).collect(),
         floor: length.floor.and(networks.first()).map(|it| it.backbone.len() as f64),
     };

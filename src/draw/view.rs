@@ -1,10 +1,8 @@
 //! From positions to the page: what a map covers, and where its points and lines fall in its frame.
 
-use std::f64::consts::{FRAC_PI_2, PI};
-
-use super::projection::{self, Angles, EARTH_RADIUS, Projection};
+use super::input::{Position, Space};
+use super::projection::{self, Centred, EARTH_RADIUS, Projection};
 use super::scene::{Rect, Segment, Xy};
-use super::{Position, Space};
 
 /// The part of a plane, or of a projection of the globe, that a map must show.
 #[derive(Debug, Clone, Copy)]
@@ -18,7 +16,7 @@ impl Extent {
     pub(super) fn around(space: Space, sets: &[&[Position]]) -> Self {
         let projection = (space == Space::Globe).then(|| Projection::suiting(sets));
         if let Some(world @ Projection::EqualEarth { .. }) = projection {
-            let half_size = [world.project_angles([PI, 0.0])[0], world.project_angles([0.0, FRAC_PI_2])[1]];
+            let half_size = [world.project_centred([180.0, 0.0])[0], world.project_centred([0.0, 90.0])[1]];
             return Self { projection, centre: [0.0; 2], half_size };
         }
         let bulges = projection.map(|it| it.bulges(sets)).unwrap_or_default();
@@ -117,11 +115,11 @@ impl View {
         let Some(projection) = self.extent.projection else {
             return out.extend(self.clip(self.page(from), self.page(to)));
         };
-        for ends in projection::pieces(projection.angles(from), projection.angles(to)) {
+        for ends in projection::pieces(projection.centred(from), projection.centred(to)) {
             self.trace_arc(
                 projection,
                 ends,
-                ends.map(|end| self.page(projection.project_angles(end))),
+                ends.map(|end| self.page(projection.project_centred(end))),
                 0,
                 out,
             );
@@ -132,14 +130,14 @@ impl View {
     fn trace_arc(
         &self,
         on: Projection,
-        [a, b]: [Angles; 2],
+        [a, b]: [Centred; 2],
         [p, q]: [[f64; 2]; 2],
         depth: u32,
         out: &mut Vec<Segment>,
     ) {
         let chord = distance(p, q);
         // A long arc may curve like an S, with its middle on its chord, so only short ones are judged.
-        let short = (a[0] - b[0]).abs() + (a[1] - b[1]).abs() < 0.2;
+        let short = (a[0] - b[0]).abs() + (a[1] - b[1]).abs() < 0.2f64.to_degrees();
         if short && self.is_far(p, chord) {
             return;
         }
@@ -147,7 +145,7 @@ impl View {
             return out.extend(self.clip(p, q));
         }
         let middle = projection::halfway(a, b);
-        let m = self.page(on.project_angles(middle));
+        let m = self.page(on.project_centred(middle));
         if short && distance(m, [p[0].midpoint(q[0]), p[1].midpoint(q[1])]) < 0.15 {
             return out.extend(self.clip(p, q));
         }

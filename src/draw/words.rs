@@ -1,29 +1,12 @@
 //! Numbers as a caption gives them.
 
-use super::Space;
-
-/// `12,345`
-pub(super) fn whole(number: usize) -> String {
-    let digits = number.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
-}
-
-/// `1 edge`, `12,345 edges`
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{} {noun}{}", whole(number), if number == 1 { "" } else { "s" })
-}
+use super::input::Space;
+use crate::words::CAPTION;
+pub(super) use crate::words::{count, grouped};
 
 /// A positive number or zero, to three significant digits or to the unit.
 pub(super) fn figure(value: f64) -> String {
-    if value != 0.0 && !(1e-3..1e12).contains(&value) {
-        format!("{value:.2e}").replace(".00e", "e")
-    } else if value >= 100.0 || value == 0.0 {
-        whole(value.round() as usize)
-    } else {
-        let decimals = (2.0 - value.log10().floor()) as usize;
-        format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
-    }
+    CAPTION.number(value)
 }
 
 /// A stretch that the user gave, with all its digits.
@@ -36,8 +19,7 @@ pub(super) fn length(value: f64, space: Space) -> String {
     match space {
         Space::Plane { metres_per_unit: None } if value == 1.0 => "1 unit".to_owned(),
         Space::Plane { metres_per_unit: None } => format!("{} units", figure(value)),
-        _ if value >= 1000.0 => format!("{} km", figure(value / 1000.0)),
-        _ => format!("{} m", figure(value)),
+        _ => CAPTION.length(value, true),
     }
 }
 

@@ -85,6 +85,23 @@ impl Geometry {
         self.feature_starts.extend(other.feature_starts[1..].iter().map(|start| start + parts as u32));
     }
 
+    /// The given features, in that order; `None` gives one without a location.
+    pub(crate) fn take(&self, features: impl Iterator<Item = Option<usize>>) -> Self {
+        let (had_measures, always_multi) = (self.had_measures, self.always_multi);
+        let mut taken = Self { had_measures, always_multi, ..Self::new(self.shape) };
+        for feature in features {
+            for part in feature.map_or(0..0, |feature| span(&self.feature_starts, feature)) {
+                let vertices = span(&self.part_starts, part);
+                taken.push_part(&self.vertices[vertices.clone()]);
+                if let Some(height) = self.height(vertices.start) {
+                    taken.set_last_height(height);
+                }
+            }
+            taken.end_feature();
+        }
+        taken
+    }
+
     /// The parts of one feature.
     pub(crate) fn parts(&self, feature: usize) -> impl ExactSizeIterator<Item = &[[f64; 2]]> {
         span(&self.feature_starts, feature).map(|part| &self.vertices[span(&self.part_starts, part)])

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::console::Console;
-use super::words;
+use super::wording;
 use crate::failure::{Failure, Result};
 use crate::formats::PlainOutput;
 
@@ -80,5 +80,5 @@ fn package(path: &Path, overwrite: bool) -> Result<String> {
             .cure("end it in .zip for the plugin, or in .py for the Processing script"));
     };
     PlainOutput::plan(path, overwrite, &[])?.stage(bytes)?.commit()?;
-    Ok(format!("wrote {}; in QGIS, choose {next_step}", words::file(path, "standard output")))
+    Ok(format!("wrote {}; in QGIS, choose {next_step}", wording::file(path, "standard output")))
 }

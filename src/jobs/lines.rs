@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::console::Console;
-use super::options::Distance;
-use super::points::{OTHER_PLANE, Points};
+use super::monitor::Monitor;
+use super::points::{CHECK_SYSTEMS, Points};
+use super::settings::Distance;
 use super::source::Source;
-use super::words;
 use crate::crs::{self, Crs, Reprojection, Space, Xy};
-use crate::failure::{Failure, Result};
-use crate::{Error, Link, Network};
+use crate::failure::{Cure, Failure, Result, Warning};
+use crate::spanner::{Error, Link, Network};
+use crate::words;
 
 /// Where a line came from.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -31,11 +31,11 @@ pub(super) struct Lines {
 
 impl Lines {
     /// Gathers the layers' lines in one CRS.
-    pub(super) fn new(sources: Vec<Source>, crs: Option<Crs>, console: &Console) -> Result<Self> {
+    pub(super) fn new(sources: Vec<Source>, crs: Option<Crs>, monitor: &dyn Monitor) -> Result<Self> {
         let (mut origins, mut vertices, mut starts) = (Vec::new(), Vec::new(), vec![0]);
         for (index, source) in sources.iter().enumerate() {
             let (lines, features) = crs::rejoin(source.crs.as_ref(), &source.layer.geometry);
-            let way = console
+            let reprojection = monitor
                 .warned(|warnings| {
                     Reprojection::new(source.crs.as_ref(), crs.as_ref(), lines.vertices(), warnings)
                 })
@@ -45,12 +45,12 @@ impl Lines {
                 (0..geometry.len()).find(|&feature| geometry.parts(feature).any(|part| part.len() < 2))
             {
                 let name = &source.name;
-                console.warn(format!(
+                monitor.warn(Warning::new(format!(
                     "{name}: skipped lines of a single vertex (the first is feature {})",
                     feature + 1
-                ));
+                )));
             }
-            vertices.extend(way.forward(lines.vertices().to_vec()));
+            vertices.extend(reprojection.forward(lines.vertices().to_vec()));
             for (line, feature) in features.into_iter().enumerate() {
                 starts.push(starts[origins.len()] + lines.parts(line).map(<[Xy]>::len).sum::<usize>());
                 origins.push(Origin { source: index, feature });
@@ -63,7 +63,7 @@ impl Lines {
                 .cure("give a layer of LineStrings, or choose another layer of this file"));
         }
         let name = lines.crs.as_ref().map(Crs::to_string).unwrap_or_default();
-        lines.all_placed(&lines.vertices, &name, "check that the layers' coordinate systems are right")?;
+        lines.all_placed(&lines.vertices, &name, CHECK_SYSTEMS)?;
         Ok(lines)
     }
 
@@ -85,16 +85,25 @@ impl Lines {
     /// The vertices as the engine takes them.
     pub(super) fn project(&self, space: &Space) -> Result<Vec<Xy>> {
         let working = space.project(&self.vertices);
-        self.all_placed(&working, &space.name(), OTHER_PLANE)?;
+        self.all_placed(&working, &space.name(), Cure::ChoosePlane)?;
         Ok(working)
     }
 
     pub(super) fn network(&self, working: &[Xy], space: &Space, snap: Option<Distance>) -> Result<Network> {
         let network = Network::new(self.split(working));
-        Ok(match snap {
-            Some(distance) => network.snap(distance.in_space(space)?),
-            None => network,
-        })
+        let Some(snap @ (Distance::Metres(distance) | Distance::Bare(distance))) = snap else {
+            return Ok(network);
+        };
+        match (space.scales(&working[..1]), snap) {
+            (Some(scales), _) => Ok(network.snap(distance / scales[0].least)),
+            (None, Distance::Bare(_)) => Ok(network.snap(distance)),
+            (None, Distance::Metres(_)) => {
+                Err(Failure::new("the snap distance has a unit, but that of the coordinates is unknown")
+                    .in_file(self.name())
+                    .cure(Cure::UseBareSnap)
+                    .or_cure(Cure::AssignCrs))
+            }
+        }
     }
 
     /// Where links meet the network, in its CRS. A foot on a vertex has that vertex's very
@@ -120,7 +129,7 @@ impl Lines {
         working: &[Xy],
         links: &[Link],
         lengths: &[f64],
-        console: &Console,
+        monitor: &dyn Monitor,
     ) {
         if links.is_empty() {
             return;
@@ -132,14 +141,14 @@ impl Lines {
         let far = (width / 10.0).min(10.0 * total / self.origins.len() as f64);
         let strays = || links.iter().zip(lengths).filter(|(link, _)| link.length() > far);
         if let Some((link, &length)) = strays().max_by(|a, b| a.1.total_cmp(b.1)) {
-            console.warn(format!(
+            monitor.warn(Warning::new(format!(
                 "{}: {} far from the network; the farthest, feature {}, is {} off, and its straight \
                  link counts in every trip",
                 points.source.name,
                 words::count(strays().count(), "point"),
                 points.rows[link.point()] + 1,
-                words::length(length, points.space.is_on_globe()),
-            ));
+                words::MESSAGE.length(length, points.space.is_on_globe()),
+            )));
         }
     }
 
@@ -158,8 +167,8 @@ impl Lines {
         }
     }
 
-    fn all_placed(&self, converted: &[Xy], target: &str, cure: &str) -> Result<()> {
-        let Some(vertex) = crs::first_lost(converted) else { return Ok(()) };
+    fn all_placed(&self, converted: &[Xy], target: &str, cure: impl Into<Cure>) -> Result<()> {
+        let Some(vertex) = crs::first_unplaced(converted) else { return Ok(()) };
         let line = self.starts.partition_point(|&start| start <= vertex) - 1;
         Err(self.fault(line, format!("a vertex of this line has no place in {target}")).cure(cure))
     }

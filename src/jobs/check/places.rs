@@ -1,18 +1,18 @@
 //! The places between which trips count, and what they are called.
 
-use crate::cli::console::Console;
-use crate::cli::lines::{Lines, Origin};
-use crate::cli::points::Points;
-use crate::cli::source::{self, Source};
-use crate::crs::{Crs, Space, Wish, Xy};
+use crate::crs::{Crs, MetricRequest, Space, Xy};
 use crate::failure::Result;
+use crate::jobs::lines::{Lines, Origin};
+use crate::jobs::monitor::Monitor;
+use crate::jobs::points::Points;
+use crate::jobs::source::{self, Source};
 use crate::layer::{Value, Values};
 
 /// The fields of a line that name its two ends.
-pub(super) const END_FIELDS: [&str; 2] = ["from_id", "to_id"];
+pub(crate) const END_FIELDS: [&str; 2] = ["from_id", "to_id"];
 
 pub(super) enum Places {
-    /// Those of `--points`, with an id for each feature.
+    /// A layer of points, with an id for each feature.
     Points { points: Box<Points>, ids: Values },
     /// The start and the end of each line in turn, with ids for the features of each layer.
     Ends { space: Space, ends: Vec<Xy>, ids: Vec<Values>, by_line: bool },
@@ -24,21 +24,27 @@ impl Places {
     pub(super) fn new(
         points: Option<Source>,
         lines: &Lines,
-        wish: &Wish,
+        metric: &MetricRequest,
         id_field: Option<&str>,
-        console: &Console,
+        monitor: &dyn Monitor,
     ) -> Result<Self> {
         if let Some(source) = points {
-            let ids = source.ids(id_field, console)?;
+            let ids = source.ids(id_field, monitor)?;
             return Ok(Self::Points {
-                points: Box::new(Points::new(source, lines.crs.as_ref(), wish, console)?),
+                points: Box::new(Points::on_network(
+                    source,
+                    lines.crs.as_ref(),
+                    &lines.vertices,
+                    metric,
+                    monitor,
+                )?),
                 ids,
             });
         }
-        let ids = lines.sources.iter().map(|source| source.ids(id_field, console)).collect::<Result<_>>()?;
+        let ids = lines.sources.iter().map(|source| source.ids(id_field, monitor)).collect::<Result<_>>()?;
         let ends = lines.ends();
-        let space = console
-            .warned(|warnings| Space::choose(lines.crs.as_ref(), wish, &ends, warnings))
+        let space = monitor
+            .warned(|warnings| Space::choose(lines.crs.as_ref(), metric, &ends, &lines.vertices, warnings))
             .map_err(|failure| failure.in_file(lines.name()))?;
         Ok(Self::Ends { space, ends, ids, by_line: id_field.is_some() })
     }
@@ -71,8 +77,8 @@ impl Places {
     }
 
     /// From the network's CRS to that of the places.
-    pub(super) fn adopt(&self, spots: &[Xy]) -> Vec<Xy> {
-        self.points().map_or_else(|| spots.to_vec(), |points| points.way.backward(spots))
+    pub(super) fn in_own_crs(&self, spots: &[Xy]) -> Vec<Xy> {
+        self.points().map_or_else(|| spots.to_vec(), |points| points.reprojection.backward(spots))
     }
 
     /// The ids of some places, as one column.

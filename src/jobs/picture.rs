@@ -1,10 +1,12 @@
 //! Turns layers and results into what `draw` takes.
 
-use super::points::{Measured, Points};
+use super::measured::Measured;
+use super::points::Points;
+use super::settings::Label;
 use super::source::{self, Source};
-use crate::crs::{Crs, Xy};
+use crate::crs::{self, Crs, Xy};
 use crate::draw;
-use crate::failure::Result;
+use crate::failure::{FieldSetting, Result};
 use crate::layer::{Column, Values};
 
 /// How a CRS's coordinates are shown: as they are where that has north up and shapes true, else from
@@ -30,16 +32,16 @@ impl<'a> View<'a> {
     }
 }
 
-/// The field whose values name the points in a picture: `--label`, else `--id-field`, else one called name.
+/// The field whose values name the points in a picture.
 pub(super) fn label_field<'a>(
     source: &'a Source,
-    label: Option<&str>,
+    label: &Label,
     id_field: Option<&str>,
 ) -> Result<Option<&'a Column>> {
     match label {
-        Some("none") => Ok(None),
-        Some(name) => source.field(name, "--label").map(Some),
-        None => {
+        Label::None => Ok(None),
+        Label::Field(name) => source.field(name, FieldSetting::Label).map(Some),
+        Label::Auto => {
             let name = || source.find("name").filter(|field| matches!(field.values, Values::Text(_)));
             Ok(id_field.and_then(|name| source.find(name)).or_else(name))
         }
@@ -80,13 +82,13 @@ pub(super) fn network(measured: &Measured, stretch: f64) -> draw::Network {
         stretch,
         backbone: edges(true),
         shortcuts: edges(false),
-        length: measured.total_length,
-        mst_length: measured.mst_length,
+        length: measured.totals.total,
+        mst_length: measured.totals.mst,
         ..draw::Network::default()
     }
 }
 
 /// The vertices of a line that have a place in the picture.
 pub(super) fn finite(line: &[Xy]) -> impl Iterator<Item = Xy> {
-    line.iter().copied().filter(|[x, y]| x.is_finite() && y.is_finite())
+    line.iter().copied().filter(|&vertex| crs::is_finite(vertex))
 }

@@ -1,0 +1,244 @@
+//! `geospanner build`: points in, the spanner out.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Instant;
+
+use clap::{Args, ValueEnum};
+
+use super::console::Console;
+use super::inputs::Reader;
+use super::options::{self, Measuring, Reading};
+use super::outputs::{self, LayerOutput, Outputs, PictureOutput};
+use super::wording;
+use crate::draw::Encoding;
+use crate::failure::{Result, Role};
+use crate::formats::{Format, PlainOutput};
+use crate::jobs::build::{self, Settings, Summary};
+use crate::jobs::{Distance, Stretch};
+use crate::spanner::Algorithm;
+use crate::words;
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// The points: GeoJSON, shapefile, GeoPackage, FlatGeobuf, CSV, TSPLIB or x y text; - is standard input
+    input: PathBuf,
+
+    /// The layer of lines or the picture to write, in the format of its extension; - is standard output
+    #[arg(default_value = "-")]
+    output: PathBuf,
+
+    /// No trip through the network is longer than T times the straight distance; above 1
+    #[arg(short = 't', long, value_name = "T", default_value = "2")]
+    #[arg(allow_negative_numbers = true)]
+    stretch: Stretch,
+
+    /// Start from this layer of lines, and write only what must be added
+    #[arg(long, value_name = "NETWORK")]
+    existing: Option<PathBuf>,
+
+    /// The layer to read from the --existing file, if it has several
+    #[arg(long, value_name = "NAME", requires = "existing")]
+    existing_layer: Option<String>,
+
+    /// Also join the end of an existing line to any line this near on the ground, as 2m
+    #[arg(long, value_name = "DISTANCE", requires = "existing")]
+    snap: Option<Distance>,
+
+    /// How to build
+    #[arg(long, default_value = "auto")]
+    algorithm: AlgorithmChoice,
+
+    /// The output's format: geojson, geojsonseq, shp, gpkg, fgb, csv, tsv, svg or png
+    #[arg(short, long, help_heading = "Writing")]
+    format: Option<OutputFormat>,
+
+    /// Replace outputs that exist
+    #[arg(long, help_heading = "Writing")]
+    overwrite: bool,
+
+    /// The name of the output layer [default: that of its file]
+    #[arg(long, value_name = "NAME", help_heading = "Writing")]
+    output_layer: Option<String>,
+
+    /// Reproject the output to this coordinate system
+    #[arg(long, value_name = "CRS", help_heading = "Writing")]
+    output_crs: Option<String>,
+
+    /// The field for from_id and to_id [default: the format's own id, else the record number]
+    #[arg(long, value_name = "NAME", help_heading = "Writing")]
+    id_field: Option<String>,
+
+    /// Fields to carry over to each edge, as from_NAME and to_NAME
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', help_heading = "Writing")]
+    fields: Vec<String>,
+
+    /// Give every edge two vertices: no great circles, no cut at 180°
+    #[arg(long, help_heading = "Writing")]
+    straight: bool,
+
+    /// Also write every input point, with its node_id and degree
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    nodes: Option<PathBuf>,
+
+    /// Also write counts, lengths and times as JSON
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    summary: Option<PathBuf>,
+
+    /// Also draw the network, as .svg or .png
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    picture: Option<PathBuf>,
+
+    /// The field that names points in a picture, or "none" [default: --id-field, else a field called name]
+    #[arg(long, value_name = "NAME", help_heading = "Writing")]
+    label: Option<String>,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    measuring: Measuring,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum AlgorithmChoice {
+    /// The greedy spanner, by the fastest method
+    Auto,
+    /// The same edges by well-separated pairs alone: a baseline
+    Wspd,
+    /// The same edges by trying all pairs: the definition, for small inputs
+    Naive,
+    /// The Θ-graph: the same bound on detours, with far more edges
+    Theta,
+}
+
+impl From<AlgorithmChoice> for Algorithm {
+    fn from(choice: AlgorithmChoice) -> Self {
+        match choice {
+            AlgorithmChoice::Auto => Self::Auto,
+            AlgorithmChoice::Wspd => Self::Wspd,
+            AlgorithmChoice::Naive => Self::Naive,
+            AlgorithmChoice::Theta => Self::Theta,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum OutputFormat {
+    Layer(Format),
+    Picture(Encoding),
+}
+
+impl FromStr for OutputFormat {
+    type Err = String;
+
+    fn from_str(name: &str) -> std::result::Result<Self, String> {
+        match Encoding::named(name) {
+            Some(encoding) => Ok(Self::Picture(encoding)),
+            None => {
+                name.parse().map(Self::Layer).map_err(|error| format!("{error}; or svg or png for a picture"))
+            }
+        }
+    }
+}
+
+/// The files that the arguments ask for.
+struct Files {
+    edges: Option<LayerOutput>,
+    nodes: Option<LayerOutput>,
+    pictures: Vec<PictureOutput>,
+    summary: Option<PlainOutput>,
+}
+
+pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
+    let started = Instant::now();
+    let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs, &arguments.output_crs];
+    let layers = [arguments.input.as_path()].into_iter().chain(arguments.existing.as_deref());
+    let mut outputs = Outputs::new(layers.chain(options::crs_files(systems)), arguments.overwrite, console);
+    let files = plan(arguments, &mut outputs)?;
+    let settings = settings(arguments, &files)?;
+
+    console.stage("read", 0.0..0.15);
+    let reader = Reader::new(&arguments.reading, console);
+    let points = reader.main_points(&arguments.input, settings.fields_used())?;
+    let read_existing =
+        |path| reader.further_lines(path, arguments.existing_layer.as_deref(), Role::Existing);
+    let existing = arguments.existing.as_deref().map(read_existing).transpose()?;
+
+    console.stage("build", 0.15..0.85);
+    let built = build::run(points, existing, &settings, console)?;
+
+    outputs.begin(0.85);
+    if let Some(picture) = built.picture {
+        files.pictures.into_iter().try_for_each(|file| outputs.stage_picture(file, &picture))?;
+    }
+    for (file, layer) in [files.nodes.zip(built.nodes), files.edges.zip(built.edges)].into_iter().flatten() {
+        outputs.stage_layer(file, layer.content, layer.crs.as_ref())?;
+    }
+    let summary = wording::with_seconds(built.summary.to_json(), started, "build", built.engine_time);
+    outputs.commit(files.summary, &summary)?;
+    console.close(describe(&built.summary, arguments, started), &summary);
+    Ok(())
+}
+
+fn plan(arguments: &Arguments, outputs: &mut Outputs) -> Result<Files> {
+    let mut files = Files { edges: None, nodes: None, pictures: Vec::new(), summary: None };
+    let path = &arguments.output;
+    let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
+    let name = name.as_deref().unwrap_or("spanner");
+    match arguments.format.or_else(|| outputs::picture_encoding(path).map(OutputFormat::Picture)) {
+        Some(OutputFormat::Picture(encoding)) => {
+            files.pictures.push(outputs.plan_picture(path, Some(encoding))?)
+        }
+        Some(OutputFormat::Layer(format)) => {
+            files.edges = Some(outputs.plan_lines(path, Some(format), name)?)
+        }
+        None => files.edges = Some(outputs.plan_lines(path, None, name)?),
+    }
+    if let Some(path) = &arguments.nodes {
+        let own_name = outputs::stem(path).filter(|_| path.file_name() != arguments.output.file_name());
+        files.nodes = Some(outputs.plan_layer(path, None, own_name.as_deref().unwrap_or("nodes"))?);
+    }
+    if let Some(path) = &arguments.picture {
+        files.pictures.push(outputs.plan_picture(path, None)?);
+    }
+    files.summary = arguments.summary.as_deref().map(|path| outputs.plan_plain(path)).transpose()?;
+    Ok(files)
+}
+
+fn settings(arguments: &Arguments, files: &Files) -> Result<Settings> {
+    Ok(Settings {
+        output_crs: options::output_crs(arguments.output_crs.as_deref())?,
+        metric: arguments.measuring.request()?,
+        input: arguments.reading.settings()?,
+        stretch: arguments.stretch,
+        algorithm: arguments.algorithm.into(),
+        snap: arguments.snap,
+        id_field: arguments.id_field.clone(),
+        fields: options::names(&arguments.fields),
+        straight: arguments.straight,
+        label: options::label(arguments.label.as_deref()),
+        wants_edges: files.edges.is_some(),
+        wants_nodes: files.nodes.is_some(),
+        wants_picture: !files.pictures.is_empty(),
+    })
+}
+
+fn describe(summary: &Summary, arguments: &Arguments, started: Instant) -> String {
+    let (made, over_mst) = match summary.links {
+        Some(links) => {
+            (format!("{} and {}", words::count(summary.edges, "new edge"), words::count(links, "link")), None)
+        }
+        None => (words::count(summary.edges, "edge"), summary.lengths.over_mst()),
+    };
+    format!(
+        "{}, {made} at stretch {}, length {}{}\n{}; wrote {} in {}",
+        wording::points(summary.points),
+        summary.stretch,
+        words::MESSAGE.length(summary.lengths.total, summary.surface.in_metres),
+        over_mst.map(|ratio| format!(" ({ratio:.2} times the minimum spanning tree)")).unwrap_or_default(),
+        wording::surface(&summary.surface),
+        wording::file(&arguments.output, "standard output"),
+        wording::time_since(started),
+    )
+}

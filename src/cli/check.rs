@@ -1,0 +1,152 @@
+//! `geospanner check`: the largest detour in a network.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::console::Console;
+use super::inputs::Reader;
+use super::options::{self, Measuring, Reading};
+use super::outputs::{self, Outputs};
+use super::{check_report, wording};
+use crate::failure::Result;
+use crate::formats::Format;
+use crate::jobs::check::{self, Settings, Verdict};
+use crate::jobs::{Distance, StretchLimit};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The lines, which join where they share a vertex; several files make one network; - is standard input
+    #[arg(value_name = "NETWORK", required = true)]
+    networks: Vec<PathBuf>,
+
+    /// Exit with status 3 if a trip is longer than T times the straight distance
+    #[arg(short = 't', long, value_name = "T")]
+    #[arg(allow_negative_numbers = true)]
+    stretch: Option<StretchLimit>,
+
+    /// The places between which trips count, each linked to the nearest spot on the network
+    /// [default: the ends of the lines]
+    #[arg(long, value_name = "FILE")]
+    points: Option<PathBuf>,
+
+    /// The layer to read from the --points file, if it has several
+    #[arg(long, value_name = "NAME", requires = "points")]
+    points_layer: Option<String>,
+
+    /// Also join the end of a line to any line this near on the ground, as 2m
+    #[arg(long, value_name = "DISTANCE")]
+    snap: Option<Distance>,
+
+    /// Write each place's worst pair above T as a line, worst first
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    violations: Option<PathBuf>,
+
+    /// The format of --violations: geojson, geojsonseq, shp, gpkg, fgb, csv or tsv
+    #[arg(short, long, requires = "violations", help_heading = "Writing")]
+    format: Option<Format>,
+
+    /// Replace outputs that exist
+    #[arg(long, help_heading = "Writing")]
+    overwrite: bool,
+
+    /// The name of the --violations layer [default: that of its file]
+    #[arg(long, value_name = "NAME", requires = "violations", help_heading = "Writing")]
+    output_layer: Option<String>,
+
+    /// Reproject --violations to this coordinate system
+    #[arg(long, value_name = "CRS", requires = "violations", help_heading = "Writing")]
+    output_crs: Option<String>,
+
+    /// Give every violation two vertices: no great circles, no cut at 180°
+    #[arg(long, help_heading = "Writing")]
+    straight: bool,
+
+    /// The field that names the points, or without --points the lines
+    #[arg(long, value_name = "NAME", help_heading = "Writing")]
+    id_field: Option<String>,
+
+    /// Also write the result as JSON
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    summary: Option<PathBuf>,
+
+    /// Also draw the network with the worst detour and its route, as .svg or .png
+    #[arg(long, value_name = "FILE", help_heading = "Writing")]
+    picture: Option<PathBuf>,
+
+    /// The field that names the points in a picture, or "none" [default: --id-field, else a field called name]
+    #[arg(long, value_name = "NAME", requires = "points", help_heading = "Writing")]
+    label: Option<String>,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    measuring: Measuring,
+}
+
+/// Gives a verdict if there is a stretch to test against.
+pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Verdict>> {
+    let started = Instant::now();
+    let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs, &arguments.output_crs];
+    let layers = arguments.networks.iter().chain(&arguments.points).map(PathBuf::as_path);
+    let mut outputs = Outputs::new(layers.chain(options::crs_files(systems)), arguments.overwrite, console);
+    let plan_violations = |path| {
+        let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
+        outputs.plan_lines(path, arguments.format, name.as_deref().unwrap_or("violations"))
+    };
+    let violations_file = arguments.violations.as_deref().map(plan_violations).transpose()?;
+    let picture_file =
+        arguments.picture.as_deref().map(|path| outputs.plan_picture(path, None)).transpose()?;
+    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_plain(path)).transpose()?;
+    let settings = settings(arguments)?;
+
+    console.stage("read", 0.0..0.25);
+    let (reader, has_points) = (Reader::new(&arguments.reading, console), arguments.points.is_some());
+    let networks = reader.networks(&arguments.networks, settings.uses_line_fields(has_points), has_points)?;
+    let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref());
+    let points = arguments.points.as_deref().map(read_points).transpose()?;
+
+    console.stage("check", 0.25..0.95);
+    let checked = check::run(networks, points, &settings, console)?;
+
+    outputs.begin(0.95);
+    if let Some((file, picture)) = picture_file.zip(checked.picture) {
+        outputs.stage_picture(file, &picture)?;
+    }
+    if let Some((file, layer)) = violations_file.zip(checked.violations) {
+        outputs.stage_layer(file, layer.content, layer.crs.as_ref())?;
+    }
+    let summary = wording::with_seconds(checked.summary.to_json(), started, "check", checked.engine_time);
+    let report = check_report::Report::new(&checked.summary, arguments.snap.is_some());
+    let closing = check_report::closing(&checked.summary, started);
+    let is_printed = !outputs.use_standard_output();
+    if is_printed {
+        outputs::print(&report.in_words(), console)?;
+    }
+    outputs.commit(summary_file, &summary)?;
+    if is_printed && !console.is_json() {
+        console.close(closing, &summary);
+    } else {
+        console.close_with_cures(
+            format!("{}\n{closing}", report.in_words()),
+            &report.typed(&closing),
+            &summary,
+        );
+    }
+    Ok(checked.summary.verdict())
+}
+
+fn settings(arguments: &Arguments) -> Result<Settings> {
+    Ok(Settings {
+        output_crs: options::output_crs(arguments.output_crs.as_deref())?,
+        metric: arguments.measuring.request()?,
+        input: arguments.reading.settings()?,
+        limit: arguments.stretch,
+        snap: arguments.snap,
+        id_field: arguments.id_field.clone(),
+        straight: arguments.straight,
+        label: options::label(arguments.label.as_deref()),
+        wants_violations: arguments.violations.is_some(),
+        wants_picture: arguments.picture.is_some(),
+    })
+}

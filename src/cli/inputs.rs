@@ -1,0 +1,78 @@
+//! Reading the files of one run, each with the options that are about it.
+
+use std::path::{Path, PathBuf};
+
+use super::console::Console;
+use super::options::Reading;
+use super::wording;
+use crate::failure::{Result, Role};
+use crate::formats::{self, Format, ReadOptions};
+use crate::jobs::Input;
+use crate::jobs::check::END_FIELDS;
+use crate::layer::Shape;
+
+pub(super) struct Reader<'a> {
+    options: &'a Reading,
+    console: &'a Console,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(options: &'a Reading, console: &'a Console) -> Self {
+        Self { options, console }
+    }
+
+    /// The points that a command is about, with these fields or else all.
+    pub(super) fn main_points(&self, path: &Path, fields: Option<Vec<String>>) -> Result<Input> {
+        self.read(path, Shape::Point, ReadOptions { fields, ..self.options.main() }, Role::Main, true)
+    }
+
+    pub(super) fn further_points(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
+        self.read(path, Shape::Point, self.options.further(layer), Role::Points, true)
+    }
+
+    /// Lines without their fields.
+    pub(super) fn further_lines(&self, path: &Path, layer: Option<&str>, role: Role) -> Result<Input> {
+        let options = ReadOptions { fields: Some(Vec::new()), ..self.options.further(layer) };
+        self.read(path, Shape::Line, options, role, false)
+    }
+
+    /// The networks to check, with all their fields or only those that name the ends of lines.
+    pub(super) fn networks(
+        &self,
+        paths: &[PathBuf],
+        all_fields: bool,
+        has_points: bool,
+    ) -> Result<Vec<Input>> {
+        let read = |(index, path): (usize, &PathBuf)| {
+            let (options, role) = match index {
+                0 => (self.options.main(), Role::Main),
+                _ => (self.options.further(None), Role::FurtherNetwork),
+            };
+            let options =
+                ReadOptions { fields: (!all_fields).then(Vec::new), optional_fields: &END_FIELDS, ..options };
+            self.read(path, Shape::Line, options, role, !has_points)
+        };
+        paths.iter().enumerate().map(read).collect()
+    }
+
+    /// `can_swap` is whether `--swap-xy` is about this file.
+    fn read(
+        &self,
+        path: &Path,
+        shape: Shape,
+        options: ReadOptions,
+        role: Role,
+        can_swap: bool,
+    ) -> Result<Input> {
+        let options = ReadOptions { swap_xy: can_swap && self.options.swap_xy, ..options };
+        let read = self.console.warned(|warnings| formats::read(path, shape, &options, warnings));
+        let layer = read.map_err(|failure| failure.about(role))?;
+        Ok(Input {
+            name: wording::file(path, "standard input"),
+            layer,
+            role,
+            is_meant_as_plane: options.format.or(Format::of_path(path)) == Some(Format::Tsplib),
+            can_swap: can_swap && !options.swap_xy,
+        })
+    }
+}

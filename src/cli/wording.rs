@@ -1,0 +1,46 @@
+//! The parts that the closing summaries of several commands share.
+
+use std::ops::Range;
+use std::path::Path;
+use std::time::Instant;
+
+use serde_json::{Value, json};
+
+use crate::jobs::{PointCounts, Surface};
+use crate::words;
+
+/// A file as messages name it; `stream` is what `-` stands for.
+pub(super) fn file(path: &Path, stream: &str) -> String {
+    if path == Path::new("-") { stream.to_owned() } else { path.display().to_string() }
+}
+
+pub(super) fn points(counts: PointCounts) -> String {
+    let mut text = words::count(counts.distinct, "point");
+    if counts.duplicates > 0 {
+        text += &format!(" ({} merged)", words::count(counts.duplicates, "duplicate"));
+    }
+    text
+}
+
+pub(super) fn surface(surface: &Surface) -> String {
+    let distortion = format!(" (distortion {:.4})", surface.distortion);
+    format!("measured on {}{}", surface.name, if surface.in_metres { &distortion } else { "" })
+}
+
+pub(super) fn time_since(started: Instant) -> String {
+    format!("{:.2} s", started.elapsed().as_secs_f64())
+}
+
+/// Adds to a summary the time before the engine's work, that of the work under the name `stage`, and the
+/// time since.
+pub(super) fn with_seconds(
+    mut summary: Value,
+    started: Instant,
+    stage: &str,
+    engine: Range<Instant>,
+) -> Value {
+    let [read, work, write] = [engine.start - started, engine.end - engine.start, engine.end.elapsed()]
+        .map(|time| time.as_secs_f64());
+    summary["seconds"] = json!({"read": read, stage: work, "write": write});
+    summary
+}

@@ -1,0 +1,157 @@
+//! Coordinates that are missing, impossible, or unlikely to mean what they seem to.
+
+use super::monitor::Monitor;
+use super::source::Source;
+use crate::crs::{self, Crs, Xy};
+use crate::failure::{Cure, Failure, Result, Warning};
+use crate::words;
+
+pub(super) fn warn_of_missing_locations(source: &Source, monitor: &dyn Monitor) {
+    let mut features = source.unlocated();
+    let Some(first) = features.next() else { return };
+    let count = 1 + features.count();
+    let (features, which) = (words::count(count, "feature"), if count == 1 { "" } else { "the first is " });
+    let cause = format!("skipped {features} without a location ({which}feature {})", first + 1);
+    monitor.warn(Warning::new(cause).in_file(&source.name));
+}
+
+/// Features with a vertex that is nowhere on Earth in their CRS fail the job, or with `skip` lose their
+/// location. If that is all of them, the CRS is at fault, and they always fail it.
+pub(super) fn refuse_or_skip_impossible(
+    source: &mut Source,
+    skip: bool,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    let Some(crs) = &source.crs else { return Ok(()) };
+    let (geometry, points) = (&source.layer.geometry, source.vertices());
+    if !skip && crs.seems_to_hold(points) {
+        return Ok(());
+    }
+    let vertices = crs.impossible(points);
+    let Some(&first) = vertices.first() else { return Ok(()) };
+    let mut features: Vec<_> = vertices.iter().map(|&vertex| geometry.feature_of(vertex)).collect();
+    features.dedup();
+
+    let is_any_left = features.len() + source.skipped() < geometry.len();
+    let rows = format!("{} of {}", words::count(features.len(), "row"), words::grouped(geometry.len()));
+    let (are, which) = if features.len() == 1 { ("is", "") } else { ("are", "the first ") };
+    let fault =
+        if crs.is_geographic() { "out of range for longitude and latitude" } else { "nowhere on Earth" };
+    let [x, y] = points[first];
+    let cause = format!("{rows} {are} {fault} in {crs}, {which}at ({x:?}, {y:?})");
+    let likely = likely_cure(source, crs);
+    if !(skip && is_any_left) {
+        let others =
+            [is_any_left.then_some(Cure::SkipInvalid), Some(Cure::AssignCrs), Some(Cure::AssignNoCrs)];
+        let cures = likely.into_iter().chain(others.into_iter().flatten());
+        return Err(cures.fold(source.fault(first, cause), Failure::or_cure));
+    }
+    let warning = source.fault(first, format!("{cause}, and {are} skipped"));
+    monitor.warn(likely.into_iter().fold(warning, Warning::or_cure));
+    let kept =
+        (0..geometry.len()).map(|feature| features.binary_search(&feature).is_err().then_some(feature));
+    source.layer.geometry = geometry.take(kept);
+    Ok(())
+}
+
+/// The cure, if there is one, after which every point of the layer would be on Earth.
+fn likely_cure(source: &Source, crs: &Crs) -> Option<Cure> {
+    let holds = |change: fn(Xy) -> Xy| {
+        crs.seems_to_hold(&source.vertices().iter().copied().map(change).collect::<Vec<_>>())
+    };
+    if holds(|[x, y]| [y, x]) {
+        let first = if crs.is_geographic() { "longitude" } else { "easting" };
+        return Some(swap(source, format!("if x and y are swapped ({first} comes first)")));
+    }
+    (crs.is_geographic() && holds(|[x, y]| [x - 180.0, y])).then_some(Cure::WrapLongitudes)
+}
+
+fn swap(source: &Source, condition: String) -> Cure {
+    if source.can_swap { Cure::SwapXy } else { Cure::from("exchange them") }.when(condition)
+}
+
+/// Warns of a layer that is taken to be in a plane although all its values could be degrees.
+pub(super) fn warn_of_degrees(source: &Source, monitor: &dyn Monitor) {
+    let taken = match &source.crs {
+        None if !source.is_meant_as_plane => "plain x and y, as no coordinate system is given".to_owned(),
+        Some(crs) if crs.is_on_globe() && !crs.is_geographic() => crs.to_string(),
+        _ => return,
+    };
+    let Some([low, high]) = bounds_without_placeholders(source) else { return };
+    let fits = |axis: usize, least: f64, most: f64| low[axis] >= least - 1e-6 && high[axis] <= most + 1e-6;
+    let is_longitude_first = fits(0, -180.0, 180.0) && fits(1, -90.0, 90.0);
+    let is_latitude_first = fits(0, -90.0, 90.0) && fits(1, -180.0, 180.0);
+    let runs_to_360 = fits(0, 0.0, 360.0) && fits(1, -90.0, 90.0);
+    // Drawings and generated points start at the origin. Places on Earth hardly ever do, as it lies at sea.
+    let starts_at_origin = (0..2).all(|axis| low[axis].abs() <= (high[axis] - low[axis]) / 10.0);
+    if !(is_longitude_first || is_latitude_first || runs_to_360) || (starts_at_origin && source.crs.is_none())
+    {
+        return;
+    }
+    let mut warning = Warning::new(format!("the coordinates look like degrees, but are taken as {taken}"))
+        .in_file(&source.name)
+        .about(source.role)
+        .cure(if is_longitude_first || is_latitude_first {
+            Cure::AssignWgs84.when("if they are longitude and latitude")
+        } else {
+            Cure::WrapLongitudes
+        });
+    if is_latitude_first {
+        warning = warning.or_cure(swap(source, "if the latitude comes first".to_owned()));
+    }
+    monitor.warn(warning);
+}
+
+/// Warns of points that are far from all others, at a position that tables use for "not known".
+pub(super) fn warn_of_placeholders(source: &Source, monitor: &dyn Monitor) {
+    let points = source.vertices();
+    let mut tried = Vec::new();
+    for (first, &point @ [x, y]) in points.iter().enumerate().filter(|(_, point)| is_placeholder(**point)) {
+        if tried.contains(&point) {
+            continue;
+        }
+        tried.push(point);
+        if is_far_from_all_others(point, source) {
+            let feature = source.layer.geometry.feature_of(first) + 1;
+            let which = match points.iter().filter(|&&other| other == point).count() {
+                1 => format!("feature {feature} is"),
+                count => format!("feature {feature} and {} more are", words::grouped(count - 1)),
+            };
+            let warning = Warning::new(format!("{which} at ({x}, {y}), far from all others"));
+            let cure = "if that stands for an unknown position, empty the coordinates there";
+            monitor.warn(warning.in_file(&source.name).cure(cure));
+        }
+    }
+}
+
+/// Both coordinates are 0, or -1, or the same run of nines such as -999.
+fn is_placeholder([x, y]: Xy) -> bool {
+    const NINES: [f64; 6] = [99.0, 999.0, 9999.0, 99_999.0, 999_999.0, 9_999_999.0];
+    x == y && (x == 0.0 || x == -1.0 || NINES.contains(&x.abs()))
+}
+
+fn without_placeholders(source: &Source) -> impl Iterator<Item = Xy> {
+    source.vertices().iter().copied().filter(|&point| !is_placeholder(point))
+}
+
+/// The least and the greatest coordinates.
+fn bounds_without_placeholders(source: &Source) -> Option<[Xy; 2]> {
+    without_placeholders(source)
+        .map(|point| [point; 2])
+        .reduce(|[low, high], [[x, y], _]| [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]])
+}
+
+fn is_far_from_all_others(placeholder: Xy, source: &Source) -> bool {
+    // Among fewer than three other points, any one may seem far from the rest.
+    let bounds = bounds_without_placeholders(source).filter(|_| without_placeholders(source).count() >= 3);
+    let Some([low, high]) = bounds else { return false };
+    let distances = without_placeholders(source).map(|point| crs::distance(point, placeholder));
+    let nearest = distances.fold(f64::INFINITY, f64::min);
+    // A layer of the whole world surrounds (0, 0), but the nearest land is 5° away. A grid of degrees may
+    // hold that point rightly, and then has others on its meridian.
+    let is_at_sea = placeholder == [0.0; 2]
+        && source.crs.as_ref().is_some_and(Crs::is_geographic)
+        && nearest > 4.0
+        && !without_placeholders(source).any(|[x, y]| x == 0.0 && y.fract() == 0.0);
+    is_at_sea || nearest > crs::distance(low, high)
+}

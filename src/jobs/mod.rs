@@ -1,0 +1,27 @@
+//! What `build`, `check`, `sweep` and `convert` do, for any front end.
+//!
+//! A job takes layers and validated settings. It gives layers, a picture and a summary, and tells a
+//! [`Monitor`] of its warnings and progress. It knows no path, flag or terminal.
+
+pub(crate) mod build;
+pub(crate) mod check;
+pub(crate) mod convert;
+pub(crate) mod sweep;
+
+mod doubts;
+mod input;
+mod lines;
+mod measured;
+mod monitor;
+mod picture;
+mod points;
+mod settings;
+mod source;
+mod spanner_layers;
+mod summary;
+mod target;
+
+pub(crate) use input::{Input, InputCrs, InputSettings};
+pub(crate) use monitor::Monitor;
+pub(crate) use settings::{Distance, Label, Stretch, StretchLimit};
+pub(crate) use summary::{PointCounts, Surface};

@@ -1,0 +1,109 @@
+//! A layer of points made ready for the engine.
+
+use super::doubts;
+use super::monitor::Monitor;
+use super::source::Source;
+use super::summary::PointCounts;
+use crate::crs::{Crs, MetricRequest, Reprojection, Ruler, Space, Xy};
+use crate::failure::{Cure, Failure, Result};
+use crate::spanner::Error;
+use crate::words;
+
+/// Each member of a MultiPoint is a point; points are numbered in the order of the file.
+pub(super) struct Points {
+    pub(super) source: Source,
+    /// The feature that each point belongs to.
+    pub(super) rows: Vec<usize>,
+    pub(super) space: Space,
+    /// From the layer's CRS to that of the space, which is the network's where there is one.
+    pub(super) reprojection: Reprojection,
+    /// The points as the engine takes them.
+    pub(super) working: Vec<Xy>,
+}
+
+pub(super) const CHECK_SYSTEMS: &str = "check that the layers' coordinate systems are right";
+
+impl Points {
+    /// Points that are measured from their own CRS.
+    pub(super) fn alone(source: Source, metric: &MetricRequest, monitor: &dyn Monitor) -> Result<Self> {
+        let crs = source.crs.clone();
+        Self::on_network(source, crs.as_ref(), &[], metric, monitor)
+    }
+
+    /// Points that move to the CRS of a network with these vertices, where its segments are straight.
+    pub(super) fn on_network(
+        source: Source,
+        crs: Option<&Crs>,
+        network: &[Xy],
+        metric: &MetricRequest,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        doubts::warn_of_placeholders(&source, monitor);
+        let geometry = &source.layer.geometry;
+        let rows = (0..geometry.len()).flat_map(|row| geometry.parts(row).map(move |_| row)).collect();
+        let prepared = monitor.warned(|warnings| {
+            let reprojection = Reprojection::new(source.crs.as_ref(), crs, source.vertices(), warnings)?;
+            let name = crs.map(Crs::to_string).unwrap_or_default();
+            let places =
+                source.placed(reprojection.forward(source.vertices().to_vec()), &name, CHECK_SYSTEMS)?;
+            let space = Space::choose(crs, metric, &places, network, warnings)?;
+            let working = source.placed(space.project(&places), &space.name(), Cure::ChoosePlane)?;
+            Ok((reprojection, space, working))
+        });
+        let (reprojection, space, working) = prepared.map_err(|failure| failure.in_file(&source.name))?;
+        Ok(Self { source, rows, space, reprojection, working })
+    }
+
+    /// From the engine's coordinates to the layer's.
+    pub(super) fn unproject(&self, working: &[Xy]) -> Vec<Xy> {
+        self.reprojection.backward(&self.space.unproject(working))
+    }
+
+    /// A ruler for the points, and after them any further spots in the layer's CRS.
+    pub(super) fn ruler(&self, further: &[Xy]) -> Result<Ruler> {
+        let ruler = Ruler::new(self.source.crs.as_ref(), &[self.source.vertices(), further].concat());
+        match ruler.first_unplaced().filter(|&point| point < self.rows.len()) {
+            Some(point) => Err(self
+                .source
+                .unplaced(point, "its coordinate system")
+                .cure(Cure::SkipInvalid)
+                .or_cure(Cure::AssignCrs)
+                .or_cure(Cure::AssignNoCrs)),
+            None => Ok(ruler),
+        }
+    }
+
+    /// The engine's refusal, in terms of the user's layer and settings.
+    pub(super) fn explain(&self, error: &Error) -> Failure {
+        let source = &self.source;
+        match *error {
+            Error::NotFinite { point } | Error::OutOfRange { point } => {
+                let [x, y] = source.vertices()[point];
+                source
+                    .fault(point, format!("({x:?}, {y:?}) is too large to measure distances from"))
+                    .cure("remove it if it stands for a missing value, or scale the coordinates down")
+            }
+            Error::TooClose { first, second } => {
+                let cause =
+                    format!("it is too close to feature {} to measure between them", self.rows[first] + 1);
+                source.fault(second, cause).cure("make the two equal, or scale the coordinates up")
+            }
+            Error::TooManyEdges { limit } => {
+                Failure::new(format!("the spanner would have more than {}", words::count(limit, "edge")))
+                    .in_file(&source.name)
+                    .cure(Cure::RaiseStretch)
+            }
+            Error::TooManyPoints { .. } => {
+                Failure::new(error).in_file(&source.name).cure(Cure::UseDefaultAlgorithm)
+            }
+            Error::Unsupported { .. } => {
+                Failure::new(error).cure(Cure::UseDefaultAlgorithm).or_cure(Cure::UsePlane.when("for theta"))
+            }
+            _ => Failure::new(error).in_file(&source.name),
+        }
+    }
+
+    pub(super) fn counts(&self, distinct: usize) -> PointCounts {
+        PointCounts { distinct, duplicates: self.rows.len() - distinct, skipped: self.source.skipped() }
+    }
+}

@@ -1,0 +1,98 @@
+//! Settings that several jobs share. A value of one of these types is always valid.
+
+use std::str::FromStr;
+
+/// A stretch to build for: finite, and above 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Stretch(f64);
+
+impl Stretch {
+    pub(crate) fn get(self) -> f64 {
+        self.0
+    }
+}
+
+impl FromStr for Stretch {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let stretch = text.trim().parse().ok().filter(|stretch: &f64| stretch.is_finite() && *stretch > 1.0);
+        stretch.map(Self).ok_or(
+            "the stretch is a number above 1: 1.5 allows trips half as long again as the straight line",
+        )
+    }
+}
+
+/// A stretch to test against. It may be 1, which a complete network meets.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct StretchLimit(f64);
+
+impl StretchLimit {
+    pub(crate) fn get(self) -> f64 {
+        self.0
+    }
+}
+
+impl FromStr for StretchLimit {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        if text.trim().parse() == Ok(1.0) { Ok(Self(1.0)) } else { text.parse().map(Stretch::get).map(Self) }
+    }
+}
+
+/// Which field names the points in a picture.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Label {
+    /// The id field, else a text field called `name`.
+    Auto,
+    Field(String),
+    None,
+}
+
+/// A distance on the ground, as the user wrote it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Distance {
+    Metres(f64),
+    /// Metres where the CRS is known, else the file's own units, as all lengths are.
+    Bare(f64),
+}
+
+impl FromStr for Distance {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const WRONG: &str = "a distance is a number that is not negative, as 2m, 50cm, 1.5km or 10ft \
+                             (units: mm, cm, m, km, ft, yd, mi)";
+        let text = text.trim().to_ascii_lowercase();
+        let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+        let number = number.trim().parse().ok().filter(|n: &f64| n.is_finite() && *n >= 0.0).ok_or(WRONG)?;
+        let metres = match unit {
+            "" => return Ok(Self::Bare(number)),
+            "mm" => 0.001,
+            "cm" => 0.01,
+            "m" => 1.0,
+            "km" => 1000.0,
+            "ft" => 0.3048,
+            "yd" => 0.9144,
+            "mi" => 1609.344,
+            _ => return Err(WRONG),
+        };
+        Ok(Self::Metres(number * metres))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distances_take_units() {
+        assert_eq!("2m".parse(), Ok(Distance::Metres(2.0)));
+        assert_eq!("1.5 KM".parse(), Ok(Distance::Metres(1500.0)));
+        assert_eq!("1e-3".parse(), Ok(Distance::Bare(0.001)));
+        for wrong in ["", "m", "-1m", "2 parsecs", "inf", "nan", "1e999"] {
+            assert!(wrong.parse::<Distance>().is_err(), "{wrong}");
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! An input layer whose coordinate system is settled, with its ids and its fields.
+
+use std::collections::HashSet;
+
+use super::monitor::Monitor;
+use crate::crs::{self, Crs, Xy};
+use crate::failure::{Cure, Failure, FieldSetting, Result, Role, Warning};
+use crate::layer::{Column, Layer, Value, Values};
+use crate::words;
+
+/// An [`Input`](super::Input) with the CRS that it is taken to be in.
+pub(super) struct Source {
+    pub(super) name: String,
+    pub(super) layer: Layer,
+    pub(super) crs: Option<Crs>,
+    pub(super) role: Role,
+    pub(super) is_meant_as_plane: bool,
+    pub(super) can_swap: bool,
+}
+
+/// Whether an id field of this name may be the format's own id, which QGIS and GDAL show as a field.
+pub(super) fn may_mean_own_id(name: &str) -> bool {
+    matches!(name, "id" | "fid")
+}
+
+impl Source {
+    pub(super) fn vertices(&self) -> &[Xy] {
+        self.layer.geometry.vertices()
+    }
+
+    /// The features without a location.
+    pub(super) fn unlocated(&self) -> impl Iterator<Item = usize> {
+        let geometry = &self.layer.geometry;
+        (0..geometry.len()).filter(|&feature| geometry.parts(feature).len() == 0)
+    }
+
+    pub(super) fn skipped(&self) -> usize {
+        self.unlocated().count()
+    }
+
+    /// The field of this name; failing that, the one that differs only in letter case.
+    pub(super) fn find(&self, name: &str) -> Option<&Column> {
+        let fields = &self.layer.fields;
+        let exact = fields.iter().find(|field| field.name == name);
+        exact.or_else(|| fields.iter().find(|field| field.name.to_lowercase() == name.to_lowercase()))
+    }
+
+    /// The field that a setting names.
+    pub(super) fn field(&self, name: &str, setting: FieldSetting) -> Result<&Column> {
+        self.find(name).ok_or_else(|| {
+            let names = self.layer.fields.iter().map(|field| field.name.clone()).collect();
+            Failure::new(format!("there is no field \"{name}\""))
+                .in_file(&self.name)
+                .cure(Cure::UseKnownField(setting, names))
+        })
+    }
+
+    /// The fields that are to be kept, each once.
+    pub(super) fn fields(&self, names: &[String]) -> Result<Vec<&Column>> {
+        let mut fields: Vec<&Column> = Vec::new();
+        for name in names {
+            let field = self.field(name, FieldSetting::Kept)?;
+            if fields.iter().all(|known| known.name != field.name) {
+                fields.push(field);
+            }
+        }
+        Ok(fields)
+    }
+
+    /// An id for each feature: from the id field, else the format's own, else the record number.
+    pub(super) fn ids(&self, id_field: Option<&str>, monitor: &dyn Monitor) -> Result<Values> {
+        let (rows, own) = (0..self.layer.geometry.len(), self.layer.ids.as_ref());
+        let means_own = |name: &str| own.is_some() && may_mean_own_id(name) && self.find(name).is_none();
+        let located = rows.clone().filter(|&row| self.layer.geometry.parts(row).len() > 0);
+        if let Some(name) = id_field.filter(|name| !means_own(name)) {
+            let ids = &self.field(name, FieldSetting::Id)?.values;
+            let mut seen = HashSet::with_capacity(rows.len());
+            let mut faulty =
+                located.filter(|&row| ids.get(row) == Value::Null || !seen.insert(key(ids.get(row))));
+            if let Some(first) = faulty.next() {
+                monitor.warn(Warning::new(format!(
+                    "{}: \"{name}\" is empty or repeated in {} (the first is feature {}), so it does not tell \
+                     all of them apart",
+                    self.name,
+                    words::count(1 + faulty.count(), "feature"),
+                    first + 1
+                )));
+            }
+            return Ok(ids.clone());
+        }
+        if let Some(ids) = own {
+            if located.into_iter().all(|row| ids.get(row) != Value::Null) {
+                return Ok(ids.clone());
+            }
+            let cause = "not every feature has an id, so record numbers stand for all";
+            monitor.warn(Warning::new(cause).in_file(&self.name));
+        }
+        Ok(Values::Integer(rows.map(|row| Some(row as i64 + 1)).collect()))
+    }
+
+    /// Passes on the converted vertices of this layer, or names the first that has no place in `target`.
+    pub(super) fn placed(&self, converted: Vec<Xy>, target: &str, cure: impl Into<Cure>) -> Result<Vec<Xy>> {
+        match crs::first_unplaced(&converted) {
+            None => Ok(converted),
+            Some(vertex) => Err(self.unplaced(vertex, target).cure(cure)),
+        }
+    }
+
+    pub(super) fn unplaced(&self, vertex: usize, target: &str) -> Failure {
+        let [x, y] = self.vertices()[vertex];
+        self.fault(vertex, format!("({x:?}, {y:?}) has no place in {target}"))
+    }
+
+    /// A failure at the feature that owns a vertex.
+    pub(super) fn fault(&self, vertex: usize, cause: impl std::fmt::Display) -> Failure {
+        let feature = self.layer.geometry.feature_of(vertex) + 1;
+        Failure::new(cause).in_file(&self.name).at(format!("feature {feature}"))
+    }
+}
+
+/// A cell in a form that can be hashed.
+fn key(value: Value<'_>) -> (u64, &[u8]) {
+    match value {
+        Value::Null => (0, &[]),
+        Value::Boolean(flag) => (flag.into(), &[]),
+        Value::Integer(number) => (number as u64, &[]),
+        Value::Real(number) => (number.to_bits(), &[]),
+        Value::Text(text) => (0, text.as_bytes()),
+        Value::Binary(bytes) => (0, bytes),
+    }
+}
+
+/// A cell as a message or a label shows it.
+pub(super) fn text(value: Value<'_>) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::Boolean(flag) => flag.to_string(),
+        Value::Integer(number) => number.to_string(),
+        Value::Real(number) => number.to_string(),
+        Value::Text(text) => text.to_owned(),
+        Value::Binary(bytes) => bytes.iter().map(|byte| format!("{byte:02x}")).collect(),
+    }
+}

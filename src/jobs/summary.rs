@@ -1,0 +1,73 @@
+//! The parts that the summaries of several jobs share. Their keys in JSON never change.
+
+use serde_json::{Value, json};
+
+use crate::crs::Space;
+use crate::spanner::Metric;
+
+/// What became of a layer's points.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct PointCounts {
+    pub(crate) distinct: usize,
+    /// Points that were merged into an earlier one.
+    pub(crate) duplicates: usize,
+    /// Features without a location.
+    pub(crate) skipped: usize,
+}
+
+impl PointCounts {
+    pub(super) fn to_json(self) -> Value {
+        json!({"points": self.distinct, "duplicates": self.duplicates, "skipped": self.skipped})
+    }
+}
+
+/// Where distances were taken.
+#[derive(Debug, Clone)]
+pub(crate) struct Surface {
+    pub(crate) name: String,
+    pub(crate) metric: Metric,
+    pub(crate) distortion: f64,
+    /// Whether lengths are in metres, and not in the file's own units.
+    pub(crate) in_metres: bool,
+}
+
+impl Surface {
+    pub(super) fn of(space: &Space) -> Self {
+        Self {
+            name: space.name(),
+            metric: space.metric(),
+            distortion: space.distortion(),
+            in_metres: space.is_on_globe(),
+        }
+    }
+
+    pub(super) fn to_json(&self) -> Value {
+        json!({
+            "unit": if self.in_metres { "metre" } else { "file" },
+            "metric": if self.metric == Metric::Sphere { "sphere" } else { "plane" },
+            "distortion": self.distortion,
+        })
+    }
+}
+
+/// The lengths of one spanner, on the ground.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Lengths {
+    /// Edges and links.
+    pub(crate) total: f64,
+    pub(crate) mst: f64,
+    pub(crate) longest_edge: f64,
+}
+
+impl Lengths {
+    /// The total length over that of the minimum spanning tree, if there is one.
+    pub(crate) fn over_mst(self) -> Option<f64> {
+        (self.mst > 0.0).then(|| self.total / self.mst)
+    }
+}
+
+/// One JSON object from the keys of several.
+pub(super) fn merged(parts: impl IntoIterator<Item = Value>) -> Value {
+    let keys = |part| if let Value::Object(keys) = part { Some(keys) } else { None };
+    Value::Object(parts.into_iter().filter_map(keys).flatten().collect())
+}
