@@ -10,7 +10,7 @@ fn geodesic(a: Xy, b: Xy) -> f64 {
 }
 
 /// The largest stretch over all pairs, by Floyd and Warshall's algorithm.
-fn true_stretch(places: &[Xy], edges: &[[usize; 2]]) -> f64 {
+pub fn true_stretch(places: &[Xy], edges: &[[usize; 2]]) -> f64 {
     let mut trips = vec![vec![f64::INFINITY; places.len()]; places.len()];
     for &[from, to] in edges {
         let length = geodesic(places[from - 1], places[to - 1]);

@@ -40,6 +40,15 @@ impl Run {
         self
     }
 
+    /// Asserts that standard error has none of these.
+    #[track_caller]
+    pub fn never_says(self, phrases: &[&str]) -> Self {
+        for phrase in phrases {
+            assert!(!self.stderr.contains(phrase), "\"{phrase}\" in: {}", self.stderr);
+        }
+        self
+    }
+
     #[track_caller]
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {}", self.stderr))

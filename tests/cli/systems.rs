@@ -170,6 +170,47 @@ fn a_guessed_datum_shift_draws_a_warning() {
 }
 
 #[test]
+fn a_datum_shift_that_only_some_points_lack_draws_a_warning_in_any_order() {
+    let scratch = Scratch::new();
+    let convert = |rows: &[&str], crs: &str| {
+        scratch.write("in.csv", format!("name,x,y\n{}\n", rows.join("\n")));
+        scratch.ok(&format!("convert in.csv -f csv --input-crs 4326 --output-crs {crs}"))
+    };
+    let mut isles = [
+        "London,-0.12,51.5",
+        "Dublin,-6.26,53.35",
+        "Galway,-9.05,53.27",
+        "Calais,1.85,50.95",
+        "Ostend,2.92,51.2",
+        "Tralee,-9.7,52.27",
+    ];
+    for _ in 0..isles.len() {
+        convert(&isles, "27700").says(&["no shift is known"]);
+        isles.rotate_left(1);
+    }
+    convert(&["London,-0.12,51.5", "Leeds,-1.55,53.8"], "27700").never_says(&["warning"]);
+    convert(&["Paris,2.35,48.86", "Lagos,3.4,6.5", "Lyon,4.8,45.8"], "23031").says(&["no shift is known"]);
+
+    // One point among very many, and not the outermost in any direction but its own.
+    let row = |index: u32| {
+        format!(",{},{}", -3.0 + f64::from(index % 250) / 100.0, 52.0 + f64::from(index / 250) / 100.0)
+    };
+    let rows: Vec<_> = (0..50_000).map(row).collect();
+    let mut rows: Vec<_> = rows.iter().map(String::as_str).collect();
+    rows.insert(25_000, "Tralee,-9.7,52.27");
+    convert(&rows, "27700").says(&["no shift is known"]);
+}
+
+/// With the variable on, PROJ would count on datum grids that it cannot fetch.
+#[test]
+fn proj_network_changes_nothing() {
+    let scratch = Scratch::new();
+    let line = "convert @germany.csv --output-crs 31467 -q";
+    let run = Run::from(scratch.command(line).env("PROJ_NETWORK", "ON").output().unwrap()).exits(0);
+    assert!(run.stdout == scratch.ok(line).stdout);
+}
+
+#[test]
 fn proj_variables_change_nothing() {
     let scratch = Scratch::new();
     let line = "build @germany.shp --output-crs 4326 -q";
