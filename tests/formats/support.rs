@@ -248,3 +248,8 @@ impl Random {
         format!("x,y\n{}", (0..rows).map(row).collect::<String>())
     }
 }
+
+/// The path of a file in tests/cases.
+pub fn case_path(name: &str) -> String {
+    format!("{}/tests/cases/{name}", env!("CARGO_MANIFEST_DIR"))
+}

@@ -1,1 +1,0 @@
-//! Odd but ordinary files in the formats other than tables and GeoPackage.
