@@ -78,7 +78,7 @@ impl<'a> Archive<'a> {
     pub(super) fn unpack(&mut self, member: &Member) -> Result<Vec<u8>> {
         let file = self.zip.by_index(member.index).map_err(|error| match error {
             ZipError::Io(_) | ZipError::InvalidArchive(_) => damaged(error),
-            _ => Failure::new(format!("cannot be unpacked ({error})")).cure("unpack it first"),
+            _ => unsupported(error),
         })?;
         let size = file.size();
         if size > limits::UNPACKED_BYTES {
@@ -89,6 +89,7 @@ impl<'a> Archive<'a> {
         let mut bytes = Vec::new();
         file.take(size + 1).read_to_end(&mut bytes).map_err(|error| match error.kind() {
             io::ErrorKind::OutOfMemory => limits::out_of_memory(),
+            io::ErrorKind::Unsupported => unsupported(error),
             _ => damaged(error),
         })?;
         if bytes.len() as u64 != size {
@@ -97,6 +98,11 @@ impl<'a> Archive<'a> {
         bytes.shrink_to_fit();
         Ok(bytes)
     }
+}
+
+/// For a password, or a rare method of compression.
+fn unsupported(error: impl std::fmt::Display) -> Failure {
+    Failure::new(format!("cannot be unpacked ({error})")).cure("unpack it first")
 }
 
 fn damaged(error: impl std::fmt::Display) -> Failure {

@@ -147,14 +147,25 @@ fn read_plain(bytes: Vec<u8>, path: &Path, sidecar: Sidecar, request: &mut Reque
         }
         Some(_) => None,
     };
-    // All sorts of text are named .txt, so its content decides.
-    let named = Format::of_path(path).filter(|_| format::extension(path) != "txt");
+    // All sorts of text are named .txt, and no table starts as JSON does. There the content decides.
+    let is_trusted = |named: &Format| match named {
+        Format::Csv | Format::Tsv | Format::Xy => format::extension(path) != "txt" && !starts_as_json(&bytes),
+        _ => true,
+    };
+    let named = Format::of_path(path).filter(is_trusted);
     match (request.options.format.or(signature), refusal) {
         (None, Some(refusal)) => Err(refusal),
         // A format that the user names is tried, whatever the content looks like.
         (format, refusal) => read_as(format.or(named), bytes, path, sidecar, request)
             .map_err(|failure| refusal.unwrap_or(failure)),
     }
+}
+
+/// Whether text opens an object, perhaps in an array, and the first key of that.
+fn starts_as_json(bytes: &[u8]) -> bool {
+    let start = bytes.trim_ascii_start();
+    let object = start.strip_prefix(b"[").unwrap_or(start).trim_ascii_start();
+    object.strip_prefix(b"{").is_some_and(|keys| keys.trim_ascii_start().starts_with(b"\""))
 }
 
 fn read_as(

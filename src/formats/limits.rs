@@ -49,7 +49,7 @@ pub(super) fn check_sparse_table(features: usize, fields: usize, file_bytes: usi
             "{features} features of {fields} mostly empty fields are more than the limit of {allowed} values \
              for a file of this size"
         );
-        return Err(Failure::new(cause).cure("read only the fields that you need"));
+        return Err(Failure::new(cause).cure("export it with only the fields that you need"));
     }
     Ok(())
 }

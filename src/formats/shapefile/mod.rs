@@ -1,8 +1,11 @@
 //! Shapefiles: geometry in .shp and .shx, attributes in .dbf, and .prj and .cpg beside them.
 //!
-//! The `shapefile` crate decodes each record. Its writer has no null shapes and types an empty file as
-//! Unknown, so records are written here. The table codec is ours too: with `dbase`, a deleted row shifts
-//! attributes onto the wrong points, GDAL's null date fails the read, and writing crops numbers in silence.
+//! The `shapefile` crate decodes each record. The rest is done here, for these reasons:
+//!
+//! - Its reader stops without an error after a record that an editor moved to the end of the file.
+//! - Its writer cannot write a null shape.
+//! - With its `dbase`, a deleted row shifts attributes onto the wrong points, and GDAL's null date fails the
+//!   read. It writes the numbers of a numeric field from doubles, which rounds long integers.
 
 mod dbf_read;
 mod dbf_write;
