@@ -41,10 +41,8 @@ fn a_table_of_empty_cells_is_refused_in_geojson() {
         "in.geojson",
         &["9000 mostly empty fields", "only the fields"],
     );
-    let values = folder.read_with("in.geojson", &["--fields", "k7"]).column("k7");
-    let values: Vec<_> =
-        values.as_array().unwrap().iter().enumerate().filter(|cell| !cell.1.is_null()).collect();
-    assert_eq!(json!(values), json!([7, 9007, 18_007, 27_007, 36_007].map(|row| [row, row])));
+    // A build reads only the fields that it uses.
+    assert_says(&folder.ok(&["build", "in.geojson", "edges.fgb"]), &["39,999 duplicates"]);
 }
 
 #[test]
