@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::packing::without_packing;
 use super::place::Place;
 use crate::formats::source::{format_by_signature, is_standard_stream};
 use crate::formats::{Format, format, geopackage, shapefile};
@@ -98,11 +97,7 @@ pub(super) fn table_descriptions(path: &Path) -> Vec<PathBuf> {
     if !may_be_table || format::extension(path) == "prj" {
         return Vec::new();
     }
-    let path = &path.with_file_name(without_packing(path).file_name().unwrap_or_default());
-    let prj = shapefile::sibling(path, "prj").filter(|_| shapefile::sibling(path, "shp").is_none());
-    let csvt = ["csvt", "CSVT"]
-        .map(|extension| path.with_extension(extension))
-        .into_iter()
-        .find(|csvt| csvt.exists());
-    prj.into_iter().chain(csvt).collect()
+    let beside = |extension| shapefile::sibling(path, extension);
+    let prj = beside("prj").filter(|_| beside("shp").or_else(|| beside("shx")).is_none());
+    prj.into_iter().chain(beside("csvt")).collect()
 }
