@@ -1,6 +1,8 @@
+use std::collections::HashSet;
+
 use geospanner::{Builder, Checker, Metric, Network, Report};
 
-use crate::oracle::{Matrix, Point, assert_close, distance, with_links};
+use crate::oracle::{Lists, Matrix, Point, assert_close, distance, with_links};
 use crate::{on_threads, pairs, seeds, shapes, sphere};
 
 pub type Lines = Vec<Vec<Point>>;
@@ -141,8 +143,7 @@ fn networks_on_the_sphere_equal_all_pairs() {
     }
 }
 
-/// Large enough for the long phase. Listing violations runs Dijkstra's algorithm from every place, which the
-/// tests above hold against the matrix.
+/// Large enough for the long phase.
 #[test]
 fn pruning_finds_the_worst_of_all_pairs_in_larger_networks() {
     for (name, shape) in shapes::all() {
@@ -152,13 +153,29 @@ fn pruning_finds_the_worst_of_all_pairs_in_larger_networks() {
             if lines.len() > points.len() + 10 {
                 lines.pop();
             }
-            let report = Checker::new().violations_above(1.0).check(&Network::new(&lines)).unwrap();
-            let expected = report.violations().first().map_or(1.0, |worst| worst.stretch());
-            assert_close(
-                report.max_stretch().unwrap_or(f64::INFINITY),
-                expected,
-                &format!("{name} at {stretch}"),
-            );
+            let (oracle, case) = (Lists::new(&lines), format!("{name} at {stretch}"));
+            let worst: Vec<f64> = oracle.places().iter().map(|&from| oracle.worst_from(from)).collect();
+            let expected = worst.iter().copied().fold(1.0, f64::max);
+            if expected.is_infinite() {
+                assert_eq!(
+                    Checker::new().check(&Network::new(&lines)).unwrap().max_stretch(),
+                    None,
+                    "{case}"
+                );
+                continue;
+            }
+            let above = (1.0 + expected) / 2.0;
+            let report = Checker::new().violations_above(above).check(&Network::new(&lines)).unwrap();
+            assert_close(report.max_stretch().unwrap(), expected, &case);
+
+            let mut listed = HashSet::new();
+            let index = |place| oracle.places().iter().position(|&at| at == report.position(place)).unwrap();
+            for detour in report.violations() {
+                assert!(detour.stretch() > above, "{case}");
+                assert_close(detour.stretch(), worst[index(detour.from())], &case);
+                listed.extend([detour.from(), detour.to()].map(index));
+            }
+            assert!((0..worst.len()).all(|at| worst[at] <= above + 1e-9 || listed.contains(&at)), "{case}");
         }
     }
 }
@@ -219,6 +236,10 @@ fn a_large_network_lists_some_true_violations_whatever_the_threads() {
     assert!((40..=1000).contains(&report.violations().len()));
     assert_close(report.violations()[0].stretch(), report.max_stretch().unwrap(), "the first is the worst");
     assert!(report.violations().iter().all(|detour| detour.stretch() > 2.0));
+    let oracle = Lists::new(&lines);
+    for detour in report.violations().iter().step_by(5) {
+        assert_close(detour.stretch(), oracle.worst_from(report.position(detour.from())), "a listed place");
+    }
 }
 
 #[test]

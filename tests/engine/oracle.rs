@@ -1,6 +1,7 @@
-//! The definitions, written out with a full distance matrix and none of the library's code.
+//! The definitions, written out with none of the library's code.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
 
 use geospanner::Metric;
 
@@ -96,6 +97,60 @@ impl Matrix {
             }
         }
         edges
+    }
+}
+
+/// Adjacency lists and Dijkstra's algorithm, for planar networks that are too large for a `Matrix`.
+pub struct Lists {
+    index: HashMap<[u64; 2], usize>,
+    vertices: Vec<Point>,
+    neighbours: Vec<Vec<(usize, f64)>>,
+}
+
+impl Lists {
+    /// The network of straight lines, every end of which is a place.
+    pub fn new(lines: &[Vec<Point>]) -> Self {
+        let (mut index, mut vertices) = (HashMap::new(), Vec::new());
+        for &vertex in lines.iter().flatten() {
+            index.entry(bits(vertex)).or_insert_with(|| {
+                vertices.push(vertex);
+                vertices.len() - 1
+            });
+        }
+        let mut neighbours = vec![Vec::new(); vertices.len()];
+        for line in lines {
+            let &[from, to] = &line[..] else { panic!("{line:?} is not straight") };
+            let (a, b, length) = (index[&bits(from)], index[&bits(to)], distance(Metric::Plane, from, to));
+            neighbours[a].push((b, length));
+            neighbours[b].push((a, length));
+        }
+        Self { index, vertices, neighbours }
+    }
+
+    pub fn places(&self) -> &[Point] {
+        &self.vertices
+    }
+
+    /// The largest stretch from one place to any of the others.
+    pub fn worst_from(&self, from: Point) -> f64 {
+        let mut lengths = vec![f64::INFINITY; self.vertices.len()];
+        let source = self.index[&bits(from)];
+        lengths[source] = 0.0;
+        // Lengths are never negative, so their bits are in the same order.
+        let mut queue = BinaryHeap::from([Reverse((0, source))]);
+        while let Some(Reverse((length, vertex))) = queue.pop() {
+            if f64::from_bits(length) > lengths[vertex] {
+                continue;
+            }
+            for &(next, weight) in &self.neighbours[vertex] {
+                if lengths[vertex] + weight < lengths[next] {
+                    lengths[next] = lengths[vertex] + weight;
+                    queue.push(Reverse((lengths[next].to_bits(), next)));
+                }
+            }
+        }
+        let others = self.vertices.iter().zip(lengths).filter(|&(&to, _)| to != from);
+        others.map(|(&to, length)| length / distance(Metric::Plane, from, to)).fold(1.0, f64::max)
     }
 }
 
