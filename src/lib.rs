@@ -26,6 +26,10 @@
 
 mod spanner;
 
+// Lets tests/engine name this crate when it is compiled into the unit tests.
+#[cfg(all(test, not(feature = "cli")))]
+extern crate self as geospanner;
+
 pub use spanner::{
     Algorithm, Builder, Checker, Detour, Edge, Error, Link, Metric, Network, Position, Progress, Report,
     Spanner,

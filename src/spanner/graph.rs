@@ -5,7 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 /// The number of vertices in a block. One block's share of the work fits the processor's cache.
-pub(super) const BLOCK: usize = 1 << 12;
+/// Unit tests use small blocks, so that inputs small enough for the all-pairs definition span many.
+pub(super) const BLOCK: usize = if cfg!(test) { 8 } else { 1 << 12 };
 const GIVEN: u32 = 1 << 31;
 
 /// One direction of an edge.

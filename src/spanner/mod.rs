@@ -16,6 +16,8 @@ mod progress;
 mod prune;
 mod search;
 mod sieve;
+#[cfg(all(test, not(feature = "cli")))]
+mod tests;
 
 pub use build::{Algorithm, Builder, Edge, Spanner};
 pub use check::{Checker, Detour, Report};

@@ -1,7 +1,7 @@
 use geospanner::{Algorithm, Builder, Metric};
 
-use crate::oracle::{Matrix, assert_close, distance};
-use crate::{assert_exact, assert_same, on_threads, pairs, seeds, shapes};
+use super::oracle::{Matrix, assert_close, distance};
+use super::{assert_exact, assert_same, on_threads, pairs, seeds, shapes};
 
 #[test]
 fn naive_is_the_definition() {

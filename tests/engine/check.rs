@@ -2,8 +2,8 @@ use std::collections::HashSet;
 
 use geospanner::{Builder, Checker, Metric, Network, Report};
 
-use crate::oracle::{Lists, Matrix, Point, assert_close, distance, with_links};
-use crate::{on_threads, pairs, seeds, shapes, sphere};
+use super::oracle::{Lists, Matrix, Point, assert_close, distance, with_links};
+use super::{on_threads, pairs, seeds, shapes, sphere};
 
 pub type Lines = Vec<Vec<Point>>;
 

@@ -1,11 +1,11 @@
 use geospanner::{Builder, Checker, Metric, Network};
 
-use crate::check::{Lines, curved, spanner_lines};
-use crate::oracle::{Matrix, with_links};
-use crate::{assert_exact, pairs, seeds, shapes};
+use super::check::{Lines, curved, spanner_lines};
+use super::oracle::{Matrix, with_links};
+use super::{assert_exact, pairs, seeds, shapes};
 
 /// Winding roads with gaps, over a square of side 10 about (20, 20).
-fn roads(junctions: usize, seed: u64) -> Lines {
+pub fn roads(junctions: usize, seed: u64) -> Lines {
     let points = shapes::fitted(&shapes::uniform(junctions, seed + 50), [20.0, 20.0], 10.0);
     let lines = curved(&spanner_lines(&points, 2.5, Metric::Plane), seed);
     lines.into_iter().enumerate().filter(|(at, _)| at % 5 != 4).map(|(_, line)| line).collect()

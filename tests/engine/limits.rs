@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use geospanner::{Algorithm, Builder, Checker, Error, Metric, Network};
 
-use crate::check::spanner_lines;
-use crate::shapes;
+use super::check::spanner_lines;
+use super::shapes;
 
 #[test]
 fn a_stretch_must_be_finite_and_above_one() {

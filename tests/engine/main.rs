@@ -1,12 +1,15 @@
 //! The library against the all-pairs definitions.
+//!
+//! These tests are compiled twice: as a program of their own, against the engine as it is shipped, and into
+//! the library's unit tests, where blocks are small and AVX2 is off. See `src/spanner/tests.rs`.
 
 mod build;
 mod check;
-mod existing;
+pub(crate) mod existing;
 mod limits;
 mod oracle;
 #[path = "../common/shapes.rs"]
-mod shapes;
+pub(crate) mod shapes;
 mod sphere;
 
 use geospanner::{Algorithm, Builder, Spanner};
@@ -17,7 +20,7 @@ fn pairs(spanner: &Spanner) -> Vec<(usize, usize)> {
 
 /// Builds with `auto`, `wspd` and `naive`, and demands the same edges in the same order.
 #[track_caller]
-fn assert_exact(builder: &Builder<'_>, points: &[[f64; 2]], case: &str) -> Spanner {
+pub(crate) fn assert_exact(builder: &Builder<'_>, points: &[[f64; 2]], case: &str) -> Spanner {
     let build = |algorithm| builder.clone().algorithm(algorithm).build(points).unwrap();
     let naive = build(Algorithm::Naive);
     for algorithm in [Algorithm::Auto, Algorithm::Wspd] {

@@ -1,8 +1,8 @@
 use geospanner::{Builder, Metric};
 
-use crate::oracle::{Matrix, assert_close, distance};
-use crate::shapes::{self, Points};
-use crate::{assert_exact, pairs, seeds};
+use super::oracle::{Matrix, assert_close, distance};
+use super::shapes::{self, Points};
+use super::{assert_exact, pairs, seeds};
 
 fn builder(stretch: f64) -> Builder<'static> {
     Builder::new(stretch).metric(Metric::Sphere)

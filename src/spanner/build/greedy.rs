@@ -21,8 +21,23 @@ use crate::spanner::prune::{Heirloom, Phases, Pruner, Round, SeparatedPair};
 use crate::spanner::search::{Ambition, Ground, Search, Searches};
 use crate::spanner::{Error, with_slack};
 
-const TILE_GROWTH: usize = 8;
+/// The most tiles that merge into one.
+const TILE_GROWTH: usize = if cfg!(test) { 3 } else { 8 };
 const STEPS_PER_REPORT: usize = 1 << 16;
+
+/// The number of tiles at one level of one round, and of the edges that they added.
+#[cfg(test)]
+#[cfg_attr(feature = "cli", allow(dead_code, reason = "read by the tests of the engine alone"))]
+pub(in crate::spanner) struct Level {
+    pub(in crate::spanner) tiles: usize,
+    pub(in crate::spanner) edges: usize,
+}
+
+#[cfg(test)]
+thread_local! {
+    /// The levels of the builds that this thread has started.
+    pub(in crate::spanner) static LEVELS: std::cell::RefCell<Vec<Level>> = const { std::cell::RefCell::new(Vec::new()) };
+}
 
 /// The edges in no particular order, and the share of pairs that never reached the long phase.
 pub(super) fn edges<P: Point>(
@@ -150,6 +165,8 @@ impl<P: Point> Judge<'_, P> {
             for (vertex, key) in later.iter().flat_map(Docket::vertices) {
                 undecided[vertex as usize] = undecided[vertex as usize].max(earliness(key));
             }
+            #[cfg(test)]
+            let edges_before = self.edge_count.load(Relaxed);
             let tiles =
                 (graph.tiles(size), undecided.par_chunks_mut(size), dockets, &mut later).into_par_iter();
             tiles.with_max_len(1).try_for_each(|(tile, undecided, docket, later)| {
@@ -164,6 +181,11 @@ impl<P: Point> Judge<'_, P> {
                 later.append(court.decide(docket)?);
                 Ok(())
             })?;
+            #[cfg(test)]
+            LEVELS.with_borrow_mut(|levels| {
+                levels
+                    .push(Level { tiles: later.len(), edges: self.edge_count.load(Relaxed) - edges_before });
+            });
             if later.iter().all(|docket| docket.pairs.is_empty() && docket.separated.is_empty()) {
                 return Ok(());
             }
@@ -171,7 +193,8 @@ impl<P: Point> Judge<'_, P> {
                 undecided[vertex as usize] = 0;
             }
             // Keep a tile for every thread for as long as that is possible.
-            let spare = later.len() / rayon::current_num_threads().max(2);
+            let threads = if cfg!(test) { 2 } else { rayon::current_num_threads().max(2) };
+            let spare = later.len() / threads;
             let group = if spare < 2 { later.len() } else { spare.min(TILE_GROWTH) };
             size *= group;
             dockets = Vec::new();

@@ -1,6 +1,6 @@
 //! Building a spanner.
 
-mod greedy;
+pub(super) mod greedy;
 mod naive;
 mod size;
 mod spanner;

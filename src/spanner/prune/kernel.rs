@@ -12,7 +12,8 @@ pub(super) type Borders = [[f32; LANES]; 4];
 #[inline(always)]
 pub(in crate::spanner) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2")
+    if !cfg!(test)
+        && is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("popcnt")
     {
