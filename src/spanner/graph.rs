@@ -1,13 +1,24 @@
 //! The weighted graph, stored in blocks of neighbouring vertices so that threads can each own some.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use rayon::prelude::*;
 
 /// The number of vertices in a block. One block's share of the work fits the processor's cache.
 /// Unit tests use small blocks, so that inputs small enough for the all-pairs definition span many.
 pub(super) const BLOCK: usize = if cfg!(test) { 8 } else { 1 << 12 };
+/// The least and the most arcs that each vertex has room for at first.
+const ROOM: RangeInclusive<usize> = 4..=16;
 const GIVEN: u32 = 1 << 31;
+
+/// An edge of a network that is there from the start.
+#[derive(Clone, Copy)]
+pub(super) struct GivenEdge {
+    pub(super) from: u32,
+    pub(super) to: u32,
+    /// The length along the line, which may be curved.
+    pub(super) length: f64,
+}
 
 /// One direction of an edge.
 #[derive(Clone, Copy, Default)]
@@ -61,6 +72,7 @@ impl Block {
         let [start, len] = &mut self.runs[vertex as usize % BLOCK];
         if *len >= self.room && len.is_power_of_two() {
             let (run, end) = (*start as usize..(*start + *len) as usize, self.arcs.len());
+            // Grow by an eighth. Doubling, as a `Vec` would, leaves much of the largest array unused.
             if self.arcs.capacity() < end + 2 * run.len() {
                 self.arcs.reserve_exact(2 * run.len() + end / 8);
             }
@@ -80,15 +92,16 @@ pub(super) struct Graph {
 
 impl Graph {
     /// A graph of the given edges, with room for about `usual_degree` arcs at each vertex.
-    pub(super) fn new(vertex_count: usize, usual_degree: usize, given: &[(u32, u32, f64)]) -> Self {
-        let room = usual_degree.next_power_of_two() as u32;
+    pub(super) fn new(vertex_count: usize, usual_degree: usize, given: &[GivenEdge]) -> Self {
+        let room = usual_degree.clamp(*ROOM.start(), *ROOM.end()).next_power_of_two() as u32;
         let mut blocks: Vec<Block> = (0..vertex_count.div_ceil(BLOCK))
             .into_par_iter()
             .map(|block| Block::new((vertex_count - block * BLOCK).min(BLOCK), room))
             .collect();
+        // Each thread reads all edges, and keeps the arcs that start in its own blocks.
         let share = blocks.len().div_ceil(rayon::current_num_threads()).max(1);
         blocks.par_chunks_mut(share).enumerate().for_each(|(part, blocks)| {
-            for &(a, b, weight) in given {
+            for &GivenEdge { from: a, to: b, length: weight } in given {
                 for (from, to) in [(a, b), (b, a)] {
                     if let Some(block) = blocks.get_mut((from as usize / BLOCK).wrapping_sub(part * share)) {
                         block.push(from, Arc { weight, target: to | GIVEN });
@@ -151,12 +164,12 @@ impl<'a> View<'a> {
 
     /// Starts to fetch the arcs of a vertex into the cache.
     #[inline(always)]
-    pub(super) fn warm(self, vertex: u32) {
+    pub(super) fn prefetch(self, vertex: u32) {
         std::hint::black_box(self.arcs(vertex).and_then(<[Arc]>::last).map(|arc| arc.target));
     }
 }
 
-/// The arcs of a range of vertices, to add to.
+/// The arcs of a range of vertices, which one thread owns and may add to.
 pub(super) struct Tile<'a> {
     blocks: &'a mut [Block],
     first_block: usize,
@@ -173,6 +186,11 @@ impl Tile<'_> {
 
     /// Adds an edge between two of the tile's vertices.
     pub(super) fn add(&mut self, a: u32, b: u32, weight: f64) {
+        debug_assert!(a != b && weight > 0.0 && weight.is_finite());
+        debug_assert!(
+            self.view().arcs(a).is_some_and(|arcs| arcs.iter().all(|arc| arc.to() != b || arc.is_given())),
+            "no edge is built twice"
+        );
         for (from, to) in [(a, b), (b, a)] {
             self.blocks[from as usize / BLOCK - self.first_block].push(from, Arc { weight, target: to });
         }

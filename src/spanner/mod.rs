@@ -1,11 +1,17 @@
 //! The engine: coordinates in, index pairs out. It knows no file, coordinate system or terminal.
 //!
-//! `build` and `check` are the two jobs. Both ask `prune` for the few pairs that could lack a t-path,
-//! and answer those with a `search` of the `graph`.
+//! `construct` builds a spanner and `check` measures a network. Both ask `prune` for the few pairs that could
+//! lack a t-path, and answer those with a `search` of the `graph`. docs/algorithm.md explains the method.
+//!
+//! Three words are used throughout:
+//! - A *place* is a vertex between which trips count. In an existing network, other vertices only carry paths.
+//! - The *key* of a pair is the number that the greedy algorithm sorts by; in the plane, its squared length.
+//! - A pair is *settled* when it is known to have a t-path by the time that the greedy algorithm reaches it.
 
-mod build;
+mod branchless;
 mod check;
 mod components;
+mod construct;
 mod error;
 mod geometry;
 mod graph;
@@ -14,24 +20,17 @@ mod network;
 mod pair;
 mod progress;
 mod prune;
+mod rounding;
 mod search;
-mod sieve;
 #[cfg(all(test, not(feature = "cli")))]
 mod tests;
+mod vertices;
 
-pub use build::{Algorithm, Builder, Edge, Spanner};
 pub use check::{Checker, Detour, Report};
+pub use construct::{Algorithm, Builder, Edge, Spanner};
 pub use error::Error;
 #[cfg(feature = "cli")]
 pub(crate) use geometry::unit_vector;
 pub use input::{Metric, Position};
 pub use network::{Link, Network};
 pub use progress::Progress;
-
-/// The factor by which a path may exceed the straight distance and still count as a t-path.
-///
-/// The slack makes a path of exactly t times the distance pass in any order of summation. The cap keeps
-/// products finite; no path is that much longer than the distance that it covers.
-fn with_slack(stretch: f64) -> f64 {
-    stretch.min(1e100) * (1.0 + 1e-12)
-}

@@ -24,9 +24,9 @@ impl Pair {
         points[self.from as usize].distance(points[self.to as usize])
     }
 
-    pub(super) fn turn<'a, P: Point>(&self, points: &'a [P]) -> Turn<'a, P> {
+    pub(super) fn rank<'a, P: Point>(&self, points: &'a [P]) -> Rank<'a, P> {
         let (from, to) = (&points[self.from as usize], &points[self.to as usize]);
-        Turn { key: self.key, ends: Some(if from < to { (from, to) } else { (to, from) }) }
+        Rank { key: self.key, ends: Some(if from < to { (from, to) } else { (to, from) }) }
     }
 
     /// The greedy order. Coordinates are read only to break a tie.
@@ -34,7 +34,7 @@ impl Pair {
     pub(super) fn compare<P: Point>(&self, other: &Self, points: &[P]) -> Ordering {
         // Keys are never negative, so their bits are in the same order.
         let by_key = self.key.to_bits().cmp(&other.key.to_bits());
-        by_key.then_with(|| self.turn(points).cmp(&other.turn(points)))
+        by_key.then_with(|| self.rank(points).cmp(&other.rank(points)))
     }
 }
 
@@ -54,9 +54,10 @@ pub(super) fn par_sort<P: Point>(pairs: &mut [Pair], points: &[P]) {
     });
 }
 
-/// Orders pairs with one key. On a grid that is most of them, so each is first tagged with a number that
-/// tells nearly all apart without a look at the points.
+/// Orders pairs with one key. On a grid that is most of them, so each is first tagged with the first two
+/// coordinates of its lower end. That orders nearly all, with no further reading of the points.
 fn break_ties<P: Point>(ties: &mut [Pair], points: &[P], sort_by_tag: impl Fn(&mut [(u128, Pair)])) {
+    // Bits that are in the order of the floats, negative ones included.
     let in_order = |value: f64| if value < 0.0 { !value.to_bits() } else { value.to_bits() | 1 << 63 };
     let tag = |pair: &Pair| {
         let (from, to) = (points[pair.from as usize], points[pair.to as usize]);
@@ -71,21 +72,21 @@ fn break_ties<P: Point>(ties: &mut [Pair], points: &[P], sort_by_tag: impl Fn(&m
     ties.iter_mut().zip(tagged).for_each(|(slot, (_, pair))| *slot = pair);
 }
 
-/// A place in the greedy order: by key, then by the coordinates of the lower end, then of the higher.
+/// A position in the greedy order: by key, then by the coordinates of the lower end, then of the higher.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Turn<'a, P> {
+pub(super) struct Rank<'a, P> {
     pub(super) key: f64,
     ends: Option<(&'a P, &'a P)>,
 }
 
-impl<P> Turn<'_, P> {
-    /// The turn ahead of every pair with this key.
+impl<P> Rank<'_, P> {
+    /// The rank before that of every pair with this key.
     pub(super) fn before(key: f64) -> Self {
         Self { key, ends: None }
     }
 }
 
-impl<P: Point> Ord for Turn<'_, P> {
+impl<P: Point> Ord for Rank<'_, P> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         // Coordinates are finite, so they always compare.
@@ -95,10 +96,10 @@ impl<P: Point> Ord for Turn<'_, P> {
     }
 }
 
-impl<P: Point> PartialOrd for Turn<'_, P> {
+impl<P: Point> PartialOrd for Rank<'_, P> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl<P: Point> Eq for Turn<'_, P> {}
+impl<P: Point> Eq for Rank<'_, P> {}

@@ -5,7 +5,11 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::Error;
+use super::error::Error;
+
+/// The share of a job that goes to reading its input into an `Instance`.
+pub(super) const PREPARATION: f64 = 0.05;
+const NEARLY_DONE: f64 = 0.99;
 
 /// How far a job has come.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,9 +54,9 @@ pub(super) struct Monitor<'a> {
 }
 
 impl Monitor<'_> {
-    /// Records that a further share of the whole job is done.
+    /// Records that a further share of the whole job is done. Shares are estimates, so only `finish` gives 1.
     pub(super) fn advance(&self, share: f64) -> Result<(), Error> {
-        self.report(|done| (done + share).min(0.99))
+        self.report(|done| (done + share).min(NEARLY_DONE))
     }
 
     /// Gives the caller a chance to cancel.

@@ -9,7 +9,7 @@ mod properties;
 use std::collections::BTreeSet;
 
 use self::properties::{assert_exact, existing, shapes};
-use super::build::greedy::LEVELS;
+use super::construct::LEVELS;
 use crate::{Algorithm, Builder, Metric, Network};
 
 /// The property tests reach the parallel engine only if inputs of their size are decided this way.
@@ -24,8 +24,11 @@ fn small_inputs_get_edges_at_several_levels_of_tiles() {
             for algorithm in [Algorithm::Auto, Algorithm::Wspd] {
                 LEVELS.take();
                 builder.clone().algorithm(algorithm).build(&points).unwrap();
-                let with_edges = LEVELS.take().into_iter().filter(|level| level.edges > 0);
-                let tile_counts: BTreeSet<usize> = with_edges.map(|level| level.tiles).collect();
+                let (mut tile_counts, mut edges_before) = (BTreeSet::new(), 0);
+                for (tiles, edges) in LEVELS.take() {
+                    tile_counts.extend((edges > edges_before).then_some(tiles));
+                    edges_before = edges;
+                }
                 assert!(
                     tile_counts.len() >= 4 && tile_counts.contains(&1),
                     "{algorithm:?} on {metric:?} from {start} added edges with {tile_counts:?} tiles"

@@ -2,32 +2,34 @@
 
 use rayon::prelude::*;
 
-use super::Trip;
+use super::trip::Trip;
 use crate::spanner::components::Components;
 use crate::spanner::geometry::{Bounds, Point};
 use crate::spanner::graph::Graph;
-use crate::spanner::network::Scene;
+use crate::spanner::network::Instance;
 use crate::spanner::pair::Pair;
 
+/// The label of a vertex that is no place, or of a tree node that holds none.
 const NONE: u32 = u32::MAX;
+/// The label of a tree node that holds places of several components.
 const MIXED: u32 = u32::MAX - 1;
 
 /// The component of each place, numbered from the one with the most places.
-pub(super) struct Labels {
+pub(super) struct ComponentLabels {
     /// `NONE` for a vertex that is no place.
     of_vertex: Vec<u32>,
     count: usize,
 }
 
-impl Labels {
-    pub(super) fn new<P: Point>(scene: &Scene<P>, graph: &Graph) -> Self {
+impl ComponentLabels {
+    pub(super) fn new<P: Point>(instance: &Instance<P>, graph: &Graph) -> Self {
         let mut components = Components::new(graph.vertex_count());
         for (from, arc) in graph.edges(0..graph.vertex_count()) {
             components.join(from, arc.to());
         }
         let mut of_vertex = vec![NONE; graph.vertex_count()];
         let mut sizes = vec![0u32; graph.vertex_count()];
-        for place in scene.places() {
+        for place in instance.places() {
             let root = components.root(place);
             of_vertex[place as usize] = root;
             sizes[root as usize] += 1;
@@ -38,7 +40,7 @@ impl Labels {
         for (label, &root) in roots.iter().enumerate() {
             label_of_root[root] = label as u32;
         }
-        for place in scene.places() {
+        for place in instance.places() {
             of_vertex[place as usize] = label_of_root[of_vertex[place as usize] as usize];
         }
         Self { of_vertex, count: roots.len() }
@@ -49,19 +51,19 @@ impl Labels {
     }
 
     /// The places of each component, as the caller numbers them.
-    pub(super) fn inputs<P: Point>(&self, scene: &Scene<P>) -> Vec<Vec<usize>> {
+    pub(super) fn inputs<P: Point>(&self, instance: &Instance<P>) -> Vec<Vec<usize>> {
         let mut components = vec![Vec::new(); self.count];
-        for place in scene.places() {
+        for place in instance.places() {
             components[self.of_vertex[place as usize] as usize]
-                .push(scene.first_input[place as usize] as usize);
+                .push(instance.first_input[place as usize] as usize);
         }
         components.par_iter_mut().for_each(|places| places.par_sort_unstable());
         components
     }
 
     /// For each component but the largest, its nearest pair with a place of another; shortest first.
-    pub(super) fn gaps<P: Point>(&self, scene: &Scene<P>) -> Vec<Trip> {
-        let Scene { points, tree, .. } = scene;
+    pub(super) fn gaps<P: Point>(&self, instance: &Instance<P>) -> Vec<Trip> {
+        let Instance { points, tree, .. } = instance;
         let merge = |a: u32, b: u32| if a == NONE || b == NONE || a == b { a.min(b) } else { MIXED };
         let mut of_node = vec![NONE; tree.nodes.len()];
         for node in (0..tree.nodes.len()).rev() {
@@ -71,15 +73,21 @@ impl Labels {
             };
         }
         let mut gaps: Vec<Option<Pair>> = vec![None; self.count];
-        for place in scene.places().filter(|&place| self.of_vertex[place as usize] > 0) {
+        // Component 0 is the largest.
+        for place in instance.places().filter(|&place| self.of_vertex[place as usize] > 0) {
             let (own, point) = (self.of_vertex[place as usize], points[place as usize]);
-            let if_foreign =
+            let if_other_component =
                 |label: u32, key: f64| if label == own || label == NONE { f64::INFINITY } else { key };
             let gap = &mut gaps[own as usize];
-            let nearer = tree.cheapest(
+            let nearer = tree.minimise(
                 gap.map_or(f64::INFINITY, |gap| gap.key),
-                |node| if_foreign(of_node[node], tree.nodes[node].bounds.gap_squared(&Bounds::at(point))),
-                |other| if_foreign(self.of_vertex[other], point.key(points[other])),
+                |node| {
+                    if_other_component(
+                        of_node[node],
+                        tree.nodes[node].bounds.min_chord_squared(&Bounds::at(point)),
+                    )
+                },
+                |other| if_other_component(self.of_vertex[other], point.key(points[other])),
             );
             *gap = nearer.map(|other| Pair::new(points, place, other as u32)).or(*gap);
         }

@@ -1,6 +1,6 @@
 //! The result of a check.
 
-use crate::spanner::Link;
+use crate::spanner::network::Link;
 
 /// The shortest trip between two places, beside their straight distance.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -86,7 +86,7 @@ impl Report {
         self.worst.as_ref()
     }
 
-    /// The course of the worst trip through the network; empty if there is none.
+    /// The vertices of the worst trip through the network; empty if there is none.
     pub fn route(&self) -> &[[f64; 2]] {
         &self.route
     }
@@ -99,8 +99,12 @@ impl Report {
         &self.violations
     }
 
-    /// Whether `violations` covers every place. In a network of more than about 15,000 places it covers up
-    /// to 1,000, taken from the worst trips found.
+    /// Whether `violations` covers every place.
+    ///
+    /// It does if there are at most 20 places, or if the places times the vertices are at most 225 million:
+    /// 15,000 of each, for example. The vertices are the places, and the spots where lines and links end or
+    /// meet; a mere bend is none. In a larger network it covers at most 1,000 places, taken from the worst
+    /// trips found.
     pub fn violations_complete(&self) -> bool {
         self.violations_complete
     }

@@ -1,34 +1,39 @@
 //! The worst trips of a connected network.
 //!
-//! The network is tested for being a t-spanner, with t raised at each trip that is worse. What was settled
-//! for a smaller t stays settled, so the last t is the largest stretch. The graph is fixed, so the pairs of a
-//! round can be tested in any order.
+//! The network is tested for being a t-spanner, with t, the *threshold*, raised at each trip that is worse.
+//! What was settled for a smaller t stays settled, so the last t is the largest stretch. The graph is fixed,
+//! so the pairs of a round can be tested in any order.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::skeleton::Skeleton;
-use super::worst::Worst;
-use super::{Job, Trip, ties};
-use crate::spanner::Error;
+use super::context::CheckContext;
+use super::spanning_tree::SpanningTree;
+use super::ties;
+use super::trip::Trip;
+use super::worst::WorstTrips;
+use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::pair::Pair;
-use crate::spanner::prune::{Phases, Pruner, SeparatedPair};
-use crate::spanner::search::{Ambition, Search};
+use crate::spanner::prune::{PruneMode, Pruner, SeparatedPair};
+use crate::spanner::search::{Search, SearchEffort, TPathQuery};
 
-/// About this many pairs of neighbouring places give the first t.
+/// About this many pairs of neighbouring places give the first threshold.
 const SAMPLE_SIZE: usize = 2000;
 /// If they give less than this, pruning would be slow, and it pays to look for a bad long trip first.
-const GOOD_START: f64 = 1.5;
-/// A well-separated pair that needs more searches than this has many pairs near the bar.
+const GOOD_FIRST_THRESHOLD: f64 = 1.5;
+/// A well-separated pair that needs more searches than this has many pairs near the threshold.
 const USUAL_SEARCHES: usize = 6;
-/// A path in the skeleton makes a good bridge if it is this many times shorter than it must be.
-const ROOM: f64 = 4.0;
+/// Pruning gives up after this many searches beyond the usual, plus one for every so many places.
+const EXTRA_SEARCHES: usize = 2000;
+const PLACES_PER_EXTRA_SEARCH: usize = 4;
+/// A path in the spanning tree makes a good bridge if it is this many times shorter than it must be.
+const GOOD_BRIDGE_FACTOR: f64 = 4.0;
 const STEPS_PER_REPORT: usize = 1 << 16;
 
 /// Why pruning stopped.
 enum Stop {
     Failed(Error),
-    /// So many pairs are at the bar that bridges settle next to none.
+    /// So many pairs are at the threshold that bridges settle almost none.
     Ties,
 }
 
@@ -39,122 +44,160 @@ impl From<Error> for Stop {
 }
 
 /// The trip with the largest stretch, if there are two places.
-pub(super) fn worst_trip<P: Point>(job: &Job<'_, P>) -> Result<Option<Trip>, Error> {
-    let mut worst = Worst::new(&job.scene.points, 1, 0.0);
-    match prune(job, &mut worst) {
+pub(super) fn worst_trip<P: Point>(context: &CheckContext<'_, P>) -> Result<Option<Trip>, Error> {
+    let mut worst = WorstTrips::new(&context.instance.points, 1, 0.0);
+    match test_unsettled_pairs(context, &mut worst) {
         Ok(()) => {}
-        Err(Stop::Ties) => ties::test_each_place(job, &mut worst)?,
+        Err(Stop::Ties) => ties::test_each_place(context, &mut worst)?,
         Err(Stop::Failed(error)) => return Err(error),
     }
     Ok(worst.trips.first().copied())
 }
 
-/// Up to `count` bad trips with a stretch above `floor`, worst first. Trips that are bad only because they
-/// contain a worse one are mostly passed over.
-pub(super) fn bad_trips<P: Point>(job: &Job<'_, P>, count: usize, floor: f64) -> Result<Vec<Trip>, Error> {
-    let mut worst = Worst::new(&job.scene.points, count, floor);
-    match prune(job, &mut worst) {
+/// Up to `count` bad trips with more than the stretch `above`, worst first. Trips that are bad only because
+/// they contain a worse one are mostly passed over.
+pub(super) fn bad_trips<P: Point>(
+    context: &CheckContext<'_, P>,
+    count: usize,
+    above: f64,
+) -> Result<Vec<Trip>, Error> {
+    let mut worst = WorstTrips::new(&context.instance.points, count, above);
+    match test_unsettled_pairs(context, &mut worst) {
         Ok(()) | Err(Stop::Ties) => Ok(worst.trips),
         Err(Stop::Failed(error)) => Err(error),
     }
 }
 
-fn prune<'a, P: Point>(job: &Job<'a, P>, worst: &mut Worst<'a, P>) -> Result<(), Stop> {
-    raise_the_bar(job, worst)?;
-    let (extra_searches, patience) = (AtomicUsize::new(0), job.places.len() / 4 + 2000);
-    let mut pruner = Pruner::new(job.scene.ground(), &job.scene.tree, worst.bar(), Phases::FixedGraph);
-    while let Some(round) = pruner.next_round(job.graph, worst.bar(), job.searches, job.monitor)? {
-        worst.in_waves(round.pairs, |worst, pairs| test_all(job, worst, pairs))?;
-        worst.in_waves(round.separated, |worst, mut group: SeparatedPair<'_, P>| {
-            let mut search = job.searches.mine();
-            for searches in 1.. {
-                let pair = group.next();
-                let last = match skeleton_with_room(job, worst, pair, ROOM) {
-                    Some(tree) => tree.walk(pair, &mut search),
-                    None => test(job, worst, &mut search, pair, group.ambition(worst.bar())),
-                };
-                job.monitor.poll()?;
-                if !group.settle_by_path(&search, last, worst.bar()) {
-                    break;
-                }
-                if searches >= USUAL_SEARCHES && extra_searches.fetch_add(1, Relaxed) >= patience {
-                    return Err(Stop::Ties);
-                }
-            }
-            Ok(())
+fn test_unsettled_pairs<'a, P: Point>(
+    context: &CheckContext<'a, P>,
+    worst: &mut WorstTrips<'a, P>,
+) -> Result<(), Stop> {
+    let CheckContext { instance, graph, searches, monitor, .. } = *context;
+    find_first_threshold(context, worst)?;
+    let extra_searches = AtomicUsize::new(0);
+    let mut pruner =
+        Pruner::new(instance.vertices(), &instance.tree, worst.threshold(), PruneMode::FixedGraph);
+    while let Some(round) = pruner.next_round(graph, worst.threshold(), searches, monitor)? {
+        worst.in_batches(round.pairs, |worst, pairs| test_pairs(context, worst, pairs))?;
+        worst.in_batches(round.separated, |worst, group| {
+            test_separated(context, worst, group, &extra_searches)
         })?;
     }
     Ok(())
 }
 
-/// Finds some bad trips quickly: the higher the bar, the more the hyperbolas settle.
-fn raise_the_bar<'a, P: Point>(job: &Job<'a, P>, worst: &mut Worst<'a, P>) -> Result<(), Error> {
-    let places = &job.places;
+/// Finds some bad trips quickly: the higher the threshold, the more the hyperbolas settle.
+fn find_first_threshold<'a, P: Point>(
+    context: &CheckContext<'a, P>,
+    worst: &mut WorstTrips<'a, P>,
+) -> Result<(), Error> {
+    let places = &context.places;
+    // Places that follow each other in tree order are usually neighbours.
     let neighbours = places.windows(2).step_by(places.len() / SAMPLE_SIZE + 1);
-    let sample = neighbours.map(|ends| vec![Pair::new(&job.scene.points, ends[0], ends[1])]).collect();
-    worst.in_waves(sample, |worst, pairs| test_all(job, worst, pairs))?;
-    if worst.least() >= GOOD_START || places.is_empty() {
+    let sample = neighbours.map(|ends| vec![Pair::new(&context.instance.points, ends[0], ends[1])]).collect();
+    worst.in_batches(sample, |worst, pairs| test_pairs(context, worst, pairs))?;
+    if worst.min_stretch() >= GOOD_FIRST_THRESHOLD || places.is_empty() {
         return Ok(());
     }
-    worst.in_waves(vec![places[0], places[places.len() / 2]], |worst, mut from| {
+    // From each of two places, take its worst trip, and then the worst trip from where that one ends.
+    worst.in_batches(vec![places[0], places[places.len() / 2]], |worst, mut from| {
         for _ in 0..2 {
-            let Some(trip) = job.worst_from(from, &mut job.searches.mine()) else { break };
+            let Some(trip) = context.worst_from(from, &mut context.searches.for_this_thread()) else { break };
             worst.offer(trip);
             from = trip.pair.to;
         }
-        job.monitor.poll()
+        context.monitor.poll()
     })
 }
 
-fn test_all<P: Point>(job: &Job<'_, P>, worst: &mut Worst<'_, P>, pairs: Vec<Pair>) -> Result<(), Error> {
-    let (mut search, mut steps) = (job.searches.mine(), 0);
+fn test_pairs<P: Point>(
+    context: &CheckContext<'_, P>,
+    worst: &mut WorstTrips<'_, P>,
+    pairs: Vec<Pair>,
+) -> Result<(), Error> {
+    let (mut search, mut steps) = (context.searches.for_this_thread(), 0);
     for pair in pairs {
-        if skeleton_with_room(job, worst, pair, 1.0).is_some() {
+        // The shortest path is no longer than the tree's, which is too short to be among the worst.
+        if tree_with_short_path(context, worst, pair, 1.0).is_some() {
             continue;
         }
-        test(job, worst, &mut search, pair, Ambition::default());
+        test_pair(context, worst, &mut search, pair, SearchEffort::default());
         steps += search.steps().len();
         if steps > STEPS_PER_REPORT {
             steps = 0;
-            job.monitor.poll()?;
+            context.monitor.poll()?;
         }
     }
-    job.monitor.poll()
+    context.monitor.poll()
 }
 
-/// The skeleton, if a pair's path in it could be `room` times as long and still not count among the worst.
-fn skeleton_with_room<'a, P: Point>(
-    job: &'a Job<'_, P>,
-    worst: &Worst<'_, P>,
+/// Tests those pairs of a well-separated pair that its bridges leave. `extra_searches` counts for the whole
+/// check.
+fn test_separated<P: Point>(
+    context: &CheckContext<'_, P>,
+    worst: &mut WorstTrips<'_, P>,
+    mut group: SeparatedPair<'_, P>,
+    extra_searches: &AtomicUsize,
+) -> Result<(), Stop> {
+    let max_extra_searches = EXTRA_SEARCHES + context.places.len() / PLACES_PER_EXTRA_SEARCH;
+    let mut search = context.searches.for_this_thread();
+    for search_count in 1.. {
+        let pair = group.current();
+        let last = match tree_with_short_path(context, worst, pair, GOOD_BRIDGE_FACTOR) {
+            Some(tree) => tree.walk(pair, &mut search),
+            None => test_pair(context, worst, &mut search, pair, group.search_effort(worst.threshold())),
+        };
+        context.monitor.poll()?;
+        if !group.settle_by_path(&search, last, worst.threshold()) {
+            break;
+        }
+        if search_count >= USUAL_SEARCHES && extra_searches.fetch_add(1, Relaxed) >= max_extra_searches {
+            return Err(Stop::Ties);
+        }
+    }
+    Ok(())
+}
+
+/// The spanning tree, if a pair's path in it could be `factor` times as long and still not count among the
+/// worst.
+fn tree_with_short_path<'a, P: Point>(
+    context: &'a CheckContext<'_, P>,
+    worst: &WorstTrips<'_, P>,
     pair: Pair,
-    room: f64,
-) -> Option<&'a Skeleton> {
-    job.skeleton
-        .as_ref()
-        .filter(|tree| room * tree.length(pair) <= worst.least() * pair.length(&job.scene.points))
+    factor: f64,
+) -> Option<&'a SpanningTree> {
+    let tree = context.spanning_tree.as_ref();
+    tree.filter(|tree| {
+        factor * tree.length(pair) <= worst.min_stretch() * pair.length(&context.instance.points)
+    })
 }
 
-/// Tests a pair against the bar, and offers it if it fails. Returns the last step of the path found.
-fn test<P: Point>(
-    job: &Job<'_, P>,
-    worst: &mut Worst<'_, P>,
+/// Tests a pair against the threshold, and offers its trip if it fails. Returns the last step of the path
+/// found.
+fn test_pair<P: Point>(
+    context: &CheckContext<'_, P>,
+    worst: &mut WorstTrips<'_, P>,
     search: &mut Search,
     pair: Pair,
-    ambition: Ambition,
+    effort: SearchEffort,
 ) -> usize {
-    let (ground, graph) = (job.scene.ground(), job.graph.view());
-    if let Some(tree) = job.skeleton.as_ref().filter(|tree| !tree.has_loops()) {
+    let (vertices, graph) = (context.instance.vertices(), context.graph.view());
+    // Without loops, the tree's path is the shortest.
+    if let Some(tree) = context.spanning_tree.as_ref().filter(|tree| !tree.has_loops()) {
         let last = tree.walk(pair, search);
-        worst.offer(Trip::new(ground.points, pair, search.length_to(pair.to)));
+        worst.offer(Trip::new(vertices.points, pair, search.length_to(pair.to)));
         return last;
     }
-    // Until there is a trip to report, even one of stretch 1 is wanted.
-    if worst.least() >= 1.0
-        && let Some(last) = search.t_path(ground, graph, pair, worst.bar(), ambition)
+    // A pair with a t-path is not among the worst. But until there is a trip to report, even one of stretch 1
+    // is wanted.
+    if worst.min_stretch() >= 1.0
+        && let Some(last) =
+            (TPathQuery { vertices, graph, pair, stretch: worst.threshold(), effort }).t_path(search)
     {
         return last;
     }
-    let arrival = search.shortest(ground.points, graph, pair.from, Some(pair.to));
-    worst.offer(Trip::new(ground.points, pair, search.length_to(pair.to)));
+    let arrival = search.shortest(vertices.points, graph, pair.from, Some(pair.to));
+    debug_assert!(arrival.is_some(), "the network is connected");
+    worst.offer(Trip::new(vertices.points, pair, search.length_to(pair.to)));
     arrival.unwrap_or(0)
 }

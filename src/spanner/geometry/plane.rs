@@ -1,16 +1,16 @@
 //! The Euclidean plane.
 
-use super::Point;
+use super::point::Point;
 
 pub(in crate::spanner) type PlanePoint = [f64; 2];
 
-/// Squared distances between coordinates up to this are finite.
+/// Squared distances between coordinates up to this are at most 8e300, and so finite.
 const MAX_COORDINATE: f64 = 1e150;
 
 impl Point for PlanePoint {
     const AXES: usize = 2;
     const IS_FLAT: bool = true;
-    const ROUGHNESS: f64 = 0.0;
+    const POSITION_ERROR: f64 = 0.0;
 
     #[inline(always)]
     fn from_fn(mut coordinate: impl FnMut(usize) -> f64) -> Self {
@@ -32,7 +32,7 @@ impl Point for PlanePoint {
     }
 
     #[inline(always)]
-    fn least_distance(self, other: Self) -> f64 {
+    fn distance_lower_bound(self, other: Self) -> f64 {
         self.distance(other)
     }
 
@@ -42,7 +42,7 @@ impl Point for PlanePoint {
     }
 
     #[inline(always)]
-    fn bend(_chord: f64) -> f64 {
+    fn distance_per_chord(_chord: f64) -> f64 {
         1.0
     }
 
@@ -62,7 +62,7 @@ impl Point for PlanePoint {
     }
 
     #[inline(always)]
-    fn chart(self, _frame: &[Self; 2], other: Self) -> [f64; 2] {
+    fn local_map(self, _frame: &[Self; 2], other: Self) -> [f64; 2] {
         other.minus(self)
     }
 

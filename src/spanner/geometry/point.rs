@@ -13,8 +13,8 @@ pub(in crate::spanner) trait Point:
     const AXES: usize;
     /// Whether all points have the same frame.
     const IS_FLAT: bool;
-    /// How far rounding may have moved a vector off the space.
-    const ROUGHNESS: f64;
+    /// How far from the space rounding may have put the result of `embed`.
+    const POSITION_ERROR: f64;
 
     fn from_fn(coordinate: impl FnMut(usize) -> f64) -> Self;
 
@@ -27,15 +27,15 @@ pub(in crate::spanner) trait Point:
     fn distance(self, other: Self) -> f64;
 
     /// A quick lower bound on the distance, which equals it for near points.
-    fn least_distance(self, other: Self) -> f64;
+    fn distance_lower_bound(self, other: Self) -> f64;
 
     /// What pairs are sorted by: at least the squared chord, and at most the squared distance.
     fn key(self, other: Self) -> f64;
 
     /// Distance divided by chord, for a chord of this length. It never falls as the chord grows.
-    fn bend(chord: f64) -> f64;
+    fn distance_per_chord(chord: f64) -> f64;
 
-    /// Two perpendicular unit vectors along the space at this point.
+    /// Two perpendicular unit vectors that are tangent to the space at this point.
     fn frame(self) -> [Self; 2];
 
     /// The two components of a vector in a frame.
@@ -44,11 +44,11 @@ pub(in crate::spanner) trait Point:
     /// A vector, of any length, in the direction of `other` in this point's frame.
     fn bearing(self, other: Self) -> [f64; 2];
 
-    /// Where `other` lies on a flat map about this point that keeps distances and directions from it.
-    /// No two points are further apart in the space than on that map. It is good to single precision.
-    fn chart(self, frame: &[Self; 2], other: Self) -> [f64; 2];
+    /// Where `other` lies on a flat map about this point that keeps distances and directions from it, to
+    /// single precision. No two points are further apart in the space than on that map.
+    fn local_map(self, frame: &[Self; 2], other: Self) -> [f64; 2];
 
-    /// The point nearest to this one on the shortest way from `start` to `end`.
+    /// The point nearest to this one on the shortest line from `start` to `end`.
     fn foot(self, start: Self, end: Self) -> Self;
 
     #[inline(always)]

@@ -2,13 +2,15 @@
 
 use rayon::prelude::*;
 
-use super::{Bounds, Point, Tree};
-use crate::spanner::Error;
+use super::point::Point;
+use super::tree::{Bounds, Tree};
+use crate::spanner::error::Error;
 
 /// Vertex numbers take 31 bits.
 pub(in crate::spanner) const MAX_POINTS: usize = 2_000_000_000;
-const LEAF_SIZE: usize = 16;
-/// Two different coordinates can be too close to square their difference only if one is below this.
+pub(in crate::spanner) const LEAF_SIZE: usize = 16;
+/// Two different coordinates can be too close to square their difference only if one is below this. Above it,
+/// floats are at least 1e-151 apart, and squares are normal floats from 1.5e-154 on.
 const TINY: f64 = 1e-135;
 
 /// The points of a metric for the caller's coordinates.
@@ -26,7 +28,7 @@ pub(in crate::spanner) fn embed<P: Point>(coordinates: &[[f64; 2]]) -> Result<Ve
     }
 }
 
-/// The distinct points of an input. A vertex's number is its place in tree order.
+/// The distinct points of an input. A vertex's number is its position in tree order.
 pub(in crate::spanner) struct Sites<P> {
     pub(in crate::spanner) points: Vec<P>,
     pub(in crate::spanner) tree: Tree<P>,
@@ -58,18 +60,21 @@ impl<P: Point> Sites<P> {
         for (repeat, first) in repeats {
             vertex_of[repeat as usize] = vertex_of[first as usize];
         }
+        debug_assert!(tree.is_valid_for(&points));
+        debug_assert!(input.iter().zip(&vertex_of).all(|(point, &vertex)| *point == points[vertex as usize]));
         let sites = Self { points, tree, first_input, vertex_of };
         sites.too_close().map_or(Ok(sites), Err)
     }
 
+    /// The error for the first two points whose squared chord is no normal float, if there are any.
     fn too_close(&self) -> Option<Error> {
         self.points.par_iter().enumerate().find_map_first(|(vertex, &point)| {
             if !(0..P::AXES).any(|axis| point[axis] != 0.0 && point[axis].abs() < TINY) {
                 return None;
             }
-            let other = self.tree.cheapest(
+            let other = self.tree.minimise(
                 f64::MIN_POSITIVE,
-                |node| self.tree.nodes[node].bounds.gap_squared(&Bounds::at(point)),
+                |node| self.tree.nodes[node].bounds.min_chord_squared(&Bounds::at(point)),
                 |other| if other == vertex { f64::INFINITY } else { point.chord_squared(self.points[other]) },
             )?;
             let (a, b) = (self.first_input[vertex] as usize, self.first_input[other] as usize);
@@ -84,7 +89,8 @@ const REPEAT: u32 = u32::MAX;
 fn repeats<P: Point>(tree: &Tree<P>, mut items: &mut [(P, u32)]) -> Vec<(u32, u32)> {
     let leaves: Vec<_> = tree.leaves().filter_map(|leaf| items.split_off_mut(..leaf.range().len())).collect();
     let in_leaf = |mut repeats: Vec<(u32, u32)>, leaf: &mut [(P, u32)]| {
-        // A leaf is small or all equal, so comparing each point with the kept ones before it is quick.
+        // A leaf is small or all equal, so comparing each point with the kept ones before it is quick. First
+        // move the lowest input index to the first of each set of equal points, then tag the others.
         for at in 1..leaf.len() {
             if let Some(kept) = leaf[..at].iter().position(|earlier| earlier.0 == leaf[at].0) {
                 let (a, b) = (leaf[kept].1, leaf[at].1);

@@ -2,20 +2,32 @@
 
 use std::f64::consts::PI;
 
-use super::Point;
+use super::point::Point;
+use crate::spanner::rounding::MIN_NORM;
 
 /// A unit vector; the third axis points at the North Pole.
 pub(in crate::spanner) type SpherePoint = [f64; 3];
 
 /// Beyond this squared chord, about 162°, the chord hardly grows and no longer tells distances apart.
 const NEARLY_OPPOSITE: f64 = 3.9;
-/// Up to this squared chord, four terms of the arcsine's series are exact in `f64`.
-const SHORT: f64 = 4e-4;
+/// Beyond it, a key is the angle plus this. The angle is at least 2.82 there, so such keys are above 4: after
+/// all others, and above every squared chord. They are also below the squared angle, which is at least 7.9.
+const OPPOSITE_KEY_OFFSET: f64 = 1.2;
+/// Up to this squared chord c², four terms of the arcsine's series are exact in `f64`: the fifth is
+/// 35 c⁸ / 294,912, or 3e-18.
+const MAX_FOR_DISTANCE_SERIES: f64 = 4e-4;
+/// Up to this squared chord, three terms of the series of angle / sin(angle) are exact in `f32`: the fourth is
+/// c⁶ / 140, or 7e-9.
+const MAX_FOR_MAP_SERIES: f64 = 0.01;
+/// A parallel whose squared radius is above this can scale a difference of two points with no underflow.
+const MIN_PARALLEL_SQUARED: f64 = 1e-30;
 
 impl Point for SpherePoint {
     const AXES: usize = 3;
     const IS_FLAT: bool = false;
-    const ROUGHNESS: f64 = 1e-15;
+    /// This is 9ε, in the ε of `rounding.rs`. A coordinate is the product of two sines or cosines, each off
+    /// by up to 2ε, so a vector's length is off by at most 5ε.
+    const POSITION_ERROR: f64 = 1e-15;
 
     #[inline(always)]
     fn from_fn(mut coordinate: impl FnMut(usize) -> f64) -> Self {
@@ -34,31 +46,34 @@ impl Point for SpherePoint {
     #[inline(always)]
     fn distance(self, other: Self) -> f64 {
         let chord_squared = self.chord_squared(other);
-        if chord_squared <= SHORT {
-            chord_squared.sqrt() * short_bend(chord_squared)
+        if chord_squared <= MAX_FOR_DISTANCE_SERIES {
+            chord_squared.sqrt() * series_distance_per_chord(chord_squared)
         } else {
             angle(self, other)
         }
     }
 
     #[inline(always)]
-    fn least_distance(self, other: Self) -> f64 {
+    fn distance_lower_bound(self, other: Self) -> f64 {
         // The terms that the series leaves out are all positive.
         let chord_squared = self.chord_squared(other);
-        chord_squared.sqrt() * short_bend(chord_squared)
+        chord_squared.sqrt() * series_distance_per_chord(chord_squared)
     }
 
     #[inline(always)]
     fn key(self, other: Self) -> f64 {
         let chord_squared = self.chord_squared(other);
-        // The angle is at least 2.8 here, so these keys follow all others.
-        if chord_squared <= NEARLY_OPPOSITE { chord_squared } else { 1.2 + angle(self, other) }
+        if chord_squared <= NEARLY_OPPOSITE {
+            chord_squared
+        } else {
+            OPPOSITE_KEY_OFFSET + angle(self, other)
+        }
     }
 
     #[inline(always)]
-    fn bend(chord: f64) -> f64 {
-        if chord * chord <= SHORT {
-            short_bend(chord * chord)
+    fn distance_per_chord(chord: f64) -> f64 {
+        if chord * chord <= MAX_FOR_DISTANCE_SERIES {
+            series_distance_per_chord(chord * chord)
         } else {
             let half = (chord / 2.0).min(1.0);
             half.asin() / half
@@ -81,9 +96,10 @@ impl Point for SpherePoint {
     #[inline(always)]
     fn bearing(self, other: Self) -> [f64; 2] {
         let ([x, y, z], [dx, dy, dz]) = (self, other.minus(self));
-        // Away from the poles, both vectors of the frame may stay multiplied by the parallel's radius.
+        // These are the components in `frame`, both times the parallel's radius. That spares a root, and
+        // keeps the direction.
         let radius_squared = x * x + y * y;
-        if radius_squared > 1e-30 {
+        if radius_squared > MIN_PARALLEL_SQUARED {
             [x * dy - y * dx, radius_squared * dz - z * (x * dx + y * dy)]
         } else {
             other.minus(self).components(&self.frame())
@@ -93,16 +109,16 @@ impl Point for SpherePoint {
     /// The azimuthal equidistant map. It never shortens a distance, because the sphere's curvature is
     /// positive (Toponogov's hinge theorem), so the plane's path-hyperbolas are safe on it.
     #[inline(always)]
-    fn chart(self, frame: &[Self; 2], other: Self) -> [f64; 2] {
+    fn local_map(self, frame: &[Self; 2], other: Self) -> [f64; 2] {
         let direction = other.minus(self).components(frame);
         let chord_squared = self.chord_squared(other);
-        if chord_squared <= 0.01 {
-            // The series of angle / sin(angle), good to 1e-8 here.
+        if chord_squared <= MAX_FOR_MAP_SERIES {
+            // `direction` has the length sin(angle), and this is the series of angle / sin(angle).
             return direction.times(1.0 + chord_squared * (1.0 / 6.0 + chord_squared * (1.0 / 30.0)));
         }
         let (norm, distance) = (direction.norm(), self.distance(other));
         // The antipode lies in every direction.
-        if norm > 0.0 { direction.times(distance / norm) } else { [distance, 0.0] }
+        if norm > MIN_NORM { direction.times(distance / norm) } else { [distance, 0.0] }
     }
 
     fn foot(self, start: Self, end: Self) -> Self {
@@ -134,14 +150,16 @@ pub(crate) fn unit_vector([longitude, latitude]: [f64; 2]) -> [f64; 3] {
     [cos_lat * cos_lon + 0.0, cos_lat * sin_lon + 0.0, sin_lat + 0.0]
 }
 
+/// The first four terms of the series of 2 asin(c / 2) / c.
 #[inline(always)]
-fn short_bend(chord_squared: f64) -> f64 {
+fn series_distance_per_chord(chord_squared: f64) -> f64 {
     1.0 + chord_squared * (1.0 / 24.0 + chord_squared * (3.0 / 640.0 + chord_squared * (5.0 / 7168.0)))
 }
 
 /// The angle between unit vectors, accurate up to antipodes.
 fn angle(a: SpherePoint, b: SpherePoint) -> f64 {
     let (apart, together) = (a.minus(b), a.plus(b));
+    // Beyond a right angle, the chord to the antipode is the shorter one, and gives the more accurate arcsine.
     if apart.dot(apart) <= 2.0 {
         2.0 * (apart.norm() / 2.0).asin()
     } else {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Point;
+use super::point::Point;
 
 /// Subtrees of fewer points are built on one thread.
 const PARALLEL_SIZE: usize = 1 << 13;
@@ -14,14 +14,16 @@ pub(in crate::spanner) struct Bounds<P> {
     pub(in crate::spanner) high: P,
 }
 
-// Coordinates are finite, and these compile to one instruction where `f64::min` and `f64::max` do not.
+/// The minimum, in one instruction on x86, which `f64::min` is not. If either is a NaN the result is `b`, on
+/// every processor.
 #[inline(always)]
-pub(in crate::spanner) fn lesser(a: f64, b: f64) -> f64 {
+pub(in crate::spanner) fn fast_min(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
+/// The maximum, in the same way.
 #[inline(always)]
-pub(in crate::spanner) fn greater(a: f64, b: f64) -> f64 {
+pub(in crate::spanner) fn fast_max(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
@@ -34,25 +36,26 @@ impl<P: Point> Bounds<P> {
     #[inline(always)]
     fn including(self, point: P) -> Self {
         Self {
-            low: P::from_fn(|axis| lesser(self.low[axis], point[axis])),
-            high: P::from_fn(|axis| greater(self.high[axis], point[axis])),
+            low: P::from_fn(|axis| fast_min(self.low[axis], point[axis])),
+            high: P::from_fn(|axis| fast_max(self.high[axis], point[axis])),
         }
     }
 
-    /// Rounding is monotone, so no pair across the two boxes computes a smaller squared chord.
+    /// A lower bound on `chord_squared` across two boxes. It needs no margin: it does the same operations on
+    /// numbers that are no larger, and rounding keeps their order.
     #[inline(always)]
-    pub(in crate::spanner) fn gap_squared(&self, other: &Self) -> f64 {
+    pub(in crate::spanner) fn min_chord_squared(&self, other: &Self) -> f64 {
         let gap = P::from_fn(|axis| {
-            greater(greater(self.low[axis] - other.high[axis], other.low[axis] - self.high[axis]), 0.0)
+            fast_max(fast_max(self.low[axis] - other.high[axis], other.low[axis] - self.high[axis]), 0.0)
         });
         gap.dot(gap)
     }
 
-    /// No pair across the two boxes computes a larger squared chord.
+    /// An upper bound on `chord_squared` across two boxes, which needs no margin either.
     #[inline(always)]
-    pub(in crate::spanner) fn span_squared(&self, other: &Self) -> f64 {
+    pub(in crate::spanner) fn max_chord_squared(&self, other: &Self) -> f64 {
         let span =
-            P::from_fn(|axis| greater(self.high[axis] - other.low[axis], other.high[axis] - self.low[axis]));
+            P::from_fn(|axis| fast_max(self.high[axis] - other.low[axis], other.high[axis] - self.low[axis]));
         span.dot(span)
     }
 
@@ -72,7 +75,7 @@ pub(in crate::spanner) struct Node<P> {
     pub(in crate::spanner) bounds: Bounds<P>,
     pub(in crate::spanner) start: u32,
     pub(in crate::spanner) end: u32,
-    /// How many places after this node its second child is stored; 0 in a leaf.
+    /// How many positions after this node its second child is stored; 0 in a leaf.
     to_second: u32,
 }
 
@@ -96,7 +99,7 @@ impl<P: Point> Tree<P> {
     pub(in crate::spanner) fn new(items: &mut [(P, u32)], leaf_size: usize) -> Self {
         let mut nodes = Vec::new();
         if !items.is_empty() {
-            grow(items, 0, leaf_size, &mut nodes);
+            add_subtree(items, 0, leaf_size, &mut nodes);
         }
         Self { nodes }
     }
@@ -131,8 +134,29 @@ impl<P: Point> Tree<P> {
         self.nodes.iter().filter(|node| node.is_leaf())
     }
 
+    /// Whether the root holds all of the points, each node's children divide its points, and boxes hold
+    /// theirs.
+    pub(super) fn is_valid_for(&self, points: &[P]) -> bool {
+        let holds = |bounds: &Bounds<P>, point: P| {
+            (0..P::AXES).all(|axis| (bounds.low[axis]..=bounds.high[axis]).contains(&point[axis]))
+        };
+        let is_valid = |(index, node): (usize, &Node<P>)| match self.children(index) {
+            None => {
+                node.start < node.end && points[node.range()].iter().all(|&point| holds(&node.bounds, point))
+            }
+            Some(children) => {
+                let [a, b] = children.map(|child| &self.nodes[child]);
+                let corners = [a.bounds.low, a.bounds.high, b.bounds.low, b.bounds.high];
+                (a.start, a.end, b.end) == (node.start, b.start, node.end)
+                    && corners.into_iter().all(|corner| holds(&node.bounds, corner))
+            }
+        };
+        self.nodes.first().map_or(0..0, Node::range) == (0..points.len())
+            && self.nodes.iter().enumerate().all(is_valid)
+    }
+
     /// The point of least `cost` below `limit`, given a lower `bound` on the cost within each node.
-    pub(in crate::spanner) fn cheapest(
+    pub(in crate::spanner) fn minimise(
         &self,
         mut limit: f64,
         bound: impl Fn(usize) -> f64,
@@ -142,6 +166,7 @@ impl<P: Point> Tree<P> {
         let mut stack = Vec::with_capacity(32);
         stack.extend((!self.nodes.is_empty()).then_some((0.0, 0)));
         while let Some((least, node)) = stack.pop() {
+            // No point in this node costs less than the best so far.
             if least >= limit {
                 continue;
             }
@@ -161,7 +186,8 @@ impl<P: Point> Tree<P> {
     }
 }
 
-fn grow<P: Point>(items: &mut [(P, u32)], start: u32, leaf_size: usize, nodes: &mut Vec<Node<P>>) {
+/// Appends the nodes for `items`, the first of which has the position `start`.
+fn add_subtree<P: Point>(items: &mut [(P, u32)], start: u32, leaf_size: usize, nodes: &mut Vec<Node<P>>) {
     let bounds = items.iter().fold(Bounds::at(items[0].0), |bounds, item| bounds.including(item.0));
     let index = nodes.len();
     nodes.push(Node { bounds, start, end: start + items.len() as u32, to_second: 0 });
@@ -171,7 +197,7 @@ fn grow<P: Point>(items: &mut [(P, u32)], start: u32, leaf_size: usize, nodes: &
     let axis = bounds.longest_axis();
     let (low, high) = (bounds.low[axis], bounds.high[axis]);
     // Between neighbouring floats the middle may round down, which would leave the first half empty.
-    let middle = greater(low + (high - low) / 2.0, low.next_up());
+    let middle = fast_max(low + (high - low) / 2.0, low.next_up());
     let mut split = 0;
     for next in 0..items.len() {
         let below = items[next].0[axis] < middle;
@@ -181,14 +207,14 @@ fn grow<P: Point>(items: &mut [(P, u32)], start: u32, leaf_size: usize, nodes: &
     let (first, second) = items.split_at_mut(split);
     let second_start = start + split as u32;
     if first.len().min(second.len()) < PARALLEL_SIZE {
-        grow(first, start, leaf_size, nodes);
+        add_subtree(first, start, leaf_size, nodes);
         nodes[index].to_second = (nodes.len() - index) as u32;
-        grow(second, second_start, leaf_size, nodes);
+        add_subtree(second, second_start, leaf_size, nodes);
     } else {
         let mut later = Vec::new();
         rayon::join(
-            || grow(first, start, leaf_size, nodes),
-            || grow(second, second_start, leaf_size, &mut later),
+            || add_subtree(first, start, leaf_size, nodes),
+            || add_subtree(second, second_start, leaf_size, &mut later),
         );
         nodes[index].to_second = (nodes.len() - index) as u32;
         nodes.append(&mut later);

@@ -6,7 +6,8 @@
 use rayon::prelude::*;
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use super::{Lines, Link};
+use super::lines::Lines;
+use super::link::Link;
 use crate::spanner::geometry::{Bounds, Point, Sites};
 
 /// A point lies on a line if it is off by no more than this share of the largest coordinate, which covers
@@ -14,6 +15,10 @@ use crate::spanner::geometry::{Bounds, Point, Sites};
 const ROUNDING: f64 = 1e-11;
 /// The foot of a link may be off its line by this share of the link's length besides.
 const LINK_ROUNDING: f64 = 1e-6;
+/// The R-tree is asked by squared chords, and its answers are then held to the radius by distances. No chord
+/// is longer than its distance, so any margin above the 1e-15 by which the two may round apart loses no
+/// segment.
+const QUERY_MARGIN: f64 = 1e-9;
 
 /// Two consecutive vertices of a line.
 struct Segment<P> {
@@ -31,10 +36,11 @@ impl<P: Point> RTreeObject for Segment<P> {
     type Envelope = AABB<[f64; 3]>;
 
     fn envelope(&self) -> Self::Envelope {
-        // A path of length d stays within this of its chord c: the half-width of the ellipse on its ends.
+        // An arc of length d over a chord c lies in the ellipse that has its ends as foci, whose half-width is
+        // √(d² - c²) / 2.
         let [start, end] = self.ends;
         let (d, c) = (start.distance(end), start.minus(end).norm());
-        let bulge = ((d - c).max(0.0) * (d + c)).sqrt() / 2.0 + P::ROUGHNESS;
+        let bulge = ((d - c).max(0.0) * (d + c)).sqrt() / 2.0 + P::POSITION_ERROR;
         let low = P::from_fn(|axis| start[axis].min(end[axis]) - bulge);
         let high = P::from_fn(|axis| start[axis].max(end[axis]) + bulge);
         AABB::from_corners(in_space(low), in_space(high))
@@ -105,7 +111,7 @@ impl<'a, P: Point> Index<'a, P> {
     fn within(&self, from: P, radius: f64, wanted: impl Fn(&Attachment<P>) -> bool) -> Vec<Attachment<P>> {
         let mut found: Vec<_> = self
             .segments
-            .locate_within_distance(in_space(from), radius * radius * (1.0 + 1e-9))
+            .locate_within_distance(in_space(from), radius * radius * (1.0 + QUERY_MARGIN))
             .map(|segment| Attachment::new(from, segment))
             .filter(|attachment| attachment.length() <= radius && wanted(attachment))
             .collect();
@@ -160,13 +166,14 @@ impl<'a, P: Point> Index<'a, P> {
         let Lines { vertices, starts } = self.lines;
         let (first, last) = (vertices[starts[line]], vertices[starts[line + 1] - 1]);
         let is_place = |end: P| {
-            let gap = |node: usize| places.tree.nodes[node].bounds.gap_squared(&Bounds::at(end));
+            let gap = |node: usize| places.tree.nodes[node].bounds.min_chord_squared(&Bounds::at(end));
             let limit = (self.rounding * self.rounding).next_up();
-            places.tree.cheapest(limit, gap, |place| end.chord_squared(places.points[place])).is_some()
+            places.tree.minimise(limit, gap, |place| end.chord_squared(places.points[place])).is_some()
         };
         let foot = match (is_place(first), is_place(last)) {
             (true, false) => last,
             (false, true) => first,
+            // A link has a place at exactly one end.
             _ => return Vec::new(),
         };
         let radius = self.rounding + LINK_ROUNDING * first.distance(last);
@@ -198,12 +205,14 @@ pub(super) fn attach<P: Point>(
             attachments.extend(found);
         }
         links.sort_by_key(Link::point);
-        let all_lines = (0..lines.starts.len() - 1).into_par_iter();
+        let all_lines = (0..lines.count()).into_par_iter();
         attachments.par_extend(all_lines.flat_map_iter(|line| index.rejoin_link(line, places)));
     }
     (with_attachments(lines, attachments), links)
 }
 
+/// The lines with each attachment's foot as a new vertex, followed by a line for each attachment that has a
+/// length.
 fn with_attachments<P: Point>(lines: &Lines<P>, mut attachments: Vec<Attachment<P>>) -> Lines<P> {
     let along = |attachment: &Attachment<P>| lines.vertices[attachment.start].key(attachment.foot);
     attachments.par_sort_by(|a, b| a.start.cmp(&b.start).then_with(|| along(a).total_cmp(&along(b))));

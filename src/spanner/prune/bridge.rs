@@ -4,104 +4,200 @@
 //! because (a, p) and (q, b) are then shorter pairs, and have t-paths.
 
 use super::hull::{Hull, greatest};
-use crate::spanner::geometry::{Point, lesser};
-use crate::spanner::search::{Ground, MARGIN, Search};
+use crate::spanner::geometry::{Point, fast_min};
+use crate::spanner::rounding::MARGIN;
+use crate::spanner::search::Search;
+use crate::spanner::vertices::Vertices;
 
-/// A stop is kept once the way from the nearer end of the path has grown by this factor…
-const SPACING: f64 = 3.0;
-/// …starting from this share of the whole.
-const FIRST_STOP: f64 = 1.0 / 162.0;
+/// A waypoint is kept each time that the length from the nearer end of the path has grown by this factor.
+const WAYPOINT_SPACING: f64 = 3.0;
+/// The share of the path at which the first is kept. It is a half, divided four times by the spacing.
+const FIRST_WAYPOINT: f64 = 1.0 / 162.0;
+/// The share up to which they are kept: the middle, with room for rounding.
+const LAST_WAYPOINT: f64 = 0.51;
+/// A search of more steps costs more than trying a few bridges in vain.
+const EXPENSIVE_SEARCH: usize = 500;
+const CACHE_SIZE: usize = 8;
 
-/// Some places along a path, each with the length up to it.
+/// A place on a path, and the length of the path up to it.
+#[derive(Clone, Copy)]
+struct Waypoint<P> {
+    point: P,
+    length: f64,
+}
+
+/// Some places along a path. Any two of them can be p and q.
 ///
-/// The best p is as far inside the path as a node is wide: from there, the node's width costs little. So
-/// the stops crowd toward both ends, to suit nodes of every size.
+/// The best p is as far along the path as the node is wide: seen from there, the node's width costs little. So
+/// the waypoints are closer together toward both ends, to suit nodes of every size.
 #[derive(Clone)]
 pub(super) struct Bridge<P> {
-    stops: Vec<(P, f64)>,
+    waypoints: Vec<Waypoint<P>>,
 }
 
 impl<P: Point> Bridge<P> {
     /// A bridge along the path that ends in a step of a search from a place.
-    pub(super) fn along(ground: Ground<'_, P>, search: &Search, last: usize) -> Self {
-        let places = search.path(last).filter(|step| ground.is_place(step.vertex));
-        let mut path: Vec<_> =
-            places.map(|step| (ground.points[step.vertex as usize], step.length)).collect();
+    pub(super) fn of_path(vertices: Vertices<'_, P>, search: &Search, last: usize) -> Self {
+        let places = search.path(last).filter(|step| vertices.is_place(step.vertex));
+        let mut path: Vec<_> = places
+            .map(|step| Waypoint { point: vertices.points[step.vertex as usize], length: step.length })
+            .collect();
         path.reverse();
-        Self::new(&path)
-    }
-
-    /// A bridge along places in the order of their lengths, of which there is at least one.
-    pub(super) fn new(path: &[(P, f64)]) -> Self {
-        let total = path[path.len() - 1].1;
+        let total = path[path.len() - 1].length;
         let mut indices = vec![0, path.len() - 1];
-        let mut way = FIRST_STOP * total;
-        while way > 0.0 && way <= 0.51 * total {
-            indices.push(path.partition_point(|stop| stop.1 <= way).saturating_sub(1));
-            indices.push(path.partition_point(|stop| stop.1 < total - way));
-            way *= SPACING;
+        let mut from_end = FIRST_WAYPOINT * total;
+        while from_end > 0.0 && from_end <= LAST_WAYPOINT * total {
+            indices.push(path.partition_point(|waypoint| waypoint.length <= from_end).saturating_sub(1));
+            indices.push(path.partition_point(|waypoint| waypoint.length < total - from_end));
+            from_end *= WAYPOINT_SPACING;
         }
         indices.sort_unstable();
         indices.dedup();
-        Self { stops: indices.into_iter().map(|at| path[at]).collect() }
+        Self { waypoints: indices.into_iter().map(|at| path[at]).collect() }
+    }
+
+    /// The bridge that one edge is.
+    pub(super) fn of_edge(from: P, to: P) -> Self {
+        let ends = [Waypoint { point: from, length: 0.0 }, Waypoint { point: to, length: from.distance(to) }];
+        Self { waypoints: ends.into() }
+    }
+
+    fn length(&self) -> f64 {
+        self.waypoints[self.waypoints.len() - 1].length
+    }
+}
+
+/// The last few bridges that were expensive to find, newest first. Consecutive well-separated pairs lie near
+/// each other, so the same bridges may settle the next ones.
+pub(in crate::spanner) struct BridgeCache<P>(Vec<Bridge<P>>);
+
+impl<P: Point> BridgeCache<P> {
+    pub(in crate::spanner) fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    /// Keeps the path that ends in a step of a search, if that search was long.
+    pub(in crate::spanner) fn add_if_expensive(
+        &mut self,
+        vertices: Vertices<'_, P>,
+        search: &Search,
+        last: usize,
+    ) {
+        if search.steps().len() > EXPENSIVE_SEARCH {
+            self.0.truncate(CACHE_SIZE - 1);
+            self.0.insert(0, Bridge::of_path(vertices, search, last));
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The bridges that are no longer than `max_length`.
+    pub(super) fn up_to(&self, max_length: f64) -> impl Iterator<Item = &Bridge<P>> {
+        self.0.iter().filter(move |bridge| bridge.length() <= max_length)
     }
 }
 
 /// Two hulls, prepared for testing against bridges that run from the first toward the second.
 ///
-/// With e the unit vector between their centres, `|ab| >= (b - a) · e`. That splits the test into a convex
-/// function of a and one of b, each of which is largest at a corner.
-pub(super) struct Crossing<'a, P> {
+/// With e the unit vector between their centres, `|ab| >= (b - a) · e`. Dividing the bridge's condition by t,
+/// and measuring a and b from their hulls' anchors A and B, it is thus enough that
+///
+/// `(|ap| + (a - A) · e) + g / t + (|qb| - (b - B) · e) <= (B - A) · e`.
+///
+/// Each bracket is a convex function of one point, and so is largest at a corner of its hull. On the sphere, e
+/// is lengthened by the least that a distance across can exceed its chord.
+pub(super) struct BridgeTest<'a, P> {
     sides: [Side<'a, P>; 2],
-    /// What the two functions and the path may add up to, all divided by the stretch.
+    /// The right side.
     allowance: f64,
-    per_length: f64,
+    inverse_stretch: f64,
 }
 
 struct Side<'a, P> {
     hull: &'a Hull<P>,
     /// How far each corner lies beyond the anchor, toward the other side.
-    leads: [f64; 4],
+    offsets: [f64; 4],
 }
 
-impl<'a, P: Point> Crossing<'a, P> {
-    /// `gap` is a lower bound on the chords between the hulls.
+impl<'a, P: Point> BridgeTest<'a, P> {
+    /// `min_chord` is a lower bound on the chords between the hulls, but for its own rounding.
     #[inline(always)]
-    pub(super) fn new(hulls: [&'a Hull<P>; 2], gap: f64, stretch: f64) -> Self {
+    pub(super) fn new(hulls: [&'a Hull<P>; 2], min_chord: f64, stretch: f64) -> Self {
         let toward = hulls[0].toward(hulls[1]);
-        let bend = P::bend(gap * (1.0 - MARGIN));
-        let forward = toward.times(bend / toward.norm());
-        let side =
-            |hull: &'a Hull<P>, sign: f64| Side { hull, leads: hull.at_corners(|at| sign * at.dot(forward)) };
+        // The factor is steep near antipodes, so the margin goes on the chord, which is off by 4ε.
+        let distance_per_chord = P::distance_per_chord(min_chord * (1.0 - MARGIN));
+        let forward = toward.times(distance_per_chord / toward.norm());
+        let side = |hull: &'a Hull<P>, sign: f64| Side {
+            hull,
+            offsets: hull.at_corners(|at| sign * at.dot(forward)),
+        };
         let between = hulls[1].anchor.minus(hulls[0].anchor).dot(forward);
-        let allowance = between * (1.0 - MARGIN) - bend * (hulls[0].thickness + hulls[1].thickness);
-        Self { sides: [side(hulls[0], 1.0), side(hulls[1], -1.0)], allowance, per_length: 1.0 / stretch }
+        // In a test that passes, no term is larger than `between` plus the hulls' sizes. The thickness covers
+        // errors in proportion to those sizes. The margin covers those in proportion to `between`: the length
+        // of e and its product (9ε), the two distances to waypoints (7ε) and the sums (4ε). What is left puts
+        // (a, p) and (q, b) before (a, b) in the greedy order, and covers the sum of the path's edges.
+        let allowance =
+            between * (1.0 - MARGIN) - distance_per_chord * (hulls[0].thickness + hulls[1].thickness);
+        Self { sides: [side(hulls[0], 1.0), side(hulls[1], -1.0)], allowance, inverse_stretch: 1.0 / stretch }
     }
 
+    /// Whether some waypoint p and a later one q settle every pair across the hulls.
+    ///
+    /// If the centres coincide, e and the allowance are NaN. A comparison with a NaN is false on every
+    /// processor, so nothing is settled.
     #[inline(always)]
-    pub(super) fn is_covered_by(&self, bridge: &Bridge<P>) -> bool {
+    pub(super) fn is_settled_by(&self, bridge: &Bridge<P>) -> bool {
+        // The least, over the waypoints p so far, of the first bracket less the path up to p.
         let mut best_start = f64::INFINITY;
-        for &(stop, length) in &bridge.stops {
-            let length = length * self.per_length;
-            if best_start + length + self.sides[1].cost(stop) <= self.allowance {
+        for &Waypoint { point, length } in &bridge.waypoints {
+            let length = length * self.inverse_stretch;
+            if best_start + length + self.sides[1].cost(point) <= self.allowance {
                 return true;
             }
-            best_start = lesser(self.sides[0].cost(stop) - length, best_start);
+            best_start = fast_min(self.sides[0].cost(point) - length, best_start);
         }
         false
     }
 }
 
 impl<P: Point> Side<'_, P> {
-    /// The most that any point of the hull spends on reaching a stop, plus its lead.
+    /// An upper bound on this side's bracket, over all points of the hull.
     #[inline(always)]
-    fn cost(&self, stop: P) -> f64 {
-        let stop = stop.minus(self.hull.anchor);
-        let mut costs = self.hull.at_corners(|corner| corner.minus(stop).norm() + self.hull.thickness);
-        let bend = P::bend(greatest(costs));
-        for (cost, lead) in costs.iter_mut().zip(self.leads) {
-            *cost = bend * *cost + lead;
+    fn cost(&self, waypoint: P) -> f64 {
+        let waypoint = waypoint.minus(self.hull.anchor);
+        let mut costs = self.hull.at_corners(|corner| corner.minus(waypoint).norm() + self.hull.thickness);
+        // One factor for all corners, that of the longest chord, keeps the function convex.
+        let distance_per_chord = P::distance_per_chord(greatest(costs));
+        for (cost, offset) in costs.iter_mut().zip(self.offsets) {
+            *cost = distance_per_chord * *cost + offset;
         }
         greatest(costs)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spanner::geometry::Tree;
+
+    fn hull(points: &[[f64; 2]]) -> Hull<[f64; 2]> {
+        let mut items: Vec<_> = points.iter().map(|&point| (point, 0)).collect();
+        Hull::new(&Tree::new(&mut items, points.len()).nodes[0], points)
+    }
+
+    #[test]
+    fn a_nan_of_either_sign_settles_nothing() {
+        let (left, right) = (hull(&[[0.0, 0.0], [0.0, 1.0]]), hull(&[[9.0, 0.0], [9.0, 1.0]]));
+        let bridge = Bridge::of_edge([0.0, 0.0], [9.0, 0.0]);
+        assert!(BridgeTest::new([&left, &right], 9.0, 2.0).is_settled_by(&bridge));
+        // Centres that coincide give this processor's own NaN.
+        let test = BridgeTest::new([&left, &left], 0.0, 2.0);
+        assert!(test.allowance.is_nan() && !test.is_settled_by(&bridge));
+        for nan in [f64::NAN.abs(), -f64::NAN.abs()] {
+            let test = BridgeTest { allowance: nan, ..BridgeTest::new([&left, &right], 9.0, 2.0) };
+            assert!(!test.is_settled_by(&bridge));
+        }
     }
 }

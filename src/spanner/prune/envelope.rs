@@ -1,113 +1,87 @@
-//! Path-hyperbolas, and a point's envelope: the union of its hyperbolas, kept as one number a sector.
+//! A place's envelope: the union of its path-hyperbolas, kept as one number for each sector.
 //!
 //! When a pair (u, b) comes up, every shorter pair has a t-path. So a path of length g from u to a place v
 //! settles every b with `g + t|vb| <= t|ub|`. With d = |uv| and c = g / t, a point at distance r and at
 //! angle φ from v is in that hyperbola when `1/r <= 2 (d cos φ - c) / (d² - c²)`.
 //!
-//! For each sector, an envelope holds the greatest inverse distance up to which all is settled: its
-//! *closeness*, as the upper 16 bits of an `f32`. These compare as integers.
+//! In each sector, all is thus settled beyond some radius. An envelope holds the inverse of that radius, since
+//! the inverse is linear in the direction. A greater value settles more, and 0 settles nothing.
 
-use std::f64::consts::TAU;
-
-use super::kernel::{Borders, LANES};
-use super::tuning::SECTORS_PER_HYPERBOLA;
+use super::sectors::SECTOR_LANES;
 use crate::spanner::geometry::Point;
 
-/// The sectors around a point, all of nearly the same angle.
-pub(super) struct Sectors {
-    pub(super) borders: Vec<Borders>,
-}
+/// `EnvelopeScale::max_length` divided by a radius, as the high 16 bits of an `f32`. It is finite and never
+/// negative, so these compare as integers.
+pub(super) type InverseRadius = u16;
 
-/// The angle of a vector in turns, from 0 to 1. Rough, but quick, and it never falls as the angle grows.
+/// The number of an `f32`'s bits that an `InverseRadius` leaves out.
+const DROPPED_BITS: u32 = 16;
+
+/// The relative part of `EnvelopeScale::padding`: 36ε.
+///
+/// A settled pair (u, b) relies on (v, b) coming earlier in the greedy order, which is by rounded keys. In
+/// the plane each key is off by 4ε, or 2ε in length, so lengths that differ by 4ε are in the right order. On
+/// the sphere the worst case is at 162°, where a chord grows only 0.22 times as fast as its angle. Each chord
+/// is off by 2.5ε from its key and by 2.5ε from the length of its own end's vector, so angles must differ by
+/// 10ε / 0.22 = 46ε. There `max_length` is at least two chords, or 1.4 angles, which makes the padding 50ε of
+/// the angle.
+const RELATIVE_PADDING: f64 = 4e-15;
+
 #[inline(always)]
-fn turns([x, y]: [f64; 2]) -> f64 {
-    let slope = (y.abs() - x.abs()) / (y.abs() + x.abs());
-    let in_quadrant = 0.125 + slope * (0.15625 - 0.03125 * slope * slope);
-    let in_half = 0.25 - (0.25 - in_quadrant).copysign(x);
-    0.5 - (0.5 - in_half).copysign(y)
+pub(super) fn decode(inverse_radius: InverseRadius) -> f64 {
+    f64::from(f32::from_bits(u32::from(inverse_radius) << DROPPED_BITS))
 }
 
-impl Sectors {
-    /// Enough sectors that the hyperbola of an edge spans several.
-    pub(super) fn for_stretch(stretch: f64) -> Self {
-        let opening = 2.0 * (1.0 / stretch).acos();
-        let count = ((SECTORS_PER_HYPERBOLA * TAU / opening).min(256.0) as usize).next_multiple_of(LANES);
-        let border = |index: usize| {
-            let (mut below, mut above) = (0.0, TAU);
-            for _ in 0..40 {
-                let angle: f64 = (below + above) / 2.0;
-                let is_below = turns([angle.cos(), angle.sin()]) * (count as f64) < index as f64;
-                (below, above) = if is_below { (angle, above) } else { (below, angle) };
-            }
-            [below.cos() as f32, below.sin() as f32]
-        };
-        let all: Vec<_> = (0..=count).map(border).collect();
-        let group = |first: usize| -> Borders {
-            [(0, 0), (0, 1), (1, 0), (1, 1)]
-                .map(|(next, axis)| std::array::from_fn(|at| all[first + at + next][axis]))
-        };
-        Self { borders: (0..count).step_by(LANES).map(group).collect() }
-    }
-
-    pub(super) fn count(&self) -> usize {
-        self.borders.len() * LANES
-    }
-
-    /// The sector that holds a direction.
-    #[inline(always)]
-    pub(super) fn of(&self, direction: [f64; 2]) -> usize {
-        ((turns(direction) * self.count() as f64) as u32 as usize).min(self.count() - 1)
-    }
-
-    #[inline(always)]
-    pub(super) fn opposite(&self, sector: usize) -> usize {
-        let half = self.count() / 2;
-        std::hint::select_unpredictable(sector < half, sector + half, sector.wrapping_sub(half))
-    }
-
-    /// The direction of the border where a sector ends.
-    #[inline(always)]
-    pub(super) fn direction(&self, sector: usize) -> [f32; 2] {
-        [2, 3].map(|part| self.borders[sector / LANES][part][sector % LANES])
-    }
-}
-
-/// The number that a closeness stands for.
+/// Rounds toward zero, which settles less, never more. The value must not be a NaN.
 #[inline(always)]
-pub(super) fn expand(closeness: u16) -> f64 {
-    f64::from(f32::from_bits(u32::from(closeness) << 16))
+pub(super) fn encode(value: f32) -> InverseRadius {
+    ((value.to_bits() as i32) >> DROPPED_BITS).max(0) as InverseRadius
 }
 
-/// The range of lengths that envelopes speak of.
+/// The least value in an envelope, which holds in every direction.
+#[inline(always)]
+pub(super) fn minimum(envelope: &[InverseRadius]) -> InverseRadius {
+    let least = |group: &[u16; SECTOR_LANES]| group.iter().fold(u16::MAX, |least, &value| least.min(value));
+    envelope.as_chunks::<SECTOR_LANES>().0.iter().map(least).fold(u16::MAX, u16::min)
+}
+
+/// The range of lengths for which envelopes hold.
+///
+/// The methods take a key for a squared distance. It is never more than that, so it can only settle less.
+/// Their own rounding, a few ε, is far within the `SAFETY` that `hyperbolas.rs` takes off every value.
 #[derive(Clone, Copy)]
-pub(super) struct Scale {
-    /// The longest pair that they may settle, and the unit that closeness is measured in.
-    pub(super) horizon: f64,
-    /// What a path is lengthened by, so that the rest of a trip is shorter than the whole even after
-    /// rounding: only then does its pair come first in the greedy order.
-    pub(super) pad: f64,
+pub(super) struct EnvelopeScale {
+    /// The longest pair that they may settle.
+    pub(super) max_length: f64,
+    /// What is added to each path's c. Then |vb| <= |ub| - padding, so (v, b) comes before (u, b) in the
+    /// greedy order even if v is so near to u that rounding cannot tell the two lengths apart.
+    pub(super) padding: f64,
 }
 
-impl Scale {
-    pub(super) fn new<P: Point>(horizon: f64) -> Self {
-        Self { horizon, pad: 4e-15 * horizon + 2.0 * P::ROUGHNESS }
+impl EnvelopeScale {
+    pub(super) fn new<P: Point>(max_length: f64) -> Self {
+        // At the smallest scale it matters that both ends of a path may lie off the sphere: that adds to
+        // their keys, but not to their distance on the local map.
+        Self { max_length, padding: RELATIVE_PADDING * max_length + 2.0 * P::POSITION_ERROR }
     }
 
-    /// Whether a closeness settles a pair with this key.
+    /// Whether a sector with this value settles a pair with this key. If the product overflows, it is truly
+    /// above the right side, which is finite.
     #[inline(always)]
-    pub(super) fn settles(self, closeness: u16, key: f64) -> bool {
-        expand(closeness).powi(2) * key >= self.horizon * self.horizon
+    pub(super) fn settles(self, inverse_radius: InverseRadius, key: f64) -> bool {
+        decode(inverse_radius).powi(2) * key >= self.max_length * self.max_length
     }
 
-    /// A key from which on a closeness settles every pair.
+    /// The key from which on a sector with this value settles every pair; infinite for 0.
     #[inline(always)]
-    pub(super) fn settled_from(self, closeness: u16) -> f64 {
-        (self.horizon / expand(closeness)).powi(2)
+    pub(super) fn settled_from(self, inverse_radius: InverseRadius) -> f64 {
+        (self.max_length / decode(inverse_radius)).powi(2)
     }
 
-    /// The closeness that a sector needs to settle every pair with at least this key.
+    /// The value that a sector needs to settle every pair with at least this key, rounded up. For a key of 0
+    /// it is one above the bits of infinity, which no sector reaches.
     #[inline(always)]
-    pub(super) fn needed(self, key: f64) -> u16 {
-        (((self.horizon / key.sqrt()) as f32).to_bits() >> 16) as u16 + 1
+    pub(super) fn needed(self, key: f64) -> InverseRadius {
+        (((self.max_length / key.sqrt()) as f32).to_bits() >> DROPPED_BITS) as InverseRadius + 1
     }
 }

@@ -1,225 +1,163 @@
-//! The long phase: pairs of far points, grouped into well-separated pairs.
+//! Going through the pairs of places in one well-separated pair, and skipping those that bridges settle.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Setting;
-use super::bridge::{Bridge, Crossing};
-use super::far_tree::FarTree;
-use super::kernel::vectorised;
-use super::queue::{Queue, Waiting};
-use super::tuning::SEPARATION;
-use crate::spanner::Error;
+use super::bridge::{Bridge, BridgeCache, BridgeTest};
+use super::long_tree::LongPhaseTree;
+use super::queue::{NodePairQueue, QueuedNodes};
+use super::round::RoundContext;
+use super::simd::vectorised;
+use super::wspd::{Decomposition, NodePair};
+use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
-use crate::spanner::pair::{Pair, Turn};
+use crate::spanner::pair::{Pair, Rank};
 use crate::spanner::progress::Monitor;
-use crate::spanner::search::{Ambition, Ground, Search};
+use crate::spanner::search::{Search, SearchEffort};
 
-/// Only the bridges that were of use most lately are kept, since each costs a test of every node pair.
+/// Only the most recently used bridges are kept, since each costs a test of every pair of nodes.
 const MAX_BRIDGES: usize = 24;
-/// A search of more steps costs more than trying a few bridges in vain.
-const DEAR_SEARCH: usize = 500;
-const HEIRLOOM_SIZE: usize = 8;
-const NODES_PER_TASK: usize = 512;
-
-/// All that separated pairs share in one round.
-#[derive(Clone, Copy)]
-struct Field<'a, P> {
-    far: &'a FarTree<P>,
-    setting: Setting<'a, P>,
-}
-
-impl<P: Point> Field<'_, P> {
-    /// The two halves of a pair of nodes, by splitting the wider one; none for two single points.
-    fn halves(&self, [a, b]: [usize; 2]) -> Option<[[usize; 2]; 2]> {
-        let tree = &self.far.tree;
-        if tree.nodes[a].bounds.diagonal_squared() >= tree.nodes[b].bounds.diagonal_squared() {
-            tree.children(a).map(|children| children.map(|child| [child, b]))
-        } else {
-            tree.children(b).map(|children| children.map(|child| [a, child]))
-        }
-    }
-
-    /// Splits pairs of nodes until they are dropped or well separated, and returns the latter with their gaps.
-    #[inline(always)]
-    fn separate(&self, mut stack: Vec<[usize; 2]>) -> Vec<([usize; 2], f64)> {
-        let mut found = Vec::new();
-        while let Some(nodes) = stack.pop() {
-            let Some(gap) = self.far.open_from(&self.setting, nodes) else { continue };
-            if self.width_squared(nodes) <= SEPARATION * SEPARATION * gap {
-                found.push((nodes, gap));
-            } else {
-                stack.extend(self.halves(nodes).into_iter().flatten());
-            }
-        }
-        found
-    }
-
-    fn width_squared(&self, nodes: [usize; 2]) -> f64 {
-        let [a, b] = nodes.map(|node| self.far.tree.nodes[node].bounds.diagonal_squared());
-        a.max(b)
-    }
-
-    /// The pair that two single points are.
-    fn pair(&self, nodes: [usize; 2]) -> Option<Pair> {
-        let [a, b] = nodes.map(|node| &self.far.tree.nodes[node]);
-        let [from, to] = [a, b].map(|node| self.far.vertices[node.start as usize]);
-        (a.is_leaf() && b.is_leaf()).then(|| Pair::new(self.setting.ground.points, from, to))
-    }
-}
+/// A cached bridge is used only if it is at most this many times as long as the current pair's t-path may be.
+///
+/// A bridge's g is the difference of two lengths from the start of its path. Each edge between them adds an
+/// error of ε times the whole path, which `MARGIN` covers only if the path is not far longer than the pair.
+/// Pairs of one round differ by less than this factor, but for the first round, which has no shortest length.
+const MAX_CACHED_BRIDGE_LENGTH: f64 = 8.0;
+/// The steps that the first search may spend on a better bridge. Each later search may spend twice as many as
+/// the one before, up to `MAX_DOUBLINGS` times.
+const FIRST_SEARCH_STEPS: usize = 256;
+const MAX_DOUBLINGS: u32 = 20;
 
 /// The well-separated pairs that hold an unsettled pair of this round.
-pub(super) fn pairs<'a, P: Point>(
-    far: &'a FarTree<P>,
-    setting: Setting<'a, P>,
+pub(super) fn long_phase_pairs<'a, P: Point>(
+    long_tree: &'a LongPhaseTree<P>,
+    round: RoundContext<'a, P>,
     monitor: &Monitor<'_>,
 ) -> Result<Vec<SeparatedPair<'a, P>>, Error> {
-    let field = Arc::new(Field { far, setting });
-    // Every pair of points has one lowest common ancestor, and lies across that node's two children.
-    let tasks = (0..far.tree.nodes.len()).into_par_iter().chunks(NODES_PER_TASK).map(|ancestors| {
-        let across = ancestors.into_iter().filter_map(|node| far.tree.children(node)).collect();
-        let found = vectorised(
-            #[inline(always)]
-            || field.separate(across),
-        );
-        monitor.poll().map(|()| found)
-    });
-    let found = tasks.collect::<Result<Vec<_>, Error>>()?.concat();
-    let start = |(nodes, gap)| SeparatedPair::new(field.clone(), nodes, gap);
-    Ok(found.into_par_iter().filter_map(start).collect())
+    let wspd = Arc::new(Decomposition { long_tree, round });
+    let open = wspd.open_pairs(monitor)?;
+    Ok(open.into_par_iter().filter_map(|nodes| SeparatedPair::new(wspd.clone(), nodes)).collect())
 }
 
-/// The pairs across two well-separated nodes. They are split off lazily, and every path found for one is
-/// kept as a bridge that may settle the rest.
+/// The pairs across two well-separated nodes, one at a time. They are split off lazily, and every path found
+/// for one is kept as a bridge that may settle the rest.
 ///
-/// At first they come depth first, which is quickest, and right as long as the graph does not change.
+/// At first they come depth first, which is quickest, and right as long as the graph does not change. The
+/// methods that move on return whether a pair is left.
 pub(in crate::spanner) struct SeparatedPair<'a, P> {
-    field: Arc<Field<'a, P>>,
+    wspd: Arc<Decomposition<'a, P>>,
     nodes: [usize; 2],
     /// A pair that is not settled, and its two leaves.
-    next: Pair,
-    leaves: [usize; 2],
-    waiting: Queue<'a, P>,
-    /// The most useful first.
+    current: Pair,
+    current_leaves: [usize; 2],
+    /// The other pairs, as pairs of nodes.
+    queue: NodePairQueue<'a, P>,
+    /// The most recently used first.
     bridges: Vec<Bridge<P>>,
-    searches: u32,
-}
-
-/// The last few bridges that were dear to find. Well-separated pairs come with their neighbours, so the next
-/// ones may get by on them.
-pub(in crate::spanner) struct Heirloom<P>(Vec<Bridge<P>>);
-
-impl<P: Point> Heirloom<P> {
-    pub(in crate::spanner) fn new() -> Self {
-        Self(Vec::new())
-    }
-
-    pub(in crate::spanner) fn consider(&mut self, ground: Ground<'_, P>, search: &Search, last: usize) {
-        if search.steps().len() > DEAR_SEARCH {
-            self.0.truncate(HEIRLOOM_SIZE - 1);
-            self.0.insert(0, Bridge::along(ground, search, last));
-        }
-    }
+    search_count: u32,
 }
 
 impl<'a, P: Point> SeparatedPair<'a, P> {
-    fn new(field: Arc<Field<'a, P>>, nodes: [usize; 2], gap: f64) -> Option<Self> {
-        let (next, stretch) = (Pair { key: gap, from: 0, to: 0 }, field.setting.stretch);
+    fn new(wspd: Arc<Decomposition<'a, P>>, NodePair { nodes, min_key }: NodePair) -> Option<Self> {
+        let stretch = wspd.round.stretch;
         let mut new = Self {
-            field,
+            wspd,
             nodes,
-            next,
-            leaves: nodes,
-            waiting: Queue::DepthFirst(Vec::new()),
+            // `advance` sets these two.
+            current: Pair::default(),
+            current_leaves: nodes,
+            queue: NodePairQueue::DepthFirst(Vec::new()),
             bridges: Vec::new(),
-            searches: 0,
+            search_count: 0,
         };
-        new.push(nodes, gap);
+        new.enqueue(nodes, min_key);
         new.advance(stretch).then_some(new)
     }
 
-    pub(in crate::spanner) fn next(&self) -> Pair {
-        self.next
+    pub(in crate::spanner) fn current(&self) -> Pair {
+        self.current
     }
 
-    /// Takes on the bridges of a neighbour, and tells whether a pair is left.
-    pub(in crate::spanner) fn inherit(&mut self, heirloom: &Heirloom<P>, stretch: f64) -> bool {
-        if heirloom.0.is_empty() {
+    /// Starts with the bridges that were found for other well-separated pairs.
+    pub(in crate::spanner) fn use_cached_bridges(&mut self, cache: &BridgeCache<P>, stretch: f64) -> bool {
+        if cache.is_empty() {
             return true;
         }
-        self.bridges.clone_from(&heirloom.0);
-        self.push(self.leaves, self.next.key);
+        let limit = stretch * self.current.length(self.wspd.round.vertices.points);
+        self.bridges = cache.up_to(MAX_CACHED_BRIDGE_LENGTH * limit).cloned().collect();
+        self.enqueue(self.current_leaves, self.current.key);
         self.advance(stretch)
     }
 
-    /// From now on, lets the pairs come in the greedy order. Tells whether one is left.
-    pub(in crate::spanner) fn put_in_order(&mut self, stretch: f64) -> bool {
-        self.waiting.put_in_order();
-        self.push(self.leaves, self.next.key);
+    /// From here on, lets the pairs come in the greedy order.
+    pub(in crate::spanner) fn switch_to_greedy_order(&mut self, stretch: f64) -> bool {
+        self.queue.switch_to_greedy_order();
+        self.enqueue(self.current_leaves, self.current.key);
         self.advance(stretch)
     }
 
     /// The vertices of both nodes.
     pub(in crate::spanner) fn vertices(&self) -> impl Iterator<Item = u32> {
-        let far = self.field.far;
-        self.nodes
-            .into_iter()
-            .flat_map(move |node| far.vertices[far.tree.nodes[node].range()].iter().copied())
+        let LongPhaseTree { tree, vertices, .. } = self.wspd.long_tree;
+        self.nodes.into_iter().flat_map(move |node| vertices[tree.nodes[node].range()].iter().copied())
     }
 
-    /// A path for the next pair is worth more if it also settles the others. Each search that does not
-    /// manage that lets the next one try harder.
-    pub(in crate::spanner) fn ambition(&self, stretch: f64) -> Ambition {
-        if self.waiting.is_empty() {
-            return Ambition::default();
+    /// How hard to search for the current pair's path. A shorter one may settle the other pairs too, and each
+    /// search that does not manage that lets the next one try harder.
+    pub(in crate::spanner) fn search_effort(&self, stretch: f64) -> SearchEffort {
+        if self.queue.is_empty() {
+            return SearchEffort::default();
         }
-        let slack = 2.0 * stretch * self.field.width_squared(self.nodes).sqrt();
-        Ambition { slack, steps: 256 << self.searches.min(20) }
+        // Enough for a t-path across the width of each node.
+        let wanted_spare = 2.0 * stretch * self.wspd.width_squared(self.nodes).sqrt();
+        SearchEffort { wanted_spare, max_steps: FIRST_SEARCH_STEPS << self.search_count.min(MAX_DOUBLINGS) }
     }
 
-    /// Takes the next pair as settled by the path that ends in a step of a search, and tells whether
-    /// another is left.
+    /// Takes the current pair as settled by the path that ends in a step of a search.
     pub(in crate::spanner) fn settle_by_path(&mut self, search: &Search, last: usize, stretch: f64) -> bool {
-        if self.waiting.is_empty() {
+        // No pair is left that a bridge could settle.
+        if self.queue.is_empty() {
             return false;
         }
-        self.settle(Bridge::along(self.field.setting.ground, search, last), stretch)
+        self.settle(Bridge::of_path(self.wspd.round.vertices, search, last), stretch)
     }
 
-    /// Takes the next pair as settled by having become an edge, and tells whether another is left.
+    /// Takes the current pair as settled by having become an edge.
     pub(in crate::spanner) fn settle_by_edge(&mut self, stretch: f64) -> bool {
-        let points = self.field.setting.ground.points;
-        let Pair { from, to, .. } = self.next;
-        let ends = [(points[from as usize], 0.0), (points[to as usize], self.next.length(points))];
-        self.settle(Bridge::new(&ends), stretch)
+        let (points, Pair { from, to, .. }) = (self.wspd.round.vertices.points, self.current);
+        self.settle(Bridge::of_edge(points[from as usize], points[to as usize]), stretch)
     }
 
     fn settle(&mut self, bridge: Bridge<P>, stretch: f64) -> bool {
-        self.searches += 1;
+        self.search_count += 1;
         self.bridges.truncate(MAX_BRIDGES - 1);
         self.bridges.insert(0, bridge);
         self.advance(stretch)
     }
 
-    fn push(&mut self, nodes: [usize; 2], gap: f64) {
-        let points = self.field.setting.ground.points;
-        let turn = self.field.pair(nodes).map_or(Turn::before(gap), |pair| pair.turn(points));
-        self.waiting.push(Waiting { turn, nodes: nodes.map(|node| node as u32) });
+    fn enqueue(&mut self, nodes: [usize; 2], min_key: f64) {
+        let points = self.wspd.round.vertices.points;
+        let rank = self.wspd.single_pair(nodes).map_or(Rank::before(min_key), |pair| pair.rank(points));
+        debug_assert!(rank.key >= min_key, "a lower bound holds after rounding");
+        self.queue.push(QueuedNodes { rank, nodes: nodes.map(|node| node as u32) });
     }
 
-    /// Splits and drops node pairs until the first is a pair of points that no bridge settles.
+    /// Splits and drops pairs of nodes until the first is a pair of places that no bridge settles.
     fn advance(&mut self, stretch: f64) -> bool {
         vectorised(
             #[inline(always)]
             || {
-                while let Some(waiting) = self.waiting.pop() {
-                    let nodes = waiting.nodes.map(|node| node as usize);
-                    if self.is_bridged(nodes, waiting.turn.key, stretch) {
+                while let Some(queued) = self.queue.pop() {
+                    let nodes = queued.nodes.map(|node| node as usize);
+                    // A bridge's edges come before these pairs: they are from earlier rounds, or else were
+                    // used for an earlier pair of this queue, which is then in the greedy order.
+                    if self.is_bridged(nodes, queued.rank.key, stretch) {
                         continue;
                     }
-                    if let Some(pair) = self.field.pair(nodes) {
-                        (self.next, self.leaves) = (pair, nodes);
+                    if let Some(pair) = self.wspd.single_pair(nodes) {
+                        debug_assert!(self.wspd.round.keys.contains(pair.key));
+                        (self.current, self.current_leaves) = (pair, nodes);
                         return true;
                     }
                     self.split(nodes);
@@ -229,32 +167,33 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
         )
     }
 
+    /// Queues those halves of a pair of nodes that may hold an unsettled pair of this round.
     #[inline(always)]
     fn split(&mut self, nodes: [usize; 2]) {
-        let Some(halves) = self.field.halves(nodes) else { return };
-        let mut gaps = [None; 2];
-        for (gap, half) in gaps.iter_mut().zip(halves) {
-            *gap = self.field.far.open_from(&self.field.setting, half);
+        let Some(halves) = self.wspd.halves(nodes) else { return };
+        let mut min_keys = [None; 2];
+        for (min_key, half) in min_keys.iter_mut().zip(halves) {
+            *min_key = self.wspd.long_tree.min_key_if_open(&self.wspd.round, half);
         }
-        // The nearer half goes on top: its path is the likelier to bridge the other.
-        for at in if gaps[0] < gaps[1] { [1, 0] } else { [0, 1] } {
-            if let Some(gap) = gaps[at] {
-                self.push(halves[at], gap);
+        // The nearer half is pushed last, and so comes first: its path is the more likely to bridge the other.
+        for at in if min_keys[0] < min_keys[1] { [1, 0] } else { [0, 1] } {
+            if let Some(min_key) = min_keys[at] {
+                self.enqueue(halves[at], min_key);
             }
         }
     }
 
     #[inline(always)]
-    fn is_bridged(&mut self, nodes: [usize; 2], key: f64, stretch: f64) -> bool {
+    fn is_bridged(&mut self, nodes: [usize; 2], min_key: f64, stretch: f64) -> bool {
         if self.bridges.is_empty() {
             return false;
         }
-        let hulls = nodes.map(|node| &self.field.far.hulls[node]);
-        // The key of two single points may exceed their squared chord.
-        let gap = key.sqrt().min(hulls[0].anchor.minus(hulls[1].anchor).norm());
-        let crossing = Crossing::new(hulls, gap, stretch);
+        let hulls = nodes.map(|node| &self.wspd.long_tree.hulls[node]);
+        // For two single places this is their key, which exceeds the squared chord near antipodes.
+        let min_chord = min_key.sqrt().min(hulls[0].anchor.minus(hulls[1].anchor).norm());
+        let test = BridgeTest::new(hulls, min_chord, stretch);
         for at in 0..self.bridges.len() {
-            if crossing.is_covered_by(&self.bridges[at]) {
+            if test.is_settled_by(&self.bridges[at]) {
                 self.bridges[..=at].rotate_right(1);
                 return true;
             }

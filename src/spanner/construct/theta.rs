@@ -5,35 +5,39 @@ use std::f64::consts::{PI, TAU};
 
 use rayon::prelude::*;
 
-use crate::spanner::Error;
+use crate::spanner::error::Error;
 use crate::spanner::geometry::{Bounds, PlanePoint, Point};
-use crate::spanner::network::Scene;
+use crate::spanner::network::Instance;
 use crate::spanner::pair::Pair;
 use crate::spanner::progress::Monitor;
 
-/// The cones are turned by an odd angle, so that the rows of a grid do not lie on their borders.
-const TURN: f64 = 0.123_456_789;
+/// The cones are rotated by an arbitrary angle, so that the rows of a grid do not lie on their borders.
+const ROTATION: f64 = 0.123_456_789;
 const POINTS_PER_REPORT: usize = 256;
+/// The share of a build's progress that the cones make.
+const PROGRESS: f64 = 0.9;
+/// Keeps an m that is whole, as it is for t = 2, from being rounded up to the next.
+const CONE_ROUNDING: f64 = 1e-9;
 
 /// With k = 4m + 2 cones the stretch is at most 1 + 2 sin(π / k), so six give 2.
 fn cone_count(stretch: f64) -> usize {
     let least = PI / ((stretch - 1.0) / 2.0).min(0.5).asin();
-    (((least - 2.0) / 4.0 - 1e-9).ceil() as usize).saturating_mul(4).saturating_add(2)
+    (((least - 2.0) / 4.0 - CONE_ROUNDING).ceil() as usize).saturating_mul(4).saturating_add(2)
 }
 
 pub(super) fn edges(
-    scene: &Scene<PlanePoint>,
+    instance: &Instance<PlanePoint>,
     stretch: f64,
     edge_limit: usize,
     monitor: &Monitor<'_>,
 ) -> Result<Vec<Pair>, Error> {
-    let (points, cones) = (&scene.points, cone_count(stretch));
+    let (points, cones) = (&instance.points, cone_count(stretch));
     // Nearly every cone gives an edge, which the other end may give too.
     if points.len().saturating_mul(cones) / 2 > edge_limit {
         return Err(Error::TooManyEdges { limit: edge_limit });
     }
     let direction = |cone: f64| {
-        let (sin, cos) = (TURN + TAU * cone / cones as f64).sin_cos();
+        let (sin, cos) = (ROTATION + TAU * cone / cones as f64).sin_cos();
         [cos, sin]
     };
     let vertices: Vec<u32> = (0..points.len() as u32).collect();
@@ -44,10 +48,10 @@ pub(super) fn edges(
                 [cone as f64, cone as f64 + 0.5, ((cone + 1) % cones) as f64].map(direction);
             let cone = Cone { axis, inward: [[-start[1], start[0]], [end[1], -end[0]]] };
             for &from in batch {
-                let to = cone.nearest(scene, points[from as usize]);
+                let to = cone.nearest(instance, points[from as usize]);
                 pairs.extend(to.map(|to| Pair::new(points, from.min(to), from.max(to))));
             }
-            monitor.advance(0.9 * batch.len() as f64 / (points.len() * cones) as f64)?;
+            monitor.advance(PROGRESS * batch.len() as f64 / (points.len() * cones) as f64)?;
         }
         Ok(pairs)
     });
@@ -64,7 +68,8 @@ struct Cone {
 }
 
 impl Cone {
-    fn nearest(&self, scene: &Scene<PlanePoint>, apex: PlanePoint) -> Option<u32> {
+    fn nearest(&self, instance: &Instance<PlanePoint>, apex: PlanePoint) -> Option<u32> {
+        // A lower bound on the distance along the axis, of the points of a box that are in the cone.
         let least_in = |bounds: &Bounds<PlanePoint>| {
             let furthest = |toward: PlanePoint| {
                 let corner =
@@ -74,8 +79,8 @@ impl Cone {
             let overlaps = furthest(self.inward[0]) >= 0.0 && furthest(self.inward[1]) > 0.0;
             if overlaps { -furthest(self.axis.times(-1.0)) } else { f64::INFINITY }
         };
-        let bound = |node: usize| least_in(&scene.tree.nodes[node].bounds);
-        let cost = |vertex: usize| least_in(&Bounds::at(scene.points[vertex]));
-        scene.tree.cheapest(f64::INFINITY, bound, cost).map(|vertex| vertex as u32)
+        let bound = |node: usize| least_in(&instance.tree.nodes[node].bounds);
+        let cost = |vertex: usize| least_in(&Bounds::at(instance.points[vertex]));
+        instance.tree.minimise(f64::INFINITY, bound, cost).map(|vertex| vertex as u32)
     }
 }

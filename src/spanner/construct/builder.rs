@@ -1,21 +1,16 @@
-//! Building a spanner.
-
-pub(super) mod greedy;
-mod naive;
-mod size;
-mod spanner;
-mod theta;
+//! The settings of a build, and the choice of algorithm.
 
 use std::ops::ControlFlow;
 
-pub use spanner::{Edge, Spanner};
-
-use super::geometry::{PlanePoint, Point, SpherePoint};
-use super::input::coordinates;
-use super::network::Scene;
-use super::progress::{Callback, Monitor};
-use super::prune::Phases;
-use super::{Error, Metric, Network, Position, Progress};
+use super::greedy::{self, GreedyEdges};
+use super::spanner::Spanner;
+use super::{naive, size, theta};
+use crate::spanner::error::Error;
+use crate::spanner::geometry::{PlanePoint, Point, SpherePoint};
+use crate::spanner::input::{Metric, Position, coordinates};
+use crate::spanner::network::{Instance, Network};
+use crate::spanner::progress::{Callback, Monitor, PREPARATION, Progress};
+use crate::spanner::prune::PruneMode;
 
 /// How the edges are found. All but [`Theta`](Self::Theta) give the same edges in the same order.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -118,9 +113,9 @@ impl<'a> Builder<'a> {
         let limit = self.edge_limit.unwrap_or_else(|| size::default_limit(points.len()));
         let spanner = match (self.algorithm, self.metric) {
             (Algorithm::Theta, Metric::Plane) if self.existing.is_none() => {
-                let scene = Scene::of_points(points)?;
-                let edges = theta::edges(&scene, self.stretch, limit, &monitor)?;
-                Spanner::new(scene, edges, None)
+                let instance = Instance::of_points(points)?;
+                let edges = theta::edges(&instance, self.stretch, limit, &monitor)?;
+                Spanner::new(instance, edges, None)
             }
             (Algorithm::Theta, _) => {
                 let reason = "the Θ-graph is defined only in the plane, and without an existing network";
@@ -139,19 +134,21 @@ impl<'a> Builder<'a> {
         limit: usize,
         monitor: &Monitor<'_>,
     ) -> Result<Spanner, Error> {
-        let scene = match self.existing {
-            Some(network) => Scene::<P>::of_network(network, Some(&points))?,
-            None => Scene::of_points(points)?,
+        let instance = match self.existing {
+            Some(network) => Instance::<P>::of_network(network, Some(&points))?,
+            None => Instance::of_points(points)?,
         };
-        size::forecast(&scene, self.stretch, limit)?;
-        monitor.advance(0.05)?;
+        size::refuse_if_too_large(&instance, self.stretch, limit)?;
+        monitor.advance(PREPARATION)?;
         let (edges, discounted) = if self.algorithm == Algorithm::Naive {
-            (naive::edges(&scene, self.stretch, limit, monitor)?, None)
+            (naive::edges(&instance, self.stretch, limit, monitor)?, None)
         } else {
-            let phases = if self.algorithm == Algorithm::Wspd { Phases::LongOnly } else { Phases::All };
-            let (edges, discounted) = greedy::edges(&scene, self.stretch, phases, limit, monitor)?;
+            let mode =
+                if self.algorithm == Algorithm::Wspd { PruneMode::WspdOnly } else { PruneMode::GrowingGraph };
+            let GreedyEdges { edges, discounted } =
+                greedy::edges(&instance, self.stretch, mode, limit, monitor)?;
             (edges, Some(discounted))
         };
-        Ok(Spanner::new(scene, edges, discounted))
+        Ok(Spanner::new(instance, edges, discounted))
     }
 }

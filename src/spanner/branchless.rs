@@ -2,21 +2,22 @@
 
 use std::ops::Deref;
 
-/// Every item on offer is written, and only the length depends on whether it is wanted.
+/// Every item is written, wanted or not. Only the length depends on that, so the next item overwrites one that
+/// was not wanted.
 #[derive(Default)]
-pub(super) struct Sieve<T> {
+pub(super) struct BranchlessVec<T> {
     items: Vec<T>,
     len: usize,
 }
 
-impl<T: Copy + Default> Sieve<T> {
+impl<T: Copy + Default> BranchlessVec<T> {
     #[inline(always)]
     pub(super) fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
     }
 
     #[inline(always)]
-    pub(super) fn offer(&mut self, item: T, is_wanted: bool) {
+    pub(super) fn push_if(&mut self, item: T, is_wanted: bool) {
         if self.len >= self.items.len() {
             self.grow(self.len + 1);
         }
@@ -26,13 +27,13 @@ impl<T: Copy + Default> Sieve<T> {
 
     /// Appends the items marked `true`, out of at most `count`.
     #[inline(always)]
-    pub(super) fn extend(&mut self, count: usize, offered: impl Iterator<Item = (T, bool)>) {
+    pub(super) fn extend_if(&mut self, count: usize, candidates: impl Iterator<Item = (T, bool)>) {
         let mut len = self.len;
         if self.items.len() < len + count {
             self.grow(len + count);
         }
         let items = &mut self.items[..];
-        for (item, is_wanted) in offered {
+        for (item, is_wanted) in candidates {
             items[len] = item;
             len += usize::from(is_wanted);
         }
@@ -45,7 +46,7 @@ impl<T: Copy + Default> Sieve<T> {
     }
 }
 
-impl<T> Deref for Sieve<T> {
+impl<T> Deref for BranchlessVec<T> {
     type Target = [T];
 
     #[inline(always)]

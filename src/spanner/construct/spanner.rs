@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use crate::spanner::Link;
 use crate::spanner::components::Components;
 use crate::spanner::geometry::Point;
-use crate::spanner::network::Scene;
+use crate::spanner::network::Instance;
+use crate::spanner::network::Link;
 use crate::spanner::pair::{self, Pair};
 
 /// A straight connection between two of the input points.
@@ -40,39 +40,51 @@ impl Edge {
     }
 }
 
+#[derive(Debug, Clone, Copy)]
+struct InputPoint {
+    /// The first input point that coincides with this one.
+    first: u32,
+    degree: u32,
+}
+
 /// A network of straight edges between points, made by a [`Builder`](crate::Builder).
 #[derive(Debug, Clone)]
 pub struct Spanner {
     edges: Vec<Edge>,
     links: Vec<Link>,
-    /// For each input point, the first one that coincides with it, and its degree.
-    points: Vec<(u32, u32)>,
+    points: Vec<InputPoint>,
     vertex_count: usize,
     discounted: Option<f64>,
 }
 
 impl Spanner {
     /// The result for distinct pairs in any order.
-    pub(super) fn new<P: Point>(scene: Scene<P>, mut pairs: Vec<Pair>, discounted: Option<f64>) -> Self {
-        pair::par_sort(&mut pairs, &scene.points);
-        let input = |vertex: u32| scene.first_input[vertex as usize];
+    pub(super) fn new<P: Point>(
+        instance: Instance<P>,
+        mut pairs: Vec<Pair>,
+        discounted: Option<f64>,
+    ) -> Self {
+        pair::par_sort(&mut pairs, &instance.points);
+        debug_assert!(pairs.is_sorted_by(|a, b| a.compare(b, &instance.points).is_lt()));
+        let input = |vertex: u32| instance.first_input[vertex as usize];
         let edge = |pair: &Pair| {
             let (a, b) = (input(pair.from), input(pair.to));
-            Edge { from: a.min(b), to: a.max(b), length: pair.length(&scene.points), in_mst: false }
+            Edge { from: a.min(b), to: a.max(b), length: pair.length(&instance.points), in_mst: false }
         };
         let points = || {
-            let mut degrees = vec![0; scene.points.len()];
+            let mut degrees = vec![0; instance.points.len()];
             for pair in &pairs {
                 degrees[pair.from as usize] += 1;
                 degrees[pair.to as usize] += 1;
             }
-            scene.vertex_of.par_iter().map(|&vertex| (input(vertex), degrees[vertex as usize])).collect()
+            let point = |&vertex: &u32| InputPoint { first: input(vertex), degree: degrees[vertex as usize] };
+            instance.vertex_of.par_iter().map(point).collect()
         };
         let edges = || pairs.par_iter().map(edge).collect::<Vec<_>>();
         let (backbone, (points, mut edges)) =
-            rayon::join(|| backbone(&scene, &pairs), || rayon::join(points, edges));
+            rayon::join(|| backbone(&instance, &pairs), || rayon::join(points, edges));
         edges.par_iter_mut().zip(backbone).for_each(|(edge, in_mst)| edge.in_mst = in_mst);
-        Self { edges, points, vertex_count: scene.places().count(), links: scene.links, discounted }
+        Self { edges, points, vertex_count: instance.places().count(), links: instance.links, discounted }
     }
 
     /// The edges in greedy order, shortest first.
@@ -97,7 +109,7 @@ impl Spanner {
     ///
     /// If the input had no such point.
     pub fn vertex_of(&self, point: usize) -> usize {
-        self.points[point].0 as usize
+        self.points[point].first as usize
     }
 
     /// The number of edges at a point, not counting a link.
@@ -106,7 +118,7 @@ impl Spanner {
     ///
     /// If the input had no such point.
     pub fn degree(&self, point: usize) -> usize {
-        self.points[point].1 as usize
+        self.points[point].degree as usize
     }
 
     /// The sum of the edges' lengths.
@@ -129,10 +141,10 @@ impl Spanner {
 
 /// Kruskal's algorithm on sorted pairs. The greedy spanner holds a minimum spanning tree of its points,
 /// because a pair whose ends are not yet connected always becomes an edge.
-fn backbone<P: Point>(scene: &Scene<P>, pairs: &[Pair]) -> Vec<bool> {
-    let mut components = Components::new(scene.points.len());
-    for &(a, b, _) in &scene.given {
-        components.join(a, b);
+fn backbone<P: Point>(instance: &Instance<P>, pairs: &[Pair]) -> Vec<bool> {
+    let mut components = Components::new(instance.points.len());
+    for edge in &instance.given {
+        components.join(edge.from, edge.to);
     }
     pairs.iter().map(|pair| components.join(pair.from, pair.to)).collect()
 }

@@ -1,0 +1,15 @@
+//! Building a spanner.
+
+mod builder;
+mod greedy;
+mod naive;
+mod pending;
+mod size;
+mod spanner;
+mod theta;
+mod tile_worker;
+
+pub use builder::{Algorithm, Builder};
+#[cfg(all(test, not(feature = "cli")))]
+pub(super) use greedy::LEVELS;
+pub use spanner::{Edge, Spanner};

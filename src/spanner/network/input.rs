@@ -1,0 +1,69 @@
+//! A network as the caller gives it.
+
+use super::lines::Lines;
+use crate::spanner::error::Error;
+use crate::spanner::geometry::{Point, embed};
+use crate::spanner::input::Position;
+
+/// Lines such as roads or pipes, to [check](crate::Checker) or to [extend](crate::Builder::existing).
+///
+/// Lines join where they share a vertex, so lines that merely cross do not. A trip costs the length along
+/// them, in either direction.
+///
+/// ```
+/// use geospanner::Network;
+///
+/// let roads = [vec![[0.0, 0.0], [4.0, 0.0]], vec![[2.0, 0.1], [2.0, 1.0], [3.0, 2.0]]];
+/// // The second road stops just short of the first.
+/// let network = Network::new(&roads).snap(0.2);
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Network {
+    lines: Lines<[f64; 2]>,
+    pub(super) snap: f64,
+}
+
+impl Network {
+    /// A network of lines, each given as its vertices; a `geo` `LineString` is one such.
+    pub fn new(lines: impl IntoIterator<Item = impl IntoIterator<Item = impl Position>>) -> Self {
+        let mut all = Lines::default();
+        for line in lines {
+            all.push(line.into_iter().map(|vertex| vertex.coordinates()));
+        }
+        Self { lines: all, snap: 0.0 }
+    }
+
+    /// Also joins each line's ends to any line within `distance`, in the metric's unit, by straight
+    /// connections that count in a trip.
+    #[must_use]
+    pub fn snap(mut self, distance: f64) -> Self {
+        self.snap = distance;
+        self
+    }
+
+    /// The first and the last vertex of each line. The lines must have been validated.
+    pub(in crate::spanner) fn ends(&self) -> Vec<[f64; 2]> {
+        self.lines.ends().map(|at| self.lines.vertices[at]).collect()
+    }
+
+    /// The lines as points of a metric, unless something is wrong with the network.
+    pub(super) fn validate<P: Point>(&self) -> Result<Lines<P>, Error> {
+        let Self { lines, snap } = self;
+        if !(snap.is_finite() && *snap >= 0.0) {
+            return Err(Error::InvalidSnap { distance: *snap });
+        }
+        if lines.count() == 0 {
+            return Err(Error::EmptyNetwork);
+        }
+        if let Some(line) = lines.ranges().position(|line| line.is_empty()) {
+            return Err(Error::InvalidLine { line });
+        }
+        let vertices = embed(&lines.vertices).map_err(|error| match error {
+            Error::NotFinite { point } | Error::OutOfRange { point } => {
+                Error::InvalidLine { line: lines.line_of(point) }
+            }
+            other => other,
+        })?;
+        Ok(Lines { vertices, starts: lines.starts.clone() })
+    }
+}

@@ -1,0 +1,10 @@
+//! Path searches in the graph: Dijkstra's algorithm, A*, breadth first, and the search for a t-path.
+
+mod per_thread;
+mod queue;
+mod state;
+mod t_path;
+
+pub(super) use per_thread::ThreadSearches;
+pub(super) use state::Search;
+pub(super) use t_path::{SearchEffort, TPathQuery};
