@@ -9,7 +9,7 @@ use support::{common, grouped, input, median, peak_memory, race, seconds, shapes
 
 const MILLION: usize = 1_000_000;
 const REPEATS: usize = 5;
-const RATIO: [&str; 5] = ["Comparison", "First (s)", "Second (s)", "Ratio", "Target"];
+const RATIO: [&str; 4] = ["Comparison", "First (s)", "Second (s)", "Ratio"];
 
 fn main() {
     let wanted = support::start();
@@ -35,8 +35,8 @@ fn megabytes(name: &str, count: usize, stretch: f64) -> String {
         .map_or("-".to_owned(), |bytes| format!("{:.0}", bytes / 1e6))
 }
 
-fn ratio_row(label: &str, [first, second]: [f64; 2], target: &str) {
-    println!("| {label} | {first:.3} | {second:.3} | {:.2} | {target} |", first / second);
+fn ratio_row(label: &str, [first, second]: [f64; 2]) {
+    println!("| {label} | {first:.3} | {second:.3} | {:.2} |", first / second);
 }
 
 fn uniform(count: usize) -> shapes::Points {
@@ -44,27 +44,24 @@ fn uniform(count: usize) -> shapes::Points {
 }
 
 fn delaunay() {
-    println!(
-        "{}",
-        table_head(&["Input", "Points", "t", "Build (s)", "Delaunay (s)", "Ratio", "Target", "Peak MB"])
-    );
+    println!("{}", table_head(&["Input", "Points", "t", "Build (s)", "Delaunay (s)", "Ratio", "Peak MB"]));
     let rows = [
-        ("uniform", MILLION, 2.0, 3),
-        ("clustered", MILLION, 2.0, 7),
-        ("usa115475.tsp", 0, 2.0, 8),
-        ("pla85900.tsp", 0, 2.0, 8),
-        ("uniform", 100_000, 1.1, 18),
-        ("usa115475.tsp", 0, 1.1, 28),
-        ("pla85900.tsp", 0, 1.1, 45),
+        ("uniform", MILLION, 2.0),
+        ("clustered", MILLION, 2.0),
+        ("usa115475.tsp", 0, 2.0),
+        ("pla85900.tsp", 0, 2.0),
+        ("uniform", 100_000, 1.1),
+        ("usa115475.tsp", 0, 1.1),
+        ("pla85900.tsp", 0, 1.1),
     ];
-    for (name, count, stretch, target) in rows {
+    for (name, count, stretch) in rows {
         let Some(points) = input(name, count) else { continue };
         let theirs: Vec<_> = points.iter().map(|&[x, y]| delaunator::Point { x, y }).collect();
         let triangulate = || seconds(|| delaunator::triangulate(&theirs));
         let [ours, theirs] = race(REPEATS, [&|| time_build(&Builder::new(stretch), &points), &triangulate]);
         let (size, memory) = (grouped(points.len()), megabytes(name, count, stretch));
         println!(
-            "| {name} | {size} | {stretch} | {ours:.3} | {theirs:.3} | {:.1} | {target} | {memory} |",
+            "| {name} | {size} | {stretch} | {ours:.3} | {theirs:.3} | {:.1} | {memory} |",
             ours / theirs
         );
     }
@@ -84,23 +81,16 @@ fn scaling() {
         })
     };
     let [one, two, ideal] = race(2 * REPEATS - 1, [&alone, &build_small, &side_by_side]);
-    ratio_row("one thread, two threads", [one, two], "≥ 1.7");
-    ratio_row("one thread, half of two one-thread builds run at once", [one, ideal], "the machine's limit");
-    ratio_row("ten million, one million", race(3, [&|| time_build(&builder, &large), &build_small]), "≤ 13");
+    ratio_row("one thread, two threads", [one, two]);
+    ratio_row("one thread, half of two one-thread builds run at once", [one, ideal]);
+    ratio_row("ten million, one million", race(3, [&|| time_build(&builder, &large), &build_small]));
     if let Some(bytes) = peak_memory("uniform", large.len(), 2.0, Algorithm::Auto) {
-        println!("\nTen million points take {:.0} bytes a point (target ≤ 300).", bytes / large.len() as f64);
+        println!("\nTen million points take {:.0} bytes a point.", bytes / large.len() as f64);
     }
 }
 
 fn hard_shapes() {
-    let head = [
-        "Shape",
-        "Build (s)",
-        "Uniform (s)",
-        "Ratio (target ≤ 5)",
-        "Peak MB",
-        "Peak MB at 4 times the points",
-    ];
+    let head = ["Shape", "Build (s)", "Uniform (s)", "Ratio", "Peak MB", "Peak MB at 4 times the points"];
     println!("{}", table_head(&head));
     let (builder, count) = (Builder::new(2.0), 100_000);
     let uniform = uniform(count);
@@ -114,7 +104,7 @@ fn hard_shapes() {
 }
 
 fn against_naive() {
-    println!("{}", table_head(&["2,000 points", "t", "Auto (s)", "Naive (s)", "Ratio (target ≤ 1)"]));
+    println!("{}", table_head(&["2,000 points", "t", "Auto (s)", "Naive (s)", "Ratio"]));
     for (name, _) in shapes::HARD {
         let points = input(name, 2000).expect("a shape");
         for stretch in [1.01, 1.1] {
@@ -130,14 +120,10 @@ fn sphere() {
     let (plane, sphere) = (Builder::new(2.0), Builder::new(2.0).metric(Metric::Sphere));
     let region = shapes::fitted(&uniform(MILLION), [10.0, 0.0], 8.0);
     let times = race(REPEATS, [&|| time_build(&sphere, &region), &|| time_build(&plane, &region)]);
-    ratio_row("sphere, plane: a million points in a square of 8°", times, "≤ 2");
+    ratio_row("sphere, plane: a million points in a square of 8°", times);
     if let (Some(world), Some(usa)) = (input("geonames_cities5000.csv", 0), input("usa115475.tsp", 0)) {
         let times = race(REPEATS, [&|| time_build(&sphere, &world), &|| time_build(&plane, &usa)]);
-        ratio_row(
-            &format!("{} places worldwide on the sphere, usa115475", grouped(world.len())),
-            times,
-            "≤ 2",
-        );
+        ratio_row(&format!("{} places worldwide on the sphere, usa115475", grouped(world.len())), times);
     }
 }
 
@@ -153,13 +139,13 @@ fn check() {
         assert!(report.violations().is_empty() && report.max_stretch() > Some(1.99));
     };
     let times = race(REPEATS, [&|| seconds(check), &|| time_build(&builder, &points)]);
-    ratio_row("exact stretch of the spanner of a million points, building it", times, "≤ 1");
+    ratio_row("exact stretch of the spanner of a million points, building it", times);
     let backbone = spanner.edges().iter().zip(&lines).filter(|(edge, _)| edge.in_mst());
     let tree: Vec<_> = backbone.map(|(_, line)| line).collect();
     let check_tree =
         || Checker::new().check(&Network::new(tree.iter().copied())).expect("the check succeeds");
     let times = race(3, [&|| seconds(check_tree), &|| time_build(&builder, &points)]);
-    ratio_row("exact stretch of their minimum spanning tree, building the spanner", times, "none");
+    ratio_row("exact stretch of their minimum spanning tree, building the spanner", times);
 }
 
 /// The command line, by the times in its own summaries.
@@ -182,10 +168,10 @@ fn files() {
         .collect();
     let times = [runs.iter().map(|run| run[0] + run[2]).collect(), runs.iter().map(|run| run[1]).collect()]
         .map(median);
-    ratio_row("reading and writing GeoJSON for a million points, building", times, "≤ 1");
+    ratio_row("reading and writing GeoJSON for a million points, building", times);
     let times = race(
         REPEATS,
         [&|| seconds(|| run("check roads.geojson -t 2 --threads 2")), &|| seconds(|| run(build))],
     );
-    ratio_row("the whole `check -t 2` command on that file, the whole `build`", times, "≤ 1");
+    ratio_row("the whole `check -t 2` command on that file, the whole `build`", times);
 }
