@@ -59,7 +59,7 @@ impl ColumnBuilder {
         self.values = Some(Values::Json(cells));
     }
 
-    /// Like `set_json`, for text that a file only says is JSON. What is not becomes a JSON string.
+    /// Like `set_json`, for text that a file declares to be JSON. If it is not valid, it becomes a JSON string.
     pub(super) fn set_claimed_json(&mut self, row: usize, text: &str) {
         match serde_json::from_str::<&serde_json::value::RawValue>(text) {
             // In valid JSON, line ends are only ever padding.
@@ -103,6 +103,7 @@ fn put<T>(cells: &mut Vec<Option<T>>, row: usize, value: T) {
     cells.push(Some(value));
 }
 
+/// Whether an integer is small enough to be held exactly as a real number.
 pub(super) fn fits_real(number: i64) -> bool {
     number.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS
 }
@@ -113,7 +114,7 @@ fn to_json(value: Value) -> Box<str> {
     String::from_utf8_lossy(&json).into()
 }
 
-/// Text that is all ISO 8601 dates, or all times, is how formats without such types spell them.
+/// Turns text into dates, or dates with times, if every cell is one in ISO 8601. Some formats have no such types.
 pub(super) fn recognise_dates(values: Values) -> Values {
     let Values::Text(cells) = values else { return values };
     let all = |test: fn(&str) -> bool| {

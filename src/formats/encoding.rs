@@ -138,7 +138,7 @@ pub(super) fn guessed_code_page() -> Warning {
         .cure(Cure::NameEncoding.when("if names look wrong"))
 }
 
-/// Every text format starts with mostly ASCII, of which UTF-16 makes every other byte zero.
+/// Recognises UTF-16 without a byte-order mark: our formats start with ASCII, so every other byte is zero.
 fn unmarked_utf_16(bytes: &[u8]) -> Option<Encoding> {
     let units = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
     let mostly =

@@ -1,11 +1,14 @@
 //! CSV, TSV and bare `x y` text. One reader serves all three, as extensions say little about the inside.
 //!
-//! `layout` finds the header in a `sample` of the first lines, `table` splits the rows into columns of text,
+//! `detect` finds the layout in a `sample` of the first lines, `table` splits the rows into columns of text,
 //! and `read` turns those into geometry, a coordinate system and typed fields.
 
 mod cells;
 mod coordinate_system;
+mod detect;
 mod formula;
+mod header;
+mod headerless;
 mod hemispheres;
 mod layout;
 mod names;

@@ -80,6 +80,9 @@ fn pairs<A: IntoIterator<Item = String>>(
     names: &[Vec<String>],
     affixes: impl Fn(&[String], Axis) -> A,
 ) -> Vec<(usize, usize, String)> {
+    if names.len() < 2 {
+        return Vec::new();
+    }
     let mut ys: HashMap<String, VecDeque<usize>> = HashMap::new();
     for (y, name) in names.iter().enumerate() {
         affixes(name, Axis::Y).into_iter().for_each(|affix| ys.entry(affix).or_default().push_back(y));

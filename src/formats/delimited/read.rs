@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use rayon::prelude::*;
 
 use super::coordinate_system::{self, Coordinates, CrsColumn};
-use super::layout::{self, Layout};
+use super::layout::Layout;
 use super::names::{self, Location};
 use super::points::{Findings, PointColumns};
 use super::table::Table;
-use super::{numbers, sidecars, unsupported};
+use super::{detect, numbers, sidecars, unsupported};
 use crate::failure::{Cure, Failure, Result, Warning, Warnings};
 use crate::formats::fields::{self, Names};
 use crate::formats::request::{Request, quote};
@@ -25,7 +25,7 @@ pub(in crate::formats) fn read(text: &str, sidecar: Sidecar, request: &mut Reque
     if text.trim_start().is_empty() {
         return Ok(Layer { name, crs: None, geometry: shapes.finish(), ids: None, fields: Vec::new() });
     }
-    let layout = layout::find(text, request)?;
+    let layout = detect::layout(text, request)?;
     limits::check_table(0, layout.names.len())?;
     check_location(&layout, request)?;
     let location = layout.location.columns();

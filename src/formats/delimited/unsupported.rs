@@ -31,13 +31,11 @@ impl Form {
         let inner = cell.trim_start_matches("geo:").trim_matches(['(', ')', '[', ']']);
         let parts: Vec<&str> = inner.split([',', ';', ' ', '/']).filter(|p| !p.is_empty()).take(4).collect();
         let is_number = |part: &&str| part.contains(char::is_numeric) && numbers::looks_like_coordinate(part);
-        // `1,5` is one number with a decimal comma.
         let is_pair = (2..=3).contains(&parts.len()) && parts.iter().all(is_number);
-        (is_pair
-            && (inner.len() < cell.len()
-                || !numbers::is_decimal(cell) && !cell.contains('/')
-                || parts.iter().all(|part| part.contains('.'))))
-        .then_some(Self::BothCoordinates)
+        // `1,5` is one number with a decimal comma, and `1/5/2024` is a date.
+        let may_be_one_value = numbers::is_decimal(cell) || cell.contains('/');
+        let is_clearly_two = inner.len() < cell.len() || parts.iter().all(|part| part.contains('.'));
+        (is_pair && (is_clearly_two || !may_be_one_value)).then_some(Self::BothCoordinates)
     }
 
     /// The form that all the cells with a value have, if they share one.

@@ -65,7 +65,8 @@ const OTHER_UNITS: &str = "m km ft meter meters metre metres feet decimal dec wg
 
 /// Whether a word is in a list of words with spaces between them.
 pub(super) fn is_among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|listed| listed == word)
+    // Most words are in no list, and the search for a substring shows that fastest.
+    list.contains(word) && list.as_bytes().split(|&byte| byte == b' ').any(|listed| listed == word.as_bytes())
 }
 
 /// The words of some text in lower case: `stopLat (deg)` is `stop lat deg`.
