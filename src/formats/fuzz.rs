@@ -48,7 +48,7 @@ pub fn geometry_blob(bytes: &[u8]) {
 }
 
 fn read(format: Format, shape: Shape, files: &[&[u8]]) -> Result<Layer> {
-    let options = ReadOptions { format: Some(format), ..ReadOptions::default() };
+    let options = ReadOptions { format: Some(format), skip_invalid: true, ..ReadOptions::default() };
     let mut sidecar = |extension: &str| {
         let found = shapefile::READ_EXTENSIONS.iter().zip(files).find(|(known, _)| **known == extension);
         Ok(found.map(|(_, bytes)| bytes.to_vec()))
@@ -81,7 +81,7 @@ fn exercise(format: Format, files: &[&[u8]]) {
             let Some(files) = write(format, &layer) else { continue };
             let files: Vec<&[u8]> = files.iter().map(Vec::as_slice).collect();
             let back =
-                read(format, shape, &files).unwrap_or_else(|failure| panic!("our {format}: {failure}"));
+                read(format, shape, &files).unwrap_or_else(|failure| panic!("our {format}: {failure:?}"));
             assert_eq!(back.geometry.vertices(), layer.geometry.vertices(), "our {format}");
         }
     }

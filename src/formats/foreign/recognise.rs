@@ -85,7 +85,9 @@ pub(in crate::formats) fn of_content(bytes: &[u8], origin: &Origin) -> Option<Fa
     let letters = start.iter().filter(|&&byte| byte != 0 && byte.is_ascii());
     let text: String = letters.map(|byte| char::from(byte.to_ascii_lowercase())).collect();
     let is_control = |c: char| c.is_control() && !c.is_whitespace();
-    if start.contains(&0) && text.contains(is_control) {
+    let is_binary =
+        (start.contains(&0) && text.contains(is_control)) || memmem::find(start, &[0; 8]).is_some();
+    if is_binary {
         let extension = format::extension(&origin.path);
         let named =
             || BY_EXTENSION.iter().copied().find(|format| format.extensions.contains(&extension.as_str()));

@@ -55,11 +55,16 @@ impl CrsScopes {
         self.open.has_default |= needs_system && !self.open.has_feature_with_member;
     }
 
-    /// Called where a collection starts, where it ends, and at the end of the file.
+    /// Called where a collection starts and where it ends.
     pub(super) fn end_scope(&mut self, has_member: bool) -> Result<()> {
         self.has_default |= std::mem::take(&mut self.open).has_default && !has_member;
+        self.check()
+    }
+
+    /// Refuses two systems. Inside a collection it is too early to ask, as its member may come last.
+    pub(super) fn check(&self) -> Result<()> {
         match &self.named {
-            Some(named) if self.has_default && !named.is_wgs84() => {
+            Some(named) if (self.has_default || self.open.has_default) && !named.is_wgs84() => {
                 Err(two_systems(&name(named), "WGS 84 where a part has no \"crs\" member"))
             }
             _ => Ok(()),

@@ -84,7 +84,10 @@ impl<'a> Reader<'a> {
                     self.features()?;
                     self.crs.end_scope(false)?;
                 }
-                _ => self.document()?,
+                _ => {
+                    self.document()?;
+                    self.crs.check()?;
+                }
             }
         }
     }
@@ -251,8 +254,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn finish(mut self, request: &mut Request) -> Result<Layer> {
-        self.crs.end_scope(false)?;
+    fn finish(self, request: &mut Request) -> Result<Layer> {
         let rows = self.shapes.len();
         let geometry = self.shapes.into_geometry(request)?;
         let fields = self.properties.finish(rows, self.json.text.len(), request)?;

@@ -130,6 +130,8 @@ fn files_are_named_by_their_content() {
     ] {
         assert_named("data", bytes, format);
     }
+    // The oldest kind of tar has no mark.
+    assert_refused("a.tar", &tar[..257], &["tar archive"]);
     let folder = Folder::new();
     let database = rusqlite::Connection::open(folder.path("a.db")).unwrap();
     database.execute_batch("CREATE TABLE towns (x, y)").unwrap();

@@ -30,7 +30,7 @@ fn parts_in_two_systems_are_refused() {
         collection_with("", &[feature(&with(UTM, UTM_POINT), ""), degrees.clone()]),
         collection_with("", &many),
     ] {
-        assert_refused("in.geojsonl", text, &["two coordinate systems", "EPSG:25832", "reproject"]);
+        assert_refused("in.geojsonl", text, &["line ", "two coordinate systems", "EPSG:25832", "reproject"]);
     }
 }
 
