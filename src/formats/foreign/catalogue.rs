@@ -117,7 +117,7 @@ pub(super) const QGIS_PROJECT: Foreign = named(
     Advice("open it in QGIS, and export the layer as a GeoPackage"),
 );
 pub(super) const IMAGE: Foreign = named(
-    "an image",
+    "an image (not text or a layer)",
     &["png", "jpg", "jpeg", "gif", "webp", "bmp"],
     Advice("use the data from which it was drawn"),
 );
