@@ -23,7 +23,7 @@ const PATIENCE_SECONDS: f64 = 4.0;
 
 fn main() -> Outcome {
     support::start();
-    support::common::reference_data().ok_or("set GEOSPANNER_DATA: the page needs pcb3038 and d15112")?;
+    std::env::var_os("GEOSPANNER_DATA").ok_or("set GEOSPANNER_DATA: the page needs pcb3038 and d15112")?;
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
     let mut page = format!(
         "# The paper's experiments, repeated\n\n\
