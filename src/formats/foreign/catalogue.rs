@@ -42,8 +42,7 @@ pub(in crate::formats) const JSON_RECORDS: Foreign = named(
 // Databases
 pub(super) const SPATIALITE: Foreign =
     named("a SpatiaLite database", &["sqlite", "db", "sqlite3", "spatialite"], GDAL);
-pub(super) const SQLITE: Foreign =
-    named("a plain SQLite database (not a GeoPackage)", &[], Advice("export the table as CSV"));
+pub(super) const SQLITE: Foreign = named("a plain SQLite database", &[], Advice("export the table as CSV"));
 pub(super) const FILE_GEODATABASE: Foreign = named("an Esri File Geodatabase", &["gdb"], GDAL);
 pub(super) const GEODATABASE_PART: Foreign = named(
     "a part of an Esri File Geodatabase",

@@ -35,7 +35,13 @@ pub(in crate::formats) struct Origin {
 
 impl Foreign {
     pub(in crate::formats) fn refusal(&self, origin: &Origin) -> Failure {
-        let verb = if origin.is_packed { "holds" } else { "is" };
+        let verb = match (origin.is_packed, format::extension(&origin.path).as_str()) {
+            (true, _) => "holds",
+            (false, "shp") => "is not a shapefile but",
+            (false, "gpkg") => "is not a GeoPackage but",
+            (false, "fgb") => "is not a FlatGeobuf file but",
+            (false, _) => "is",
+        };
         let unpack = if origin.is_packed { "unpack it, then " } else { "" };
         let cure = match self.conversion {
             Conversion::Gdal { layers, remark } => {
