@@ -88,6 +88,59 @@ from qgis.core import (
 )
 
 
+# CRSs as text, and layers without one, which memory layers, GeoPackage and GeoJSON take for degrees.
+
+# GeoPackage's name for a plane that is not tied to the Earth. GDAL and the program know it in any format.
+UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1]]'
+UNDEFINED_NAMES = re.compile(r'\w+\["(gcs.)?undefined.((cartesian|geographic).)?srs"', re.IGNORECASE)
+# The custom property of a layer that is known to be plain x and y, such as one from a TSPLIB file.
+PLAIN_MARK = "geospanner/plain"
+
+
+def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """Return the CRS, or an invalid one if it is a placeholder for no CRS."""
+    return QgsCoordinateReferenceSystem() if UNDEFINED_NAMES.match(crs_text(crs)) else crs
+
+
+def is_plain(layer: QgsMapLayer) -> bool:
+    """Whether a layer rightly has no CRS, so that it needs no warning if its values look like degrees."""
+    return bool(layer.customProperty(PLAIN_MARK)) and not real_crs(layer.crs()).isValid()
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return the whole definition, since the code of a custom CRS means nothing outside this profile."""
+    if not crs.isValid():
+        return UNDEFINED_PLANE
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+
+
+def crs_member(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return GeoJSON's legacy "crs" member."""
+    return '"crs": ' + json.dumps({"type": "name", "properties": {"name": crs_text(crs)}})
+
+
+def crs_for_sink(crs: QgsCoordinateReferenceSystem, destination: str) -> QgsCoordinateReferenceSystem:
+    """Return the CRS to create a sink with. Given none, GDAL before 3.9 makes a GeoPackage geographic."""
+    if not crs.isValid() and re.search(r"\.gpkg($|['\"|\s])", destination, re.IGNORECASE):
+        return QgsCoordinateReferenceSystem.fromWkt(UNDEFINED_PLANE)
+    return crs
+
+
+def declare_in_geojson(path: Path, crs: QgsCoordinateReferenceSystem, scratch: Path) -> None:
+    """Name a CRS without a code in a finished GeoJSON file. GDAL leaves it out, which means WGS 84."""
+    if crs.authid().startswith(("EPSG:", "OGC:")) or path.suffix.lower() not in (".geojson", ".json"):
+        return
+    copy = scratch / "undeclared.geojson"
+    with path.open("rb") as written:
+        head = written.read(4096).partition(b'"features"')[0]
+        if not head.startswith(b"{") or b'"crs":' in head:
+            return
+    shutil.copyfile(path, copy)
+    with copy.open("rb") as old, path.open("wb") as new:
+        new.write(old.read(1) + f"\n{crs_member(crs)},".encode())
+        shutil.copyfileobj(old, new)
+
+
 # Finding the geospanner program, and running it so that it can be cancelled.
 
 PROGRAM_SETTING = "GEOSPANNER_BINARY"
@@ -222,17 +275,17 @@ def error_lines(process: subprocess.Popen[bytes], is_canceled: Callable[[], bool
 
 # The program's messages, which speak of files and options, in terms of layers and the dialog.
 
-SET_CRS = "in the layer's properties, under Source, assign"
 OTHER_METRIC = 'try another choice of "Measure distances"'
 
 # The words for each kind of cure in src/cli/cures.rs. The kind "advice" brings its own.
 CURES = {
-    "assign_crs": f"{SET_CRS} the true CRS",
+    "assign_crs": "assign the true CRS in the layer's properties",
     "assign_no_crs": 'for plain x and y, assign "No CRS" to the layer',
-    "assign_wgs84": f"{SET_CRS} EPSG:4326",
+    "assign_wgs84": "assign EPSG:4326 in the layer's properties",
     "build_first": '"Build network" makes a network from points',
     "choose_output_crs": "check the CRS of both layers",
     "choose_plane": OTHER_METRIC,
+    "measure_as_built": 'choose the same under "Measure distances"',
     "name_encoding": "save the file as UTF-8",
     "name_input_format": "other formats open with Layer > Add Layer",
     "raise_stretch": 'raise "Largest stretch allowed"',
@@ -241,11 +294,14 @@ CURES = {
     "swap_xy": 'run "Swap X and Y coordinates" on the layer, and use the result',
     "use_plane": 'set "Measure distances" to a plane',
     "use_projected_plane": OTHER_METRIC,
-    "use_snap": '"Snap distance" also closes gaps at their ends',
+    "use_snap": '"Snap distance" also closes gaps at the ends of lines',
     "use_sphere": 'set "Measure distances" to the sphere',
     # The command line assigns a CRS with +lon_wrap, but QGIS reads that as EPSG:4326. A projection wraps
     # longitudes, and Web Mercator is measured just as degrees are.
-    "wrap_longitudes": 'for longitudes from 0 to 360, run "Reproject layer" to EPSG:3857, and use the result',
+    "wrap_longitudes": (
+        "for longitudes from 0 to 360, assign EPSG:4326 if the layer has no CRS, then "
+        'run "Reproject layer" to EPSG:3857, and use the result'
+    ),
 }
 # Import TSPLIB reads a file, which is not yet a layer that could be changed.
 PLAIN_TSPLIB = "for plain x and y, set the file's EDGE_WEIGHT_TYPE to EUC_2D"
@@ -273,7 +329,7 @@ LEFT_OUT = {
     "use_known_layer",
 }
 
-# Summaries, and all messages of version 0.1.0, are plain text. There an option shows the kind of a cure.
+# The messages of version 0.1.0 are plain text, in which an option shows the kind of a cure.
 OPTION_KINDS = {
     "+lon_wrap": "wrap_longitudes",
     "--x-field": "swap_xy",
@@ -300,11 +356,14 @@ def reword(event: dict[str, Any], origins: dict[str, Origin]) -> str:
     """Return a message with layers for files, feature ids for record numbers, and cures that work in QGIS."""
     words = CURES if origins else {**CURES, **FILE_CURES}
     if "statement" in event:
-        message = with_cures(event["statement"], event.get("cures", []), words)
+        # A summary is a report of several lines, so each of its cures gets a line too.
+        separator = "\n" if event["type"] == "summary" else "; "
+        message = separator.join([event["statement"], *worded_cures(event.get("cures", []), words)])
     else:
         lines = (line.split("; ") for line in event["message"].split("\n"))
-        message = "\n".join(with_cures(first, list(map(as_advice, rest)), words) for first, *rest in lines)
-    message = message.replace("--metric sphere needs", "The sphere needs")
+        message = "\n".join(
+            "; ".join([first, *worded_cures(map(as_advice, rest), words)]) for first, *rest in lines
+        )
     for file, origin in origins.items():
         if message.startswith(file):
             message = with_feature_ids(message, origin.feature_ids)
@@ -314,7 +373,7 @@ def reword(event: dict[str, Any], origins: dict[str, Origin]) -> str:
     return re.sub(files, lambda file: f'"{origins[file.group()].name}"', message)
 
 
-def with_cures(statement: str, cures: list[dict[str, str]], words: dict[str, str]) -> str:
+def worded_cures(cures: Iterable[dict[str, str]], words: dict[str, str]) -> list[str]:
     worded = []
     for cure in cures:
         kind = kind_of(cure["text"]) if cure["kind"] == "advice" else cure["kind"]
@@ -326,7 +385,7 @@ def with_cures(statement: str, cures: list[dict[str, str]], words: dict[str, str
         elif kind not in LEFT_OUT:
             # The program is newer than the plugin.
             worded.append(f"on geospanner's command line: {cure['text']}")
-    return "; ".join([statement, *dict.fromkeys(worded)])
+    return list(dict.fromkeys(worded))
 
 
 def as_advice(text: str) -> dict[str, str]:
@@ -396,8 +455,8 @@ class Job:
         status, last = run_program(command, self.folder, self.feedback.isCanceled, on_event)
         if logged:
             # The summary ends with the name of a scratch file, which is of no use to the user.
-            words = re.sub(r"; wrote .*$", "", last["message"])
-            for line in reword({"message": words}, self.origins).split("\n"):
+            words = re.sub(r"(?m); wrote .*$", "", reword(last, self.origins))
+            for line in words.split("\n"):
                 self.feedback.pushInfo(line)
         self.finish(until)
         return status, last["summary"]
@@ -408,52 +467,6 @@ class Job:
     def finish(self, until: float) -> None:
         self.percent = until
         self.feedback.setProgress(until)
-
-
-# CRSs as text, and layers without one, which memory layers, GeoPackage and GeoJSON take for degrees.
-
-# GeoPackage's name for a plane that is not tied to the Earth. GDAL and the program know it in any format.
-UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1]]'
-UNDEFINED_NAMES = re.compile(r'\w+\["(gcs.)?undefined.((cartesian|geographic).)?srs"', re.IGNORECASE)
-
-
-def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-    """Return the CRS, or an invalid one if it is a placeholder for no CRS."""
-    return QgsCoordinateReferenceSystem() if UNDEFINED_NAMES.match(crs_text(crs)) else crs
-
-
-def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
-    """Return the whole definition, since the code of a custom CRS means nothing outside this profile."""
-    if not crs.isValid():
-        return UNDEFINED_PLANE
-    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
-
-
-def crs_member(crs: QgsCoordinateReferenceSystem) -> str:
-    """Return GeoJSON's legacy "crs" member."""
-    return '"crs": ' + json.dumps({"type": "name", "properties": {"name": crs_text(crs)}})
-
-
-def crs_for_sink(crs: QgsCoordinateReferenceSystem, destination: str) -> QgsCoordinateReferenceSystem:
-    """Return the CRS to create a sink with. Given none, GDAL before 3.9 makes a GeoPackage geographic."""
-    if not crs.isValid() and re.search(r"\.gpkg($|['\"|\s])", destination, re.IGNORECASE):
-        return QgsCoordinateReferenceSystem.fromWkt(UNDEFINED_PLANE)
-    return crs
-
-
-def declare_in_geojson(path: Path, crs: QgsCoordinateReferenceSystem, scratch: Path) -> None:
-    """Name a CRS without a code in a finished GeoJSON file. GDAL leaves it out, which means WGS 84."""
-    if crs.authid().startswith(("EPSG:", "OGC:")) or path.suffix.lower() not in (".geojson", ".json"):
-        return
-    copy = scratch / "undeclared.geojson"
-    with path.open("rb") as written:
-        head = written.read(4096).partition(b'"features"')[0]
-        if not head.startswith(b"{") or b'"crs":' in head:
-            return
-    shutil.copyfile(path, copy)
-    with copy.open("rb") as old, path.open("wb") as new:
-        new.write(old.read(1) + f"\n{crs_member(crs)},".encode())
-        shutil.copyfileobj(old, new)
 
 
 # GeoPackage and SQLite files, which hold several layers and which QGIS may have open.
@@ -583,6 +596,20 @@ def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext)
     return "" if value is None or value == NULL else str(value)
 
 
+def input_layers(
+    algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+) -> list[QgsMapLayer]:
+    """Return the layers behind an algorithm's feature sources."""
+    layers = []
+    for parameter in algorithm.parameterDefinitions():
+        setting = setting_of(parameters, parameter.name(), context)
+        if setting and parameter.type() == "source":
+            value = parameters[parameter.name()]
+            is_layer = isinstance(value, QgsMapLayer)
+            layers.append(value if is_layer else QgsProcessingUtils.mapLayerFromString(setting, context))
+    return [layer for layer in layers if layer is not None]
+
+
 def field_index(source: QgsProcessingFeatureSource, name: str) -> int:
     index: int = source.fields().lookupField(name)
     if index < 0:
@@ -706,17 +733,11 @@ def input_storages(
     algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
 ) -> list[tuple[str, Storage]]:
     """Return the name of each input, and where it is kept."""
-    found = []
+    found = [(layer.name(), layer_storage(layer)) for layer in input_layers(algorithm, parameters, context)]
     for parameter in algorithm.parameterDefinitions():
         setting = setting_of(parameters, parameter.name(), context)
         if setting and parameter.type() == "file":
             found.append((Path(setting).name, Storage(Path(os.path.realpath(setting)))))
-        elif setting and parameter.type() == "source":
-            layer = parameters[parameter.name()]
-            if not isinstance(layer, QgsMapLayer):
-                layer = QgsProcessingUtils.mapLayerFromString(setting, context)
-            if layer is not None:
-                found.append((layer.name(), layer_storage(layer)))
     return found
 
 
@@ -780,10 +801,13 @@ STYLERS: list[Styler] = []
 class Styler(QgsProcessingLayerPostProcessorInterface):
     """Styles a layer once it is loaded, in the main thread."""
 
-    def __init__(self, renderer: Callable[[], QgsFeatureRenderer], crs: QgsCoordinateReferenceSystem) -> None:
+    def __init__(
+        self, renderer: Callable[[], QgsFeatureRenderer], crs: QgsCoordinateReferenceSystem, *, is_plain: bool
+    ) -> None:
         super().__init__()
         self.renderer = renderer
         self.crs = crs
+        self.is_plain = is_plain
         STYLERS[:] = [*(styler for styler in STYLERS if not sip.isdeleted(styler)), self]
 
     def postProcessLayer(
@@ -792,6 +816,8 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
         # Not every format can say "no CRS", or hold any.
         if not (self.crs.isValid() and layer.crs().isValid()):
             layer.setCrs(self.crs)
+        if self.is_plain:
+            layer.setCustomProperty(PLAIN_MARK, True)
         layer.setRenderer(self.renderer())
         layer.triggerRepaint()
 
@@ -871,6 +897,8 @@ class Result(NamedTuple):
     crs: QgsCoordinateReferenceSystem
     features: Iterable[tuple[QgsGeometry, list[Any]]]
     renderer: Callable[[], QgsFeatureRenderer]
+    # Whether it is known to be plain x and y.
+    is_plain: bool = False
 
     def field_list(self) -> QgsFields:
         fields = QgsFields()
@@ -911,6 +939,8 @@ class Outputs:
             self.write(name, f"memory:{self.titles[name]}", result)
             # A new memory layer takes no CRS for WGS 84, and may swap a custom one for a similar one.
             self.memory_layers[name].setCrs(result.crs)
+            if result.is_plain:
+                self.memory_layers[name].setCustomProperty(PLAIN_MARK, True)
         elif file is None or not destination.driver:
             # This cannot be written aside, so its features wait for `commit`.
             result = result._replace(features=list(result.features))
@@ -1026,7 +1056,7 @@ class Outputs:
         hint = QgsProcessingUtils.LayerHint.Vector
         details = QgsProcessingContext.LayerDetails(self.titles[name], project, name, hint)
         self.context.addLayerToLoadOnCompletion(layer_id, details)
-        styler = Styler(result.renderer, result.crs)
+        styler = Styler(result.renderer, result.crs, is_plain=result.is_plain)
         self.context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(styler)
 
 
@@ -1165,14 +1195,27 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         )
 
     def measuring(self, parameters: Parameters, context: QgsProcessingContext, *, snaps: bool) -> list[str]:
-        """Return the program's options for what `add_measuring` added."""
-        options = [f"--metric={list(METRICS)[self.parameterAsEnum(parameters, 'METRIC', context)]}"]
+        """Return the program's options for what `add_measuring` added, and for layers without a CRS."""
+        metric = list(METRICS)[self.parameterAsEnum(parameters, "METRIC", context)]
+        layers = input_layers(self, parameters, context)
+        if metric == "sphere" and layers and not any(real_crs(layer.crs()).isValid() for layer in layers):
+            raise QgsProcessingException(
+                f'The sphere needs to know where on Earth "{layers[0].name()}" lies. '
+                "Assign its CRS in the layer's properties."
+            )
+        options = [f"--metric={metric}"]
+        if self.has_plain_inputs(parameters, context):
+            options.append("--input-crs=none")
         snap = self.parameterAsDouble(parameters, "SNAP", context)
         if snaps and snap > 0:
             options.append(f"--snap={snap!r}")
         if self.parameterAsBoolean(parameters, "STRAIGHT", context):
             options.append("--straight")
         return options
+
+    def has_plain_inputs(self, parameters: Parameters, context: QgsProcessingContext) -> bool:
+        layers = input_layers(self, parameters, context)
+        return bool(layers) and all(map(is_plain, layers))
 
     def source(
         self, parameters: Parameters, name: str, context: QgsProcessingContext
@@ -1723,15 +1766,18 @@ class BuildAlgorithm(GeospannerAlgorithm):
         _, summary = job.run(arguments, until=60)
 
         title = f"{places.source.sourceName() or 'Network'}, stretch {stretch:.15g}"
+        is_plain = self.has_plain_inputs(parameters, context)
         with open_table(job, "edges.gpkg") as table:
-            edges = places.edges(table, until=80 if places.keeps_all else 95)
+            edges = places.edges(table, until=80 if places.keeps_all else 95)._replace(is_plain=is_plain)
             if reprojection:
                 straight = self.parameterAsBoolean(parameters, "STRAIGHT", context)
                 edges = reprojection.restore_lines(edges, straight=straight)
             outputs.stage("OUTPUT", f"{title}: additions" if extends else title, edges)
         if places.keeps_all:
             with open_table(job, "nodes.gpkg") as table:
-                outputs.stage("NODES", f"{title}: nodes", places.nodes(job, table))
+                outputs.stage(
+                    "NODES", f"{title}: nodes", places.nodes(job, table)._replace(is_plain=is_plain)
+                )
         return {"EDGE_COUNT": summary["edges"], "TOTAL_LENGTH": summary["total_length"]}
 
 

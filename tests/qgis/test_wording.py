@@ -36,9 +36,8 @@ class Cures(Case):
     def assert_builds_like(self, points: Any, right: QgsVectorLayer) -> None:
         log = Log()
         found, expected = (run("build", log, INPUT=each, STRETCH=1.2) for each in (points, right))
-        self.assertEqual(
-            values(found["OUTPUT"], "from_id", "to_id"), values(expected["OUTPUT"], "from_id", "to_id")
-        )
+        pairs = (map(set, values(each["OUTPUT"], "from_id", "to_id")) for each in (found, expected))
+        self.assertEqual(*map(list, pairs))
         self.assertAlmostEqual(found["TOTAL_LENGTH"], expected["TOTAL_LENGTH"], places=3)
         self.assertEqual(log.warnings, [])
 
@@ -71,7 +70,32 @@ class Cures(Case):
         cities, log = sample("germany.geojson"), Log()
         cities.setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
         run("build", log, INPUT=cities)
-        self.assertRegex(log.warnings[0], '^"germany": .*look like degrees.*properties.*EPSG:4326')
+        self.assertRegex(log.warnings[0], '^"germany": .*look like degrees.*EPSG:4326 in the layer')
+
+    def test_degrees_without_a_crs(self) -> None:
+        points, log = layer_of(["Point(181 -16)", "Point(183 -18.5)", "Point(178 -17)"], ""), Log()
+        run("build", log, INPUT=points)
+        (warning,) = log.warnings
+        self.assertIn("assign EPSG:4326 if the layer has no CRS", warning)
+        points.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+        self.assert_builds_like(follow(warning, points), degrees((-179, -16), (-177, -18.5), (178, -17)))
+
+    def test_a_tsplib_file_is_not_taken_for_degrees(self) -> None:
+        file, log = self.folder / "small.tsp", Log()
+        file.write_text("EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 37 52\n2 49 49\n3 52 64\nEOF\n")
+        for sink in ("TEMPORARY_OUTPUT", str(self.folder / "small.shp")):
+            points = self.loaded("geospanner:importtsplib", sink, INPUT=str(file))
+            run("check", log, INPUT=run("build", log, INPUT=points)["OUTPUT"])
+        self.assertEqual(log.warnings, [])
+
+    def test_the_edge_of_the_map(self) -> None:
+        fiji, log = sample("fiji.csv"), Log()
+        mercator = run("native:reprojectlayer", INPUT=fiji, TARGET_CRS="EPSG:3395")["OUTPUT"]
+        found = run("build", log, INPUT=mercator)["TOTAL_LENGTH"]
+        self.assertAlmostEqual(found, run("build", INPUT=fiji, METRIC=2)["TOTAL_LENGTH"], places=2)
+        run("build", log, INPUT=mercator, METRIC=1)
+        self.assertIn("distances are taken on the sphere", log.warnings[0])
+        self.assertIn('set "Measure distances" to the sphere', log.warnings[1])
 
     def test_every_kind_has_been_considered(self) -> None:
         kinds = set(re.findall(r'\(\s*"([a-z0-9_]+)",', (ROOT / "src/cli/cures.rs").read_text()))
@@ -102,7 +126,7 @@ class OtherVersions(Case):
         )
         self.assertRegex(
             self.shown(message=message),
-            '^"towns": feature 1: out of range; [^;]*"Reproject layer"[^;]*; [^;]*true CRS; or ask$',
+            '^"towns": feature 1: out of range; [^;]*"Reproject layer"[^;]*; [^;]*true CRS[^;]*; or ask$',
         )
 
     def test_a_program_with_new_kinds_of_cure(self) -> None:

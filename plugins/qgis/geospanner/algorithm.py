@@ -22,9 +22,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from .crs import is_plain, real_crs
 from .job import Job
 from .outputs import Outputs
-from .parameters import Parameters, real_parameter
+from .parameters import Parameters, input_layers, real_parameter
 from .program import CanceledError
 
 # Models and scripts choose a metric by its index here, so the order is fixed.
@@ -114,14 +115,27 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         )
 
     def measuring(self, parameters: Parameters, context: QgsProcessingContext, *, snaps: bool) -> list[str]:
-        """Return the program's options for what `add_measuring` added."""
-        options = [f"--metric={list(METRICS)[self.parameterAsEnum(parameters, 'METRIC', context)]}"]
+        """Return the program's options for what `add_measuring` added, and for layers without a CRS."""
+        metric = list(METRICS)[self.parameterAsEnum(parameters, "METRIC", context)]
+        layers = input_layers(self, parameters, context)
+        if metric == "sphere" and layers and not any(real_crs(layer.crs()).isValid() for layer in layers):
+            raise QgsProcessingException(
+                f'The sphere needs to know where on Earth "{layers[0].name()}" lies. '
+                "Assign its CRS in the layer's properties."
+            )
+        options = [f"--metric={metric}"]
+        if self.has_plain_inputs(parameters, context):
+            options.append("--input-crs=none")
         snap = self.parameterAsDouble(parameters, "SNAP", context)
         if snaps and snap > 0:
             options.append(f"--snap={snap!r}")
         if self.parameterAsBoolean(parameters, "STRAIGHT", context):
             options.append("--straight")
         return options
+
+    def has_plain_inputs(self, parameters: Parameters, context: QgsProcessingContext) -> bool:
+        layers = input_layers(self, parameters, context)
+        return bool(layers) and all(map(is_plain, layers))
 
     def source(
         self, parameters: Parameters, name: str, context: QgsProcessingContext

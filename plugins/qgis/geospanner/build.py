@@ -122,15 +122,18 @@ class BuildAlgorithm(GeospannerAlgorithm):
         _, summary = job.run(arguments, until=60)
 
         title = f"{places.source.sourceName() or 'Network'}, stretch {stretch:.15g}"
+        is_plain = self.has_plain_inputs(parameters, context)
         with open_table(job, "edges.gpkg") as table:
-            edges = places.edges(table, until=80 if places.keeps_all else 95)
+            edges = places.edges(table, until=80 if places.keeps_all else 95)._replace(is_plain=is_plain)
             if reprojection:
                 straight = self.parameterAsBoolean(parameters, "STRAIGHT", context)
                 edges = reprojection.restore_lines(edges, straight=straight)
             outputs.stage("OUTPUT", f"{title}: additions" if extends else title, edges)
         if places.keeps_all:
             with open_table(job, "nodes.gpkg") as table:
-                outputs.stage("NODES", f"{title}: nodes", places.nodes(job, table))
+                outputs.stage(
+                    "NODES", f"{title}: nodes", places.nodes(job, table)._replace(is_plain=is_plain)
+                )
         return {"EDGE_COUNT": summary["edges"], "TOTAL_LENGTH": summary["total_length"]}
 
 

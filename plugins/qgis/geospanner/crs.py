@@ -7,16 +7,23 @@ import re
 import shutil
 from pathlib import Path
 
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer
 
 # GeoPackage's name for a plane that is not tied to the Earth. GDAL and the program know it in any format.
 UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1]]'
 UNDEFINED_NAMES = re.compile(r'\w+\["(gcs.)?undefined.((cartesian|geographic).)?srs"', re.IGNORECASE)
+# The custom property of a layer that is known to be plain x and y, such as one from a TSPLIB file.
+PLAIN_MARK = "geospanner/plain"
 
 
 def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
     """Return the CRS, or an invalid one if it is a placeholder for no CRS."""
     return QgsCoordinateReferenceSystem() if UNDEFINED_NAMES.match(crs_text(crs)) else crs
+
+
+def is_plain(layer: QgsMapLayer) -> bool:
+    """Whether a layer rightly has no CRS, so that it needs no warning if its values look like degrees."""
+    return bool(layer.customProperty(PLAIN_MARK)) and not real_crs(layer.crs()).isValid()
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:

@@ -15,13 +15,12 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
     QgsProviderRegistry,
     QgsVectorFileWriter,
 )
 
 from .databases import DATABASE_DRIVERS, layer_names, opened
-from .parameters import Parameters, setting_of
+from .parameters import Parameters, input_layers, setting_of
 
 # The extensions of files that make up one layer, and so are replaced together.
 FILE_SETS = (
@@ -137,17 +136,11 @@ def input_storages(
     algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
 ) -> list[tuple[str, Storage]]:
     """Return the name of each input, and where it is kept."""
-    found = []
+    found = [(layer.name(), layer_storage(layer)) for layer in input_layers(algorithm, parameters, context)]
     for parameter in algorithm.parameterDefinitions():
         setting = setting_of(parameters, parameter.name(), context)
         if setting and parameter.type() == "file":
             found.append((Path(setting).name, Storage(Path(os.path.realpath(setting)))))
-        elif setting and parameter.type() == "source":
-            layer = parameters[parameter.name()]
-            if not isinstance(layer, QgsMapLayer):
-                layer = QgsProcessingUtils.mapLayerFromString(setting, context)
-            if layer is not None:
-                found.append((layer.name(), layer_storage(layer)))
     return found
 
 

@@ -70,8 +70,7 @@ class ImportTsplibAlgorithm(GeospannerAlgorithm):
             others = [column for column in table.types if column not in ("fid", "geom", "id")]
             fields = [new_field("id", "INTEGER"), *table.fields(others)]
             crs = QgsCoordinateReferenceSystem("EPSG:4326" if table.srs_id == 4326 else "")
-            points = Result(
-                fields, table.wkb_type, crs, table.features([key, *others], until=95), point_style
-            )
+            features = table.features([key, *others], until=95)
+            points = Result(fields, table.wkb_type, crs, features, point_style, is_plain=not crs.isValid())
             outputs.stage("OUTPUT", re.sub(r"(?i)(\.(tsp|vrp|gz))+$", "", os.path.basename(path)), points)
         return {}

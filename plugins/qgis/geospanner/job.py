@@ -61,8 +61,8 @@ class Job:
         status, last = run_program(command, self.folder, self.feedback.isCanceled, on_event)
         if logged:
             # The summary ends with the name of a scratch file, which is of no use to the user.
-            words = re.sub(r"; wrote .*$", "", last["message"])
-            for line in reword({"message": words}, self.origins).split("\n"):
+            words = re.sub(r"(?m); wrote .*$", "", reword(last, self.origins))
+            for line in words.split("\n"):
                 self.feedback.pushInfo(line)
         self.finish(until)
         return status, last["summary"]

@@ -33,7 +33,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from .crs import crs_for_sink, declare_in_geojson
+from .crs import PLAIN_MARK, crs_for_sink, declare_in_geojson
 from .databases import copy_layer, layer_names, opened, readable_features, transaction
 from .destinations import Destination, file_set, has_content, plan_outputs
 from .job import Job
@@ -54,6 +54,8 @@ class Result(NamedTuple):
     crs: QgsCoordinateReferenceSystem
     features: Iterable[tuple[QgsGeometry, list[Any]]]
     renderer: Callable[[], QgsFeatureRenderer]
+    # Whether it is known to be plain x and y.
+    is_plain: bool = False
 
     def field_list(self) -> QgsFields:
         fields = QgsFields()
@@ -94,6 +96,8 @@ class Outputs:
             self.write(name, f"memory:{self.titles[name]}", result)
             # A new memory layer takes no CRS for WGS 84, and may swap a custom one for a similar one.
             self.memory_layers[name].setCrs(result.crs)
+            if result.is_plain:
+                self.memory_layers[name].setCustomProperty(PLAIN_MARK, True)
         elif file is None or not destination.driver:
             # This cannot be written aside, so its features wait for `commit`.
             result = result._replace(features=list(result.features))
@@ -209,7 +213,7 @@ class Outputs:
         hint = QgsProcessingUtils.LayerHint.Vector
         details = QgsProcessingContext.LayerDetails(self.titles[name], project, name, hint)
         self.context.addLayerToLoadOnCompletion(layer_id, details)
-        styler = Styler(result.renderer, result.crs)
+        styler = Styler(result.renderer, result.crs, is_plain=result.is_plain)
         self.context.layerToLoadOnCompletionDetails(layer_id).setPostProcessor(styler)
 
 

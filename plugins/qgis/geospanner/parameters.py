@@ -6,12 +6,15 @@ from typing import Any, Dict
 
 from qgis.core import (
     NULL,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterNumber,
+    QgsProcessingUtils,
     QgsProperty,
 )
 
@@ -37,6 +40,20 @@ def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext)
     if isinstance(value, QgsProperty):
         value = value.valueAsString(context.expressionContext())[0]
     return "" if value is None or value == NULL else str(value)
+
+
+def input_layers(
+    algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+) -> list[QgsMapLayer]:
+    """Return the layers behind an algorithm's feature sources."""
+    layers = []
+    for parameter in algorithm.parameterDefinitions():
+        setting = setting_of(parameters, parameter.name(), context)
+        if setting and parameter.type() == "source":
+            value = parameters[parameter.name()]
+            is_layer = isinstance(value, QgsMapLayer)
+            layers.append(value if is_layer else QgsProcessingUtils.mapLayerFromString(setting, context))
+    return [layer for layer in layers if layer is not None]
 
 
 def field_index(source: QgsProcessingFeatureSource, name: str) -> int:

@@ -21,6 +21,8 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from .crs import PLAIN_MARK
+
 # Violations are drawn over a network, so they are dashed and share no hue with it.
 DETOUR_PENS = [("#e879d6", 0.35), ("#d941c0", 0.55), ("#b5109c", 0.8), ("#82006e", 1.15)]
 
@@ -31,10 +33,13 @@ STYLERS: list[Styler] = []
 class Styler(QgsProcessingLayerPostProcessorInterface):
     """Styles a layer once it is loaded, in the main thread."""
 
-    def __init__(self, renderer: Callable[[], QgsFeatureRenderer], crs: QgsCoordinateReferenceSystem) -> None:
+    def __init__(
+        self, renderer: Callable[[], QgsFeatureRenderer], crs: QgsCoordinateReferenceSystem, *, is_plain: bool
+    ) -> None:
         super().__init__()
         self.renderer = renderer
         self.crs = crs
+        self.is_plain = is_plain
         STYLERS[:] = [*(styler for styler in STYLERS if not sip.isdeleted(styler)), self]
 
     def postProcessLayer(
@@ -43,6 +48,8 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
         # Not every format can say "no CRS", or hold any.
         if not (self.crs.isValid() and layer.crs().isValid()):
             layer.setCrs(self.crs)
+        if self.is_plain:
+            layer.setCustomProperty(PLAIN_MARK, True)
         layer.setRenderer(self.renderer())
         layer.triggerRepaint()
 

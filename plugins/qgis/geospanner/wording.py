@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-SET_CRS = "in the layer's properties, under Source, assign"
 OTHER_METRIC = 'try another choice of "Measure distances"'
 
 # The words for each kind of cure in src/cli/cures.rs. The kind "advice" brings its own.
 CURES = {
-    "assign_crs": f"{SET_CRS} the true CRS",
+    "assign_crs": "assign the true CRS in the layer's properties",
     "assign_no_crs": 'for plain x and y, assign "No CRS" to the layer',
-    "assign_wgs84": f"{SET_CRS} EPSG:4326",
+    "assign_wgs84": "assign EPSG:4326 in the layer's properties",
     "build_first": '"Build network" makes a network from points',
     "choose_output_crs": "check the CRS of both layers",
     "choose_plane": OTHER_METRIC,
+    "measure_as_built": 'choose the same under "Measure distances"',
     "name_encoding": "save the file as UTF-8",
     "name_input_format": "other formats open with Layer > Add Layer",
     "raise_stretch": 'raise "Largest stretch allowed"',
@@ -25,11 +25,14 @@ CURES = {
     "swap_xy": 'run "Swap X and Y coordinates" on the layer, and use the result',
     "use_plane": 'set "Measure distances" to a plane',
     "use_projected_plane": OTHER_METRIC,
-    "use_snap": '"Snap distance" also closes gaps at their ends',
+    "use_snap": '"Snap distance" also closes gaps at the ends of lines',
     "use_sphere": 'set "Measure distances" to the sphere',
     # The command line assigns a CRS with +lon_wrap, but QGIS reads that as EPSG:4326. A projection wraps
     # longitudes, and Web Mercator is measured just as degrees are.
-    "wrap_longitudes": 'for longitudes from 0 to 360, run "Reproject layer" to EPSG:3857, and use the result',
+    "wrap_longitudes": (
+        "for longitudes from 0 to 360, assign EPSG:4326 if the layer has no CRS, then "
+        'run "Reproject layer" to EPSG:3857, and use the result'
+    ),
 }
 # Import TSPLIB reads a file, which is not yet a layer that could be changed.
 PLAIN_TSPLIB = "for plain x and y, set the file's EDGE_WEIGHT_TYPE to EUC_2D"
@@ -57,7 +60,7 @@ LEFT_OUT = {
     "use_known_layer",
 }
 
-# Summaries, and all messages of version 0.1.0, are plain text. There an option shows the kind of a cure.
+# The messages of version 0.1.0 are plain text, in which an option shows the kind of a cure.
 OPTION_KINDS = {
     "+lon_wrap": "wrap_longitudes",
     "--x-field": "swap_xy",
@@ -84,11 +87,14 @@ def reword(event: dict[str, Any], origins: dict[str, Origin]) -> str:
     """Return a message with layers for files, feature ids for record numbers, and cures that work in QGIS."""
     words = CURES if origins else {**CURES, **FILE_CURES}
     if "statement" in event:
-        message = with_cures(event["statement"], event.get("cures", []), words)
+        # A summary is a report of several lines, so each of its cures gets a line too.
+        separator = "\n" if event["type"] == "summary" else "; "
+        message = separator.join([event["statement"], *worded_cures(event.get("cures", []), words)])
     else:
         lines = (line.split("; ") for line in event["message"].split("\n"))
-        message = "\n".join(with_cures(first, list(map(as_advice, rest)), words) for first, *rest in lines)
-    message = message.replace("--metric sphere needs", "The sphere needs")
+        message = "\n".join(
+            "; ".join([first, *worded_cures(map(as_advice, rest), words)]) for first, *rest in lines
+        )
     for file, origin in origins.items():
         if message.startswith(file):
             message = with_feature_ids(message, origin.feature_ids)
@@ -98,7 +104,7 @@ def reword(event: dict[str, Any], origins: dict[str, Origin]) -> str:
     return re.sub(files, lambda file: f'"{origins[file.group()].name}"', message)
 
 
-def with_cures(statement: str, cures: list[dict[str, str]], words: dict[str, str]) -> str:
+def worded_cures(cures: Iterable[dict[str, str]], words: dict[str, str]) -> list[str]:
     worded = []
     for cure in cures:
         kind = kind_of(cure["text"]) if cure["kind"] == "advice" else cure["kind"]
@@ -110,7 +116,7 @@ def with_cures(statement: str, cures: list[dict[str, str]], words: dict[str, str
         elif kind not in LEFT_OUT:
             # The program is newer than the plugin.
             worded.append(f"on geospanner's command line: {cure['text']}")
-    return "; ".join([statement, *dict.fromkeys(worded)])
+    return list(dict.fromkeys(worded))
 
 
 def as_advice(text: str) -> dict[str, str]:
