@@ -4,6 +4,7 @@
 //! ends. Work is counted in steps of SQLite's virtual machine, so the verdict is the same on every computer.
 
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use rusqlite::Connection;
 use rusqlite::limits::Limit;
@@ -14,6 +15,10 @@ use crate::formats::scratch;
 /// that join tables without an index.
 const STEPS_PER_BYTE: u64 = 500;
 const FREE_STEPS: u64 = 10_000_000;
+/// One step can be made slow, by a search in a long text, so the clock sets a last bound. It allows for the
+/// wait for a lock, and for a disk that gives only 50 kB a second.
+const MICROSECONDS_PER_BYTE: u64 = 20;
+const FREE_TIME: Duration = Duration::from_secs(8);
 /// How often SQLite reports its steps.
 const STEPS_PER_REPORT: u16 = 1000;
 
@@ -29,9 +34,10 @@ pub(super) struct Budget {
 impl Budget {
     pub(super) fn impose(database: &Connection, file_bytes: u64) -> rusqlite::Result<Self> {
         let mut reports_left = (FREE_STEPS + STEPS_PER_BYTE * file_bytes) / u64::from(STEPS_PER_REPORT);
+        let deadline = Instant::now() + FREE_TIME + Duration::from_micros(MICROSECONDS_PER_BYTE * file_bytes);
         let must_stop = move || {
             reports_left = reports_left.saturating_sub(1);
-            reports_left == 0 || scratch::is_interrupted()
+            reports_left == 0 || Instant::now() > deadline || scratch::is_interrupted()
         };
         database.progress_handler(STEPS_PER_REPORT.into(), Some(must_stop));
         // One step may work on a whole value, and no stored value is longer than the file.

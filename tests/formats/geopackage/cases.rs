@@ -248,6 +248,15 @@ mod hostile {
     }
 
     #[test]
+    fn so_is_one_whose_every_step_is_slow() {
+        let search = "instr(hex(zeroblob(1500)) || i, hex(zeroblob(750)) || 'x')";
+        let query = format!(
+            "{ENDLESS} SELECT i, NULL AS geom FROM r WHERE {search} + (hex(zeroblob(1500)) || i LIKE '%' || hex(zeroblob(300)) || 'x') > 0"
+        );
+        assert_over_budget(&with_view(&query), &["convert", "a.gpkg", "out.csv", "-l", "v"]);
+    }
+
+    #[test]
     fn a_hostile_view_does_not_spoil_the_other_layers() {
         let folder =
             case("endless-view.gpkg", "UPDATE gpkg_geometry_columns SET geometry_type_name = 'GEOMETRY'");
