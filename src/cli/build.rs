@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 use super::console::Console;
 use super::inputs::Reader;
 use super::options::{self, Measuring, Reading};
-use super::outputs::{self, LayerOutput, Outputs, PictureOutput};
+use super::outputs::{self, LayerFile, Outputs, PictureFile};
 use super::wording;
 use crate::draw::Encoding;
 use crate::failure::{Result, Role};
@@ -144,9 +144,9 @@ impl FromStr for OutputFormat {
 
 /// The files that the arguments ask for.
 struct Files {
-    edges: Option<LayerOutput>,
-    nodes: Option<LayerOutput>,
-    pictures: Vec<PictureOutput>,
+    edges: Option<LayerFile>,
+    nodes: Option<LayerFile>,
+    pictures: Vec<PictureFile>,
     summary: Option<PlainOutput>,
 }
 
@@ -173,7 +173,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         files.pictures.into_iter().try_for_each(|file| outputs.stage_picture(file, &picture))?;
     }
     for (file, layer) in [files.nodes.zip(built.nodes), files.edges.zip(built.edges)].into_iter().flatten() {
-        outputs.stage_layer(file, layer.content, layer.crs.as_ref())?;
+        outputs.stage_layer(file, layer)?;
     }
     let summary = wording::with_seconds(built.summary.to_json(), started, "build", built.engine_time);
     outputs.commit(files.summary, &summary)?;
@@ -202,7 +202,7 @@ fn plan(arguments: &Arguments, outputs: &mut Outputs) -> Result<Files> {
     if let Some(path) = &arguments.picture {
         files.pictures.push(outputs.plan_picture(path, None)?);
     }
-    files.summary = arguments.summary.as_deref().map(|path| outputs.plan_plain(path)).transpose()?;
+    files.summary = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
     Ok(files)
 }
 

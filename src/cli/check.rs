@@ -97,7 +97,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
     let violations_file = arguments.violations.as_deref().map(plan_violations).transpose()?;
     let picture_file =
         arguments.picture.as_deref().map(|path| outputs.plan_picture(path, None)).transpose()?;
-    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_plain(path)).transpose()?;
+    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
     let settings = settings(arguments)?;
 
     console.stage("read", 0.0..0.25);
@@ -114,7 +114,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
         outputs.stage_picture(file, &picture)?;
     }
     if let Some((file, layer)) = violations_file.zip(checked.violations) {
-        outputs.stage_layer(file, layer.content, layer.crs.as_ref())?;
+        outputs.stage_layer(file, layer)?;
     }
     let summary = wording::with_seconds(checked.summary.to_json(), started, "check", checked.engine_time);
     let report = check_report::Report::new(&checked.summary, arguments.snap.is_some());

@@ -65,7 +65,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let mut outputs = Outputs::new(inputs, arguments.overwrite, console);
     let output =
         outputs.plan_layer(&arguments.output, arguments.format, name.as_deref().unwrap_or("points"))?;
-    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_plain(path)).transpose()?;
+    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
     let settings = Settings {
         output_crs: options::output_crs(arguments.output_crs.as_deref())?,
         input: arguments.reading.settings()?,
@@ -79,13 +79,13 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let read = started.elapsed();
 
     outputs.begin(0.5);
-    outputs.stage_layer(output, layer.content, layer.crs.as_ref())?;
+    let crs = layer.crs.as_ref().map_or("without a CRS".to_owned(), |crs| format!("in {crs}"));
+    outputs.stage_layer(output, layer)?;
     let mut summary = counts.to_json();
     summary["seconds"] =
         json!({"read": read.as_secs_f64(), "write": (started.elapsed() - read).as_secs_f64()});
     outputs.commit(summary_file, &summary)?;
 
-    let crs = layer.crs.map_or("without a CRS".to_owned(), |crs| format!("in {crs}"));
     let (points, file) =
         (words::count(counts.points, "point"), wording::file(&arguments.output, "standard output"));
     console.close(format!("{points} {crs}; wrote {file} in {}", wording::time_since(started)), &summary);

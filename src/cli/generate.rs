@@ -9,6 +9,7 @@ use super::outputs::{self, Outputs};
 use super::{distribution, wording};
 use crate::failure::Result;
 use crate::formats::Format;
+use crate::jobs::OutputLayer;
 use crate::layer::{Content, Geometry, Shape};
 use crate::words;
 
@@ -71,7 +72,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         geometry.push_part(&[point]);
         geometry.end_feature();
     }
-    outputs.stage_layer(output, Content { geometry, ids: None, fields: Vec::new() }, None)?;
+    let content = Content { geometry, ids: None, fields: Vec::new() };
+    outputs.stage_layer(output, OutputLayer { content, crs: None })?;
     let summary = json!({"points": count});
     outputs.commit(None, &summary)?;
 

@@ -10,10 +10,12 @@ mod distribution;
 mod generate;
 mod help;
 mod inputs;
+mod interrupt;
 mod manual;
 mod options;
 mod outputs;
 mod qgis;
+mod status;
 mod sweep;
 mod wording;
 
@@ -24,11 +26,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use crate::failure::{Failure, Result};
 use crate::jobs::check::Verdict;
 use console::{Console, ProgressStyle};
-
-const FAILED: u8 = 1;
-const WRONG_CALL: u8 = 2;
-const DETOUR_FOUND: u8 = 3;
-const INTERRUPTED: u8 = 130;
+use status::{DETOUR_FOUND, FAILED, WRONG_CALL};
 
 /// Joins points into the greedy t-spanner: a sparse network in which no trip is longer than t times
 /// the straight distance.
@@ -86,7 +84,7 @@ pub fn main() -> ExitCode {
     };
     let console = Console::new(call.progress, call.quiet);
     ExitCode::from(run(call, &console).unwrap_or_else(|failure| {
-        outputs::yield_to_interrupt();
+        interrupt::yield_to_interrupt();
         console.error(&failure);
         FAILED
     }))
@@ -122,7 +120,7 @@ fn refuse(error: &clap::Error) -> ExitCode {
 }
 
 fn run(call: Call, console: &Console) -> Result<u8> {
-    outputs::clean_up_on_interrupt(console.clone());
+    interrupt::clean_up_on_interrupt(console.clone());
     rayon::ThreadPoolBuilder::new()
         .num_threads(call.threads.map_or(0, usize::from))
         .build_global()

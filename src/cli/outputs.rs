@@ -2,7 +2,6 @@
 
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::Path;
-use std::sync::Mutex;
 
 use serde_json::Value;
 
@@ -10,39 +9,9 @@ use super::console::{Console, printable};
 use crate::crs::Crs;
 use crate::draw::{Encoding, Picture};
 use crate::failure::{Failure, Result};
-use crate::formats::{self, Format, Output, OutputPlan, PlainOutput, Staged, without_packing};
+use crate::formats::{Format, Output, OutputPlan, PlainOutput, Staged, without_packing};
+use crate::jobs::OutputLayer;
 use crate::layer::{Content, Layer, Shape};
-
-/// Held from an interrupt to the end of the process.
-static INTERRUPTING: Mutex<()> = Mutex::new(());
-
-/// Makes Ctrl-C and a request to terminate remove what is half written.
-/// Call it before any thread starts, for threads inherit what signals are blocked.
-pub(super) fn clean_up_on_interrupt(console: Console) {
-    #[cfg(unix)]
-    {
-        use nix::sys::signal::{SigSet, Signal};
-        // A file past the size limit then gives an error, as a full disk does, instead of a sudden end.
-        let mut blocked = SigSet::from(Signal::SIGXFSZ);
-        // The handler below would undo `nohup`, which also takes standard error off the terminal.
-        if !std::io::stderr().is_terminal() {
-            blocked.add(Signal::SIGHUP);
-        }
-        let _ = blocked.thread_block();
-    }
-    // Without a handler an interrupt still ends the run, and at worst leaves a temporary file.
-    let _ = ctrlc::set_handler(move || {
-        let _held = INTERRUPTING.lock();
-        formats::discard_staged();
-        console.error(&Failure::new("interrupted"));
-        std::process::exit(super::INTERRUPTED.into());
-    });
-}
-
-/// An interrupt makes writing fail. This waits for it to end the process, so that it alone is reported.
-pub(super) fn yield_to_interrupt() {
-    drop(INTERRUPTING.lock());
-}
 
 pub(super) struct Outputs<'a> {
     console: &'a Console,
@@ -50,12 +19,12 @@ pub(super) struct Outputs<'a> {
     staged: Staged,
 }
 
-pub(super) struct LayerOutput {
+pub(super) struct LayerFile {
     output: Output,
     name: String,
 }
 
-pub(super) struct PictureOutput {
+pub(super) struct PictureFile {
     output: PlainOutput,
     encoding: Encoding,
 }
@@ -74,8 +43,8 @@ impl<'a> Outputs<'a> {
         path: &Path,
         format: Option<Format>,
         name: &str,
-    ) -> Result<LayerOutput> {
-        Ok(LayerOutput { output: self.plan.layer(path, format, name)?, name: name.to_owned() })
+    ) -> Result<LayerFile> {
+        Ok(LayerFile { output: self.plan.layer(path, format, name)?, name: name.to_owned() })
     }
 
     pub(super) fn plan_lines(
@@ -83,13 +52,13 @@ impl<'a> Outputs<'a> {
         path: &Path,
         format: Option<Format>,
         name: &str,
-    ) -> Result<LayerOutput> {
+    ) -> Result<LayerFile> {
         let planned = self.plan_layer(path, format, name)?;
         planned.output.check_shape(Shape::Line)?;
         Ok(planned)
     }
 
-    pub(super) fn plan_picture(&mut self, path: &Path, encoding: Option<Encoding>) -> Result<PictureOutput> {
+    pub(super) fn plan_picture(&mut self, path: &Path, encoding: Option<Encoding>) -> Result<PictureFile> {
         let on_stream = (path == Path::new("-")).then_some(Encoding::Svg);
         let encoding = encoding.or(picture_encoding(path)).or(on_stream).ok_or_else(|| {
             Failure::new("a picture is SVG or PNG")
@@ -97,11 +66,10 @@ impl<'a> Outputs<'a> {
                 .cure("end its name in .svg or .png")
         })?;
         let extension = if matches!(encoding, Encoding::Svg) { "svg" } else { "png" };
-        Ok(PictureOutput { output: self.plan.plain(path, extension)?, encoding })
+        Ok(PictureFile { output: self.plan.plain(path, extension)?, encoding })
     }
 
-    /// Plans the file for the summary.
-    pub(super) fn plan_plain(&mut self, path: &Path) -> Result<PlainOutput> {
+    pub(super) fn plan_summary(&mut self, path: &Path) -> Result<PlainOutput> {
         self.plan.plain(path, "json")
     }
 
@@ -118,20 +86,15 @@ impl<'a> Outputs<'a> {
         }
     }
 
-    pub(super) fn stage_layer(
-        &mut self,
-        planned: LayerOutput,
-        content: Content,
-        crs: Option<&Crs>,
-    ) -> Result<()> {
-        let Content { geometry, ids, fields } = content;
+    pub(super) fn stage_layer(&mut self, planned: LayerFile, layer: OutputLayer) -> Result<()> {
+        let OutputLayer { content: Content { geometry, ids, fields }, crs } = layer;
         let needs_code = planned.output.format() != Format::Shapefile;
-        let crs = crs.map(if needs_code { Crs::label } else { Crs::label_without_code });
+        let crs = crs.as_ref().map(if needs_code { Crs::label } else { Crs::label_without_code });
         let layer = Layer { name: planned.name, crs, geometry, ids, fields };
         self.console.warned(|warnings| planned.output.stage(&layer, &mut self.staged, warnings))
     }
 
-    pub(super) fn stage_picture(&mut self, planned: PictureOutput, picture: &Picture) -> Result<()> {
+    pub(super) fn stage_picture(&mut self, planned: PictureFile, picture: &Picture) -> Result<()> {
         let bytes = self.console.warned(|warnings| picture.encode(planned.encoding, warnings))?;
         self.staged.append(planned.output.stage(&bytes)?);
         Ok(())

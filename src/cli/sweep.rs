@@ -49,7 +49,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let mut outputs = Outputs::new(inputs, arguments.overwrite, console);
     let picture_file =
         arguments.picture.as_deref().map(|path| outputs.plan_picture(path, None)).transpose()?;
-    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_plain(path)).transpose()?;
+    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
     let settings = Settings {
         metric: arguments.measuring.request()?,
         input: arguments.reading.settings()?,

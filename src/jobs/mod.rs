@@ -25,3 +25,4 @@ pub(crate) use input::{Input, InputCrs, InputSettings};
 pub(crate) use monitor::Monitor;
 pub(crate) use settings::{Distance, Label, Stretch, StretchLimit};
 pub(crate) use summary::{PointCounts, Surface};
+pub(crate) use target::OutputLayer;
