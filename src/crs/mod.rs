@@ -21,6 +21,7 @@ mod transformation;
 mod xy;
 
 pub(crate) use binding::version as proj_version;
+pub(crate) use distortion::Scale;
 pub(crate) use edge_shape::{EdgeShaper, rejoin};
 pub(crate) use reprojection::Reprojection;
 pub(crate) use ruler::Ruler;

@@ -6,9 +6,9 @@ use super::monitor::Monitor;
 use super::points::{CHECK_SYSTEMS, Points};
 use super::settings::Distance;
 use super::source::Source;
-use crate::crs::{self, Crs, Reprojection, Space, Xy};
+use crate::crs::{self, Crs, Reprojection, Scale, Space, Xy};
 use crate::failure::{Cure, Failure, Result, Warning};
-use crate::spanner::{Error, Link, Network};
+use crate::spanner::{Error, Link, Network, SnapRange};
 use crate::words;
 
 /// Where a line came from.
@@ -79,7 +79,11 @@ impl Lines {
 
     /// The start and the end of each line in turn.
     pub(super) fn ends(&self) -> Vec<Xy> {
-        self.split(&self.vertices).flat_map(|line| [line[0], line[line.len() - 1]]).collect()
+        self.ends_of(&self.vertices)
+    }
+
+    fn ends_of(&self, vertices: &[Xy]) -> Vec<Xy> {
+        self.split(vertices).flat_map(|line| [line[0], line[line.len() - 1]]).collect()
     }
 
     /// The vertices as the engine takes them.
@@ -89,13 +93,20 @@ impl Lines {
         Ok(working)
     }
 
+    /// The engine's network. `snap` is on the ground, so each line end reaches as far as the map's scale there says.
     pub(super) fn network(&self, working: &[Xy], space: &Space, snap: Option<Distance>) -> Result<Network> {
         let network = Network::new(self.split(working));
         let Some(snap @ (Distance::Metres(distance) | Distance::Bare(distance))) = snap else {
             return Ok(network);
         };
-        match (space.scales(&working[..1]), snap) {
-            (Some(scales), _) => Ok(network.snap(distance / scales[0].least)),
+        let range = |scale: Scale| SnapRange {
+            longest: distance / scale.least,
+            shortest: distance / scale.most,
+            direction: scale.direction,
+        };
+        match (space.scales(&self.ends_of(working)), snap) {
+            (Some(_), _) if distance == 0.0 => Ok(network),
+            (Some(scales), _) => Ok(network.snap_within(scales.into_iter().map(range).collect())),
             (None, Distance::Bare(_)) => Ok(network.snap(distance)),
             (None, Distance::Metres(_)) => {
                 Err(Failure::new("the snap distance has a unit, but that of the coordinates is unknown")

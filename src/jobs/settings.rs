@@ -78,7 +78,7 @@ impl FromStr for Distance {
             "mi" => 1609.344,
             _ => return Err(WRONG),
         };
-        Ok(Self::Metres(number * metres))
+        Some(number * metres).filter(|metres| metres.is_finite()).map(Self::Metres).ok_or(WRONG)
     }
 }
 

@@ -32,5 +32,7 @@ pub use error::Error;
 #[cfg(feature = "cli")]
 pub(crate) use geometry::unit_vector;
 pub use input::{Metric, Position};
+#[cfg(feature = "cli")]
+pub(crate) use network::SnapRange;
 pub use network::{Link, Network};
 pub use progress::Progress;

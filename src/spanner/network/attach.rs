@@ -6,8 +6,10 @@
 use rayon::prelude::*;
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
+use super::input::Network;
 use super::lines::Lines;
 use super::link::Link;
+use super::snap::SnapRange;
 use crate::spanner::geometry::{Bounds, Point, Sites};
 
 /// A point lies on a line if it is off by no more than this share of the largest coordinate, which covers
@@ -135,27 +137,28 @@ impl<'a, P: Point> Index<'a, P> {
             .collect()
     }
 
-    /// Joins the line end at a vertex to the lines within `radius`, and straight to their ends as well,
+    /// Joins the line end at a vertex to the lines within its range, and straight to their ends as well,
     /// so that two ends which nearly meet are no detour.
-    fn snap_end(&self, end: usize, radius: f64) -> Vec<Attachment<P>> {
+    fn snap_end(&self, end: usize, range: SnapRange) -> Vec<Attachment<P>> {
         let Lines { vertices, starts } = self.lines;
         let (from, own_line) = (vertices[end], self.lines.line_of(end));
-        // A line can close a loop on itself, once it has been further away than the radius.
+        // A line can close a loop on itself, once it has been out of that range.
         let mut own = starts[own_line]..starts[own_line + 1];
-        let is_away = |&at: &usize| from.distance(vertices[at]) > radius;
+        let is_away = |&at: &usize| !range.reaches(from, [vertices[at]; 2]);
         let returning = if end == own.start {
             own.clone().find(is_away).map(|away| away..own.end)
         } else {
             own.rfind(is_away).map(|away| own.start..away)
         };
-        let mut found = self.within(from, radius, |attachment| {
-            attachment.line != own_line
-                || returning.as_ref().is_some_and(|part| part.contains(&attachment.start))
+        let mut found = self.within(from, range.longest, |&Attachment { start, line, .. }| {
+            let segment = [start, (start + 1).min(starts[line + 1] - 1)].map(|at| vertices[at]);
+            let may_join = line != own_line || returning.as_ref().is_some_and(|part| part.contains(&start));
+            may_join && range.reaches(from, segment)
         });
         for line in found.iter().map(|attachment| attachment.line).collect::<Vec<_>>() {
             let ends = [starts[line], starts[line + 1] - 1].into_iter();
             let to_ends = ends.map(|start| Attachment { from, foot: vertices[start], start, line });
-            found.extend(to_ends.filter(|attachment| attachment.length() <= radius));
+            found.extend(to_ends.filter(|attachment| range.reaches(from, [attachment.foot; 2])));
         }
         found
     }
@@ -185,14 +188,15 @@ impl<'a, P: Point> Index<'a, P> {
 /// snap ends; and the links of those places that are off the network.
 pub(super) fn attach<P: Point>(
     lines: &Lines<P>,
-    snap: f64,
+    network: &Network,
     places: Option<&Sites<P>>,
 ) -> (Lines<P>, Vec<Link>) {
     let index = Index::new(lines);
     let (mut attachments, mut links) = (Vec::new(), Vec::new());
-    if snap > 0.0 {
+    if network.snaps() {
         let ends: Vec<usize> = lines.ends().collect();
-        attachments.par_extend(ends.par_iter().flat_map_iter(|&end| index.snap_end(end, snap)));
+        let snap = |(end, &vertex): (usize, &usize)| index.snap_end(vertex, network.snap_range(end));
+        attachments.par_extend(ends.par_iter().enumerate().flat_map_iter(snap));
     }
     if let Some(places) = places {
         let attached: Vec<_> = places.points.par_iter().map(|&point| index.attach_point(point)).collect();

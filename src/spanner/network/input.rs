@@ -1,6 +1,7 @@
 //! A network as the caller gives it.
 
 use super::lines::Lines;
+use super::snap::SnapRange;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{Point, embed};
 use crate::spanner::input::Position;
@@ -20,7 +21,9 @@ use crate::spanner::input::Position;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Network {
     lines: Lines<[f64; 2]>,
-    pub(super) snap: f64,
+    snap: f64,
+    /// If not empty, these take the place of `snap`: one for the start and one for the end of each line.
+    snap_ranges: Vec<SnapRange>,
 }
 
 impl Network {
@@ -30,7 +33,7 @@ impl Network {
         for line in lines {
             all.push(line.into_iter().map(|vertex| vertex.coordinates()));
         }
-        Self { lines: all, snap: 0.0 }
+        Self { lines: all, snap: 0.0, snap_ranges: Vec::new() }
     }
 
     /// Also joins each line's ends to any line within `distance`, in the metric's unit, by straight
@@ -41,6 +44,22 @@ impl Network {
         self
     }
 
+    /// Like `snap`, with a range of its own for the start and the end of each line in turn.
+    #[cfg(feature = "cli")]
+    pub(crate) fn snap_within(self, snap_ranges: Vec<SnapRange>) -> Self {
+        assert_eq!(snap_ranges.len(), 2 * self.lines.count());
+        Self { snap_ranges, ..self }
+    }
+
+    pub(super) fn snaps(&self) -> bool {
+        self.snap > 0.0 || !self.snap_ranges.is_empty()
+    }
+
+    /// The range of one of the `ends`.
+    pub(super) fn snap_range(&self, end: usize) -> SnapRange {
+        self.snap_ranges.get(end).copied().unwrap_or(SnapRange::circle(self.snap))
+    }
+
     /// The first and the last vertex of each line. The lines must have been validated.
     pub(in crate::spanner) fn ends(&self) -> Vec<[f64; 2]> {
         self.lines.ends().map(|at| self.lines.vertices[at]).collect()
@@ -48,7 +67,7 @@ impl Network {
 
     /// The lines as points of a metric, unless something is wrong with the network.
     pub(super) fn validate<P: Point>(&self) -> Result<Lines<P>, Error> {
-        let Self { lines, snap } = self;
+        let Self { lines, snap, .. } = self;
         if !(snap.is_finite() && *snap >= 0.0) {
             return Err(Error::InvalidSnap { distance: *snap });
         }

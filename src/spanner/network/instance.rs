@@ -52,9 +52,9 @@ impl<P: Point> Instance<P> {
         let line_count = lines.count();
         let points = points.map(embed::<P>).transpose()?;
         let mut links = Vec::new();
-        if points.is_some() || network.snap > 0.0 {
+        if points.is_some() || network.snaps() {
             let places = points.as_deref().map(Sites::new).transpose()?;
-            (lines, links) = attach(&lines, network.snap, places.as_ref());
+            (lines, links) = attach(&lines, network, places.as_ref());
         }
         let inputs: Vec<usize> = match points {
             None => lines.ends().take(2 * line_count).collect(),

@@ -6,7 +6,10 @@ mod instance;
 mod junctions;
 mod lines;
 mod link;
+mod snap;
 
 pub use input::Network;
 pub(super) use instance::Instance;
 pub use link::Link;
+#[cfg(feature = "cli")]
+pub(crate) use snap::SnapRange;
