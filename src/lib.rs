@@ -56,10 +56,10 @@ mod sphere;
 #[cfg(feature = "cli")]
 mod words;
 
-/// The entry point of the `geospanner` binary; not part of the library's interface.
+/// The entry points of the `geospanner` binary; not part of the library's interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main as run_command_line;
+pub use cli::{exit_for_lack_of_memory, main as run_command_line};
 /// Entry points for the fuzz targets.
 #[cfg(all(feature = "cli", fuzzing))]
 #[doc(hidden)]

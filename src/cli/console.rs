@@ -115,13 +115,18 @@ impl Console {
         }
     }
 
-    fn say(&self, kind: &str, failure: &Failure) {
+    /// A warning or an error as it is printed.
+    pub(super) fn line(&self, kind: &str, failure: &Failure) -> String {
         let message = cures::message(failure);
-        let line = if self.json {
+        if self.json {
             json!({"type": kind, "message": message, "statement": failure.statement(), "cures": cures::as_json(failure)}).to_string()
         } else {
             format!("{kind}: {}", printable(&message))
-        };
+        }
+    }
+
+    fn say(&self, kind: &str, failure: &Failure) {
+        let line = self.line(kind, failure);
         match &self.state().bar {
             Some(bar) => bar.suspend(|| write_line(line)),
             None => write_line(line),

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::console::Console;
 use super::options::Reading;
-use super::wording;
+use super::{memory, wording};
 use crate::failure::{Result, Role};
-use crate::formats::{self, Format, ReadOptions};
+use crate::formats::{self, ReadOptions};
 use crate::jobs::Input;
 use crate::jobs::check::END_FIELDS;
 use crate::layer::Shape;
@@ -65,13 +65,15 @@ impl<'a> Reader<'a> {
         can_swap: bool,
     ) -> Result<Input> {
         let options = ReadOptions { swap_xy: can_swap && self.options.swap_xy, ..options };
+        let name = wording::file(path, "standard input");
+        memory::prepare_error(self.console, Some(&name));
         let read = self.console.warned(|warnings| formats::read(path, shape, &options, warnings));
-        let layer = read.map_err(|failure| failure.about(role))?;
+        let contents = read.map_err(|failure| failure.about(role))?;
         Ok(Input {
-            name: wording::file(path, "standard input"),
-            layer,
+            name,
+            layer: contents.layer,
             role,
-            is_meant_as_plane: options.format.or(Format::of_path(path)) == Some(Format::Tsplib),
+            is_meant_as_plane: contents.is_tsplib,
             can_swap: can_swap && !options.swap_xy,
         })
     }

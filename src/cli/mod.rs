@@ -12,6 +12,7 @@ mod help;
 mod inputs;
 mod interrupt;
 mod manual;
+mod memory;
 mod options;
 mod outputs;
 mod qgis;
@@ -26,6 +27,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use crate::failure::{Failure, Result};
 use crate::jobs::check::Verdict;
 use console::{Console, ProgressStyle};
+pub use memory::exit_for_lack_of_memory;
 use status::{DETOUR_FOUND, FAILED, WRONG_CALL};
 
 /// Joins points into the greedy t-spanner: a sparse network in which no trip is longer than t times
@@ -120,6 +122,7 @@ fn refuse(error: &clap::Error) -> ExitCode {
 }
 
 fn run(call: Call, console: &Console) -> Result<u8> {
+    memory::prepare_error(console, None);
     interrupt::clean_up_on_interrupt(console.clone());
     rayon::ThreadPoolBuilder::new()
         .num_threads(call.threads.map_or(0, usize::from))

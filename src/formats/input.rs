@@ -17,13 +17,20 @@ use crate::layer::{Layer, Shape};
 /// How much of an SQLite database is searched for the definitions of its first tables.
 const SCHEMA_BYTES: usize = 1 << 20;
 
+/// What a file held.
+pub(crate) struct Contents {
+    pub(crate) layer: Layer,
+    /// TSPLIB is the one format whose coordinates are meant as a plane when it names no CRS.
+    pub(crate) is_tsplib: bool,
+}
+
 /// Reads the layer of a file, or of standard input for `-`.
 pub(crate) fn read(
     path: &Path,
     shape: Shape,
     options: &ReadOptions,
     warnings: &mut Warnings,
-) -> Result<Layer> {
+) -> Result<Contents> {
     let (label, name) = match source::is_standard_stream(path) {
         true => ("standard input".to_owned(), "layer".to_owned()),
         false => (path.display().to_string(), format::stem(path)),
@@ -33,7 +40,7 @@ pub(crate) fn read(
     for warning in request.warnings.take() {
         warnings.add(warning.in_file(&label));
     }
-    layer.map_err(|failure| failure.in_file(label))
+    Ok(Contents { layer: layer.map_err(|failure| failure.in_file(label))?, is_tsplib: request.is_tsplib })
 }
 
 fn finish(mut layer: Layer, request: &Request) -> Result<Layer> {
@@ -204,9 +211,6 @@ fn read_text(text: &str, format: Option<Format>, sidecar: Sidecar, request: &mut
         return geojson::read(text, request);
     }
     limits::check_lines(text)?;
-    if format == Format::Tsplib {
-        tsplib::read(text, request)
-    } else {
-        delimited::read(text, sidecar, request)
-    }
+    request.is_tsplib = format == Format::Tsplib;
+    if request.is_tsplib { tsplib::read(text, request) } else { delimited::read(text, sidecar, request) }
 }

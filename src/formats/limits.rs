@@ -74,8 +74,8 @@ pub(super) fn check_lines(text: &str) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn out_of_memory() -> Failure {
-    Failure::new("there is not enough memory to read it").cure("read a part of it, or allow more memory")
+pub(crate) fn out_of_memory() -> Failure {
+    Failure::new("there is not enough memory").cure("use less data, or allow more memory")
 }
 
 pub(super) fn too_large_unpacked() -> Failure {

@@ -35,6 +35,7 @@ mod wkt;
 
 pub(crate) use format::Format;
 pub(crate) use input::read;
+pub(crate) use limits::out_of_memory;
 pub(crate) use output::{Output, OutputPlan, PlainOutput, Staged, without_packing};
 pub(crate) use request::ReadOptions;
-pub(crate) use scratch::discard_staged;
+pub(crate) use scratch::{discard_staged, discard_staged_without_waiting};

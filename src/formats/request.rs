@@ -42,6 +42,7 @@ pub(super) struct Request<'a> {
     pub(super) origin: Origin,
     pub(super) encoding: Option<Encoding>,
     pub(super) warnings: Warnings,
+    pub(super) is_tsplib: bool,
     fields_seen: Vec<String>,
 }
 
@@ -49,7 +50,16 @@ impl<'a> Request<'a> {
     pub(super) fn new(shape: Shape, options: &'a ReadOptions, name: String) -> Result<Self> {
         let encoding = options.encoding.as_deref().map(Encoding::from_option).transpose()?;
         let (origin, warnings) = Default::default();
-        Ok(Self { shape, options, name, origin, encoding, warnings, fields_seen: Vec::new() })
+        Ok(Self {
+            is_tsplib: false,
+            shape,
+            options,
+            name,
+            origin,
+            encoding,
+            warnings,
+            fields_seen: Vec::new(),
+        })
     }
 
     /// Whether to read a field. Readers ask once for each field that the file has.

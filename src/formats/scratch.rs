@@ -22,7 +22,19 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) fn discard_staged() {
     INTERRUPTED.store(true, Ordering::SeqCst);
     let _no_commit = lock(&COMMITTING);
-    for folder in lock(&FOLDERS).drain(..) {
+    remove_all(&mut lock(&FOLDERS));
+}
+
+/// Removes all that is staged, unless a lock is taken. For a thread that is out of memory, and may hold one.
+pub(crate) fn discard_staged_without_waiting() {
+    INTERRUPTED.store(true, Ordering::SeqCst);
+    if let (Ok(_no_commit), Ok(mut folders)) = (COMMITTING.try_lock(), FOLDERS.try_lock()) {
+        remove_all(&mut folders);
+    }
+}
+
+fn remove_all(folders: &mut Vec<PathBuf>) {
+    for folder in folders.drain(..) {
         // A writer on another thread may add a file between the listing and the removal.
         let _ = (0..10).any(|_| fs::remove_dir_all(&folder).is_ok());
     }

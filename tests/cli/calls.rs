@@ -181,6 +181,31 @@ fn an_interrupt_leaves_the_old_output_and_no_litter() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_lack_of_memory_is_an_error_at_any_stage() {
+    let scratch = Scratch::new();
+    // Six million points pack into 24 kB.
+    scratch.write("in.csv", format!("x,y\n{}", "1,2\n".repeat(6_000_000)));
+    assert!(std::process::Command::new("gzip").arg(scratch.path("in.csv")).status().unwrap().success());
+    scratch.write("out.gpkg", "old");
+    for kilobytes in [200_000, 300_000, 400_000] {
+        let line = format!(
+            "ulimit -v {kilobytes}; exec \"$0\" build in.csv.gz out.gpkg --nodes nodes.fgb --overwrite --threads 2 -q --progress json"
+        );
+        let mut command = std::process::Command::new("sh");
+        command.args(["-c", &line, env!("CARGO_BIN_EXE_geospanner")]).current_dir(scratch.path(""));
+        let error: serde_json::Value =
+            serde_json::from_str(&Run::from(command.output().unwrap()).exits(1).stderr).unwrap();
+        let message = error["message"].as_str().unwrap();
+        assert!(message.starts_with("in.csv.gz: ") && message.contains("memory"), "{message}");
+        assert_eq!(
+            (scratch.files(), scratch.read("out.gpkg")),
+            (vec!["in.csv.gz".into(), "out.gpkg".into()], "old".into())
+        );
+    }
+}
+
+#[test]
 #[cfg(unix)]
 fn a_limit_on_file_size_is_an_error_like_a_full_disk() {
     let scratch = Scratch::new();

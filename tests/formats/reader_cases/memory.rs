@@ -131,7 +131,7 @@ fn a_file_larger_than_the_memory_is_refused() {
     folder.write("a.csv.gz", gzip(&vec![b'\n'; 1 << 20]).repeat(600));
     std::fs::File::create(folder.path("a.csv")).unwrap().set_len(600 << 20).unwrap();
     for name in ["a.csv.gz", "a.csv"] {
-        assert_refused_with_little_memory(&folder, name, &["not enough memory to read it"]);
+        assert_refused_with_little_memory(&folder, name, &["not enough memory"]);
     }
 
     let mut bytes = zip(&[("a.csv", b"x,y\n1,2\n".to_vec())]);
