@@ -155,19 +155,19 @@ pub(super) struct Coordinate {
 }
 
 impl Notation {
-    /// Reads a cell that is not missing. `axis` is 0 for x and 1 for y.
+    /// The number in a cell, if it is written as nearly all are: in digits, with a decimal point at most.
     #[inline]
-    pub(super) fn coordinate(&self, cell: &str, axis: usize) -> Result<Coordinate> {
-        if (self.degrees || self.mark != Some(Mark::Comma))
-            && let Ok(value) = cell.parse::<f64>()
-            && value.is_finite()
-        {
-            return Ok(Coordinate { value, is_angle: false, has_hemisphere: false });
-        }
-        self.unusual_coordinate(cell, axis)
+    pub(super) fn ordinary(&self, cell: &str) -> Option<Coordinate> {
+        let point_is_decimal = self.degrees || self.mark != Some(Mark::Comma);
+        let value = cell.parse::<f64>().ok().filter(|value| point_is_decimal && value.is_finite())?;
+        Some(Coordinate { value, is_angle: false, has_hemisphere: false })
     }
 
-    fn unusual_coordinate(&self, cell: &str, axis: usize) -> Result<Coordinate> {
+    /// Reads a cell that is not missing. `axis` is 0 for x and 1 for y.
+    pub(super) fn coordinate(&self, cell: &str, axis: usize) -> Result<Coordinate> {
+        if let Some(coordinate) = self.ordinary(cell) {
+            return Ok(coordinate);
+        }
         let number = match (proven_mark(cell), self.mark) {
             _ if self.degrees => cell.replacen(',', ".", 1).replace('\u{2212}', "-").parse().ok(),
             (Some(mark), _) | (None, Some(mark)) => decimal(cell, mark),

@@ -68,14 +68,19 @@ impl PointColumns {
             let mut add = || {
                 table.check_row(row)?;
                 let cells = [axes[0].get(row), axes[1].get(row)];
-                if cells.iter().all(|cell| numbers::is_missing(cell) || numbers::is_nan(cell)) {
-                    return Ok(());
-                }
+
                 let read = |axis: usize| match numbers::is_missing(cells[axis]) {
                     true => Ok(None),
                     false => notation.coordinate(cells[axis], axis).map(Some),
                 };
-                match (read(0)?, read(1)?) {
+                let position = match (notation.ordinary(cells[0]), notation.ordinary(cells[1])) {
+                    both @ (Some(_), Some(_)) => both,
+                    _ if cells.iter().all(|cell| numbers::is_missing(cell) || numbers::is_nan(cell)) => {
+                        return Ok(());
+                    }
+                    _ => (read(0)?, read(1)?),
+                };
+                match position {
                     (Some(x), Some(y)) => {
                         let position = [signs[0].apply(x, table, row)?, signs[1].apply(y, table, row)?];
                         in_degrees |= x.is_angle || y.is_angle;

@@ -93,8 +93,8 @@ impl<'a> Table<'a> {
             if record.as_slice().trim_start().is_empty() || is_comment(&record, layout) {
                 continue;
             }
-            // Files joined end to end repeat their header.
-            follows_header = record == header;
+            // Files joined end to end repeat their header. The first comparison is the faster one.
+            follows_header = record.as_slice() == header.as_slice() && record == header;
             if follows_header {
                 continue;
             }
