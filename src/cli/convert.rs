@@ -74,7 +74,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     };
 
     console.stage("read", 0.0..0.5);
-    let points = Reader::new(&arguments.reading, console).main_points(&arguments.input, None)?;
+    let points =
+        Reader::new(&arguments.reading, console).main_points(&arguments.input, settings.fields_used())?;
     let Outcome { layer, summary: counts } = convert::run(points, &settings, console)?;
     let read = started.elapsed();
 

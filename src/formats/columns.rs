@@ -1,7 +1,7 @@
 //! Columns for formats in which each value has a type of its own.
 
 use super::rows::Text;
-use crate::layer::{Value, Values};
+use crate::layer::{Nullable, Value, Values};
 
 /// A column that takes the narrowest type which holds all its values exactly.
 #[derive(Default)]
@@ -21,25 +21,25 @@ impl ColumnBuilder {
         let values = match (&mut self.values, value) {
             (_, Value::Null) => return,
             (Some(values), _) => values,
-            (none, Value::Boolean(_)) => none.insert(Values::Boolean(Vec::new())),
-            (none, Value::Integer(_)) => none.insert(Values::Integer(Vec::new())),
-            (none, Value::Real(_)) => none.insert(Values::Real(Vec::new())),
-            (none, Value::Text(_)) => none.insert(Values::Text(Vec::new())),
-            (none, Value::Binary(_)) => none.insert(Values::Binary(Vec::new())),
+            (none, Value::Boolean(_)) => none.insert(Values::Boolean(Nullable::new())),
+            (none, Value::Integer(_)) => none.insert(Values::Integer(Nullable::new())),
+            (none, Value::Real(_)) => none.insert(Values::Real(Nullable::new())),
+            (none, Value::Text(_)) => none.insert(Values::Text(Nullable::new())),
+            (none, Value::Binary(_)) => none.insert(Values::Binary(Nullable::new())),
         };
         match (&mut *values, value) {
-            (Values::Boolean(cells), Value::Boolean(flag)) => put(cells, row, flag),
-            (Values::Integer(cells), Value::Integer(number)) => put(cells, row, number),
-            (Values::Real(cells), Value::Real(number)) => put(cells, row, number),
+            (Values::Boolean(cells), Value::Boolean(flag)) => cells.put(row, flag),
+            (Values::Integer(cells), Value::Integer(number)) => cells.put(row, number),
+            (Values::Real(cells), Value::Real(number)) => cells.put(row, number),
             (Values::Real(cells), Value::Integer(number)) if fits_real(number) => {
-                put(cells, row, number as f64)
+                cells.put(row, number as f64)
             }
             (Values::Text(cells) | Values::Date(cells) | Values::DateTime(cells), Value::Text(text)) => {
-                put(cells, row, text.into());
+                cells.put(row, text.into());
             }
-            (Values::Binary(cells), Value::Binary(bytes)) => put(cells, row, bytes.into()),
-            (Values::Integer(cells), Value::Real(_)) if cells.iter().flatten().all(|&n| fits_real(n)) => {
-                *values = Values::Real(cells.iter().map(|cell| cell.map(|number| number as f64)).collect());
+            (Values::Binary(cells), Value::Binary(bytes)) => cells.put(row, bytes.into()),
+            (Values::Integer(cells), Value::Real(_)) if cells.values().all(|&n| fits_real(n)) => {
+                *values = Values::Real(std::mem::replace(cells, Nullable::new()).map(|number| number as f64));
                 self.set(row, value);
             }
             _ => self.set_json(row, &to_json(value)),
@@ -48,14 +48,8 @@ impl ColumnBuilder {
 
     /// Sets a row to JSON text, which makes the whole column JSON.
     pub(super) fn set_json(&mut self, row: usize, json: &str) {
-        let mut cells = match self.values.take() {
-            None => Vec::new(),
-            Some(Values::Json(cells)) => cells,
-            Some(other) => (0..other.len())
-                .map(|row| Some(other.get(row)).filter(|value| *value != Value::Null).map(to_json))
-                .collect(),
-        };
-        put(&mut cells, row, json.into());
+        let mut cells = self.values.take().map_or_else(Nullable::new, into_json);
+        cells.put(row, json.into());
         self.values = Some(Values::Json(cells));
     }
 
@@ -70,20 +64,30 @@ impl ColumnBuilder {
 
     /// Sets the rows from `first_row` on to those of another column.
     pub(super) fn append(&mut self, first_row: usize, other: Self) {
-        match (&mut self.values, other.values) {
-            (_, None) => {}
+        let Some(more) = other.values else { return };
+        let at = |row: usize| first_row + row;
+        match (&mut self.values, more) {
             // Moving spares an allocation for each cell.
-            (Some(Values::Text(cells)), Some(Values::Text(more))) => {
-                cells.resize(first_row, None);
-                cells.extend(more);
+            (Some(Values::Text(cells)), Values::Text(more)) => {
+                more.into_entries().for_each(|(row, text)| cells.put(at(row), text))
             }
-            (_, Some(more)) => {
-                for row in 0..more.len() {
-                    match (&more, more.get(row)) {
-                        (Values::Json(_), Value::Text(json)) => self.set_json(first_row + row, json),
-                        (_, value) => self.set(first_row + row, value),
-                    }
-                }
+            (_, Values::Json(more)) => {
+                more.into_entries().for_each(|(row, json)| self.set_json(at(row), &json))
+            }
+            (_, Values::Boolean(more)) => {
+                more.into_entries().for_each(|(row, flag)| self.set(at(row), Value::Boolean(flag)))
+            }
+            (_, Values::Integer(more)) => {
+                more.into_entries().for_each(|(row, number)| self.set(at(row), Value::Integer(number)))
+            }
+            (_, Values::Real(more)) => {
+                more.into_entries().for_each(|(row, number)| self.set(at(row), Value::Real(number)))
+            }
+            (_, Values::Text(more) | Values::Date(more) | Values::DateTime(more)) => {
+                more.into_entries().for_each(|(row, text)| self.set(at(row), Value::Text(&text)))
+            }
+            (_, Values::Binary(more)) => {
+                more.into_entries().for_each(|(row, bytes)| self.set(at(row), Value::Binary(&bytes)))
             }
         }
     }
@@ -94,18 +98,31 @@ impl ColumnBuilder {
         values.resize(rows);
         Some(values)
     }
-}
 
-fn put<T>(cells: &mut Vec<Option<T>>, row: usize, value: T) {
-    if cells.len() != row {
-        cells.resize_with(row, || None);
+    /// The same, but such a column is text.
+    pub(super) fn finish_or_text(self, rows: usize) -> Values {
+        let mut values = self.values.unwrap_or_else(|| Values::Text(Nullable::new()));
+        values.resize(rows);
+        values
     }
-    cells.push(Some(value));
 }
 
 /// Whether an integer is small enough to be held exactly as a real number.
 pub(super) fn fits_real(number: i64) -> bool {
     number.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS
+}
+
+fn into_json(values: Values) -> Nullable<Box<str>> {
+    match values {
+        Values::Json(cells) => cells,
+        Values::Boolean(cells) => cells.map(|flag| to_json(Value::Boolean(flag))),
+        Values::Integer(cells) => cells.map(|number| to_json(Value::Integer(number))),
+        Values::Real(cells) => cells.map(|number| to_json(Value::Real(number))),
+        Values::Text(cells) | Values::Date(cells) | Values::DateTime(cells) => {
+            cells.map(|text| to_json(Value::Text(&text)))
+        }
+        Values::Binary(cells) => cells.map(|bytes| to_json(Value::Binary(&bytes))),
+    }
 }
 
 fn to_json(value: Value) -> Box<str> {
@@ -117,9 +134,8 @@ fn to_json(value: Value) -> Box<str> {
 /// Turns text into dates, or dates with times, if every cell is one in ISO 8601. Some formats have no such types.
 pub(super) fn recognise_dates(values: Values) -> Values {
     let Values::Text(cells) = values else { return values };
-    let all = |test: fn(&str) -> bool| {
-        cells.iter().any(Option::is_some) && cells.iter().flatten().all(|cell| test(cell))
-    };
+    let all =
+        |test: fn(&str) -> bool| cells.values().next().is_some() && cells.values().all(|cell| test(cell));
     if all(is_date) {
         Values::Date(cells)
     } else if all(is_date_time) {

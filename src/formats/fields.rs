@@ -124,5 +124,5 @@ pub(super) fn warn_of(
 
 /// Whether a column has a real number that passes a test.
 pub(super) fn any_real(values: &Values, test: impl Fn(f64) -> bool) -> bool {
-    matches!(values, Values::Real(cells) if cells.iter().flatten().any(|&number| test(number)))
+    matches!(values, Values::Real(cells) if cells.values().any(|&number| test(number)))
 }

@@ -7,7 +7,7 @@ pub(super) const POINTS: u64 = 500_000_000;
 pub(super) const FIELDS: usize = 10_000;
 /// Features times fields.
 pub(super) const CELLS: u64 = 1_000_000_000;
-/// The cells that any file may have. A cell takes 16 bytes, whether it has a value or not.
+/// The cells that any file may have.
 const FREE_CELLS: u64 = 8_000_000;
 /// The further cells that each byte of a file may stand for. A point with a few tags takes 150 bytes or
 /// more in GeoJSON, so an export from OpenStreetMap may have 2,400 keys however many features it has.
@@ -40,7 +40,8 @@ pub(super) fn check_table(features: usize, fields: usize) -> Result<()> {
     Ok(())
 }
 
-/// For formats in which an empty cell takes no bytes, so that a small file could ask for gigabytes.
+/// Where an empty cell takes no bytes, a small file could ask for gigabytes of output. FlatGeobuf is exempt,
+/// as geospanner itself writes such files, and must read them back.
 pub(super) fn check_sparse_table(features: usize, fields: usize, file_bytes: usize) -> Result<()> {
     check_table(features, fields)?;
     let allowed = FREE_CELLS + CELLS_PER_BYTE * file_bytes as u64;

@@ -29,7 +29,6 @@ mod rows;
 mod scratch;
 mod shapes;
 mod source;
-mod sparse;
 mod undefined_crs;
 mod wkt;
 

@@ -15,21 +15,26 @@ pub(super) fn write_rows(
     rows: usize,
     format: impl Fn(usize, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
-    const CHUNK_ROWS: usize = 512;
+    const MOST_CHUNK_ROWS: usize = 512;
+    /// Rows of thousands of fields come in shorter chunks.
+    const CHUNK_BYTES: usize = 1 << 20;
     let chunks = 8 * rayon::current_num_threads();
     let (mut ready, mut next) = (vec![Vec::new(); chunks], vec![Vec::new(); chunks]);
     let mut flush = |batch: &[Vec<u8>]| batch.iter().try_for_each(|chunk| out.write_all(chunk));
-    for first in (0..rows).step_by(chunks * CHUNK_ROWS) {
+    let (mut first, mut chunk_rows) = (0, 4);
+    while first < rows {
         let fill = |(index, chunk): (usize, &mut Vec<u8>)| {
             // The vectors lie side by side, and threads would fight over the cache line of their lengths.
             let mut bytes = std::mem::take(chunk);
             bytes.clear();
-            let start = first + index * CHUNK_ROWS;
-            (start..rows.min(start + CHUNK_ROWS)).for_each(|row| format(row, &mut bytes));
+            let start = first + index * chunk_rows;
+            (start..rows.min(start + chunk_rows)).for_each(|row| format(row, &mut bytes));
             *chunk = bytes;
         };
         rayon::join(|| flush(&ready), || next.par_iter_mut().enumerate().for_each(fill)).0?;
         std::mem::swap(&mut ready, &mut next);
+        first += chunks * chunk_rows;
+        chunk_rows = (CHUNK_BYTES * chunk_rows / ready[0].len().max(1)).clamp(1, MOST_CHUNK_ROWS);
     }
     flush(&ready)
 }

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::input::{self, Input, InputSettings};
 use super::monitor::Monitor;
+use super::source;
 use super::target::{OutputLayer, Target};
 use crate::crs::Crs;
 use crate::failure::Result;
@@ -16,6 +17,17 @@ pub(crate) struct Settings {
     pub(crate) id_field: Option<String>,
     /// The fields to keep, if not all.
     pub(crate) fields: Option<Vec<String>>,
+}
+
+impl Settings {
+    /// The points' fields that the job uses, where that is not all.
+    pub(crate) fn fields_used(&self) -> Option<Vec<String>> {
+        let kept = self
+            .fields
+            .as_ref()
+            .filter(|_| !self.id_field.as_deref().is_some_and(source::may_mean_own_id))?;
+        Some(kept.iter().chain(&self.id_field).cloned().collect())
+    }
 }
 
 pub(crate) struct Outcome {

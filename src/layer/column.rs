@@ -1,5 +1,7 @@
 //! Typed attribute columns.
 
+use super::nullable::Nullable;
+
 /// A named attribute of every feature.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Column {
@@ -7,20 +9,20 @@ pub(crate) struct Column {
     pub(crate) values: Values,
 }
 
-/// One value a feature, all of one type; `None` is null.
+/// One value a feature, all of one type, or null.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Values {
-    Boolean(Vec<Option<bool>>),
-    Integer(Vec<Option<i64>>),
-    Real(Vec<Option<f64>>),
-    Text(Vec<Option<Box<str>>>),
+    Boolean(Nullable<bool>),
+    Integer(Nullable<i64>),
+    Real(Nullable<f64>),
+    Text(Nullable<Box<str>>),
     /// ISO 8601, `2024-02-29`.
-    Date(Vec<Option<Box<str>>>),
+    Date(Nullable<Box<str>>),
     /// ISO 8601, `2024-02-29T12:00:00Z`.
-    DateTime(Vec<Option<Box<str>>>),
+    DateTime(Nullable<Box<str>>),
     /// JSON text: arrays, objects, or values of mixed types.
-    Json(Vec<Option<Box<str>>>),
-    Binary(Vec<Option<Box<[u8]>>>),
+    Json(Nullable<Box<str>>),
+    Binary(Nullable<Box<[u8]>>),
 }
 
 /// One cell of a column. Dates and JSON are `Text`; the column knows which.
@@ -48,43 +50,40 @@ impl Values {
     /// Cuts the column to a length, or fills it up with nulls.
     pub(crate) fn resize(&mut self, rows: usize) {
         match self {
-            Self::Boolean(cells) => cells.resize(rows, None),
-            Self::Integer(cells) => cells.resize(rows, None),
-            Self::Real(cells) => cells.resize(rows, None),
+            Self::Boolean(cells) => cells.resize(rows),
+            Self::Integer(cells) => cells.resize(rows),
+            Self::Real(cells) => cells.resize(rows),
             Self::Text(cells) | Self::Date(cells) | Self::DateTime(cells) | Self::Json(cells) => {
-                cells.resize(rows, None);
+                cells.resize(rows);
             }
-            Self::Binary(cells) => cells.resize(rows, None),
+            Self::Binary(cells) => cells.resize(rows),
         }
     }
 
     pub(crate) fn get(&self, row: usize) -> Value<'_> {
         match self {
-            Self::Boolean(cells) => cells[row].map(Value::Boolean),
-            Self::Integer(cells) => cells[row].map(Value::Integer),
-            Self::Real(cells) => cells[row].map(Value::Real),
+            Self::Boolean(cells) => cells.get(row).copied().map(Value::Boolean),
+            Self::Integer(cells) => cells.get(row).copied().map(Value::Integer),
+            Self::Real(cells) => cells.get(row).copied().map(Value::Real),
             Self::Text(cells) | Self::Date(cells) | Self::DateTime(cells) | Self::Json(cells) => {
-                cells[row].as_deref().map(Value::Text)
+                cells.get(row).map(|text| Value::Text(text))
             }
-            Self::Binary(cells) => cells[row].as_deref().map(Value::Binary),
+            Self::Binary(cells) => cells.get(row).map(|bytes| Value::Binary(bytes)),
         }
         .unwrap_or(Value::Null)
     }
 
     /// A column of the same type with the given rows, in that order; `None` gives a null.
     pub(crate) fn take(&self, rows: impl Iterator<Item = Option<usize>>) -> Self {
-        fn pick<T: Clone>(cells: &[Option<T>], rows: impl Iterator<Item = Option<usize>>) -> Vec<Option<T>> {
-            rows.map(|row| cells[row?].clone()).collect()
-        }
         match self {
-            Self::Boolean(cells) => Self::Boolean(pick(cells, rows)),
-            Self::Integer(cells) => Self::Integer(pick(cells, rows)),
-            Self::Real(cells) => Self::Real(pick(cells, rows)),
-            Self::Text(cells) => Self::Text(pick(cells, rows)),
-            Self::Date(cells) => Self::Date(pick(cells, rows)),
-            Self::DateTime(cells) => Self::DateTime(pick(cells, rows)),
-            Self::Json(cells) => Self::Json(pick(cells, rows)),
-            Self::Binary(cells) => Self::Binary(pick(cells, rows)),
+            Self::Boolean(cells) => Self::Boolean(cells.take(rows)),
+            Self::Integer(cells) => Self::Integer(cells.take(rows)),
+            Self::Real(cells) => Self::Real(cells.take(rows)),
+            Self::Text(cells) => Self::Text(cells.take(rows)),
+            Self::Date(cells) => Self::Date(cells.take(rows)),
+            Self::DateTime(cells) => Self::DateTime(cells.take(rows)),
+            Self::Json(cells) => Self::Json(cells.take(rows)),
+            Self::Binary(cells) => Self::Binary(cells.take(rows)),
         }
     }
 }

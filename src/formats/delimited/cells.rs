@@ -3,7 +3,7 @@
 use super::formula;
 use super::numbers::{self, Mark};
 use crate::formats::columns::{fits_real, recognise_dates};
-use crate::layer::Values;
+use crate::layer::{Nullable, Values};
 
 /// The type that a .csvt file gives a column.
 #[derive(Clone, Copy)]
@@ -65,10 +65,10 @@ impl Cells {
     }
 
     /// Every cell parsed, if all that are not missing can be, and one is not missing.
-    fn parsed<T>(&self, parse: impl Fn(&str) -> Option<T>) -> Option<Vec<Option<T>>> {
+    fn parsed<T>(&self, parse: impl Fn(&str) -> Option<T>) -> Option<Nullable<T>> {
         let cell = |cell| if numbers::is_missing(cell) { Some(None) } else { parse(cell).map(Some) };
         let cells: Vec<Option<T>> = self.iter().map(cell).collect::<Option<_>>()?;
-        cells.iter().any(Option::is_some).then_some(cells)
+        cells.iter().any(Option::is_some).then(|| cells.into())
     }
 
     /// Numbers such as `3,426,354`, where one of them shows that the separators are no decimal marks.
@@ -82,7 +82,7 @@ impl Cells {
         is_proven.then_some(values)
     }
 
-    fn reals(&self, file_mark: Option<Mark>) -> Option<Vec<Option<f64>>> {
+    fn reals(&self, file_mark: Option<Mark>) -> Option<Nullable<f64>> {
         let proves = |mark| self.iter().any(|cell| numbers::proven_mark(cell) == Some(mark));
         // Codes such as 12E3 would pass for numbers, so some cell must have a fraction or a sign.
         if !self.text.contains(['.', ',', '-', '+']) {

@@ -122,7 +122,7 @@ fn warn_of_changes(fields: &[Field], warnings: &mut Warnings) {
             // Most text shows at once that it is no number; only the rest needs every cell tried.
             let passes_for_other = |rows: usize| {
                 let mut cells = Cells::default();
-                texts.iter().flatten().take(rows).for_each(|text| cells.push(text));
+                texts.values().take(rows).for_each(|text| cells.push(text));
                 !matches!(cells.typed(Some(Mark::Point)), Values::Text(_))
             };
             passes_for_other(100) && passes_for_other(usize::MAX)
@@ -136,7 +136,7 @@ fn warn_of_changes(fields: &[Field], warnings: &mut Warnings) {
         warnings,
     );
     let has_formula = |values: &Values| match values {
-        Values::Text(texts) => texts.iter().flatten().any(|text| formula::needs_guard(text.as_bytes())),
+        Values::Text(texts) => texts.values().any(|text| formula::needs_guard(text.as_bytes())),
         _ => false,
     };
     let change = "an apostrophe is put before text that a spreadsheet would run as a formula, in";

@@ -11,13 +11,12 @@ use flatgeobuf::{
 use super::geometry;
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::bytes::{array_at, take};
-use crate::formats::columns::recognise_dates;
+use crate::formats::columns::{ColumnBuilder, recognise_dates};
 use crate::formats::format::Format;
 use crate::formats::limits;
 use crate::formats::request::{Request, quote};
 use crate::formats::shapes::Shapes;
-use crate::formats::sparse::SparseColumn;
-use crate::layer::{Column, CrsLabel, Layer, Value, Values};
+use crate::layer::{Column, CrsLabel, Layer, Nullable, Value, Values};
 
 const SIGNATURE_BYTES: usize = 8;
 
@@ -25,7 +24,7 @@ struct Property {
     name: String,
     kind: ColumnType,
     /// Nothing if the field is not wanted.
-    column: Option<SparseColumn>,
+    column: Option<ColumnBuilder>,
     has_bad_text: bool,
 }
 
@@ -51,7 +50,7 @@ pub(in crate::formats) fn read(bytes: &[u8], request: &mut Request) -> Result<La
         .map(|column| Property {
             name: column.name().to_owned(),
             kind: column.type_(),
-            column: request.wants(column.name()).then(|| SparseColumn::typed(empty_values(column.type_()))),
+            column: request.wants(column.name()).then(|| ColumnBuilder::typed(empty_values(column.type_()))),
             has_bad_text: false,
         })
         .collect();
@@ -84,7 +83,7 @@ pub(in crate::formats) fn read(bytes: &[u8], request: &mut Request) -> Result<La
     }
     let rows = shapes.len();
     let geometry = shapes.into_geometry(request)?;
-    limits::check_sparse_table(rows, wanted, bytes.len())?;
+    limits::check_table(rows, wanted)?;
     let mut fields = Vec::new();
     for Property { name, kind, column, has_bad_text } in properties {
         let Some(column) = column else { continue };
@@ -94,7 +93,7 @@ pub(in crate::formats) fn read(bytes: &[u8], request: &mut Request) -> Result<La
                 .warnings
                 .push(format_args!("field {name}: bytes that are not UTF-8 are read as \u{fffd}"));
         }
-        let values = column.finish(rows)?;
+        let values = column.finish_or_text(rows);
         fields.push(Column {
             name,
             values: if kind == ColumnType::DateTime { recognise_dates(values) } else { values },
@@ -138,12 +137,12 @@ fn crs(header: &Header) -> Option<CrsLabel> {
 
 fn empty_values(kind: ColumnType) -> Values {
     match kind {
-        ColumnType::Bool => Values::Boolean(Vec::new()),
-        ColumnType::Float | ColumnType::Double => Values::Real(Vec::new()),
-        ColumnType::String | ColumnType::DateTime => Values::Text(Vec::new()),
-        ColumnType::Json => Values::Json(Vec::new()),
-        ColumnType::Binary => Values::Binary(Vec::new()),
-        _ => Values::Integer(Vec::new()),
+        ColumnType::Bool => Values::Boolean(Nullable::new()),
+        ColumnType::Float | ColumnType::Double => Values::Real(Nullable::new()),
+        ColumnType::String | ColumnType::DateTime => Values::Text(Nullable::new()),
+        ColumnType::Json => Values::Json(Nullable::new()),
+        ColumnType::Binary => Values::Binary(Nullable::new()),
+        _ => Values::Integer(Nullable::new()),
     }
 }
 

@@ -5,10 +5,9 @@ use std::collections::HashMap;
 
 use super::json::Scanner;
 use crate::failure::Result;
-use crate::formats::columns::recognise_dates;
+use crate::formats::columns::{ColumnBuilder, recognise_dates};
 use crate::formats::limits;
 use crate::formats::request::{ReadOptions, Request};
-use crate::formats::sparse::SparseColumn;
 use crate::layer::{Column, Value};
 
 /// How many arrays and objects lie around a property's value.
@@ -17,7 +16,7 @@ const DEPTH: usize = 3;
 pub(super) struct Properties<'a> {
     options: &'a ReadOptions,
     /// Every key seen, with a column if it is wanted.
-    columns: Vec<(Cow<'a, str>, Option<SparseColumn>)>,
+    columns: Vec<(Cow<'a, str>, Option<ColumnBuilder>)>,
     index_of: HashMap<Cow<'a, str>, usize>,
 }
 
@@ -57,7 +56,7 @@ impl<'a> Properties<'a> {
             return Ok(index);
         }
         self.index_of.insert(key.clone(), self.columns.len());
-        let column = self.options.wants(&key).then(SparseColumn::default);
+        let column = self.options.wants(&key).then(ColumnBuilder::default);
         self.columns.push((key, column));
         limits::check_table(0, self.columns.len())?;
         Ok(self.columns.len() - 1)
@@ -83,13 +82,13 @@ impl<'a> Properties<'a> {
         self.columns.retain(|(name, _)| request.wants(name));
         limits::check_sparse_table(rows, self.columns.len(), file_bytes)?;
         let wanted = self.columns.into_iter().filter_map(|(name, column)| Some((name.into_owned(), column?)));
-        wanted
-            .map(|(name, column)| Ok(Column { name, values: recognise_dates(column.finish(rows)?) }))
-            .collect()
+        Ok(wanted
+            .map(|(name, column)| Column { name, values: recognise_dates(column.finish_or_text(rows)) })
+            .collect())
     }
 }
 
-pub(super) fn read_value(json: &mut Scanner, column: &mut SparseColumn, row: usize) -> Result<()> {
+pub(super) fn read_value(json: &mut Scanner, column: &mut ColumnBuilder, row: usize) -> Result<()> {
     match json.peek() {
         b'"' => column.set(row, Value::Text(&json.string()?)),
         b'[' | b'{' => {

@@ -13,10 +13,10 @@ use super::paging::Paging;
 use super::properties::{self, Properties};
 use super::{dialect, split};
 use crate::failure::{Failure, Result};
+use crate::formats::columns::ColumnBuilder;
 use crate::formats::encoding;
 use crate::formats::request::{ReadOptions, Request, list};
 use crate::formats::shapes::{Shapes, is_skippable};
-use crate::formats::sparse::SparseColumn;
 use crate::layer::{Layer, Shape};
 
 /// Opens each record of a sequence in RFC 8142.
@@ -45,7 +45,7 @@ struct Reader<'a> {
     name: Option<Cow<'a, str>>,
     shapes: Shapes,
     geometry: GeometryReader,
-    ids: SparseColumn,
+    ids: ColumnBuilder,
     properties: Properties<'a>,
     crs: CrsScopes,
     /// What the last collection says.
@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
             name: None,
             shapes: Shapes::new(shape),
             geometry: GeometryReader::default(),
-            ids: SparseColumn::default(),
+            ids: ColumnBuilder::default(),
             properties: Properties::new(options),
             crs: CrsScopes::default(),
             paging: Paging::default(),
@@ -272,7 +272,7 @@ impl<'a> Reader<'a> {
             name: self.name.map_or_else(|| request.name.clone(), Cow::into_owned),
             crs: Some(self.crs.finish(&mut request.warnings)),
             geometry,
-            ids: self.ids.has_values().then(|| self.ids.finish(rows)).transpose()?,
+            ids: self.ids.finish(rows),
             fields,
         })
     }

@@ -16,7 +16,7 @@ use crate::formats::limits;
 use crate::formats::request::Request;
 use crate::formats::scratch::Scratch;
 use crate::formats::shapes::Shapes;
-use crate::layer::{Column, Layer, Shape, Value, Values};
+use crate::layer::{Column, Layer, Nullable, Shape, Value, Values};
 
 /// What a value takes in a layer, besides its text or bytes.
 const CELL_BYTES: usize = 16;
@@ -124,7 +124,7 @@ fn read_table(database: &Database, table: &FeatureTable, request: &mut Request) 
         name: table.name.clone(),
         crs: schema::crs(database, table, &mut request.warnings)?,
         geometry: shapes.into_geometry(request)?,
-        ids: has_ids.then_some(Values::Integer(ids)),
+        ids: has_ids.then_some(Values::Integer(ids.into())),
         fields,
     })
 }
@@ -162,13 +162,13 @@ struct FieldBuilder {
 impl FieldBuilder {
     fn new(attribute: Attribute) -> Self {
         let column = match attribute.declared_type.as_str() {
-            "BOOLEAN" => ColumnBuilder::typed(Values::Boolean(Vec::new())),
+            "BOOLEAN" => ColumnBuilder::typed(Values::Boolean(Nullable::new())),
             "TINYINT" | "SMALLINT" | "MEDIUMINT" | "INT" | "INTEGER" => {
-                ColumnBuilder::typed(Values::Integer(Vec::new()))
+                ColumnBuilder::typed(Values::Integer(Nullable::new()))
             }
-            "FLOAT" | "DOUBLE" | "REAL" => ColumnBuilder::typed(Values::Real(Vec::new())),
-            "BLOB" => ColumnBuilder::typed(Values::Binary(Vec::new())),
-            "JSON" => ColumnBuilder::typed(Values::Json(Vec::new())),
+            "FLOAT" | "DOUBLE" | "REAL" => ColumnBuilder::typed(Values::Real(Nullable::new())),
+            "BLOB" => ColumnBuilder::typed(Values::Binary(Nullable::new())),
+            "JSON" => ColumnBuilder::typed(Values::Json(Nullable::new())),
             _ => ColumnBuilder::default(),
         };
         Self { attribute, column, has_bad_text: false }
@@ -197,10 +197,10 @@ impl FieldBuilder {
     }
 
     fn finish(self, rows: usize) -> Column {
-        let values = self.column.finish(rows).unwrap_or_else(|| Values::Text(vec![None; rows]));
+        let values = self.column.finish_or_text(rows);
         let values = match (self.attribute.declared_type.as_str(), values) {
-            ("DATE", Values::Text(cells)) if cells.iter().all(Option::is_none) => Values::Date(cells),
-            ("DATETIME", Values::Text(cells)) if cells.iter().all(Option::is_none) => Values::DateTime(cells),
+            ("DATE", Values::Text(cells)) if cells.values().next().is_none() => Values::Date(cells),
+            ("DATETIME", Values::Text(cells)) if cells.values().next().is_none() => Values::DateTime(cells),
             ("DATE" | "DATETIME", values) => recognise_dates(values),
             (_, values) => values,
         };

@@ -1,7 +1,7 @@
 //! Times as the standard spells them: in UTC, and to the millisecond.
 
 use crate::formats::columns::{is_date, is_date_time};
-use crate::layer::Values;
+use crate::layer::{Nullable, Values};
 
 const MINUTES_A_DAY: i32 = 24 * 60;
 
@@ -16,8 +16,12 @@ pub(super) fn is_too_fine(values: &Values) -> bool {
 }
 
 fn fractions_and_zones(values: &Values) -> impl Iterator<Item = (&str, &str)> {
-    let cells = if let Values::DateTime(cells) = values { cells.as_slice() } else { &[] };
-    cells.iter().flatten().filter(|text| is_date_time(text)).map(|time| fraction_and_zone(time))
+    let cells = if let Values::DateTime(cells) = values { Some(cells) } else { None };
+    cells
+        .into_iter()
+        .flat_map(Nullable::values)
+        .filter(|text| is_date_time(text))
+        .map(|time| fraction_and_zone(time))
 }
 
 /// `2020-01-02T03:04:05+02:00` as `2020-01-02T01:04:05.000Z`, or nothing if the text is no such time.

@@ -10,7 +10,7 @@ use super::table::Table;
 use super::{blob, time};
 use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::formats::fields::{self, Field, Names};
-use crate::layer::{Layer, Value, Values};
+use crate::layer::{Layer, Nullable, Value, Values};
 
 /// SQLite's 2,000 columns, less the key and the geometry.
 const MOST_FIELDS: usize = 1998;
@@ -50,7 +50,7 @@ impl Draft {
         check_layer_name(&layer.name)?;
         let fids = usable_fids(layer);
         let fields = fitted_fields(layer, fids.is_some(), warnings)?;
-        let fid_of = |row: usize| fids.and_then(|fids| fids[row]).unwrap_or(row as i64 + 1);
+        let fid_of = |row: usize| fids.and_then(|fids| fids.get(row).copied()).unwrap_or(row as i64 + 1);
         let table = Table::new(layer, &fields);
 
         let mut database = Connection::open(&self.path)?;
@@ -86,9 +86,10 @@ impl Draft {
 }
 
 /// The ids, if they can be the table's key. Rows come back in its order, so they must rise.
-fn usable_fids(layer: &Layer) -> Option<&[Option<i64>]> {
+fn usable_fids(layer: &Layer) -> Option<&Nullable<i64>> {
     let Some(Values::Integer(ids)) = &layer.ids else { return None };
-    (ids.first().is_none_or(|&first| first >= Some(0)) && ids.is_sorted_by(|a, b| a < b)).then_some(ids)
+    (ids.iter().next().is_none_or(|first| first >= Some(&0)) && ids.iter().is_sorted_by(|a, b| a < b))
+        .then_some(ids)
 }
 
 /// The fields under names that SQLite tells apart. Says what they lose.

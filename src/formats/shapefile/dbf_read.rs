@@ -10,7 +10,7 @@ use crate::formats::columns::{is_date, recognise_dates};
 use crate::formats::encoding::{self, Encoding};
 use crate::formats::limits;
 use crate::formats::request::{Request, quote};
-use crate::layer::{Column, Values};
+use crate::layer::{Column, Nullable, Values};
 
 const DESCRIPTOR_BYTES: usize = 32;
 
@@ -170,7 +170,7 @@ impl<'a> Table<'a> {
         &self,
         field: &Descriptor,
         parse: impl Fn(&str) -> Option<Option<T>>,
-    ) -> Option<Vec<Option<T>>> {
+    ) -> Option<Nullable<T>> {
         let cell = |cell: &[u8]| match cell.trim_ascii() {
             [] | [b'*', ..] | b"." => Some(None),
             cell => parse(str::from_utf8(cell).ok()?),

@@ -108,7 +108,7 @@ impl<'a> Slot<'a> {
             Values::Real(_) => (b'N', REAL),
             Values::Date(_) => (b'D', (8, 0)),
             Values::Integer(cells) => {
-                let extremes = [cells.iter().flatten().min(), cells.iter().flatten().max()];
+                let extremes = [cells.values().min(), cells.values().max()];
                 let width = extremes.into_iter().flatten().map(|n| n.to_string().len()).fold(9, usize::max);
                 if width > EXACT_INTEGER_WIDTH {
                     warnings.push(format_args!(

@@ -52,8 +52,8 @@ pub(in crate::formats) fn write(out: Sink, layer: &Layer, warnings: &mut Warning
 fn node_numbers(ids: &Values, layer: &Layer) -> Option<Vec<i64>> {
     let Values::Integer(ids) = ids else { return None };
     let of_points =
-        ids.iter().enumerate().flat_map(|(row, &id)| layer.geometry.vertex_range(row).map(move |_| id));
-    let numbers: Vec<i64> = of_points.map(|id| id.filter(|&id| id >= 0)).collect::<Option<_>>()?;
+        ids.iter().enumerate().flat_map(|(row, id)| layer.geometry.vertex_range(row).map(move |_| id));
+    let numbers: Vec<i64> = of_points.map(|id| id.copied().filter(|&id| id >= 0)).collect::<Option<_>>()?;
     let distinct =
         numbers.is_sorted_by(|a, b| a < b) || numbers.iter().collect::<HashSet<_>>().len() == numbers.len();
     distinct.then_some(numbers)

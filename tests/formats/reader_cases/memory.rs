@@ -41,7 +41,9 @@ fn a_table_of_empty_cells_is_refused_in_geojson() {
         "in.geojson",
         &["9000 mostly empty fields", "only the fields"],
     );
-    // A build reads only the fields that it uses.
+    // Only the fields that are used are read.
+    let kept = folder.read_with("in.geojson", &["--fields", "k7"]).column("k7");
+    assert_eq!((&kept[7], &kept[8], &kept[36_007]), (&json!(7), &json!(null), &json!(36_007)));
     assert_says(&folder.ok(&["build", "in.geojson", "edges.fgb"]), &["39,999 duplicates"]);
 }
 
@@ -118,11 +120,20 @@ fn a_flatgeobuf_file_cannot_multiply_its_bytes() {
     for (bytes, words) in [
         (flatgeobuf(1, "k", 1, 10_000, 10_000), ["feature 1", "damaged"]),
         (flatgeobuf(9000, &"k".repeat(100_000), 1, 1, 1), ["header", "damaged"]),
-        (flatgeobuf(9000, "k", 10_000, 1, 1), ["9000 mostly empty fields", "limit"]),
     ] {
         folder.write("a.fgb", bytes);
         assert_refused_with_little_memory(&folder, "a.fgb", &words);
     }
+}
+
+/// geospanner writes such files, so it must read them, in far less than 16 bytes a cell.
+#[test]
+fn a_flatgeobuf_file_of_empty_cells_is_read_with_little_memory() {
+    let folder = Folder::new();
+    folder.write("a.fgb", flatgeobuf(4000, "k", 10_000, 1, 1));
+    let (status, said) = convert_with_little_memory(&folder, "a.fgb");
+    assert_eq!(status, Some(0), "{said}");
+    assert_says(&said, &["10,000 points"]);
 }
 
 #[test]
