@@ -148,9 +148,10 @@ impl OutputPlan {
 }
 
 impl PlainOutput {
-    /// Plans a file that is the only output of its run.
+    /// Plans a file that is the only output of its run, and is written as it is, whatever its name.
     pub(crate) fn plan(path: &Path, overwrite: bool, inputs: &[&Path]) -> Result<Self> {
-        OutputPlan::new(inputs.iter().copied(), overwrite).plain(path, "txt")
+        let planned = OutputPlan::new(inputs.iter().copied(), overwrite).plain(path, "txt")?;
+        Ok(Self { packing: Packing::None, ..planned })
     }
 }
 
