@@ -31,6 +31,8 @@ pub(crate) enum Cure {
     SkipInvalid,
     /// Exchange x and y in the input.
     SwapXy,
+    /// Exchange x and y with another tool, as no setting does it for this input.
+    SwapXyInLayer,
 
     /// Say what coordinate system the input is in.
     AssignCrs,

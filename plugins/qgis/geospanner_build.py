@@ -276,6 +276,7 @@ def error_lines(process: subprocess.Popen[bytes], is_canceled: Callable[[], bool
 # The program's messages, which speak of files and options, in terms of layers and the dialog.
 
 OTHER_METRIC = 'try another choice of "Measure distances"'
+SWAP = 'run "Swap X and Y coordinates" on the layer, and use the result'
 
 # The words for each kind of cure in src/cli/cures.rs. The kind "advice" brings its own.
 CURES = {
@@ -291,7 +292,8 @@ CURES = {
     "raise_stretch": 'raise "Largest stretch allowed"',
     "read_as_xy": "open it with Layer > Add Layer > Add Delimited Text Layer",
     "skip_invalid": 'to leave out such features, select the others and tick "Selected features only"',
-    "swap_xy": 'run "Swap X and Y coordinates" on the layer, and use the result',
+    "swap_xy": SWAP,
+    "swap_xy_in_layer": SWAP,
     "use_plane": 'set "Measure distances" to a plane',
     "use_projected_plane": OTHER_METRIC,
     "use_snap": '"Snap distance" also closes gaps at the ends of lines',

@@ -54,6 +54,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         }
         Cure::SkipInvalid => ("skip_invalid", "give --skip-invalid to leave out such features"),
         Cure::SwapXy => ("swap_xy", "give --swap-xy"),
+        Cure::SwapXyInLayer => ("swap_xy_in_layer", "exchange them in the file"),
         Cure::AssignCrs => ("assign_crs", "name the coordinate system with --input-crs"),
         Cure::AssignNoCrs => ("assign_no_crs", "for plain x and y, pass --input-crs none"),
         Cure::AssignWgs84 if role != Role::Main => {

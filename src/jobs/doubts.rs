@@ -67,7 +67,7 @@ fn likely_cure(source: &Source, crs: &Crs) -> Option<Cure> {
 }
 
 fn swap(source: &Source, condition: String) -> Cure {
-    if source.can_swap { Cure::SwapXy } else { Cure::from("exchange them") }.when(condition)
+    if source.can_swap { Cure::SwapXy } else { Cure::SwapXyInLayer }.when(condition)
 }
 
 /// Warns of a layer that is taken to be in a plane although all its values could be degrees.
@@ -83,7 +83,9 @@ pub(super) fn warn_of_degrees(source: &Source, monitor: &dyn Monitor) {
     let is_latitude_first = fits(0, -90.0, 90.0) && fits(1, -180.0, 180.0);
     let runs_to_360 = fits(0, 0.0, 360.0) && fits(1, -90.0, 90.0);
     // Drawings and generated points start at the origin. Places on Earth hardly ever do, as it lies at sea.
-    let starts_at_origin = (0..2).all(|axis| low[axis].abs() <= (high[axis] - low[axis]) / 10.0);
+    let is_whole = |value: &f64| value.fract() == 0.0;
+    let starts_at_origin = (0..2).all(|axis| low[axis].abs() <= (high[axis] - low[axis]) / 10.0)
+        || (source.vertices().contains(&[0.0; 2]) && source.vertices().as_flattened().iter().all(is_whole));
     if !(is_longitude_first || is_latitude_first || runs_to_360) || (starts_at_origin && source.crs.is_none())
     {
         return;

@@ -127,7 +127,8 @@ fn a_plane_that_is_meant_draws_no_such_warning() {
     for name in ["small.tsp", "tsplib.txt"] {
         scratch.write(name, "NAME: small\nNODE_COORD_SECTION\n1 37 52\n2 49 49\n3 52 64\nEOF\n");
     }
-    for name in ["sites.csv", "small.tsp", "tsplib.txt", "small.geojson"] {
+    scratch.write("sketch.xy", "0 0\n3 4\n9 12\n");
+    for name in ["sites.csv", "sketch.xy", "small.tsp", "tsplib.txt", "small.geojson"] {
         scratch.ok(&format!("build {name}")).never_says(&["warning"]);
     }
 }

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 OTHER_METRIC = 'try another choice of "Measure distances"'
+SWAP = 'run "Swap X and Y coordinates" on the layer, and use the result'
 
 # The words for each kind of cure in src/cli/cures.rs. The kind "advice" brings its own.
 CURES = {
@@ -22,7 +23,8 @@ CURES = {
     "raise_stretch": 'raise "Largest stretch allowed"',
     "read_as_xy": "open it with Layer > Add Layer > Add Delimited Text Layer",
     "skip_invalid": 'to leave out such features, select the others and tick "Selected features only"',
-    "swap_xy": 'run "Swap X and Y coordinates" on the layer, and use the result',
+    "swap_xy": SWAP,
+    "swap_xy_in_layer": SWAP,
     "use_plane": 'set "Measure distances" to a plane',
     "use_projected_plane": OTHER_METRIC,
     "use_snap": '"Snap distance" also closes gaps at the ends of lines',
