@@ -2,10 +2,14 @@
 //!
 //! A place is a longitude and a latitude in degrees.
 
-pub(crate) use crate::spanner::unit_vector;
-
 type Place = [f64; 2];
 pub(crate) type Vector = [f64; 3];
+
+/// The engine's sine is exact at right angles, and rounds otherwise than the usual one elsewhere. Here the
+/// usual one is kept: the last bits of a local plane's centre decide ties, so they must never change.
+pub(crate) fn unit_vector(place: Place) -> Vector {
+    crate::spanner::unit_vector(place, |degrees| degrees.to_radians().sin_cos())
+}
 
 /// The place that a vector of any length points to.
 pub(crate) fn direction([x, y, z]: Vector) -> Place {

@@ -35,7 +35,7 @@ impl Point for SpherePoint {
     }
 
     fn embed([longitude, latitude]: [f64; 2]) -> Option<Self> {
-        (latitude.abs() <= 90.0).then(|| unit_vector([longitude, latitude]))
+        (latitude.abs() <= 90.0).then(|| unit_vector([longitude, latitude], sin_cos))
     }
 
     fn coordinates(self) -> [f64; 2] {
@@ -143,8 +143,10 @@ impl Point for SpherePoint {
 /// The point of the unit sphere at a longitude and latitude in degrees. The first axis points at (0, 0), the
 /// second at (90, 0) and the third at the North Pole.
 ///
-/// Longitudes ±180 give the same bits, as do all longitudes at a pole.
-pub(crate) fn unit_vector([longitude, latitude]: [f64; 2]) -> [f64; 3] {
+/// `sin_cos` takes degrees. With the one in this file, longitudes ±180 give the same bits, as do all longitudes
+/// at a pole.
+#[inline]
+pub(crate) fn unit_vector([longitude, latitude]: [f64; 2], sin_cos: impl Fn(f64) -> (f64, f64)) -> [f64; 3] {
     let ((sin_lon, cos_lon), (sin_lat, cos_lat)) = (sin_cos(longitude), sin_cos(latitude));
     // Adding zero turns -0.0 into 0.0.
     [cos_lat * cos_lon + 0.0, cos_lat * sin_lon + 0.0, sin_lat + 0.0]
