@@ -55,10 +55,21 @@ impl Description {
         Some(format!("{}:{code}", id["authority"].as_str()?))
     }
 
+    /// Whether the CRS was looked up in PROJ's database, and not spelled out.
+    pub(super) fn is_from_code(&self) -> bool {
+        !self.definition.contains(['[', '{', '='])
+    }
+
     /// The CRS without heights.
     pub(super) fn horizontal(self) -> Option<Self> {
         let has_heights = self.json["type"] == "CompoundCRS" || !self.axis(2).is_null();
-        if has_heights { Self::new(&binding::horizontal(&self.definition)?) } else { Some(self) }
+        if !has_heights {
+            return Some(self);
+        }
+        let part = Self::new(&binding::horizontal(&self.definition)?)?;
+        // The part of a registered CRS is registered too, and its entry also has the codes of its datum and units.
+        let registered = part.code().filter(|_| self.is_from_code()).and_then(|code| Self::new(&code));
+        Some(registered.unwrap_or(part))
     }
 
     /// The CRS without any shift to WGS 84 that is attached to it.

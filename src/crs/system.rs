@@ -34,8 +34,7 @@ impl Crs {
         let unknown = || Failure::new(format!("unknown coordinate system \"{}\"", excerpt(text)));
         let description = describe(text).ok_or_else(unknown)?;
         let name = description.name().map_or_else(|| excerpt(text), str::to_owned);
-        let is_code = !text.contains(['[', '{', '=']);
-        Self::from_description(description, is_code).ok_or_else(|| {
+        Self::from_description(description).ok_or_else(|| {
             Failure::new(format!("\"{name}\" is neither a geographic nor a projected coordinate system"))
         })
     }
@@ -49,7 +48,8 @@ impl Crs {
         }
     }
 
-    fn from_description(description: Description, is_code: bool) -> Option<Self> {
+    fn from_description(description: Description) -> Option<Self> {
+        let is_code = description.is_from_code();
         let whole = description.horizontal()?;
         let bare = whole.unbound().horizontal()?;
         let globe = match bare.class() {
