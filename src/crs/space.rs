@@ -85,7 +85,7 @@ impl Space {
         };
 
         if space.map_edge_runs_between(places, lines) {
-            let cause = format!("the edge of the map runs between these points in {}", space.name());
+            let cause = format!("the edge of the map runs between these points on {}", space.name());
             if matches!(request, MetricRequest::Auto) {
                 warnings.push(format!("{cause}, so distances are taken on the sphere"));
                 return Ok(on_sphere(&canonical_degrees(globe, places)));
