@@ -77,6 +77,10 @@ fn exercise(format: Format, files: &[&[u8]]) {
                 .chain(&layer.ids)
                 .all(|values| values.len() == layer.geometry.len())
         );
+        // The jobs write no layer of which nothing has a location.
+        if layer.geometry.vertices().is_empty() && layer.geometry.len() > 0 {
+            continue;
+        }
         for format in [Format::GeoJson, Format::Csv, Format::FlatGeobuf, Format::Shapefile, Format::Tsplib] {
             let Some(files) = write(format, &layer) else { continue };
             let files: Vec<&[u8]> = files.iter().map(Vec::as_slice).collect();

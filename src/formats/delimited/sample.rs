@@ -19,7 +19,7 @@ pub(super) struct Sample {
 
 pub(super) struct Row {
     pub(super) start: usize,
-    /// Trimmed, and without the empty ones at the end. There is at least one.
+    /// Trimmed, and without the empty ones at the end. At least one has text.
     pub(super) cells: Vec<String>,
     /// The number of cells with those empty ones.
     pub(super) width: usize,
@@ -40,7 +40,10 @@ impl Sample {
             let raw = split::first_row(text, separator);
             let mut cells: Vec<String> =
                 raw.iter().map(|cell| formula::unguard(cell.text().trim()).to_owned()).collect();
-            cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+            let last_filled = cells.iter().rposition(|cell| !cell.is_empty());
+            // Spaces in quotes are meant, as the name of a column that we wrote may be.
+            let last_quoted = raw.iter().rposition(|cell| cell.is_quoted && !cell.text().is_empty());
+            cells.truncate(last_filled.map_or(0, |last| last.max(last_quoted.unwrap_or(0)) + 1));
             (cells, raw.len())
         };
         let row = |(start, line): (usize, &str)| {

@@ -105,3 +105,12 @@ fn every_row_of_a_table_without_quoting_is_read() {
     let expected: Vec<_> = (0..2000).map(|n| [f64::from(n), f64::from(n % 7)]).collect();
     assert_eq!(read("in.tsv", text).coordinates(), json!(expected));
 }
+
+#[test]
+fn a_last_column_that_is_named_by_spaces_is_read() {
+    for name in [" ", "\u{a0}\u{a0}"] {
+        let layer = read("in.csv", format!("longitude,latitude,\"{name}\"\n7.0,50.5,\n8.0,50.5,1\n"));
+        assert_eq!(layer.coordinates(), json!([[7.0, 50.5], [8.0, 50.5]]));
+        assert_eq!(layer.column("field_3"), json!([null, 1]));
+    }
+}
