@@ -136,7 +136,11 @@ fn in_words(header: &[String]) -> Vec<Vec<String>> {
 /// Every location that a header names, the most trusted first.
 fn candidates(header: &[String]) -> Vec<(Rank, Location)> {
     let names = in_words(header);
-    let usual = usual_candidates(&names);
+    let mut usual = usual_candidates(&names);
+    // `WKT` itself goes before `WKT (old)`, whose words are the same.
+    let is_named_wkt =
+        |location: Location| matches!(location, Location::Wkt(column) if same_name(&header[column], "WKT"));
+    usual.sort_by_key(|&(rank, location)| (rank, !is_named_wkt(location)));
     // The search inside words is slow, and is spared where no pair can be read.
     if !usual.is_empty() || !(2..=limits::FIELDS).contains(&header.len()) {
         return usual;

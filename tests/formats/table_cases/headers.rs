@@ -220,3 +220,11 @@ fn locations_in_other_forms_are_refused_by_name() {
     let ranges = read("in.csv", "lat,lat_min,lon,lon_min\n50.5,50,7.5,7\n");
     assert_eq!(ranges.coordinates(), json!([[7.5, 50.5]]));
 }
+
+#[test]
+fn a_column_named_wkt_goes_before_one_that_only_starts_so() {
+    for other in ["WKT (old)", "WKT?"] {
+        let layer = read("in.csv", format!("{other},WKT\nPOINT (1 2),POINT (500 600)\n"));
+        assert_eq!(layer.coordinates(), json!([[500.0, 600.0]]), "{other}");
+    }
+}
