@@ -58,6 +58,8 @@ fn named_location(names: &[String], below: &[Row], request: &Request) -> Option<
 fn with_header(sample: &Sample, index: usize, request: &Request) -> Option<(Layout, bool)> {
     const FIRST_ROWS: usize = 20;
     let (separator, header, below) = (sample.separator, &sample.rows[index], &sample.rows[index + 1..]);
+    // A name may be broken over lines, as spreadsheets allow. Those lines are still the header.
+    let below = &below[below.partition_point(|row| row.start < header.end)..];
     let names = &header.cells[usize::from(separator == BLANKS && header.cells[0] == "#")..];
     let mut location = named_location(names, below, request).filter(|_| !names.is_empty())?;
     let (descriptions, data) =

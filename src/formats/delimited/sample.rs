@@ -19,6 +19,8 @@ pub(super) struct Sample {
 
 pub(super) struct Row {
     pub(super) start: usize,
+    /// Where its last cell ends. If quotes hold line ends, further rows of the sample start before that.
+    pub(super) end: usize,
     /// Trimmed, and without the empty ones at the end. At least one has text.
     pub(super) cells: Vec<String>,
     /// The number of cells with those empty ones.
@@ -44,17 +46,18 @@ impl Sample {
             // Spaces in quotes are meant, as the name of a column that we wrote may be.
             let last_quoted = raw.iter().rposition(|cell| cell.is_quoted && !cell.text().is_empty());
             cells.truncate(last_filled.map_or(0, |last| last.max(last_quoted.unwrap_or(0)) + 1));
-            (cells, raw.len())
+            let end = raw.last().map_or(0, |cell| cell.end);
+            (cells, raw.len(), end)
         };
         let row = |(start, line): (usize, &str)| {
-            let (mut cells, mut width) = cells_of(line);
+            let (mut cells, mut width, mut length) = cells_of(line);
             let mut first_line = None;
             if line.matches('"').count() % 2 == 1 {
                 first_line = Some(cells);
                 let end = text.floor_char_boundary(start + line.len() + QUOTED_BYTES);
-                (cells, width) = cells_of(&text[start..end]);
+                (cells, width, length) = cells_of(&text[start..end]);
             }
-            (!cells.is_empty()).then_some(Row { start, cells, width, first_line })
+            (!cells.is_empty()).then_some(Row { start, end: start + length, cells, width, first_line })
         };
         Self { separator, rows: encoding::lines(text).take(TITLE_LINES + 10).filter_map(row).collect() }
     }

@@ -11,6 +11,8 @@ pub(super) struct RawCell<'a> {
     pub(super) source: &'a str,
     /// Whether quotes enclose it. Any other quote is part of the text.
     pub(super) is_quoted: bool,
+    /// Where it ends in the text.
+    pub(super) end: usize,
 }
 
 impl<'a> RawCell<'a> {
@@ -63,7 +65,7 @@ pub(super) fn first_row(text: &str, separator: u8) -> Vec<RawCell<'_>> {
         let from = close.unwrap_or(start);
         let end = from + bytes[from..].iter().take_while(|&&byte| !is_boundary(byte, separator)).count();
         let source = &text[start..close.map_or(end, |close| close + 1)];
-        cells.push(RawCell { source, is_quoted: close.is_some() });
+        cells.push(RawCell { source, is_quoted: close.is_some(), end });
         if bytes.get(end).is_none_or(|&byte| is_line_end(byte)) {
             return cells;
         }

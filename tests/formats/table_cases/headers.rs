@@ -228,3 +228,13 @@ fn a_column_named_wkt_goes_before_one_that_only_starts_so() {
         assert_eq!(layer.coordinates(), json!([[500.0, 600.0]]), "{other}");
     }
 }
+
+#[test]
+fn a_name_may_be_broken_over_lines() {
+    for (title, line_end) in [("", "\n"), ("Towns of 2020\n\n", "\n"), ("", "\r\n")] {
+        let table = "name,\"Population\n(2020)\",area,lat,lon\nA,5,3.5,50.5,7.1\nB,6,4.5,51.5,8.1\n";
+        let layer = read("in.csv", format!("{title}{table}").replace('\n', line_end));
+        assert_eq!(layer.coordinates(), json!([[7.1, 50.5], [8.1, 51.5]]));
+        assert_eq!(layer.column("area"), json!([3.5, 4.5]));
+    }
+}
