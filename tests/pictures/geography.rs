@@ -58,6 +58,22 @@ fn regions_keep_their_distances_across_180_degrees_and_around_the_pole() {
     }
 }
 
+/// Mercator's metres are half again as long as the ground's at Paris, and its edge runs through Fiji.
+#[test]
+fn the_scale_bar_is_true_on_the_ground_in_mercator() {
+    for name in ["paris.csv", "fiji.csv"] {
+        let studio = Studio::new();
+        studio.run(&format!("convert samples/{name} map.fgb --output-crs 3395"));
+        let svg = studio.draw("build map.fgb out.geojson");
+        let (dots, places, scale) = (svg.dots("point"), coordinates(name), scale(&svg));
+        assert_eq!(dots.len(), places.len());
+        for other in 1..dots.len() {
+            let ratio = distance(dots[0], dots[other]) * scale / kilometres(places[0], places[other]);
+            assert!((ratio - 1.0).abs() < 0.02, "{name}: row {other} is drawn {ratio} times as far off");
+        }
+    }
+}
+
 #[test]
 fn north_is_up_and_east_is_right_in_any_crs() {
     let studio = Studio::new();
