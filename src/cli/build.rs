@@ -12,8 +12,8 @@ use super::options::{self, Measuring, Reading};
 use super::outputs::{self, LayerFile, Outputs, PictureFile};
 use super::wording;
 use crate::draw::Encoding;
-use crate::failure::{Result, Role};
-use crate::formats::{Format, PlainOutput};
+use crate::failure::Result;
+use crate::formats::{Format, PlainOutput, file_label};
 use crate::jobs::build::{self, Settings, Summary};
 use crate::jobs::{Distance, Stretch};
 use crate::spanner::Algorithm;
@@ -161,8 +161,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     console.stage("read", 0.0..0.15);
     let reader = Reader::new(&arguments.reading, console);
     let points = reader.main_points(&arguments.input, settings.fields_used())?;
-    let read_existing =
-        |path| reader.further_lines(path, arguments.existing_layer.as_deref(), Role::Existing);
+    let read_existing = |path| reader.existing(path, arguments.existing_layer.as_deref());
     let existing = arguments.existing.as_deref().map(read_existing).transpose()?;
 
     console.stage("build", 0.15..0.85);
@@ -238,7 +237,7 @@ fn describe(summary: &Summary, arguments: &Arguments, started: Instant) -> Strin
         words::MESSAGE.length(summary.lengths.total, summary.surface.in_metres),
         over_mst.map(|ratio| format!(" ({ratio:.2} times the minimum spanning tree)")).unwrap_or_default(),
         wording::surface(&summary.surface),
-        wording::file(&arguments.output, "standard output"),
+        file_label(&arguments.output, "standard output"),
         wording::time_since(started),
     )
 }

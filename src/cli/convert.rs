@@ -11,7 +11,7 @@ use super::options::{self, Reading};
 use super::outputs::{self, Outputs};
 use super::wording;
 use crate::failure::Result;
-use crate::formats::Format;
+use crate::formats::{Format, file_label};
 use crate::jobs::convert::{self, Outcome, Settings};
 use crate::words;
 
@@ -88,7 +88,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     outputs.commit(summary_file, &summary)?;
 
     let (points, file) =
-        (words::count(counts.points, "point"), wording::file(&arguments.output, "standard output"));
+        (words::count(counts.points, "point"), file_label(&arguments.output, "standard output"));
     console.close(format!("{points} {crs}; wrote {file} in {}", wording::time_since(started)), &summary);
     Ok(())
 }

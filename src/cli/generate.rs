@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::console::Console;
+use super::distribution;
 use super::outputs::{self, Outputs};
-use super::{distribution, wording};
 use crate::failure::Result;
-use crate::formats::Format;
+use crate::formats::{Format, file_label};
 use crate::jobs::OutputLayer;
 use crate::layer::{Content, Geometry, Shape};
 use crate::words;
@@ -77,7 +77,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let summary = json!({"points": count});
     outputs.commit(None, &summary)?;
 
-    let (points, file) = (words::count(count, "point"), wording::file(&arguments.output, "standard output"));
+    let (points, file) = (words::count(count, "point"), file_label(&arguments.output, "standard output"));
     console.close(format!("{points} from seed {}; wrote {file}", arguments.seed), &summary);
     Ok(())
 }

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::console::Console;
+use super::memory;
 use super::options::Reading;
-use super::{memory, wording};
 use crate::failure::{Result, Role};
-use crate::formats::{self, ReadOptions};
+use crate::formats::{self, ReadOptions, file_label};
 use crate::jobs::Input;
 use crate::jobs::check::END_FIELDS;
 use crate::layer::Shape;
@@ -30,10 +30,10 @@ impl<'a> Reader<'a> {
         self.read(path, Shape::Point, self.options.further(layer), Role::Points, true)
     }
 
-    /// Lines without their fields.
-    pub(super) fn further_lines(&self, path: &Path, layer: Option<&str>, role: Role) -> Result<Input> {
+    /// The network to extend, without its fields.
+    pub(super) fn existing(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
         let options = ReadOptions { fields: Some(Vec::new()), ..self.options.further(layer) };
-        self.read(path, Shape::Line, options, role, false)
+        self.read(path, Shape::Line, options, Role::Existing, false)
     }
 
     /// The networks to check, with all their fields or only those that name the ends of lines.
@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
         can_swap: bool,
     ) -> Result<Input> {
         let options = ReadOptions { swap_xy: can_swap && self.options.swap_xy, ..options };
-        let name = wording::file(path, "standard input");
+        let name = file_label(path, "standard input");
         memory::prepare_error(self.console, Some(&name));
         let read = self.console.warned(|warnings| formats::read(path, shape, &options, warnings));
         let contents = read.map_err(|failure| failure.about(role))?;

@@ -1,18 +1,12 @@
 //! The parts that the closing summaries of several commands share.
 
 use std::ops::Range;
-use std::path::Path;
 use std::time::Instant;
 
 use serde_json::{Value, json};
 
 use crate::jobs::{PointCounts, Surface};
 use crate::words;
-
-/// A file as messages name it; `stream` is what `-` stands for.
-pub(super) fn file(path: &Path, stream: &str) -> String {
-    if path == Path::new("-") { stream.to_owned() } else { path.display().to_string() }
-}
 
 pub(super) fn points(counts: PointCounts) -> String {
     let mut text = words::count(counts.distinct, "point");

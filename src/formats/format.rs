@@ -18,7 +18,7 @@ pub(crate) enum Format {
     FlatGeobuf,
 }
 
-/// Each format with its name for options, and its extensions, which options accept too.
+/// Each format with its name for options, and its extensions, the usual one first. Options accept those too.
 const FORMATS: [(Format, &str, &[&str]); 9] = [
     (Format::GeoJson, "geojson", &["geojson", "json"]),
     (Format::GeoJsonSeq, "geojsonseq", &["geojsonl", "geojsons", "geojsonseq", "ndjson", "jsonl"]),
@@ -35,6 +35,11 @@ impl Format {
     /// The names by which a user may ask for a format, for messages.
     pub(crate) fn names() -> String {
         FORMATS.map(|(_, name, _)| name).join(", ")
+    }
+
+    /// The extension that a file in this format is given.
+    pub(super) fn usual_extension(self) -> &'static str {
+        FORMATS.iter().find(|entry| entry.0 == self).expect("every format is listed").2[0]
     }
 
     /// The format that a path's extension stands for, looking past `.gz`.
@@ -99,6 +104,11 @@ impl fmt::Display for Format {
             Self::FlatGeobuf => "FlatGeobuf",
         })
     }
+}
+
+/// The folder that a file is in, which is `.` for a bare name.
+pub(super) fn folder(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 
 /// The last extension in lower case, or nothing.

@@ -31,10 +31,8 @@ pub(crate) fn read(
     options: &ReadOptions,
     warnings: &mut Warnings,
 ) -> Result<Contents> {
-    let (label, name) = match source::is_standard_stream(path) {
-        true => ("standard input".to_owned(), "layer".to_owned()),
-        false => (path.display().to_string(), format::stem(path)),
-    };
+    let label = source::label(path, "standard input");
+    let name = if source::is_standard_stream(path) { "layer".to_owned() } else { format::stem(path) };
     let mut request = Request::new(shape, options, name)?;
     let layer = read_path(path, &mut request).and_then(|layer| finish(layer, &request));
     for warning in request.warnings.take() {

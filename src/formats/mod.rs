@@ -38,3 +38,4 @@ pub(crate) use limits::out_of_memory;
 pub(crate) use output::{Output, OutputPlan, PlainOutput, Staged, without_packing};
 pub(crate) use request::ReadOptions;
 pub(crate) use scratch::{discard_staged, discard_staged_without_waiting};
+pub(crate) use source::label as file_label;

@@ -27,6 +27,11 @@ pub(crate) struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Whether the user has named the column of x, of y, or of both.
+    pub(super) fn names_coordinates(&self) -> bool {
+        self.x_field.is_some() || self.y_field.is_some()
+    }
+
     pub(super) fn wants(&self, field: &str) -> bool {
         self.fields.as_ref().is_none_or(|fields| fields.iter().any(|wanted| same_name(wanted, field)))
             || self.optional_fields.iter().any(|wanted| same_name(wanted, field))

@@ -197,14 +197,6 @@ pub(super) fn wrong_shape(found: &str, wanted: Shape) -> Failure {
     Failure::new(format!("holds {found} where {wanted} are wanted")).cure(cure)
 }
 
-/// The least and the greatest corner of the box around some vertices.
-pub(super) fn bounds(vertices: &[[f64; 2]]) -> Option<[[f64; 2]; 2]> {
-    let first = *vertices.first()?;
-    Some(vertices.iter().fold([first; 2], |[low, high], &[x, y]| {
-        [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
-    }))
-}
-
 /// Says what becomes of features in a format that is a list of points and no more.
 pub(super) fn warn_of_bare_points(geometry: &Geometry, format: &str, warnings: &mut Warnings) {
     let count =

@@ -17,6 +17,11 @@ pub(super) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// A file as messages name it; `stream` is what `-` stands for.
+pub(crate) fn label(path: &Path, stream: &str) -> String {
+    if is_standard_stream(path) { stream.to_owned() } else { path.display().to_string() }
+}
+
 /// The first bytes of a plain file. A pipe gives none, as what is read from it would be gone.
 pub(super) fn start(path: &Path, length: usize) -> Vec<u8> {
     let mut start = Vec::new();

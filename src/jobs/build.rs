@@ -45,9 +45,8 @@ impl Settings {
     /// The points' fields that the job uses, where that is not all: parsing the others takes most of a
     /// reader's time. It uses none of an existing network's.
     pub(crate) fn fields_used(&self) -> Option<Vec<String>> {
-        let may_be_own_id = self.id_field.as_deref().is_some_and(source::may_mean_own_id);
-        let uses_all = self.wants_nodes || self.wants_picture || self.label != Label::Auto || may_be_own_id;
-        (!uses_all).then(|| self.fields.iter().chain(&self.id_field).cloned().collect())
+        let uses_all = self.wants_nodes || self.wants_picture || self.label != Label::Auto;
+        if uses_all { None } else { source::fields_to_read(&self.fields, self.id_field.as_ref()) }
     }
 }
 

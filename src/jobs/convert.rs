@@ -22,11 +22,7 @@ pub(crate) struct Settings {
 impl Settings {
     /// The points' fields that the job uses, where that is not all.
     pub(crate) fn fields_used(&self) -> Option<Vec<String>> {
-        let kept = self
-            .fields
-            .as_ref()
-            .filter(|_| !self.id_field.as_deref().is_some_and(source::may_mean_own_id))?;
-        Some(kept.iter().chain(&self.id_field).cloned().collect())
+        source::fields_to_read(self.fields.as_ref()?, self.id_field.as_ref())
     }
 }
 

@@ -4,6 +4,7 @@ use super::monitor::Monitor;
 use super::source::Source;
 use crate::crs::{self, Crs, Xy};
 use crate::failure::{Cure, Failure, Result, Warning};
+use crate::layer::bounds;
 use crate::words;
 
 pub(super) fn warn_of_missing_locations(source: &Source, monitor: &dyn Monitor) {
@@ -77,7 +78,7 @@ pub(super) fn warn_of_degrees(source: &Source, monitor: &dyn Monitor) {
         Some(crs) if crs.is_on_globe() && !crs.is_geographic() => crs.to_string(),
         _ => return,
     };
-    let Some([low, high]) = bounds_without_placeholders(source) else { return };
+    let Some([low, high]) = bounds(without_placeholders(source)) else { return };
     let fits = |axis: usize, least: f64, most: f64| low[axis] >= least - 1e-6 && high[axis] <= most + 1e-6;
     let is_longitude_first = fits(0, -180.0, 180.0) && fits(1, -90.0, 90.0);
     let is_latitude_first = fits(0, -90.0, 90.0) && fits(1, -180.0, 180.0);
@@ -132,28 +133,21 @@ fn is_placeholder([x, y]: Xy) -> bool {
     x == y && (x == 0.0 || x == -1.0 || NINES.contains(&x.abs()))
 }
 
-fn without_placeholders(source: &Source) -> impl Iterator<Item = Xy> {
-    source.vertices().iter().copied().filter(|&point| !is_placeholder(point))
-}
-
-/// The least and the greatest coordinates.
-fn bounds_without_placeholders(source: &Source) -> Option<[Xy; 2]> {
-    without_placeholders(source)
-        .map(|point| [point; 2])
-        .reduce(|[low, high], [[x, y], _]| [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]])
+fn without_placeholders(source: &Source) -> impl Iterator<Item = &Xy> {
+    source.vertices().iter().filter(|&&point| !is_placeholder(point))
 }
 
 fn is_far_from_all_others(placeholder: Xy, source: &Source) -> bool {
     // Among fewer than three other points, any one may seem far from the rest.
-    let bounds = bounds_without_placeholders(source).filter(|_| without_placeholders(source).count() >= 3);
-    let Some([low, high]) = bounds else { return false };
-    let distances = without_placeholders(source).map(|point| crs::distance(point, placeholder));
+    let corners = bounds(without_placeholders(source)).filter(|_| without_placeholders(source).count() >= 3);
+    let Some([low, high]) = corners else { return false };
+    let distances = without_placeholders(source).map(|&point| crs::distance(point, placeholder));
     let nearest = distances.fold(f64::INFINITY, f64::min);
     // A layer of the whole world surrounds (0, 0), but the nearest land is 5° away. A grid of degrees may
     // hold that point rightly, and then has others on its meridian.
     let is_at_sea = placeholder == [0.0; 2]
         && source.crs.as_ref().is_some_and(Crs::is_geographic)
         && nearest > 4.0
-        && !without_placeholders(source).any(|[x, y]| x == 0.0 && y.fract() == 0.0);
+        && !without_placeholders(source).any(|&[x, y]| x == 0.0 && y.fract() == 0.0);
     is_at_sea || nearest > crs::distance(low, high)
 }

@@ -19,8 +19,15 @@ pub(super) struct Source {
 }
 
 /// Whether an id field of this name may be the format's own id, which QGIS and GDAL show as a field.
-pub(super) fn may_mean_own_id(name: &str) -> bool {
+fn may_mean_own_id(name: &str) -> bool {
     matches!(name, "id" | "fid")
+}
+
+/// The fields to read for these names and an id field. It is all of them if the id may be the format's own,
+/// since a reader refuses a name that is no field.
+pub(super) fn fields_to_read(names: &[String], id_field: Option<&String>) -> Option<Vec<String>> {
+    let may_be_own_id = id_field.is_some_and(|name| may_mean_own_id(name));
+    (!may_be_own_id).then(|| names.iter().chain(id_field).cloned().collect())
 }
 
 impl Source {

@@ -166,6 +166,14 @@ impl Geometry {
     }
 }
 
+/// The least and the greatest corner of the box around some vertices.
+pub(crate) fn bounds<'a>(vertices: impl IntoIterator<Item = &'a [f64; 2]>) -> Option<[[f64; 2]; 2]> {
+    vertices
+        .into_iter()
+        .map(|&vertex| [vertex; 2])
+        .reduce(|[low, high], [[x, y], _]| [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]])
+}
+
 fn span(starts: &[u32], index: usize) -> Range<usize> {
     starts[index] as usize..starts[index + 1] as usize
 }

@@ -5,7 +5,7 @@ mod geometry;
 mod nullable;
 
 pub(crate) use column::{Column, Value, Values};
-pub(crate) use geometry::{Geometry, Shape};
+pub(crate) use geometry::{Geometry, Shape, bounds};
 pub(crate) use nullable::Nullable;
 
 /// A table of features. The geometry, the ids and every field have one row a feature.

@@ -10,9 +10,8 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::console::Console;
-use super::wording;
 use crate::failure::{Failure, Result};
-use crate::formats::PlainOutput;
+use crate::formats::{PlainOutput, file_label};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -80,5 +79,5 @@ fn package(path: &Path, overwrite: bool) -> Result<String> {
             .cure("end it in .zip for the plugin, or in .py for the Processing script"));
     };
     PlainOutput::plan(path, overwrite, &[])?.stage(bytes)?.commit()?;
-    Ok(format!("wrote {}; in QGIS, choose {next_step}", wording::file(path, "standard output")))
+    Ok(format!("wrote {}; in QGIS, choose {next_step}", file_label(path, "standard output")))
 }

@@ -27,7 +27,7 @@ pub(super) fn layout(text: &str, request: &Request) -> Result<Layout> {
         // Words in a title, such as "x and y of the sites", are no header if rows of numbers follow.
         other => other.map(|(layout, _)| layout),
     };
-    let is_asked = request.options.x_field.is_some() || request.options.y_field.is_some();
+    let is_asked = request.options.names_coordinates();
     let check_columns = |least_width| match is_asked {
         true => Ok(()),
         false => {

@@ -16,7 +16,7 @@ pub(super) fn find(sample: &Sample, request: &Request) -> Option<(Layout, usize)
         option.as_deref()?.trim_start_matches("field_").parse::<usize>().ok()?.checked_sub(1)
     };
     let asked = by_number(&request.options.x_field).zip(by_number(&request.options.y_field));
-    if asked.is_none() && (request.options.x_field.is_some() || request.options.y_field.is_some()) {
+    if asked.is_none() && request.options.names_coordinates() {
         return None;
     }
     let holds_location = |cells: &Vec<String>| match asked {

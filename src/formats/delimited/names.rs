@@ -168,7 +168,7 @@ pub(super) fn find(
     shape: Shape,
     options: &ReadOptions,
 ) -> Option<Location> {
-    if shape == Shape::Point && (options.x_field.is_some() || options.y_field.is_some()) {
+    if shape == Shape::Point && options.names_coordinates() {
         return chosen_by_user(header, options);
     }
     let all = candidates(header);

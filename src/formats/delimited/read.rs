@@ -81,7 +81,7 @@ fn check_location(layout: &Layout, request: &mut Request) -> Result<()> {
             unsupported::check_geometry_column(&layout.names, &layout.first_rows, column)?
         }
     }
-    let is_asked = request.options.x_field.is_some() || request.options.y_field.is_some();
+    let is_asked = request.options.names_coordinates();
     let warning = match layout.location {
         _ if is_asked || request.shape == Shape::Line => None,
         Location::Pair { x, y, .. } if !layout.has_header && layout.names.len() > 2 => {

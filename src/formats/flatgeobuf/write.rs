@@ -12,8 +12,7 @@ use flatgeobuf::{
 use crate::failure::Warnings;
 use crate::formats::fields::{self, Field, Names};
 use crate::formats::rows::{Sink, write_rows};
-use crate::formats::shapes::bounds;
-use crate::layer::{CrsLabel, Geometry, Layer, Shape, Value, Values};
+use crate::layer::{CrsLabel, Geometry, Layer, Shape, Value, Values, bounds};
 
 const SIGNATURE: &[u8; 8] = b"fgb\x03fgb\x00";
 

@@ -14,8 +14,8 @@ use wkt::types as geometries;
 use crate::failure::{Failure, Result};
 use crate::formats::bytes::take;
 use crate::formats::limits;
-use crate::formats::shapes::{Shapes, bounds, unusable};
-use crate::layer::{Geometry, Shape};
+use crate::formats::shapes::{Shapes, unusable};
+use crate::layer::{Geometry, Shape, bounds};
 
 // The flags in the header.
 const LITTLE_ENDIAN: u8 = 1;

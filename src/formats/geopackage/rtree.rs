@@ -8,8 +8,7 @@ use rusqlite::{Connection, Result, params};
 
 use super::catalogue;
 use super::sql::{insert_rows, quoted};
-use crate::formats::shapes::bounds;
-use crate::layer::Geometry;
+use crate::layer::{Geometry, bounds};
 
 const ROOT: i64 = 1;
 const NODE_HEADER_BYTES: usize = 4;

@@ -6,8 +6,7 @@ use super::catalogue;
 use super::rtree::Index;
 use super::sql::quoted;
 use crate::formats::fields::{Field, Names};
-use crate::formats::shapes::bounds;
-use crate::layer::{CrsLabel, Layer, Shape, Values};
+use crate::layer::{CrsLabel, Layer, Shape, Values, bounds};
 
 /// All of a layer but its rows.
 #[derive(Debug)]

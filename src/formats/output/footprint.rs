@@ -60,7 +60,7 @@ impl Footprint {
 
     fn add_parts_of(&mut self, shp: &Path) {
         self.add_existing(shapefile::family(shp));
-        let folder = shp.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let folder = format::folder(shp);
         let (Ok(folder), Some(name)) = (folder.canonicalize(), shp.file_name()) else { return };
         let shp = folder.join(name);
         self.places.extend(["shp", "SHP"].map(|part| Place::as_named(&shp.with_extension(part))));

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Result};
+use crate::formats::format;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -28,7 +29,7 @@ impl Place {
             if let Ok(whole) = fs::canonicalize(&path) {
                 return Ok(Self::as_named(&whole));
             }
-            let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+            let folder = format::folder(&path);
             let missing = |_| Failure::new(format!("the folder {} does not exist", folder.display()));
             let name = path.file_name().ok_or_else(|| Failure::new("is not the name of a file"))?;
             let folder = fs::canonicalize(folder).map_err(missing)?;

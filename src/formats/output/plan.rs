@@ -9,8 +9,7 @@ use super::packing::{Packing, without_packing};
 use super::write::{Output, PlainOutput};
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::format::extension;
-use crate::formats::source::is_standard_stream;
-use crate::formats::{Format, geopackage, shapefile};
+use crate::formats::{Format, geopackage, shapefile, source};
 
 /// Before `.zip`, these ask for something that a layer is not written as.
 const OTHER_FORMATS: [&str; 13] =
@@ -52,7 +51,7 @@ impl OutputPlan {
         let destination = Destination::new(path)?;
         let format = format.map_or_else(|| format_of(path, &destination), Ok)?;
         let is_named = Format::of_path(without_packing(path)) == Some(format);
-        let packing = Packing::of(path, usual_extension(format), is_named)?;
+        let packing = Packing::of(path, format.usual_extension(), is_named)?;
         let is_loose = packing == Packing::None && extension(path) != "shz" && destination.file().is_some();
         check_name(path, format, &packing, is_loose)?;
         if format == Format::GeoPackage {
@@ -180,20 +179,6 @@ fn check_name(path: &Path, format: Format, packing: &Packing, is_loose: bool) ->
     Err(failure)
 }
 
-fn usual_extension(format: Format) -> &'static str {
-    match format {
-        Format::GeoJson => "geojson",
-        Format::GeoJsonSeq => "geojsonl",
-        Format::Shapefile => "shp",
-        Format::Tsplib => "tsp",
-        Format::Csv => "csv",
-        Format::Tsv => "tsv",
-        Format::Xy => "xy",
-        Format::GeoPackage => "gpkg",
-        Format::FlatGeobuf => "fgb",
-    }
-}
-
 fn label(path: &Path) -> String {
-    if is_standard_stream(path) { "standard output".to_owned() } else { path.display().to_string() }
+    source::label(path, "standard output")
 }

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::formats::format;
+
 /// The parts, and the indexes and metadata with which other programs would misread a replacement.
 const EXTENSIONS: [&str; 17] = [
     "shp", "shx", "dbf", "prj", "cpg", "qpj", "qix", "sbn", "sbx", "fbn", "fbx", "ain", "aih", "ixs", "mxs",
@@ -11,7 +13,7 @@ const EXTENSIONS: [&str; 17] = [
 /// The files that exist, each with its extension in lower case. Those that spell the name alike come first.
 fn members<'e>(shp: &Path, extensions: &[&'e str]) -> Vec<(&'e str, PathBuf)> {
     let stem = shp.file_stem().unwrap_or_default().to_string_lossy();
-    let folder = shp.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let folder = format::folder(shp);
     let mut found: Vec<(String, &str, PathBuf)> = Vec::new();
     for entry in folder.read_dir().into_iter().flatten().flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();

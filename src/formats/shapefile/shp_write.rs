@@ -6,8 +6,7 @@ use shapefile::ShapeType;
 
 use super::header::HEADER_BYTES;
 use crate::formats::rows::{Sink, write_rows};
-use crate::formats::shapes::bounds;
-use crate::layer::{Geometry, Shape};
+use crate::layer::{Geometry, Shape, bounds};
 
 pub(super) struct ShapeWriter<'a> {
     geometry: &'a Geometry,
