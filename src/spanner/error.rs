@@ -4,8 +4,8 @@
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The stretch is not a finite number above 1.
-    #[error("the stretch must be a finite number above 1, but is {stretch}")]
+    /// The stretch is not a number above 1.
+    #[error("the stretch must be a number above 1, but is {stretch}")]
     #[non_exhaustive]
     InvalidStretch {
         /// The value given.
@@ -17,6 +17,13 @@ pub enum Error {
     InvalidSnap {
         /// The value given.
         distance: f64,
+    },
+    /// The allowance is negative or not finite.
+    #[error("the allowance must be a finite number of at least 0, but is {allowance}")]
+    #[non_exhaustive]
+    InvalidAllowance {
+        /// The value given.
+        allowance: f64,
     },
     /// A coordinate is NaN or infinite.
     #[error("point {point} has a coordinate that is not a finite number")]
@@ -66,6 +73,47 @@ pub enum Error {
     InvalidLine {
         /// The index of the line.
         line: usize,
+    },
+    /// A line or a cell has a negative cost, or a line has one that is not finite.
+    #[error("cost {index} is negative or not a finite number")]
+    #[non_exhaustive]
+    InvalidCost {
+        /// The index of the line or the cell.
+        index: usize,
+    },
+    /// There is not one value for each line or cell.
+    #[error("{given} values were given for {expected} lines or cells")]
+    #[non_exhaustive]
+    WrongCount {
+        /// The number of lines or cells.
+        expected: usize,
+        /// The number of values.
+        given: usize,
+    },
+    /// All steps of a ground together cost more than about 1e15 times what a tenth of them do each, so that sums
+    /// would lose those.
+    #[error("the steps of the ground differ too widely in cost to be added up")]
+    CostsTooUneven,
+    /// A terrain has no passable cell, or a size, an origin or a grade that cannot be.
+    #[error("the terrain cannot be used: {reason}")]
+    #[non_exhaustive]
+    InvalidTerrain {
+        /// What is wrong, in words.
+        reason: &'static str,
+    },
+    /// A point is beyond the border of a terrain.
+    #[error("point {point} is not on the terrain")]
+    #[non_exhaustive]
+    OffGround {
+        /// The index of the point.
+        point: usize,
+    },
+    /// In a check against a ground, the fault is in the ground's lines and not in the network's.
+    #[error("in the ground: {error}")]
+    #[non_exhaustive]
+    InGround {
+        /// The fault.
+        error: Box<Error>,
     },
     /// The chosen options do not go together.
     #[error("{reason}")]

@@ -1,13 +1,15 @@
 //! The engine: coordinates in, index pairs out. It knows no file, coordinate system or terminal.
 //!
 //! `construct` builds a spanner and `check` measures a network. Both ask `prune` for the few pairs that could
-//! lack a t-path, and answer those with a `search` of the `graph`. docs/algorithm.md explains the method.
+//! lack a t-path, and answer those with a `search` of the `graph`. `ground` does the same where routes follow
+//! lines or terrain, and so have no geometry to prune by. docs/algorithm.md explains the methods.
 //!
 //! Three words are used throughout:
 //! - A *place* is a vertex between which trips count. In an existing network, other vertices only carry paths.
 //! - The *key* of a pair is the number that the greedy algorithm sorts by; in the plane, its squared length.
 //! - A pair is *settled* when it is known to have a t-path by the time that the greedy algorithm reaches it.
 
+mod bound;
 mod branchless;
 mod check;
 mod components;
@@ -15,6 +17,7 @@ mod construct;
 mod error;
 mod geometry;
 mod graph;
+mod ground;
 mod input;
 mod network;
 mod pair;
@@ -31,8 +34,9 @@ pub use construct::{Algorithm, Builder, Edge, Spanner};
 pub use error::Error;
 #[cfg(feature = "cli")]
 pub(crate) use geometry::unit_vector;
+pub use ground::{Ground, Route, RoutedSpanner, Section, Terrain};
 pub use input::{Metric, Position};
-#[cfg(feature = "cli")]
-pub(crate) use network::SnapRange;
 pub use network::{Link, Network};
+#[cfg(feature = "cli")]
+pub(crate) use network::{NearMiss, SnapRange};
 pub use progress::Progress;

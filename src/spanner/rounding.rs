@@ -14,7 +14,7 @@
 
 /// About 9,000ε, so a path of exactly t times the distance passes in any order of summation, up to that many
 /// edges at the very least. Grids are full of such paths.
-const SLACK: f64 = 1e-12;
+pub(super) const SLACK: f64 = 1e-12;
 
 /// Keeps the stretch times a distance finite. Distances are below 3e150.
 const MAX_STRETCH: f64 = 1e100;

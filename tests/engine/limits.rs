@@ -8,8 +8,8 @@ use super::check::spanner_lines;
 use super::shapes;
 
 #[test]
-fn a_stretch_must_be_finite_and_above_one() {
-    for stretch in [1.0, 0.5, -2.0, f64::NAN, f64::INFINITY] {
+fn a_stretch_must_be_above_one() {
+    for stretch in [1.0, 0.5, -2.0, f64::NAN, f64::NEG_INFINITY] {
         assert!(matches!(Builder::new(stretch).build([[0.0, 0.0]]), Err(Error::InvalidStretch { .. })));
     }
 }

@@ -3,14 +3,20 @@
 //! These tests are compiled twice: as a program of their own, against the engine as it is shipped, and into
 //! the library's unit tests, where blocks are small and AVX2 is off. See `src/spanner/tests.rs`.
 
+mod along;
+mod bounds;
 mod build;
 mod check;
+mod dirty;
 pub(crate) mod existing;
+mod ground_oracle;
 mod limits;
 mod oracle;
 #[path = "../common/shapes.rs"]
 pub(crate) mod shapes;
 mod sphere;
+mod streets;
+mod terrain;
 
 use geospanner::{Algorithm, Builder, Spanner};
 

@@ -77,6 +77,15 @@ impl Matrix {
 
     /// The edges that the greedy algorithm adds, as indices of each point's first occurrence.
     pub fn greedy(&mut self, points: &[Point], stretch: f64) -> Vec<(usize, usize)> {
+        self.greedy_with_allowance(points, stretch, 0.0)
+    }
+
+    pub fn greedy_with_allowance(
+        &mut self,
+        points: &[Point],
+        stretch: f64,
+        allowance: f64,
+    ) -> Vec<(usize, usize)> {
         let mut order: Vec<usize> = (0..points.len()).collect();
         order.sort_by(|&a, &b| points[a].partial_cmp(&points[b]).unwrap());
         order.dedup_by_key(|at| points[*at]);
@@ -90,7 +99,7 @@ impl Matrix {
         let mut edges = Vec::new();
         for (_, a, b) in pairs {
             if self.length(points[a], points[b])
-                > stretch * (1.0 + 1e-12) * distance(metric, points[a], points[b])
+                > stretch * (1.0 + 1e-12) * distance(metric, points[a], points[b]) + allowance
             {
                 self.connect(points[a], points[b]);
                 edges.push((a.min(b), a.max(b)));

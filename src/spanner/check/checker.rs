@@ -1,21 +1,17 @@
-//! The settings of a check, and its steps.
+//! The settings of a check.
 
 use std::ops::ControlFlow;
 
-use super::context::CheckContext;
 use super::report::Report;
-use super::spanning_tree::SpanningTree;
-use super::{gaps, stretch, violations};
+use super::settings::CheckSettings;
+use super::{along, straight};
+use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
-use crate::spanner::geometry::{PlanePoint, Point, SpherePoint};
-use crate::spanner::graph::Graph;
+use crate::spanner::geometry::{PlanePoint, SpherePoint};
+use crate::spanner::ground::Ground;
 use crate::spanner::input::{Metric, Position, coordinates};
-use crate::spanner::network::{Instance, Network};
-use crate::spanner::progress::{Callback, Monitor, PREPARATION, Progress};
-use crate::spanner::search::ThreadSearches;
-
-/// The arcs at a junction of a road network, as a rule.
-const USUAL_DEGREE: usize = 4;
+use crate::spanner::network::Network;
+use crate::spanner::progress::{Callback, Progress};
 
 /// Finds the largest stretch of a [`Network`]: the most by which the shortest trip between two places
 /// exceeds the straight distance, as a factor.
@@ -36,8 +32,8 @@ const USUAL_DEGREE: usize = 4;
 #[must_use]
 pub struct Checker<'a> {
     metric: Metric,
-    points: Option<Vec<[f64; 2]>>,
-    violations_above: Option<f64>,
+    ground: Option<Ground<'a>>,
+    settings: CheckSettings,
     callback: Callback<'a>,
 }
 
@@ -57,13 +53,35 @@ impl<'a> Checker<'a> {
     ///
     /// A line from one of the points that ends on another line, within rounding, is taken for its link and
     /// joins there. So a network passes together with what was [built on it](crate::Builder::existing).
-    pub fn points(self, points: impl IntoIterator<Item = impl Position>) -> Self {
-        Self { points: Some(coordinates(points)), ..self }
+    pub fn points(mut self, points: impl IntoIterator<Item = impl Position>) -> Self {
+        self.settings.points = Some(coordinates(points));
+        self
+    }
+
+    /// Measures trips against the best routes on a ground, instead of straight lines. A pair with no route there
+    /// does not count. The ground must be [lines](Ground::Lines), and the checker must have points. If those lines
+    /// have [costs](Network::costs), the network's must too.
+    pub fn ground(self, ground: Ground<'a>) -> Self {
+        Self { ground: Some(ground), ..self }
+    }
+
+    /// Takes this much off every trip before its stretch is found, as
+    /// [`Builder::allowance`](crate::Builder::allowance) allows.
+    pub fn allowance(mut self, allowance: f64) -> Self {
+        self.settings.allowance = allowance;
+        self
+    }
+
+    /// Also finds the [mean stretch](Report::mean_stretch).
+    pub fn with_mean_stretch(mut self) -> Self {
+        self.settings.finds_mean = true;
+        self
     }
 
     /// Also lists the [places whose worst trip](Report::violations) has more than this stretch, 1 or more.
-    pub fn violations_above(self, stretch: f64) -> Self {
-        Self { violations_above: Some(stretch), ..self }
+    pub fn violations_above(mut self, stretch: f64) -> Self {
+        self.settings.violations_above = Some(stretch);
+        self
     }
 
     /// Reports progress and allows cancelling, as [`Builder::on_progress`](crate::Builder::on_progress) does.
@@ -78,55 +96,26 @@ impl<'a> Checker<'a> {
     /// If the network is empty, a line, a point or an option is invalid, or the check is cancelled.
     /// A network in several parts is no error: see [`Report::components`].
     pub fn check(&self, network: &Network) -> Result<Report, Error> {
-        if let Some(stretch) =
-            self.violations_above.filter(|&stretch| !(stretch.is_finite() && stretch >= 1.0))
+        let settings = &self.settings;
+        if let Some(stretch) = settings.violations_above.filter(|&stretch| stretch.is_nan() || stretch < 1.0)
         {
             return Err(Error::InvalidStretch { stretch });
         }
+        Bound::validate_allowance(settings.allowance)?;
         let monitor = self.callback.monitor();
         monitor.poll()?;
-        let report = match self.metric {
-            Metric::Plane => self.check_in::<PlanePoint>(network, &monitor),
-            Metric::Sphere => self.check_in::<SpherePoint>(network, &monitor),
+        let report = match (self.ground, self.metric) {
+            (Some(Ground::Lines(lines)), metric) => along::check(network, lines, metric, settings, &monitor),
+            (Some(Ground::Terrain(_)), _) => {
+                Err(Error::Unsupported { reason: "a network cannot be checked against a terrain" })
+            }
+            (None, _) if network.costs.is_some() => {
+                Err(Error::Unsupported { reason: "costs cannot be checked against straight distances" })
+            }
+            (None, Metric::Plane) => straight::check::<PlanePoint>(network, settings, &monitor),
+            (None, Metric::Sphere) => straight::check::<SpherePoint>(network, settings, &monitor),
         }?;
         monitor.finish()?;
         Ok(report)
-    }
-
-    fn check_in<P: Point>(&self, network: &Network, monitor: &Monitor<'_>) -> Result<Report, Error> {
-        let instance = Instance::<P>::of_network(network, self.points.as_deref())?;
-        monitor.advance(PREPARATION)?;
-        let graph = Graph::new(instance.points.len(), USUAL_DEGREE, &instance.given);
-        let (searches, places) =
-            (&ThreadSearches::new(instance.points.len()), instance.places().collect::<Vec<_>>());
-        let (labels, positions) = rayon::join(
-            || gaps::ComponentLabels::new(&instance, &graph),
-            || self.points.clone().unwrap_or_else(|| network.ends()),
-        );
-        let root = places.first().filter(|_| labels.count() == 1);
-        let spanning_tree = root.and_then(|&root| SpanningTree::new(&graph, instance.given.len(), root));
-        let context =
-            CheckContext { instance: &instance, places, graph: &graph, spanning_tree, searches, monitor };
-
-        let (worst, route, violations) = if labels.count() > 1 {
-            let gaps = labels.gaps(&instance);
-            let listed = self.violations_above.map(|_| violations::Violations::of_gaps(&gaps));
-            (gaps.first().copied(), Vec::new(), listed)
-        } else {
-            let worst = stretch::worst_trip(&context)?;
-            let listed =
-                self.violations_above.map(|above| violations::list(&context, worst, above)).transpose()?;
-            (worst, worst.map_or_else(Vec::new, |trip| context.route(trip.pair)), listed)
-        };
-        let violations = violations.unwrap_or_default();
-        Ok(Report {
-            positions,
-            components: labels.inputs(&instance),
-            worst: worst.map(|trip| context.detour(trip)),
-            route,
-            violations: violations.trips.iter().map(|&trip| context.detour(trip)).collect(),
-            violations_complete: !violations.is_partial,
-            links: instance.links.clone(),
-        })
     }
 }

@@ -10,24 +10,51 @@ use crate::spanner::pair::Pair;
 use crate::spanner::progress::Monitor;
 use crate::spanner::search::{Search, ThreadSearches};
 
+/// The arcs at a junction of a road network, as a rule.
+const USUAL_DEGREE: usize = 4;
+
 pub(super) struct CheckContext<'a, P> {
     pub(super) instance: &'a Instance<P>,
     pub(super) places: Vec<u32>,
-    pub(super) graph: &'a Graph,
+    pub(super) graph: Graph,
     /// Only for a connected network with few loops.
     pub(super) spanning_tree: Option<SpanningTree>,
-    pub(super) searches: &'a ThreadSearches,
+    pub(super) allowance: f64,
+    pub(super) searches: ThreadSearches,
     pub(super) monitor: &'a Monitor<'a>,
 }
 
-impl<P: Point> CheckContext<'_, P> {
+impl<'a, P: Point> CheckContext<'a, P> {
+    pub(super) fn new(
+        instance: &'a Instance<P>,
+        is_connected: bool,
+        allowance: f64,
+        monitor: &'a Monitor<'a>,
+    ) -> Self {
+        let (count, places) = (instance.points.len(), instance.places().collect::<Vec<_>>());
+        let graph = Graph::new(count, USUAL_DEGREE, &instance.given);
+        let root = places.first().filter(|_| is_connected);
+        let spanning_tree = root.and_then(|&root| SpanningTree::new(&graph, instance.given.len(), root));
+        let searches = ThreadSearches::new(|| Search::new(count));
+        Self { instance, places, graph, spanning_tree, allowance, searches, monitor }
+    }
+
+    /// The trip of a pair, after a search from its start that has found its shortest path.
+    pub(super) fn trip(&self, pair: Pair, search: &Search) -> Trip {
+        Trip::new(&self.instance.points, pair, search.length_to(pair.to), self.allowance)
+    }
+
     /// The worst trip from one place, by a full run of Dijkstra's algorithm.
     pub(super) fn worst_from(&self, from: u32, search: &mut Search) -> Option<Trip> {
+        self.worst_to(from, &self.places, search)
+    }
+
+    /// The same among the trips to some places.
+    pub(super) fn worst_to(&self, from: u32, places: &[u32], search: &mut Search) -> Option<Trip> {
         let points = &self.instance.points;
         search.shortest(points, self.graph.view(), from, None);
-        let others = self.places.iter().filter(|&&to| to != from);
-        let trips = others.map(|&to| Trip::new(points, Pair::new(points, from, to), search.length_to(to)));
-        trips.min_by(|a, b| a.compare(b, points))
+        let others = places.iter().filter(|&&to| to != from);
+        others.map(|&to| self.trip(Pair::new(points, from, to), search)).min_by(|a, b| a.compare(b, points))
     }
 
     pub(super) fn detour(&self, trip: Trip) -> Detour {

@@ -1,8 +1,10 @@
 //! The result of a check.
 
-use crate::spanner::network::Link;
+use super::mean::Mean;
+use crate::spanner::network::{Link, NearMiss};
 
-/// The shortest trip between two places, beside their straight distance.
+/// The shortest trip between two places, beside their *distance*: the straight one, or on a ground that of the
+/// best route.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Detour {
     pub(super) from: usize,
@@ -23,12 +25,13 @@ impl Detour {
         self.to
     }
 
-    /// The network distance divided by the straight one; infinite if the places are not connected.
+    /// The network distance, less any allowance, divided by the distance. It is at least 1, and infinite if the
+    /// places are not connected.
     pub fn stretch(&self) -> f64 {
         self.stretch
     }
 
-    /// The straight distance, in the metric's unit.
+    /// The distance, in the metric's unit or that of the ground's costs.
     pub fn distance(&self) -> f64 {
         self.distance
     }
@@ -48,10 +51,15 @@ pub struct Report {
     pub(super) positions: Vec<[f64; 2]>,
     pub(super) components: Vec<Vec<usize>>,
     pub(super) worst: Option<Detour>,
+    pub(super) worst_within_components: Option<Detour>,
     pub(super) route: Vec<[f64; 2]>,
+    pub(super) best_route: Vec<[f64; 2]>,
+    pub(super) mean: Option<Mean>,
     pub(super) violations: Vec<Detour>,
     pub(super) violations_complete: bool,
     pub(super) links: Vec<Link>,
+    /// Where joining two lines would mend the worst trip.
+    pub(crate) near_miss: Option<NearMiss>,
 }
 
 impl Report {
@@ -75,15 +83,40 @@ impl Report {
     }
 
     /// The largest stretch between any two places: 1 if there are fewer than two, and `None` if some are
-    /// not connected.
+    /// not connected, although the ground allows it.
     pub fn max_stretch(&self) -> Option<f64> {
-        (self.components.len() <= 1).then(|| self.worst.map_or(1.0, |worst| worst.stretch))
+        self.worst.map_or(Some(1.0), |worst| worst.network_distance.is_finite().then_some(worst.stretch))
     }
 
     /// The trip with the largest stretch. In a disconnected network, the nearest two places that cannot
     /// reach each other. `None` if there are fewer than two places.
     pub fn worst(&self) -> Option<&Detour> {
         self.worst.as_ref()
+    }
+
+    /// The trip with the largest stretch among the places that can reach each other, if any two can.
+    pub fn worst_within_components(&self) -> Option<&Detour> {
+        self.worst_within_components.as_ref()
+    }
+
+    /// The mean stretch of all pairs that can reach each other, if it [was asked for](crate::Checker::with_mean_stretch)
+    /// and there are any. No allowance is taken off, and pairs at a distance of 0 are left out.
+    ///
+    /// It is exact if the places times the vertices are at most 16 million. Otherwise it comes from all trips of
+    /// a sample of the places, which is the same each time.
+    pub fn mean_stretch(&self) -> Option<f64> {
+        self.mean.map(|mean| mean.value)
+    }
+
+    /// Half the width of the mean stretch's 95% confidence interval; 0 if the mean is exact.
+    pub fn mean_stretch_margin(&self) -> Option<f64> {
+        self.mean.map(|mean| mean.margin)
+    }
+
+    /// The vertices of the best route on the [ground](crate::Checker::ground) between the ends of the worst trip;
+    /// empty without a ground.
+    pub fn best_route(&self) -> &[[f64; 2]] {
+        &self.best_route
     }
 
     /// The vertices of the worst trip through the network; empty if there is none.
@@ -101,7 +134,7 @@ impl Report {
 
     /// Whether `violations` covers every place.
     ///
-    /// It does if there are at most 20 places, or if the places times the vertices are at most 225 million:
+    /// It does against a ground, if there are at most 20 places, or if the places times the vertices are at most 225 million:
     /// 15,000 of each, for example. The vertices are the places, and the spots where lines and links end or
     /// meet; a mere bend is none. In a larger network it covers at most 1,000 places, taken from the worst
     /// trips found.

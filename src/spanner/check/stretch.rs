@@ -72,11 +72,11 @@ fn test_unsettled_pairs<'a, P: Point>(
     context: &CheckContext<'a, P>,
     worst: &mut WorstTrips<'a, P>,
 ) -> Result<(), Stop> {
-    let CheckContext { instance, graph, searches, monitor, .. } = *context;
+    let CheckContext { instance, ref graph, ref searches, allowance, monitor, .. } = *context;
     find_first_threshold(context, worst)?;
     let extra_searches = AtomicUsize::new(0);
     let mut pruner =
-        Pruner::new(instance.vertices(), &instance.tree, worst.threshold(), PruneMode::FixedGraph);
+        Pruner::new(instance.vertices(), &instance.tree, worst.threshold(), allowance, PruneMode::FixedGraph);
     while let Some(round) = pruner.next_round(graph, worst.threshold(), searches, monitor)? {
         worst.in_batches(round.pairs, |worst, pairs| test_pairs(context, worst, pairs))?;
         worst.in_batches(round.separated, |worst, group| {
@@ -185,19 +185,26 @@ fn test_pair<P: Point>(
     // Without loops, the tree's path is the shortest.
     if let Some(tree) = context.spanning_tree.as_ref().filter(|tree| !tree.has_loops()) {
         let last = tree.walk(pair, search);
-        worst.offer(Trip::new(vertices.points, pair, search.length_to(pair.to)));
+        worst.offer(context.trip(pair, search));
         return last;
     }
     // A pair with a t-path is not among the worst. But until there is a trip to report, even one of stretch 1
     // is wanted.
     if worst.min_stretch() >= 1.0
-        && let Some(last) =
-            (TPathQuery { vertices, graph, pair, stretch: worst.threshold(), effort }).t_path(search)
+        && let Some(last) = (TPathQuery {
+            vertices,
+            graph,
+            pair,
+            stretch: worst.threshold(),
+            allowance: context.allowance,
+            effort,
+        })
+        .t_path(search)
     {
         return last;
     }
     let arrival = search.shortest(vertices.points, graph, pair.from, Some(pair.to));
     debug_assert!(arrival.is_some(), "the network is connected");
-    worst.offer(Trip::new(vertices.points, pair, search.length_to(pair.to)));
+    worst.offer(context.trip(pair, search));
     arrival.unwrap_or(0)
 }

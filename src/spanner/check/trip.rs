@@ -8,13 +8,14 @@ use crate::spanner::pair::Pair;
 pub(super) struct Trip {
     pub(super) pair: Pair,
     pub(super) length: f64,
+    /// The least t for which the trip is a t-path.
     pub(super) stretch: f64,
 }
 
 impl Trip {
-    pub(super) fn new<P: Point>(points: &[P], pair: Pair, length: f64) -> Self {
-        // Rounding can make a straight trip seem shorter than the distance.
-        Self { pair, length, stretch: (length / pair.length(points)).max(1.0) }
+    pub(super) fn new<P: Point>(points: &[P], pair: Pair, length: f64, allowance: f64) -> Self {
+        // Rounding or the allowance can make a trip seem shorter than the distance.
+        Self { pair, length, stretch: ((length - allowance) / pair.length(points)).max(1.0) }
     }
 
     /// Worst first; among equals, the greedy order.

@@ -4,9 +4,11 @@ use std::ops::ControlFlow;
 
 use super::greedy::{self, GreedyEdges};
 use super::spanner::Spanner;
-use super::{naive, size, theta};
+use super::{backbone, naive, size, theta};
+use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{PlanePoint, Point, SpherePoint};
+use crate::spanner::ground::{self, Ground, GroundBuild, RoutedSpanner};
 use crate::spanner::input::{Metric, Position, coordinates};
 use crate::spanner::network::{Instance, Network};
 use crate::spanner::progress::{Callback, Monitor, PREPARATION, Progress};
@@ -49,7 +51,7 @@ pub enum Algorithm {
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Builder<'a> {
-    stretch: f64,
+    bound: Bound,
     metric: Metric,
     algorithm: Algorithm,
     existing: Option<&'a Network>,
@@ -58,10 +60,17 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    /// A builder for networks in which no trip is more than `stretch` times the straight distance.
+    /// A builder for networks in which no trip is more than `stretch` times the straight distance. With
+    /// `f64::INFINITY` they are minimum spanning trees.
     pub fn new(stretch: f64) -> Self {
         let (metric, algorithm, existing, edge_limit, callback) = Default::default();
-        Self { stretch, metric, algorithm, existing, edge_limit, callback }
+        Self { bound: Bound { stretch, allowance: 0.0 }, metric, algorithm, existing, edge_limit, callback }
+    }
+
+    /// Lets every trip be this much longer than the stretch allows, so that near neighbours need no edge of
+    /// their own. It is in the metric's unit, or in that of a ground's costs.
+    pub fn allowance(self, allowance: f64) -> Self {
+        Self { bound: Bound { allowance, ..self.bound }, ..self }
     }
 
     /// Sets how distances are measured; the default is the plane.
@@ -98,15 +107,77 @@ impl<'a> Builder<'a> {
     ///
     /// # Errors
     ///
-    /// If the stretch is not a finite number above 1; if a coordinate is not finite, or too large or too
+    /// If the stretch is not above 1, or the allowance is negative; if a coordinate is not finite, or too large or too
     /// close to another to square; if a limit is passed; or if the build is cancelled.
     pub fn build(&self, points: impl IntoIterator<Item = impl Position>) -> Result<Spanner, Error> {
         self.build_coordinates(coordinates(points))
     }
 
+    /// Builds the spanner of `points` on a ground, where trips are measured against the best routes there.
+    ///
+    /// Pairs are taken in the order of their shortest routes. If the network so far has no path within
+    /// `t · (1 + 1e-12)` times that, the route is added. Routes join wherever they share a vertex. The result
+    /// depends neither on the order of the input nor on the number of threads.
+    ///
+    /// ```
+    /// use geospanner::{Builder, Ground, Network};
+    ///
+    /// // A ring road, and stops at three of its corners.
+    /// let ring = Network::new([[[0.0, 0.0], [4.0, 0.0], [4.0, 3.0], [0.0, 2.0], [0.0, 0.0]]]);
+    /// let stops = [[0.0, 0.0], [4.0, 0.0], [4.0, 3.0]];
+    /// let spanner = Builder::new(1.5).build_on(Ground::Lines(&ring), stops)?;
+    /// assert_eq!((spanner.routes().len(), spanner.total_length()), (2, 7.0));
+    /// # Ok::<(), geospanner::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`build`](Self::build); if the ground is invalid; or if there is an existing network, or an
+    /// algorithm other than `Auto` or `Naive`.
+    pub fn build_on(
+        &self,
+        ground: Ground<'_>,
+        points: impl IntoIterator<Item = impl Position>,
+    ) -> Result<RoutedSpanner, Error> {
+        self.validate()?;
+        if self.existing.is_some() {
+            return Err(Error::Unsupported { reason: "an existing network cannot be extended on a ground" });
+        }
+        if !matches!(self.algorithm, Algorithm::Auto | Algorithm::Naive) {
+            return Err(Error::Unsupported { reason: "this algorithm works only on open ground" });
+        }
+        let (points, monitor) = (coordinates(points), self.callback.monitor());
+        monitor.poll()?;
+        let settings = GroundBuild {
+            bound: self.bound,
+            tries_all_pairs: self.algorithm == Algorithm::Naive,
+            route_limit: self.edge_limit.unwrap_or_else(|| size::default_limit(points.len())),
+            monitor: &monitor,
+        };
+        let spanner = ground::build(ground, self.metric, &points, &settings)?;
+        monitor.finish()?;
+        Ok(spanner)
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        let Bound { stretch, allowance } = self.bound;
+        if stretch.is_nan() || stretch <= 1.0 {
+            return Err(Error::InvalidStretch { stretch });
+        }
+        Bound::validate_allowance(allowance)
+    }
+
     fn build_coordinates(&self, points: Vec<[f64; 2]>) -> Result<Spanner, Error> {
-        if !(self.stretch.is_finite() && self.stretch > 1.0) {
-            return Err(Error::InvalidStretch { stretch: self.stretch });
+        self.validate()?;
+        if self.existing.is_some_and(|network| network.costs.is_some()) {
+            return Err(Error::Unsupported { reason: "the lines of an existing network cannot have costs" });
+        }
+        if self.algorithm == Algorithm::Theta
+            && (self.bound.stretch == f64::INFINITY || self.bound.allowance > 0.0)
+        {
+            return Err(Error::Unsupported {
+                reason: "the Θ-graph needs a finite stretch, and has no allowance",
+            });
         }
         let monitor = self.callback.monitor();
         monitor.poll()?;
@@ -114,7 +185,7 @@ impl<'a> Builder<'a> {
         let spanner = match (self.algorithm, self.metric) {
             (Algorithm::Theta, Metric::Plane) if self.existing.is_none() => {
                 let instance = Instance::of_points(points)?;
-                let edges = theta::edges(&instance, self.stretch, limit, &monitor)?;
+                let edges = theta::edges(&instance, self.bound.stretch, limit, &monitor)?;
                 Spanner::new(instance, edges, None)
             }
             (Algorithm::Theta, _) => {
@@ -138,15 +209,17 @@ impl<'a> Builder<'a> {
             Some(network) => Instance::<P>::of_network(network, Some(&points))?,
             None => Instance::of_points(points)?,
         };
-        size::refuse_if_too_large(&instance, self.stretch, limit)?;
+        size::refuse_if_too_large(&instance, self.bound, limit)?;
         monitor.advance(PREPARATION)?;
         let (edges, discounted) = if self.algorithm == Algorithm::Naive {
-            (naive::edges(&instance, self.stretch, limit, monitor)?, None)
+            (naive::edges(&instance, self.bound, limit, monitor)?, None)
+        } else if self.bound.stretch == f64::INFINITY {
+            (backbone::edges(&instance, limit, monitor)?, None)
         } else {
             let mode =
                 if self.algorithm == Algorithm::Wspd { PruneMode::WspdOnly } else { PruneMode::GrowingGraph };
             let GreedyEdges { edges, discounted } =
-                greedy::edges(&instance, self.stretch, mode, limit, monitor)?;
+                greedy::edges(&instance, self.bound, mode, limit, monitor)?;
             (edges, Some(discounted))
         };
         Ok(Spanner::new(instance, edges, discounted))

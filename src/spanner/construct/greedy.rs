@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::pending::{FirstDeferred, PendingPairs};
 use super::size::usual_degree;
 use super::tile_worker::{GreedyContext, TileWorker};
+use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::graph::{BLOCK, Graph};
@@ -18,8 +19,7 @@ use crate::spanner::network::Instance;
 use crate::spanner::pair::Pair;
 use crate::spanner::progress::Monitor;
 use crate::spanner::prune::{BridgeCache, PruneMode, Pruner, Round, SeparatedPair};
-use crate::spanner::rounding::with_slack;
-use crate::spanner::search::{TPathQuery, ThreadSearches};
+use crate::spanner::search::{Search, TPathQuery, ThreadSearches};
 
 /// The most tiles that merge into one. In unit tests it is low, so that small inputs have many levels.
 const MAX_MERGED_TILES: usize = if cfg!(test) { 3 } else { 8 };
@@ -36,26 +36,27 @@ pub(super) struct GreedyEdges {
 
 pub(super) fn edges<P: Point>(
     instance: &Instance<P>,
-    stretch: f64,
+    bound: Bound,
     mode: PruneMode,
     edge_limit: usize,
     monitor: &Monitor<'_>,
 ) -> Result<GreedyEdges, Error> {
     let count = instance.points.len();
-    let mut graph = Graph::new(count, usual_degree(stretch) as usize, &instance.given);
+    let mut graph = Graph::new(count, usual_degree(bound.stretch) as usize, &instance.given);
     // The working memory is freed at the end of this block, before the edges are copied out.
     let discounted = {
-        let (vertices, stretch, searches) =
-            (instance.vertices(), with_slack(stretch), &ThreadSearches::new(count));
+        let (vertices, searches) = (instance.vertices(), &ThreadSearches::new(|| Search::new(count)));
+        let Bound { stretch, allowance } = bound.with_slack();
         let context = GreedyContext {
             vertices,
             stretch,
+            allowance,
             searches,
             monitor,
             edge_limit,
             edge_count: AtomicUsize::new(0),
         };
-        let mut pruner = Pruner::new(vertices, &instance.tree, stretch, mode);
+        let mut pruner = Pruner::new(vertices, &instance.tree, stretch, allowance, mode);
         let mut first_deferred = vec![FirstDeferred::default(); count];
         while let Some(round) = pruner.next_round(&graph, stretch, searches, monitor)? {
             let pending = pending_by_block(&context, round, &graph)?;
@@ -96,15 +97,15 @@ fn settle_by_old_edges<'r, P: Point>(
     cache: &mut BridgeCache<P>,
     graph: &Graph,
 ) -> Result<Option<SeparatedPair<'r, P>>, Error> {
-    let GreedyContext { vertices, stretch, searches, monitor, .. } = *context;
+    let GreedyContext { vertices, stretch, allowance, searches, monitor, .. } = *context;
     if !group.use_cached_bridges(cache, stretch) {
         return Ok(None);
     }
     let mut search = searches.for_this_thread();
     loop {
         let (pair, effort) = (group.current(), group.search_effort(stretch));
-        let proof =
-            TPathQuery { vertices, graph: graph.view(), pair, stretch, effort }.quick_t_path(&mut search);
+        let proof = TPathQuery { vertices, graph: graph.view(), pair, stretch, allowance, effort }
+            .quick_t_path(&mut search);
         monitor.poll()?;
         let Some(last) = proof else { return Ok(group.switch_to_greedy_order(stretch).then_some(group)) };
         cache.add_if_expensive(vertices, &search, last);

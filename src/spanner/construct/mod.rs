@@ -1,5 +1,6 @@
 //! Building a spanner.
 
+mod backbone;
 mod builder;
 mod greedy;
 mod naive;

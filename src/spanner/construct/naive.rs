@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
+use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::graph::Graph;
 use crate::spanner::network::Instance;
 use crate::spanner::pair::Pair;
 use crate::spanner::progress::Monitor;
-use crate::spanner::rounding::with_slack;
 use crate::spanner::search::Search;
 
 /// At 24 bytes a pair, this many points take 1.2 GB.
@@ -21,7 +21,7 @@ const PROGRESS: f64 = 0.9;
 /// again only when that is too long.
 pub(super) fn edges<P: Point>(
     instance: &Instance<P>,
-    stretch: f64,
+    bound: Bound,
     edge_limit: usize,
     monitor: &Monitor<'_>,
 ) -> Result<Vec<Pair>, Error> {
@@ -45,7 +45,7 @@ pub(super) fn edges<P: Point>(
     for batch in pairs.chunks(PAIRS_PER_REPORT) {
         for pair in batch {
             let (from, to, distance) = (pair.from as usize, pair.to as usize, pair.length(&points));
-            let limit = with_slack(stretch) * distance;
+            let limit = bound.longest_trip(distance);
             // An earlier search found a t-path, and edges are never taken away.
             if known[slot(from, to)] <= limit {
                 continue;

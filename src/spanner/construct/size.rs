@@ -1,6 +1,7 @@
 //! How many edges to expect.
 
 use super::naive;
+use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::network::Instance;
@@ -27,22 +28,24 @@ pub(super) fn usual_degree(stretch: f64) -> f64 {
 /// Refuses a build that would pass the limit, before it fills the memory.
 pub(super) fn refuse_if_too_large<P: Point>(
     instance: &Instance<P>,
-    stretch: f64,
+    bound: Bound,
     edge_limit: usize,
 ) -> Result<(), Error> {
-    let expected = |count: usize| count as f64 * usual_degree(stretch).min(count as f64 - 1.0) / 2.0;
+    let expected = |count: usize| count as f64 * usual_degree(bound.stretch).min(count as f64 - 1.0) / 2.0;
     let count = instance.places().count();
-    // Small builds, and those that a network already serves, are stopped when they reach the limit.
+    // Small builds, and those that a network or an allowance already serves, are stopped when they reach
+    // the limit.
     if expected(count) <= ESTIMATE_TOLERANCE * edge_limit as f64
         || count <= SAMPLE_SIZE
         || !instance.given.is_empty()
+        || bound.allowance > 0.0
     {
         return Ok(());
     }
     // Points along a line need few edges at any stretch, so a sample must confirm the estimate.
     let sample = instance.points.iter().step_by(count / SAMPLE_SIZE).map(|point| point.coordinates());
     let sample = Instance::<P>::of_points(sample.collect())?;
-    let edges = naive::edges(&sample, stretch, usize::MAX, &Callback::default().monitor())?;
+    let edges = naive::edges(&sample, bound, usize::MAX, &Callback::default().monitor())?;
     let is_confirmed = edges.len() as f64
         > (expected(sample.points.len()) * CONFIRMING_SHARE).max(sample.points.len() as f64);
     if is_confirmed { Err(Error::TooManyEdges { limit: edge_limit }) } else { Ok(()) }

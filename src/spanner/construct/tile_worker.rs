@@ -23,8 +23,9 @@ const STEPS_PER_REPORT: usize = 1 << 16;
 /// What all tiles of one build share.
 pub(super) struct GreedyContext<'a, P> {
     pub(super) vertices: Vertices<'a, P>,
-    /// With its slack.
+    /// These two have their slack.
     pub(super) stretch: f64,
+    pub(super) allowance: f64,
     pub(super) searches: &'a ThreadSearches,
     pub(super) monitor: &'a Monitor<'a>,
     pub(super) edge_limit: usize,
@@ -112,10 +113,10 @@ impl<'a, P: Point> TileWorker<'a, P> {
         if self.steps > STEPS_PER_REPORT {
             self.report()?;
         }
-        let GreedyContext { vertices, stretch, .. } = *self.context;
+        let GreedyContext { vertices, stretch, allowance, .. } = *self.context;
         debug_assert!(vertices.is_place(pair.from) && vertices.is_place(pair.to));
-        let proof =
-            TPathQuery { vertices, graph: self.tile.view(), pair, stretch, effort }.t_path(self.search);
+        let proof = TPathQuery { vertices, graph: self.tile.view(), pair, stretch, allowance, effort }
+            .t_path(self.search);
         self.steps += self.search.steps().len();
         if let Some(last) = proof {
             return Ok(Decision::Path(last));

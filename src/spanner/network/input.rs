@@ -6,7 +6,8 @@ use crate::spanner::error::Error;
 use crate::spanner::geometry::{Point, embed};
 use crate::spanner::input::Position;
 
-/// Lines such as roads or pipes, to [check](crate::Checker) or to [extend](crate::Builder::existing).
+/// Lines such as roads or pipes, to [check](crate::Checker), to [extend](crate::Builder::existing) or to
+/// [choose routes among](crate::Ground::Lines).
 ///
 /// Lines join where they share a vertex, so lines that merely cross do not. A trip costs the length along
 /// them, in either direction.
@@ -24,6 +25,9 @@ pub struct Network {
     snap: f64,
     /// If not empty, these take the place of `snap`: one for the start and one for the end of each line.
     snap_ranges: Vec<SnapRange>,
+    pub(super) joins_crossings: bool,
+    pub(super) keeps_main_component: bool,
+    pub(in crate::spanner) costs: Option<Vec<f64>>,
 }
 
 impl Network {
@@ -33,7 +37,14 @@ impl Network {
         for line in lines {
             all.push(line.into_iter().map(|vertex| vertex.coordinates()));
         }
-        Self { lines: all, snap: 0.0, snap_ranges: Vec::new() }
+        Self {
+            lines: all,
+            snap: 0.0,
+            snap_ranges: Vec::new(),
+            joins_crossings: false,
+            keeps_main_component: false,
+            costs: None,
+        }
     }
 
     /// Also joins each line's ends to any line within `distance`, in the metric's unit, by straight
@@ -42,6 +53,29 @@ impl Network {
     pub fn snap(mut self, distance: f64) -> Self {
         self.snap = distance;
         self
+    }
+
+    /// Also joins lines wherever they cross or touch, bridges included.
+    #[must_use]
+    pub fn join_crossings(self) -> Self {
+        Self { joins_crossings: true, ..self }
+    }
+
+    /// Keeps only the connected lines of the greatest total length, once all are joined. Points then link to
+    /// those, and not to a stray fragment that is nearer.
+    #[must_use]
+    pub fn main_component(self) -> Self {
+        Self { keeps_main_component: true, ..self }
+    }
+
+    /// Gives each line a cost of at least 0, such as a travel time, to take the place of its length.
+    ///
+    /// A part of a line costs its share by length. A link or a snapped connection costs as much for its length
+    /// as the line that it leads to. Costs are for a [ground](crate::Ground::Lines), and for a network that is
+    /// checked against one.
+    #[must_use]
+    pub fn costs(self, costs: impl IntoIterator<Item = f64>) -> Self {
+        Self { costs: Some(costs.into_iter().collect()), ..self }
     }
 
     /// Like `snap`, with a range of its own for the start and the end of each line in turn.
@@ -65,8 +99,12 @@ impl Network {
         self.lines.ends().map(|at| self.lines.vertices[at]).collect()
     }
 
+    pub(in crate::spanner) fn vertices(&self) -> &[[f64; 2]] {
+        &self.lines.vertices
+    }
+
     /// The lines as points of a metric, unless something is wrong with the network.
-    pub(super) fn validate<P: Point>(&self) -> Result<Lines<P>, Error> {
+    pub(in crate::spanner) fn validate<P: Point>(&self) -> Result<Lines<P>, Error> {
         let Self { lines, snap, .. } = self;
         if !(snap.is_finite() && *snap >= 0.0) {
             return Err(Error::InvalidSnap { distance: *snap });
@@ -76,6 +114,14 @@ impl Network {
         }
         if let Some(line) = lines.ranges().position(|line| line.is_empty()) {
             return Err(Error::InvalidLine { line });
+        }
+        if let Some(costs) = &self.costs {
+            if costs.len() != lines.count() {
+                return Err(Error::WrongCount { expected: lines.count(), given: costs.len() });
+            }
+            if let Some(index) = costs.iter().position(|cost| !(cost.is_finite() && *cost >= 0.0)) {
+                return Err(Error::InvalidCost { index });
+            }
         }
         let vertices = embed(&lines.vertices).map_err(|error| match error {
             Error::NotFinite { point } | Error::OutOfRange { point } => {

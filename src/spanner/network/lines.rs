@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use crate::spanner::geometry::Point;
+
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Lines<V> {
-    pub(super) vertices: Vec<V>,
+pub(in crate::spanner) struct Lines<V> {
+    pub(in crate::spanner) vertices: Vec<V>,
     /// Where each line starts in `vertices`, and where the last one ends.
-    pub(super) starts: Vec<usize>,
+    pub(in crate::spanner) starts: Vec<usize>,
 }
 
 impl<V> Default for Lines<V> {
@@ -16,25 +18,32 @@ impl<V> Default for Lines<V> {
 }
 
 impl<V> Lines<V> {
-    pub(super) fn push(&mut self, vertices: impl IntoIterator<Item = V>) {
+    pub(in crate::spanner) fn push(&mut self, vertices: impl IntoIterator<Item = V>) {
         self.vertices.extend(vertices);
         self.starts.push(self.vertices.len());
     }
 
-    pub(super) fn count(&self) -> usize {
+    pub(in crate::spanner) fn count(&self) -> usize {
         self.starts.len() - 1
     }
 
-    pub(super) fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+    pub(in crate::spanner) fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
         self.starts.windows(2).map(|bounds| bounds[0]..bounds[1])
     }
 
     /// The indices of each line's first and last vertex.
-    pub(super) fn ends(&self) -> impl Iterator<Item = usize> {
+    pub(in crate::spanner) fn ends(&self) -> impl Iterator<Item = usize> {
         self.ranges().flat_map(|line| [line.start, line.end - 1])
     }
 
-    pub(super) fn line_of(&self, vertex: usize) -> usize {
+    pub(in crate::spanner) fn line_of(&self, vertex: usize) -> usize {
         self.starts.partition_point(|&start| start <= vertex) - 1
+    }
+}
+
+impl<P: Point> Lines<P> {
+    /// The length of one of the `ranges`.
+    pub(in crate::spanner) fn length(&self, line: Range<usize>) -> f64 {
+        self.vertices[line].windows(2).map(|step| step[0].distance(step[1])).sum()
     }
 }

@@ -1,11 +1,11 @@
 //! How a point that is off a network reaches it.
 
-/// The straight way from a point to the nearest spot on a network.
+/// The straight way from a point to the nearest spot on a network or a ground.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Link {
-    pub(super) point: usize,
-    pub(super) foot: [f64; 2],
-    pub(super) length: f64,
+    pub(in crate::spanner) point: usize,
+    pub(in crate::spanner) foot: [f64; 2],
+    pub(in crate::spanner) length: f64,
 }
 
 impl Link {
@@ -14,7 +14,7 @@ impl Link {
         self.point
     }
 
-    /// The spot on the network.
+    /// The spot on the network or the ground.
     pub fn foot(&self) -> [f64; 2] {
         self.foot
     }

@@ -1,7 +1,8 @@
 //! Bridges: paths that settle whole pairs of nodes.
 //!
 //! A path of length g between places p and q settles every pair (a, b) with `t|ap| + g + t|qb| <= t|ab|`,
-//! because (a, p) and (q, b) are then shorter pairs, and have t-paths.
+//! because (a, p) and (q, b) are then shorter pairs, and have t-paths. With an allowance, each of those two
+//! may use it up, while the whole trip has it only once. So the bridge must gain that much more.
 
 use super::hull::{Hull, greatest};
 use crate::spanner::geometry::{Point, fast_min};
@@ -110,8 +111,8 @@ impl<P: Point> BridgeCache<P> {
 /// is lengthened by the least that a distance across can exceed its chord.
 pub(super) struct BridgeTest<'a, P> {
     sides: [Side<'a, P>; 2],
-    /// The right side.
-    allowance: f64,
+    /// Less the allowance divided by t.
+    right_side: f64,
     inverse_stretch: f64,
 }
 
@@ -124,7 +125,7 @@ struct Side<'a, P> {
 impl<'a, P: Point> BridgeTest<'a, P> {
     /// `min_chord` is a lower bound on the chords between the hulls, but for its own rounding.
     #[inline(always)]
-    pub(super) fn new(hulls: [&'a Hull<P>; 2], min_chord: f64, stretch: f64) -> Self {
+    pub(super) fn new(hulls: [&'a Hull<P>; 2], min_chord: f64, stretch: f64, allowance: f64) -> Self {
         let toward = hulls[0].toward(hulls[1]);
         // The factor is steep near antipodes, so the margin goes on the chord, which is off by 4ε.
         let distance_per_chord = P::distance_per_chord(min_chord * (1.0 - MARGIN));
@@ -138,14 +139,19 @@ impl<'a, P: Point> BridgeTest<'a, P> {
         // errors in proportion to those sizes. The margin covers those in proportion to `between`: the length
         // of e and its product (9ε), the two distances to waypoints (7ε) and the sums (4ε). What is left puts
         // (a, p) and (q, b) before (a, b) in the greedy order, and covers the sum of the path's edges.
-        let allowance =
-            between * (1.0 - MARGIN) - distance_per_chord * (hulls[0].thickness + hulls[1].thickness);
-        Self { sides: [side(hulls[0], 1.0), side(hulls[1], -1.0)], allowance, inverse_stretch: 1.0 / stretch }
+        let right_side = between * (1.0 - MARGIN)
+            - distance_per_chord * (hulls[0].thickness + hulls[1].thickness)
+            - allowance / stretch;
+        Self {
+            sides: [side(hulls[0], 1.0), side(hulls[1], -1.0)],
+            right_side,
+            inverse_stretch: 1.0 / stretch,
+        }
     }
 
     /// Whether some waypoint p and a later one q settle every pair across the hulls.
     ///
-    /// If the centres coincide, e and the allowance are NaN. A comparison with a NaN is false on every
+    /// If the centres coincide, e and the right side are NaN. A comparison with a NaN is false on every
     /// processor, so nothing is settled.
     #[inline(always)]
     pub(super) fn is_settled_by(&self, bridge: &Bridge<P>) -> bool {
@@ -153,7 +159,7 @@ impl<'a, P: Point> BridgeTest<'a, P> {
         let mut best_start = f64::INFINITY;
         for &Waypoint { point, length } in &bridge.waypoints {
             let length = length * self.inverse_stretch;
-            if best_start + length + self.sides[1].cost(point) <= self.allowance {
+            if best_start + length + self.sides[1].cost(point) <= self.right_side {
                 return true;
             }
             best_start = fast_min(self.sides[0].cost(point) - length, best_start);
@@ -191,12 +197,12 @@ mod tests {
     fn a_nan_of_either_sign_settles_nothing() {
         let (left, right) = (hull(&[[0.0, 0.0], [0.0, 1.0]]), hull(&[[9.0, 0.0], [9.0, 1.0]]));
         let bridge = Bridge::of_edge([0.0, 0.0], [9.0, 0.0]);
-        assert!(BridgeTest::new([&left, &right], 9.0, 2.0).is_settled_by(&bridge));
+        assert!(BridgeTest::new([&left, &right], 9.0, 2.0, 0.0).is_settled_by(&bridge));
         // Centres that coincide give this processor's own NaN.
-        let test = BridgeTest::new([&left, &left], 0.0, 2.0);
-        assert!(test.allowance.is_nan() && !test.is_settled_by(&bridge));
+        let test = BridgeTest::new([&left, &left], 0.0, 2.0, 0.0);
+        assert!(test.right_side.is_nan() && !test.is_settled_by(&bridge));
         for nan in [f64::NAN.abs(), -f64::NAN.abs()] {
-            let test = BridgeTest { allowance: nan, ..BridgeTest::new([&left, &right], 9.0, 2.0) };
+            let test = BridgeTest { right_side: nan, ..BridgeTest::new([&left, &right], 9.0, 2.0, 0.0) };
             assert!(!test.is_settled_by(&bridge));
         }
     }

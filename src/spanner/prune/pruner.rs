@@ -47,6 +47,7 @@ pub(in crate::spanner) struct Round<'a, P> {
 pub(in crate::spanner) struct Pruner<'a, P> {
     vertices: Vertices<'a, P>,
     tree: &'a Tree<P>,
+    allowance: f64,
     sectors: Sectors,
     tuning: Tuning,
     scale: EnvelopeScale,
@@ -69,6 +70,7 @@ impl<'a, P: Point> Pruner<'a, P> {
         vertices: Vertices<'a, P>,
         tree: &'a Tree<P>,
         stretch: f64,
+        allowance: f64,
         mode: PruneMode,
     ) -> Self {
         let mode = if stretch < MIN_STRETCH_FOR_SECTORS { PruneMode::WspdOnly } else { mode };
@@ -85,6 +87,7 @@ impl<'a, P: Point> Pruner<'a, P> {
         Self {
             vertices,
             tree,
+            allowance,
             sectors,
             tuning,
             scale: Self::scale(max_chord, diameter),
@@ -120,8 +123,9 @@ impl<'a, P: Point> Pruner<'a, P> {
         monitor: &Monitor<'_>,
     ) -> Result<Option<Round<'_, P>>, Error> {
         let Some(keys) = self.next_keys() else { return Ok(None) };
-        let Self { vertices, tree, tuning, scale, .. } = *self;
-        let round = RoundContext { vertices, tree, sectors: &self.sectors, tuning, scale, keys, stretch };
+        let Self { vertices, tree, tuning, scale, allowance, .. } = *self;
+        let round =
+            RoundContext { vertices, tree, sectors: &self.sectors, tuning, scale, keys, stretch, allowance };
 
         tighten::tighten_envelopes(&mut self.states, &round, graph, searches, monitor)?;
         self.states.end_short_phase_if_few_are_left(self.long_count + self.states.new_in_long_phase);

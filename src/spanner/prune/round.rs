@@ -32,4 +32,5 @@ pub(super) struct RoundContext<'a, P> {
     pub(super) scale: EnvelopeScale,
     pub(super) keys: KeyRange,
     pub(super) stretch: f64,
+    pub(super) allowance: f64,
 }

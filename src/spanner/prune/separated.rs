@@ -109,8 +109,9 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
         if self.queue.is_empty() {
             return SearchEffort::default();
         }
-        // Enough for a t-path across the width of each node.
-        let wanted_spare = 2.0 * stretch * self.wspd.width_squared(self.nodes).sqrt();
+        // Enough for a t-path across the width of each node, and for the allowance that a bridge must gain.
+        let wanted_spare =
+            2.0 * stretch * self.wspd.width_squared(self.nodes).sqrt() + self.wspd.round.allowance;
         SearchEffort { wanted_spare, max_steps: FIRST_SEARCH_STEPS << self.search_count.min(MAX_DOUBLINGS) }
     }
 
@@ -191,7 +192,7 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
         let hulls = nodes.map(|node| &self.wspd.long_tree.hulls[node]);
         // For two single places this is their key, which exceeds the squared chord near antipodes.
         let min_chord = min_key.sqrt().min(hulls[0].anchor.minus(hulls[1].anchor).norm());
-        let test = BridgeTest::new(hulls, min_chord, stretch);
+        let test = BridgeTest::new(hulls, min_chord, stretch, self.wspd.round.allowance);
         for at in 0..self.bridges.len() {
             if test.is_settled_by(&self.bridges[at]) {
                 self.bridges[..=at].rotate_right(1);

@@ -5,6 +5,8 @@ mod queue;
 mod state;
 mod t_path;
 
-pub(super) use per_thread::ThreadSearches;
+pub(super) use per_thread::PerThread;
 pub(super) use state::Search;
 pub(super) use t_path::{SearchEffort, TPathQuery};
+
+pub(super) type ThreadSearches = PerThread<Search>;

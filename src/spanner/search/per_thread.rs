@@ -2,19 +2,17 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::state::Search;
+/// One value for each thread, kept between parallel passes because each is as long as the graph.
+pub(in crate::spanner) struct PerThread<T>(Vec<Mutex<T>>);
 
-/// One `Search` for each thread, kept between parallel passes because each is as long as the graph.
-pub(in crate::spanner) struct ThreadSearches(Vec<Mutex<Search>>);
-
-impl ThreadSearches {
-    pub(in crate::spanner) fn new(vertex_count: usize) -> Self {
-        Self((0..rayon::current_num_threads()).map(|_| Mutex::new(Search::new(vertex_count))).collect())
+impl<T> PerThread<T> {
+    pub(in crate::spanner) fn new(make: impl Fn() -> T) -> Self {
+        Self((0..rayon::current_num_threads()).map(|_| Mutex::new(make())).collect())
     }
 
-    /// This thread's search. Start no parallel work while holding it: the thread could steal a task that
+    /// This thread's value. Start no parallel work while holding it: the thread could steal a task that
     /// asks for it again.
-    pub(in crate::spanner) fn for_this_thread(&self) -> MutexGuard<'_, Search> {
+    pub(in crate::spanner) fn for_this_thread(&self) -> MutexGuard<'_, T> {
         let thread = rayon::current_thread_index().unwrap_or(0);
         self.0[thread % self.0.len()].lock().unwrap_or_else(PoisonError::into_inner)
     }

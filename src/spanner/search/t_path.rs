@@ -2,7 +2,8 @@
 //!
 //! It is a best-first search inside the ellipse that holds all t-paths. It need not reach the target. A path
 //! of length g to a place v proves a t-path if `g + t|v target| <= t|source target|`: the target is then in
-//! v's path-hyperbola, so (v, target) is a shorter pair, which has a t-path already.
+//! v's path-hyperbola, so (v, target) is a shorter pair, which has a t-path already. An
+//! allowance changes nothing in that: the rest of the trip uses it up, just as the whole may.
 
 use std::ops::ControlFlow;
 
@@ -40,6 +41,8 @@ pub(in crate::spanner) struct TPathQuery<'a, P> {
     pub(in crate::spanner) graph: View<'a>,
     pub(in crate::spanner) pair: Pair,
     pub(in crate::spanner) stretch: f64,
+    /// What a path may have in addition to the stretch times the distance.
+    pub(in crate::spanner) allowance: f64,
     pub(in crate::spanner) effort: SearchEffort,
 }
 
@@ -86,19 +89,18 @@ impl<'a, P: Point, const QUICK: bool> BestFirst<'a, P, QUICK> {
     #[inline(always)]
     fn new(query: &TPathQuery<'a, P>) -> Self {
         let distance = query.pair.length(query.vertices.points);
-        let limit = query.stretch * distance;
         Self {
             query: *query,
             target: query.vertices.points[query.pair.to as usize],
             distance,
-            limit,
+            limit: query.stretch * distance + query.allowance,
             heuristic_weight: if QUICK { query.stretch.min(MAX_HEURISTIC_WEIGHT) } else { 1.0 },
             proof: None,
             // A proof by a hyperbola compares two distances (6ε each at most) after four operations, which
             // uses 16ε of the margin. With the rest, |v target| is over 160ε shorter than the pair. Its key is
             // then lower by over 70ε, even where chords grow most slowly on the sphere, and two keys are off
             // by less than that. So (v, target) does come earlier in the greedy order.
-            bound: limit * (1.0 - MARGIN),
+            bound: query.stretch * distance * (1.0 - MARGIN),
             min_gain: 0.0,
             has_ignored_gain: false,
             has_met_limit: false,
@@ -211,7 +213,7 @@ impl<'a, P: Point, const QUICK: bool> BestFirst<'a, P, QUICK> {
             let trip = length + stretch * vertices.points[vertex as usize].distance(self.target);
             if trip <= self.bound {
                 (self.bound, self.proof) = (trip, Some(index));
-                if trip <= self.limit - effort.wanted_spare {
+                if trip <= stretch * self.distance - effort.wanted_spare {
                     return ControlFlow::Break(());
                 }
             }

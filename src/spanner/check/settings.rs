@@ -1,0 +1,10 @@
+//! What a check is asked for.
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct CheckSettings {
+    /// The places, unless those are the ends of the lines.
+    pub(super) points: Option<Vec<[f64; 2]>>,
+    pub(super) allowance: f64,
+    pub(super) violations_above: Option<f64>,
+    pub(super) finds_mean: bool,
+}

@@ -1,0 +1,146 @@
+//! The distinct vertices and segments of a network's lines and of its points' links, with their costs.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::graph::Way;
+use super::unit::Magnitudes;
+use crate::spanner::error::Error;
+use crate::spanner::geometry::{PlanePoint, Point, Sites, SpherePoint, embed};
+use crate::spanner::input::Metric;
+use crate::spanner::network::{JoinedLines, LineKind, LineSource, LineUse, Lines, Link, Network, in_space};
+
+#[derive(Clone, Copy)]
+pub(super) struct Segment {
+    /// The lower first.
+    pub(super) ends: [u32; 2],
+    pub(super) length: f64,
+    pub(super) cost: f64,
+    kind: LineKind,
+    line: u32,
+}
+
+impl Segment {
+    pub(super) fn way(&self) -> Way {
+        match self.kind {
+            LineKind::Given => Way::Line(self.line),
+            LineKind::Connection => Way::Open,
+            LineKind::Link => Way::Link,
+        }
+    }
+
+    pub(super) fn other_end(&self, vertex: u32) -> u32 {
+        self.ends[0] ^ self.ends[1] ^ vertex
+    }
+}
+
+pub(in crate::spanner) struct LineSteps {
+    /// Of each vertex. Vertices that are near each other mostly have near numbers.
+    pub(super) coordinates: Vec<[f64; 2]>,
+    /// From coordinates to a position in space.
+    pub(super) position: fn([f64; 2]) -> [f64; 3],
+    /// Of several between two vertices, only the cheapest; and of equal ones, that of the first line.
+    pub(super) segments: Vec<Segment>,
+    /// For each point, its vertex.
+    pub(super) vertex_of: Vec<u32>,
+    pub(in crate::spanner) links: Vec<Link>,
+}
+
+impl LineSteps {
+    pub(in crate::spanner) fn new(
+        network: &Network,
+        metric: Metric,
+        points: &[[f64; 2]],
+        line_use: LineUse,
+    ) -> Result<Self, Error> {
+        match metric {
+            Metric::Plane => Self::in_metric::<PlanePoint>(network, points, line_use),
+            Metric::Sphere => Self::in_metric::<SpherePoint>(network, points, line_use),
+        }
+    }
+
+    fn in_metric<P: Point>(network: &Network, points: &[[f64; 2]], line_use: LineUse) -> Result<Self, Error> {
+        let lines = network.validate::<P>()?;
+        let costs = network.costs.as_ref().map(|costs| LineCosts::new(&lines, costs));
+        let places = Sites::new(&embed::<P>(points)?)?;
+        let mut joined = JoinedLines::new(network, lines, Some(&places), line_use)?;
+        let first_place = joined.lines.vertices.len();
+        joined.lines.vertices.extend(&joined.starts_of_trips);
+        let sites = Sites::new(&joined.lines.vertices).map_err(|error| joined.blame(error))?;
+
+        let JoinedLines { lines, sources, links, .. } = joined;
+        let (vertex_at, vertices) = (&sites.vertex_of, &sites.points);
+        let of_line = |(index, source): (usize, &_)| {
+            let (LineSource { kind, line }, costs) = (*source, costs.as_ref());
+            let steps = vertex_at[lines.starts[index]..lines.starts[index + 1]].windows(2);
+            steps.filter(|step| step[0] != step[1]).map(move |step| {
+                let length = vertices[step[0] as usize].distance(vertices[step[1] as usize]);
+                let cost = costs.map_or(length, |costs| costs.share(line, length));
+                Segment { ends: [step[0].min(step[1]), step[0].max(step[1])], length, cost, kind, line }
+            })
+        };
+        let mut segments: Vec<_> = sources.par_iter().enumerate().flat_map_iter(of_line).collect();
+        // Costs are never negative, so their bits are in the same order.
+        segments.par_sort_unstable_by_key(|it| (it.ends, it.cost.to_bits(), it.kind, it.line));
+        segments.dedup_by_key(|segment| segment.ends);
+        segments.iter_mut().filter(|it| it.cost.is_nan()).for_each(|segment| segment.cost = 0.0);
+
+        Ok(Self {
+            coordinates: callers_coordinates(vertices, [network.vertices(), points]),
+            position: |coordinates| P::embed(coordinates).map_or([0.0; 3], in_space),
+            segments,
+            vertex_of: places
+                .vertex_of
+                .iter()
+                .map(|&place| vertex_at[first_place + place as usize])
+                .collect(),
+            links,
+        })
+    }
+
+    pub(in crate::spanner) fn magnitudes(&self) -> Magnitudes {
+        let mut magnitudes = Magnitudes::default();
+        self.segments
+            .iter()
+            .for_each(|segment| magnitudes.add(segment.cost, segment.kind == LineKind::Given));
+        magnitudes
+    }
+}
+
+struct LineCosts<'a> {
+    costs: &'a [f64],
+    lengths: Vec<f64>,
+}
+
+impl<'a> LineCosts<'a> {
+    fn new<P: Point>(lines: &Lines<P>, costs: &'a [f64]) -> Self {
+        // Each is summed from its lower end, so that its direction changes no rounding.
+        let length = |line: std::ops::Range<usize>| {
+            let vertices = &lines.vertices[line];
+            let steps = vertices.windows(2).map(|step| step[0].distance(step[1]));
+            if vertices.iter().le(vertices.iter().rev()) { steps.sum() } else { steps.rev().sum::<f64>() }
+        };
+        Self { costs, lengths: lines.ranges().map(length).collect() }
+    }
+
+    /// What a length costs at a line's rate. A line without length has no rate, and gives a NaN that sorts last.
+    /// A link to it then takes the rate of another line at that spot, or else costs nothing.
+    fn share(&self, line: u32, length: f64) -> f64 {
+        let whole = self.lengths[line as usize];
+        // Adding zero turns -0.0 into 0.0.
+        if whole > 0.0 { self.costs[line as usize] * (length / whole) + 0.0 } else { f64::NAN.abs() }
+    }
+}
+
+/// The coordinates of vertices. On the sphere the way back from a vector rounds, so those that the caller gave
+/// are looked up.
+fn callers_coordinates<P: Point>(vertices: &[P], given: [&[[f64; 2]]; 2]) -> Vec<[f64; 2]> {
+    let key = |point: P| in_space(point).map(f64::to_bits);
+    let given = given.into_iter().filter(|_| !P::IS_FLAT).flatten();
+    let known: HashMap<_, _> = given.filter_map(|&given| Some((key(P::embed(given)?), given))).collect();
+    vertices
+        .par_iter()
+        .map(|&vertex| known.get(&key(vertex)).copied().unwrap_or_else(|| vertex.coordinates()))
+        .collect()
+}

@@ -1,0 +1,48 @@
+//! The greedy spanner on a ground: a graph that says where routes may run, and what they cost.
+//!
+//! A ground has no geometry to prune by, but the path-hyperbola holds in any metric. Each place searches the
+//! ground in rounds of growing radius, and goes no further where another place takes over. docs/algorithm.md
+//! explains the method.
+//!
+//! | Part | Files, from the top down |
+//! |---|---|
+//! | Input | `input`; `terrain` |
+//! | Grounds as graphs | `graph`, `places`, `unit`; `line_steps` and `line_graph`; `cells` and `cell_graph` |
+//! | Finding the pairs | `rounds`, `search`, `labels`, `dijkstra` |
+//! | Building | `greedy`, `network`, `route` |
+//! | The result | `sections`, `routed` |
+
+mod cell_graph;
+mod cells;
+mod dijkstra;
+mod graph;
+mod greedy;
+mod input;
+mod labels;
+mod line_graph;
+mod line_steps;
+mod network;
+mod places;
+mod rounds;
+mod route;
+mod routed;
+mod search;
+mod sections;
+mod terrain;
+mod unit;
+
+pub(super) use dijkstra::UNREACHED;
+pub(super) use graph::{Adjacency, PlaceNetwork};
+pub(super) use greedy::GroundBuild;
+pub use input::Ground;
+pub(super) use input::build;
+pub(super) use line_graph::LineGraph;
+pub(super) use line_steps::LineSteps;
+pub(super) use places::Places;
+pub(super) use rounds::Rounds;
+pub(super) use route::shortest_route;
+pub use routed::{Route, RoutedSpanner, Section};
+pub(super) use search::{PlaceSearch, Reached};
+pub(super) use sections::polyline;
+pub use terrain::Terrain;
+pub(super) use unit::{Unit, WholeBound};

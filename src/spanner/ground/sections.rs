@@ -1,0 +1,135 @@
+//! From routes as vertices of a ground to lines: each route whole, and the network cut at its nodes.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::graph::{GroundGraph, Piece, Way};
+use super::greedy::AddedRoute;
+use super::network::GrowingNetwork;
+use super::places::Places;
+use super::routed::{Route, RoutedSpanner, Section};
+use crate::spanner::network::Link;
+
+/// A line under way, with a vertex only where it may turn.
+struct Polyline {
+    vertices: Vec<[f64; 2]>,
+    heading: Option<[i8; 2]>,
+    length: f64,
+    cost: f64,
+}
+
+impl Polyline {
+    fn new(start: [f64; 2]) -> Self {
+        Self { vertices: vec![start], heading: None, length: 0.0, cost: 0.0 }
+    }
+
+    fn along(ground: &impl GroundGraph, route: &[u32]) -> Self {
+        let mut line = Self::new(ground.coordinates(route[0]));
+        route.windows(2).for_each(|step| ground.pieces(step[0], step[1], |piece| line.push(piece)));
+        line
+    }
+
+    fn push(&mut self, piece: Piece) {
+        if piece.heading.is_some() && piece.heading == self.heading {
+            self.vertices.pop();
+        }
+        self.vertices.push(piece.end);
+        (self.heading, self.length, self.cost) =
+            (piece.heading, self.length + piece.length, self.cost + piece.cost);
+    }
+}
+
+/// The coordinates along a route.
+pub(in crate::spanner) fn polyline(ground: &impl GroundGraph, route: &[u32]) -> Vec<[f64; 2]> {
+    Polyline::along(ground, route).vertices
+}
+
+/// What the lines of a result are made from.
+pub(super) struct Built<'a, G> {
+    pub(super) ground: &'a G,
+    pub(super) places: &'a Places,
+    pub(super) network: &'a GrowingNetwork,
+    pub(super) points: &'a [[f64; 2]],
+}
+
+impl<G: GroundGraph> Built<'_, G> {
+    pub(super) fn result(&self, routes: &[AddedRoute], links: Vec<Link>) -> RoutedSpanner {
+        let Self { places, network, .. } = *self;
+        let of_route = |(index, route)| self.sections(index, route);
+        let mut sections: Vec<_> = routes.par_iter().enumerate().flat_map_iter(of_route).collect();
+        // No two nodes have the same coordinates.
+        let mut nodes = HashMap::with_capacity(sections.len());
+        for section in &mut sections {
+            section.nodes = [0, section.vertices.len() - 1].map(|end| {
+                let count = nodes.len();
+                *nodes.entry(section.vertices[end].map(f64::to_bits)).or_insert(count)
+            });
+            self.end_on_points(&mut section.vertices, section.points);
+        }
+        RoutedSpanner {
+            routes: routes.par_iter().map(|route| self.route(route)).collect(),
+            sections,
+            links,
+            components: places.groups(|place| network.component(place)),
+            first_inputs: places.of_input.iter().map(|&place| places.first_input[place as usize]).collect(),
+        }
+    }
+
+    fn route(&self, route: &AddedRoute) -> Route {
+        let Polyline { mut vertices, length, cost, .. } = Polyline::along(self.ground, &route.vertices);
+        let mut points = route.places.map(|place| self.places.first_input[place as usize] as usize);
+        self.end_on_points(&mut vertices, points.map(Some));
+        if points[0] > points[1] {
+            points.reverse();
+            vertices.reverse();
+        }
+        Route { points, vertices, length, cost, in_mst: route.in_mst }
+    }
+
+    /// A point that lies on the ground may differ from its vertex by rounding. Lines end on the point itself.
+    fn end_on_points(&self, vertices: &mut [[f64; 2]], points: [Option<usize>; 2]) {
+        for (end, point) in [0, vertices.len() - 1].into_iter().zip(points) {
+            vertices[end] = point.map_or(vertices[end], |point| self.points[point]);
+        }
+    }
+
+    /// The sections of the steps that a route is the first to take, without their nodes' numbers.
+    fn sections(&self, index: usize, route: &AddedRoute) -> Vec<Section> {
+        let point_at =
+            |vertex: u32| self.places.at(vertex).map(|it| self.places.first_input[it as usize] as usize);
+        let mut sections = Vec::new();
+        let mut close = |(line, way, start): (Polyline, Way, Option<usize>),
+                         end: Option<usize>,
+                         is_dead_end: bool| {
+            let Polyline { vertices, length, cost, .. } = line;
+            let mut section =
+                Section { nodes: [0; 2], points: [start, end], vertices, length, cost, route: index, way };
+            // Links are written from their points, which have no other section.
+            if way == Way::Link && is_dead_end && end.is_some() {
+                section.points.reverse();
+                section.vertices.reverse();
+            }
+            sections.push(section);
+        };
+        // The section under way, what it runs on, and the point at its start.
+        let mut open: Option<(Polyline, Way, Option<usize>)> = None;
+        for (step, _) in route.vertices.windows(2).zip(&route.is_new).filter(|(_, is_new)| **is_new) {
+            let (mut at, mut point) = (self.ground.coordinates(step[0]), point_at(step[0]));
+            self.ground.pieces(step[0], step[1], |piece| {
+                if let Some(section) = open.take_if(|(_, way, _)| *way != piece.way) {
+                    close(section, None, false);
+                }
+                open.get_or_insert_with(|| (Polyline::new(at), piece.way, point)).0.push(piece);
+                (at, point) = (piece.end, None);
+            });
+            // Where new steps give way to old ones, the network has a place or a junction too.
+            let (end, degree) = (point_at(step[1]), self.network.degree(step[1]));
+            if let Some(section) = open.take_if(|_| end.is_some() || degree != 2) {
+                close(section, end, degree == 1);
+            }
+        }
+        debug_assert!(open.is_none());
+        sections
+    }
+}

@@ -1,0 +1,77 @@
+//! Where lines cross or touch without a shared vertex.
+
+use rayon::prelude::*;
+use rstar::RTree;
+
+use super::lines::Lines;
+use super::segments::{Attachment, Segment, SegmentIndex, in_space};
+use crate::spanner::geometry::Point;
+
+/// For each spot where two segments meet, an attachment without length to each that lacks a vertex there.
+pub(super) fn attachments<P: Point>(lines: &Lines<P>) -> Vec<Attachment<P>> {
+    let segments: Vec<_> = Segment::of_lines(lines, lines.count()).collect();
+    let index = SegmentIndex::new(segments.clone());
+    let on_segment = |segment: &Segment<P>| {
+        let segment = *segment;
+        let others = index.near(&segment).filter(|other| other.start != segment.start);
+        let spots = others.flat_map(|other| meetings(&segment, other, index.rounding));
+        let (start, line) = (segment.start as usize, segment.line as usize);
+        let new = spots.filter(|spot| !segment.ends.contains(spot));
+        new.map(|spot| Attachment { from: spot, foot: spot, start, line }).collect::<Vec<_>>()
+    };
+    let mut attachments: Vec<_> = segments.par_iter().flat_map_iter(on_segment).collect();
+
+    // Where three lines cross at one spot, each two of them round it differently. The lowest stands for all,
+    // unless the spot is a vertex, which cannot move.
+    let spots = RTree::bulk_load(attachments.iter().map(|attachment| in_space(attachment.foot)).collect());
+    let is_vertex = |spot: P| {
+        let here = Segment { ends: [spot; 2], start: 0, line: 0 };
+        index.near(&here).any(|segment| segment.ends.contains(&spot))
+    };
+    attachments.par_iter_mut().filter(|attachment| !is_vertex(attachment.foot)).for_each(|attachment| {
+        let same = spots.locate_within_distance(in_space(attachment.foot), index.rounding * index.rounding);
+        let same = same.map(|spot| P::from_fn(|axis| spot[axis]));
+        let lowest = same.fold(attachment.foot, |lowest, spot| if spot < lowest { spot } else { lowest });
+        (attachment.from, attachment.foot) = (lowest, lowest);
+    });
+    attachments
+}
+
+/// The spots that two segments share: the ends of either that lie on the other, or else their crossing. They
+/// are the same, bit for bit, if the segments are exchanged.
+pub(super) fn meetings<P: Point>(a: &Segment<P>, b: &Segment<P>, rounding: f64) -> Vec<P> {
+    let ends_on = |segment: &Segment<P>, other: &Segment<P>| {
+        segment.ends.map(|end| (end.distance(other.foot(end)) <= rounding).then_some(end))
+    };
+    let touching: Vec<P> = [ends_on(a, b), ends_on(b, a)].into_iter().flatten().flatten().collect();
+    if !touching.is_empty() {
+        return touching;
+    }
+    let (first, second) = if a.ends < b.ends { (a, b) } else { (b, a) };
+    crossing(first.ends, second.ends).into_iter().collect()
+}
+
+/// No end lies within rounding of the other segment, so an end that is in line with it is beyond it, and the
+/// signs below are safe wherever the segments do cross.
+fn crossing<P: Point>([a, b]: [P; 2], [c, d]: [P; 2]) -> Option<P> {
+    let (of_a, of_b) = (side([c, d], a), side([c, d], b));
+    let (of_c, of_d) = (side([a, b], c), side([a, b], d));
+    // Two great circles meet twice. With the sides in this pattern, both arcs hold the same of the two spots.
+    let crosses = (of_a > 0.0 && of_b < 0.0 && of_c < 0.0 && of_d > 0.0)
+        || (of_a < 0.0 && of_b > 0.0 && of_c > 0.0 && of_d < 0.0);
+    if !crosses {
+        return None;
+    }
+    let on_chord = a.plus(b.minus(a).times(of_a / (of_a - of_b)));
+    let spot = if P::IS_FLAT { on_chord } else { on_chord.times(1.0 / on_chord.norm()) };
+    // For segments that are in line with each other but apart, the signs are only rounding.
+    let is_between = spot.minus(c).dot(spot.minus(d)) < 0.0;
+    is_between.then_some(spot)
+}
+
+/// Positive if a point is to the left of a line, and in proportion to its distance from it.
+fn side<P: Point>([start, end]: [P; 2], point: P) -> f64 {
+    let ([x, y, z], [u, v, w]) = (in_space(end.minus(start)), in_space(point.minus(start)));
+    let up = if P::IS_FLAT { [0.0, 0.0, 1.0] } else { in_space(start) };
+    up[0] * (y * w - z * v) + up[1] * (z * u - x * w) + up[2] * (x * v - y * u)
+}
