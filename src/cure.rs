@@ -63,6 +63,10 @@ pub(crate) enum Cure {
     UseSnap,
     /// Give the snap distance without a unit, in that of the coordinates.
     UseBareSnap,
+    /// Make a raster coarser while it is read. This cell size, in the unit of its coordinates, would do.
+    CoarsenRaster(f64),
+    /// Say which band of a raster to read. It has this many.
+    ChooseBand(usize),
     /// Allow longer detours.
     RaiseStretch,
     /// Leave the choice of the algorithm to geospanner.

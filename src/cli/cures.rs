@@ -81,6 +81,8 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         }
         Cure::UseSnap => ("use_snap", "--snap DISTANCE also closes gaps at their ends"),
         Cure::UseBareSnap => ("use_bare_snap", "give --snap a bare number in the file's own units"),
+        Cure::CoarsenRaster(_) => ("coarsen_raster", "give a larger --cell-size"),
+        Cure::ChooseBand(bands) => ("choose_band", &*format!("give --band a number from 1 to {bands}")),
         Cure::RaiseStretch => ("raise_stretch", "raise --stretch"),
         Cure::UseDefaultAlgorithm => ("use_default_algorithm", "pass --algorithm auto"),
         Cure::Overwrite => ("overwrite", "give --overwrite to replace it"),

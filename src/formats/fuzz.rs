@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Once;
 
 use super::format::Format;
+pub use super::raster::fuzz::{ascii_grid, geotiff};
 use super::request::{ReadOptions, Request};
 use super::{delimited, flatgeobuf, geojson, geopackage, input, shapefile, shapes, tsplib};
 use crate::failure::{Result, Warnings};

@@ -7,6 +7,7 @@ mod delimited;
 mod flatgeobuf;
 mod geojson;
 mod geopackage;
+pub(crate) mod raster;
 mod shapefile;
 mod tsplib;
 

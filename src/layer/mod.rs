@@ -3,10 +3,12 @@
 mod column;
 mod geometry;
 mod nullable;
+mod raster;
 
 pub(crate) use column::{Column, Value, Values};
 pub(crate) use geometry::{Geometry, Shape, bounds};
 pub(crate) use nullable::Nullable;
+pub(crate) use raster::Raster;
 
 /// A table of features. The geometry, the ids and every field have one row a feature.
 #[derive(Debug, Clone, PartialEq)]
