@@ -1,0 +1,210 @@
+//! A raster whose header has been read.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+use super::ascii_grid::{self, AsciiGrid};
+use super::coarsen::{Coarsener, Conversion};
+use super::command::{argument, command, unsupported, warp};
+use super::geotiff::{self, Bands, GeoTiff};
+use super::grid::{self, Grid};
+use super::metadata::Metadata;
+use super::{other_formats, sidecars};
+use crate::failure::{Cure, Failure, Result, Warning, Warnings};
+use crate::formats::{foreign, source, undefined_crs};
+use crate::layer::Raster;
+use crate::words::{count, grouped};
+
+pub(crate) struct RasterFile {
+    path: PathBuf,
+    grid: Grid,
+    metadata: Metadata,
+    cells: Cells,
+}
+
+enum Cells {
+    GeoTiff(Box<GeoTiff>),
+    AsciiGrid(AsciiGrid),
+}
+
+/// How GDAL should find the values of a raster on another grid.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Resampling {
+    /// For classes.
+    Nearest,
+    /// For heights.
+    Bilinear,
+}
+
+/// Reads the header of a raster, and the files beside it. Bands count from 1.
+pub(crate) fn open(path: &Path, band: Option<usize>, warnings: &mut Warnings) -> Result<RasterFile> {
+    let (label, mut own) = (source::label(path, "standard input"), Warnings::default());
+    let file = RasterFile::open(path, band, &mut own).map_err(|failure| failure.in_file(&label))?;
+    own.take().into_iter().for_each(|warning| warnings.add(warning.in_file(&label)));
+    Ok(file)
+}
+
+impl RasterFile {
+    fn open(path: &Path, band: Option<usize>, warnings: &mut Warnings) -> Result<Self> {
+        let start = first_bytes(path)?;
+        let (cells, size, mut metadata);
+        if geotiff::is_tiff(&start) {
+            let header = geotiff::Header::read(path)?;
+            let band = choose_band(header.bands(), band, warnings)?;
+            let (tiff, described) = header.open(band, sidecars::aux_xml(path, band)?, warnings)?;
+            (size, metadata, cells) = (tiff.size(), described, Cells::GeoTiff(Box::new(tiff)));
+            if metadata.transform.is_none() {
+                metadata = metadata.or(sidecars::world_file(path)?);
+            }
+        } else if ascii_grid::is_ascii_grid(&start) {
+            let band = choose_band(Bands::ONE, band, warnings)?;
+            let (text, described) = AsciiGrid::open(path, &start)?;
+            metadata = sidecars::aux_xml(path, band)?.or(described);
+            (size, cells) = (text.size, Cells::AsciiGrid(text));
+        } else {
+            return Err(other_formats::of_file(path, &start));
+        }
+        // A .prj is the only place for an ASCII grid's CRS, even where a shapefile shares it.
+        if metadata.crs.is_none() && (matches!(cells, Cells::AsciiGrid(_)) || !sidecars::has_shapefile(path))
+        {
+            metadata = metadata.or(sidecars::projection(path)?);
+        }
+
+        let transform = metadata.transform.ok_or_else(|| match metadata.has_control_points {
+            true => unsupported("is placed by ground control points", warp("", path)),
+            false => Failure::new("does not say where it lies on the map").cure(grid::assign_position(path)),
+        })?;
+        if [metadata.scale, metadata.offset].iter().flatten().any(|number| !number.is_finite()) {
+            let command = command("gdal_translate -a_scale 1 -a_offset 0", path);
+            return Err(Failure::new("has a scale or an offset that is not a finite number")
+                .cure(format!("give it the right ones, as in {command}")));
+        }
+        let crs = metadata.crs.take().filter(|crs| !undefined_crs::is_undefined(crs));
+        Ok(Self { path: path.to_owned(), grid: Grid::new(size, transform, crs, path)?, metadata, cells })
+    }
+
+    pub(crate) fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Whether the file gives a colour for each value, as those of classes do.
+    pub(crate) fn is_palette(&self) -> bool {
+        matches!(&self.cells, Cells::GeoTiff(tiff) if tiff.is_palette)
+    }
+
+    /// Fails unless `other` has the same cells, with the command that puts it on this grid.
+    ///
+    /// Only PROJ can tell whether two spellings are the same CRS, so the caller says that.
+    pub(crate) fn check_same_grid(
+        &self,
+        other: &Self,
+        is_same_crs: bool,
+        resampling: Resampling,
+    ) -> Result<()> {
+        if is_same_crs && self.grid.has_same_cells(&other.grid) {
+            return Ok(());
+        }
+        let difference = match is_same_crs {
+            true => format!("{}, against {}", describe(&other.grid), describe(&self.grid)),
+            false => "their coordinate systems differ".to_owned(),
+        };
+        let (first_step, crs) = match self.grid.crs.as_ref().map(|crs| &crs.code) {
+            Some(Some(code)) if !is_same_crs => (String::new(), format!("-t_srs {code} ")),
+            Some(None) if !is_same_crs => {
+                let save = format!("`gdalsrsinfo --single-line -o wkt2 {} > grid.wkt`", argument(&self.path));
+                (format!("{save} and then "), "-t_srs grid.wkt ".to_owned())
+            }
+            _ => (String::new(), String::new()),
+        };
+        let method =
+            if resampling == Resampling::Nearest || other.is_palette() { "near" } else { "bilinear" };
+        let Grid { columns, rows, origin: [left, top], .. } = self.grid;
+        let [right, bottom] = self.grid.far_corner();
+        let program = format!(
+            "gdalwarp {crs}-te {left} {bottom} {right} {top} -ts {columns} {rows} -r {method} -dstalpha"
+        );
+        Err(Failure::new(format!("is not on the grid of {}: {difference}", self.path.display()))
+            .in_file(other.path.display())
+            .cure(format!("put it on that grid with {first_step}{}", command(&program, &other.path))))
+    }
+
+    /// Reads the cells, making one of each `factor[0]` columns and `factor[1]` rows.
+    ///
+    /// `convert` gets each value that is not no-data, after scale and offset. A cell of the result is the
+    /// mean of the finite numbers that it gave, or NaN unless those are more than half of the source cells.
+    pub(crate) fn read(
+        &self,
+        factor: [usize; 2],
+        convert: &(dyn Fn(f64) -> Result<f64> + Sync),
+        warnings: &mut Warnings,
+    ) -> Result<Raster> {
+        let raster =
+            self.read_cells(factor, convert).map_err(|failure| failure.in_file(self.path.display()))?;
+        // An undeclared marker would be taken for a cliff, or for a cost that no route can pay.
+        if let Some(value) = raster.values.iter().find(|value| value.abs() > 1e30) {
+            let command = command("gdal_translate -a_nodata VALUE", &self.path);
+            let warning =
+                Warning::new(format!("has values such as {value:e}, which it does not declare as no data"));
+            warnings.add(warning.in_file(self.path.display()).cure(format!("declare them with {command}")));
+        }
+        Ok(raster)
+    }
+
+    fn read_cells(
+        &self,
+        factor: [usize; 2],
+        convert: &(dyn Fn(f64) -> Result<f64> + Sync),
+    ) -> Result<Raster> {
+        let grid = self.grid.coarsened(factor)?;
+        let Metadata { scale, offset, no_data, .. } = self.metadata;
+        let conversion = Conversion { scale: scale.unwrap_or(1.0), offset: offset.unwrap_or(0.0), convert };
+        let mut result = Coarsener::new(&self.grid, &grid, factor, conversion)?;
+        match &self.cells {
+            Cells::GeoTiff(tiff) => tiff.read(no_data, &mut result)?,
+            Cells::AsciiGrid(text) => text.read(no_data, &mut result)?,
+        }
+        let Grid { crs, columns, rows, origin, cell } = grid;
+        let (values, metres_per_value) = (result.into_values(), self.metadata.metres_per_value());
+        Ok(Raster { crs, columns, rows, origin, cell, values, metres_per_value })
+    }
+}
+
+fn describe(grid: &Grid) -> String {
+    let Grid { columns, rows, origin: [x, y], cell: [width, height], .. } = *grid;
+    format!("{} by {} cells of {width} by {} from ({x}, {y})", grouped(columns), grouped(rows), -height)
+}
+
+fn first_bytes(path: &Path) -> Result<Vec<u8>> {
+    if path.is_dir() {
+        return Err(other_formats::of_folder(path));
+    }
+    if source::is_standard_stream(path) || (path.exists() && !path.is_file()) {
+        return Err(Failure::new("a raster cannot be read from a pipe").cure("save it to a file first"));
+    }
+    let mut start = Vec::new();
+    match File::open(path).and_then(|file| file.take(foreign::START_BYTES as u64).read_to_end(&mut start)) {
+        Ok(_) => Ok(start),
+        Err(error) if error.kind() == ErrorKind::NotFound => Err(Failure::new("no such file")),
+        Err(error) => Err(Failure::new(format!("cannot be read: {error}"))),
+    }
+}
+
+/// The index of the band to read, from 0.
+fn choose_band(bands: Bands, wanted: Option<usize>, warnings: &mut Warnings) -> Result<usize> {
+    let (total, cure) = (count(bands.count, "band"), Cure::ChooseBand(bands.count));
+    match wanted {
+        Some(band) if (1..=bands.count).contains(&band) => return Ok(band - 1),
+        Some(band) => return Err(Failure::new(format!("has {total}, and no band {band}")).cure(cure)),
+        None if bands.is_picture => {
+            let cause =
+                "is a colour picture, whose values are hardly heights or costs; its first band is read";
+            warnings.add(Warning::new(cause).cure("use the data from which it was drawn").or_cure(cure));
+        }
+        None if bands.count - usize::from(bands.alpha.is_some()) > 1 => {
+            warnings.add(Warning::new(format!("has {total}, of which the first is read")).cure(cure));
+        }
+        None => {}
+    }
+    Ok(0)
+}
