@@ -14,8 +14,10 @@ use crate::formats::{archive, foreign, gzip, source};
 /// How much of a GeoPackage is searched for the definition of a table of tiles.
 const SCHEMA_BYTES: usize = 1 << 20;
 
-/// Each format's name, the marks that its files start with, and its extensions.
-const RASTERS: &[(&str, &[&[u8]], &[&str])] = &[
+/// A format's name, the marks that its files start with, and its extensions.
+type OtherFormat = (&'static str, &'static [&'static [u8]], &'static [&'static str]);
+
+const RASTERS: &[OtherFormat] = &[
     ("an Erdas Imagine raster", &[b"EHFA_HEADER_TAG"], &["img"]),
     ("a GDAL virtual raster (VRT)", &[b"<VRTDataset"], &[]),
     ("NetCDF or HDF", &[b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF", b"\x0e\x03\x13\x01"], &["nc", "hdf"]),

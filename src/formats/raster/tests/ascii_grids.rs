@@ -12,7 +12,8 @@ fn grids_agree_with_gdal() {
 make("oblong.asc", noise(bits=2), no_data=3, driver="AAIGrid")
 make("long.asc", noise("float64", (300, 500)), transform=(9, 0.01, 0, 50, 0, -0.01), crs="EPSG:4326", driver="AAIGrid")
 text = "NCOLS 3\r\nNROWS 2\r\nXLLCENTER 5e5\r\nYLLCENTER 4e6\r\nCELLSIZE 2,5\r\nNODATA_VALUE -1\r\n1 -1,0\r\n3\t4,5 5 6"
-for name, lines in [("typed", "UTM;Zone 12;Datum NAD83;Units METERS"), ("south", "UTM;Zone 33;Datum WGS84;Units METERS;Yshift 10000000"),
+for name, lines in [("typed", "UTM;Zone 12;Datum NAD83;Units METERS"),
+                    ("south", "UTM;Zone 33;Datum WGS84;Units METERS;Yshift 10000000"),
                     ("plane", None)]:
     Path(name + ".asc").write_text(text)
     if lines:

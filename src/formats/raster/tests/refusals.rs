@@ -14,8 +14,8 @@ for method in ["LERC", "LZMA", "JPEG"]:
 make("webp.tif", np.stack([values] * 3), "COMPRESS=WEBP WEBP_LOSSLESS=YES")
 make("complex.tif", values.astype("complex64"))
 make("24.tif", values.astype("uint32"), "NBITS=24")
-for name, driver in [("it's here.img", "HFA"), ("a.vrt", "VRT"), ("a.nc", "netCDF"), ("a.png", "PNG"), ("a.gpkg", "GPKG"),
-                     ("a.bil", "EHdr"), ("a.jp2", "JP2OpenJPEG"), ("a.pix", "PCIDSK")]:
+for name, driver in [("it's here.img", "HFA"), ("a.vrt", "VRT"), ("a.nc", "netCDF"), ("a.png", "PNG"),
+                     ("a.gpkg", "GPKG"), ("a.bil", "EHdr"), ("a.jp2", "JP2OpenJPEG"), ("a.pix", "PCIDSK")]:
     gdal.Translate(name, "plain.tif", format=driver)
 make("N37W112.hgt", np.ones((1201, 1201), "int16"), crs="EPSG:4326", driver="SRTMHGT",
      transform=(-112 - 1 / 2400, 1 / 1200, 0, 38 + 1 / 2400, 0, -1 / 1200))
