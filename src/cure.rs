@@ -61,9 +61,17 @@ pub(crate) enum Cure {
     UseAsIdField(String),
     /// Join the ends of lines to other lines that are near.
     UseSnap,
+    /// Join lines where they cross.
+    JoinCrossings,
+    /// Keep only the largest connected part of the lines.
+    KeepMainComponent,
+    /// Give each class of a raster a cost.
+    GiveClassCosts,
+    /// Give the allowance without a unit.
+    UseBareAllowance,
     /// Give the snap distance without a unit, in that of the coordinates.
     UseBareSnap,
-    /// Make a raster coarser while it is read. This cell size, in the unit of its coordinates, would do.
+    /// Make a raster coarser while it is read. This cell size would do.
     CoarsenRaster(f64),
     /// Say which band of a raster to read. It has this many.
     ChooseBand(usize),
@@ -93,6 +101,8 @@ pub(crate) enum FieldSetting {
     Kept,
     /// The field that names points in a picture.
     Label,
+    /// The field that gives each street its cost.
+    Cost,
 }
 
 /// Which of a job's inputs a failure is about, where each has a setting of its own for its layer.
@@ -102,6 +112,8 @@ pub(crate) enum Role {
     Main,
     /// The network that `build` extends.
     Existing,
+    /// The streets or the raster that routes follow.
+    Ground,
     /// The points between which `check` measures.
     Points,
     /// A network after the first.

@@ -60,6 +60,12 @@ impl Failure {
         self
     }
 
+    /// Changes each cure, where a caller knows more than the code at the fault did.
+    pub(crate) fn with_cures(mut self, change: impl FnMut(&mut Cure)) -> Self {
+        self.0.cures.iter_mut().for_each(change);
+        self
+    }
+
     /// Says which input the cures are for.
     pub(crate) fn about(mut self, role: Role) -> Self {
         self.0.role = role;

@@ -61,6 +61,16 @@ impl Precision {
     }
 }
 
+/// The width of a gap between lines, which may be far below a metre.
+pub(crate) fn gap(width: f64, in_metres: bool) -> String {
+    const ROUGH: Precision = Precision { digits: 1, ..CAPTION };
+    match in_metres {
+        true if width < 0.01 => format!("{} mm", ROUGH.number(1000.0 * width)),
+        true if width < 1.0 => format!("{:.0} cm", 100.0 * width),
+        _ => CAPTION.length(width, in_metres),
+    }
+}
+
 fn group(digits: &str) -> String {
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")

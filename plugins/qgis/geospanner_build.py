@@ -65,6 +65,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingOutputNumber,
+    QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -72,9 +73,15 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
     QgsProcessingUtils,
     QgsProperty,
     QgsProviderRegistry,
+    QgsRasterBlockFeedback,
+    QgsRasterFileWriter,
+    QgsRasterLayer,
+    QgsRasterPipe,
     QgsRectangle,
     QgsRendererRange,
     QgsRuleBasedRenderer,
@@ -286,6 +293,10 @@ CURES = {
     "build_first": '"Build network" makes a network from points',
     "choose_output_crs": "check the CRS of both layers",
     "choose_plane": OTHER_METRIC,
+    "coarsen_raster": 'set a larger "Cell size"',
+    "give_class_costs": 'give every class a cost under "Costs of the classes", as in 1=blocked,2=1,3=2.5',
+    "join_crossings": 'tick "Join lines where they cross"',
+    "keep_main_component": 'tick "Use only the largest connected part of the lines"',
     "measure_as_built": 'choose the same under "Measure distances"',
     "name_encoding": "save the file as UTF-8",
     "name_input_format": "other formats open with Layer > Add Layer",
@@ -316,6 +327,7 @@ FILE_CURES = {
 }
 # These change settings that only the plugin makes: the layers, fields and names of its scratch files.
 LEFT_OUT = {
+    "choose_band",
     "choose_layer",
     "name_coordinate_fields",
     "name_output_format",
@@ -324,6 +336,7 @@ LEFT_OUT = {
     "overwrite_layer",
     "rename_output_layer",
     "use_as_id_field",
+    "use_bare_allowance",
     "use_bare_snap",
     "use_default_algorithm",
     "use_known_encoding",
@@ -836,7 +849,10 @@ def network_style(has_links: bool) -> QgsFeatureRenderer:
     backbone.symbolLayer(0).setRenderingPass(1)
     # A shapefile has no Booleans, but a bare "mst" is true for 1 as well.
     is_edge = " AND \"kind\" = 'edge'" if has_links else ""
-    rules = [("Backbone", '"mst"', backbone), ("Shortcut", f'NOT "mst"{is_edge}', pen("#e8862e", 0.35))]
+    rules = [
+        ("Backbone", f'"mst"{is_edge}', backbone),
+        ("Shortcut", f'NOT "mst"{is_edge}', pen("#e8862e", 0.35)),
+    ]
     if has_links:
         rules.append(("Link to the network", "\"kind\" = 'link'", pen("#009e73", 0.35, "dot")))
     root = QgsRuleBasedRenderer.Rule(None)
@@ -1196,8 +1212,29 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
             advanced=True,
         )
 
-    def measuring(self, parameters: Parameters, context: QgsProcessingContext, *, snaps: bool) -> list[str]:
-        """Return the program's options for what `add_measuring` added, and for layers without a CRS."""
+    def add_joining(self) -> None:
+        self.add(
+            QgsProcessingParameterBoolean(
+                "MAIN_COMPONENT", "Use only the largest connected part of the lines", False
+            ),
+            "Points then join that part, and not a stray fragment that is nearer.",
+        )
+        self.add(
+            QgsProcessingParameterBoolean("JOIN_CROSSINGS", "Join lines where they cross", False),
+            "Also where they share no vertex. Bridges become junctions too.",
+            advanced=True,
+        )
+        self.add(
+            real_parameter("ALLOWANCE", "Allowance (metres on the ground)", 0.0, least=0.0),
+            "A trip may be this much longer besides, so that near neighbours do not decide everything. With a "
+            "cost field it is in that field's unit, and without a CRS in the layer's.",
+            advanced=True,
+        )
+
+    def measuring(
+        self, parameters: Parameters, context: QgsProcessingContext, *, has_lines: bool
+    ) -> list[str]:
+        """Return the options for `add_measuring` and `add_joining`, and for layers without a CRS."""
         metric = list(METRICS)[self.parameterAsEnum(parameters, "METRIC", context)]
         layers = input_layers(self, parameters, context)
         if metric == "sphere" and layers and not any(real_crs(layer.crs()).isValid() for layer in layers):
@@ -1209,8 +1246,14 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         if self.has_plain_inputs(parameters, context):
             options.append("--input-crs=none")
         snap = self.parameterAsDouble(parameters, "SNAP", context)
-        if snaps and snap > 0:
+        if has_lines and snap > 0:
             options.append(f"--snap={snap!r}")
+        for name, option in (("JOIN_CROSSINGS", "--join-crossings"), ("MAIN_COMPONENT", "--main-component")):
+            if has_lines and self.parameterAsBoolean(parameters, name, context):
+                options.append(option)
+        allowance = self.parameterAsDouble(parameters, "ALLOWANCE", context)
+        if allowance > 0:
+            options.append(f"--allowance={allowance!r}")
         if self.parameterAsBoolean(parameters, "STRAIGHT", context):
             options.append("--straight")
         return options
@@ -1226,6 +1269,117 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(parameters, name))
         return source
+
+
+# Raster layers as GeoTIFFs for the program, which reads far fewer formats than QGIS does.
+
+# The program's limit, which is tested here too so that no huge raster is copied in vain.
+MAX_CELLS = 100_000_000
+CREATION_OPTIONS = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "BIGTIFF=IF_SAFER"]
+
+
+def export_raster(
+    job: Job, file: str, layer: QgsRasterLayer, band: int, context: QgsCoordinateTransformContext
+) -> None:
+    """Write one band to a scratch file, with the CRS and the no-data values that the layer has in QGIS."""
+    job.origins[file] = Origin(layer.name(), [])
+    provider = layer.dataProvider()
+    if not 1 <= band <= layer.bandCount():
+        raise QgsProcessingException(f'"{layer.name()}" has no band {band}.')
+    if layer.width() <= 0:
+        raise QgsProcessingException(
+            f'"{layer.name()}" has no cells of its own. Save it first with Export > Save As.'
+        )
+    # GDAL also keeps masks and the unit of heights, but knows nothing of what was set in QGIS.
+    ignores_no_data = provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
+    is_as_in_file = provider.name() == "gdal" and not (provider.userNoDataValues(band) or ignores_no_data)
+    source = gdal_open(layer.source()) if is_as_in_file else None
+    # QGIS shows a mask as one more band.
+    if source is None or band > source.RasterCount:
+        source = gdal_open(str(saved_by_qgis(job, f"whole-{file}", layer, context)))
+    if source is not None and not is_upright(source):
+        source = gdal.Warp("", source, format="VRT", outputType=gdal.GDT_Float64, dstNodata=math.nan)
+    crs = real_crs(layer.crs())
+    written = source and gdal.Translate(
+        str(job.folder / file),
+        source,
+        bandList=[band],
+        maskBand=f"mask,{band}",
+        outputSRS=crs_text(crs) if crs.isValid() else None,
+        creationOptions=CREATION_OPTIONS,
+        callback=lambda *_: not job.feedback.isCanceled(),
+    )
+    refuse_unless(written, job, layer.name())
+
+
+def refuse_if_too_large(layer: QgsRasterLayer) -> None:
+    if layer.width() * layer.height() > MAX_CELLS:
+        raise QgsProcessingException(
+            f'"{layer.name()}": {layer.width():,} by {layer.height():,} cells are more than the limit of '
+            f'{MAX_CELLS:,}; set a "Cell size", or clip the raster to the part that is needed'
+        )
+
+
+def align(job: Job, file: str, model: str) -> None:
+    """Put one scratch raster on the grid of another, if it is not on it. Each cell takes the nearest value."""
+    source, grid = (gdal.Open(str(job.folder / name)) for name in (file, model))
+    size, transform = (grid.RasterXSize, grid.RasterYSize), grid.GetGeoTransform()
+    crs, own_crs = grid.GetSpatialRef(), source.GetSpatialRef()
+    is_same_crs = not (crs and own_crs) or crs.IsSame(own_crs)
+    if is_same_crs and (size, transform) == (
+        (source.RasterXSize, source.RasterYSize),
+        source.GetGeoTransform(),
+    ):
+        return
+    names = [job.origins[name].name for name in (file, model)]
+    job.feedback.pushInfo(f'"{names[0]}" is resampled to the cells of "{names[1]}"')
+    aligned = job.folder / f"aligned-{file}"
+    target = gdal.GetDriverByName("GTiff").Create(str(aligned), *size, 1, gdal.GDT_Float64, CREATION_OPTIONS)
+    target.SetGeoTransform(transform)
+    target.SetProjection(grid.GetProjection())
+    band, own = target.GetRasterBand(1), source.GetRasterBand(1)
+    band.SetNoDataValue(math.nan)
+    band.SetScale(own.GetScale() or 1.0)
+    band.SetOffset(own.GetOffset() or 0.0)
+    options = {"warpOptions": ["INIT_DEST=NO_DATA"], "callback": lambda *_: not job.feedback.isCanceled()}
+    refuse_unless(gdal.Warp(target, source, **options), job, names[0])
+    # GDAL closes a file when nothing refers to it any more.
+    del band, own, target, source
+    gdal.GetDriverByName("GTiff").Delete(str(job.folder / file))
+    aligned.rename(job.folder / file)
+
+
+def gdal_open(source: str) -> gdal.Dataset | None:
+    try:
+        return gdal.Open(source)
+    except RuntimeError:
+        # Another plugin has turned GDAL's exceptions on.
+        return None
+
+
+def is_upright(source: gdal.Dataset) -> bool:
+    transform = source.GetGeoTransform(can_return_null=True)
+    return not source.GetGCPCount() if transform is None else transform[2] == transform[4] == 0
+
+
+def saved_by_qgis(job: Job, file: str, layer: QgsRasterLayer, context: QgsCoordinateTransformContext) -> Path:
+    pipe, writer = QgsRasterPipe(), QgsRasterFileWriter(str(job.folder / file))
+    pipe.set(layer.dataProvider().clone())
+    feedback = QgsRasterBlockFeedback()
+    job.feedback.canceled.connect(feedback.cancel)
+    error = writer.writeRaster(
+        pipe, layer.width(), layer.height(), layer.extent(), layer.crs(), context, feedback
+    )
+    refuse_unless(error == 0, job, layer.name())
+    return job.folder / file
+
+
+def refuse_unless(outcome: object, job: Job, name: str) -> None:
+    job.stop_if_canceled()
+    if not outcome:
+        raise QgsProcessingException(
+            f'"{name}" could not be read as a grid of numbers. {gdal.GetLastErrorMsg()}'
+        )
 
 
 # Feature sources as files for the program.
@@ -1251,10 +1405,12 @@ def export(
     *,
     fetched: Sequence[int] = (),
     labels: Sequence[int] | None = None,
+    crs: QgsCoordinateReferenceSystem | None = None,
 ) -> Iterator[QgsFeature]:
     """Write a source to a scratch file, yielding each feature with the fields in `fetched`.
 
     With `labels`, the file also has the feature ids and those fields, for the program to name places by.
+    `crs` is that which `as_json` gives, if it is not the source's.
     """
     origin = job.origins[file] = Origin(source.sourceName(), [])
     names = source.fields().names()
@@ -1262,7 +1418,7 @@ def export(
     # What GEOS calls invalid, such as a line of no length, does no harm here.
     features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
     with (job.folder / file).open("w", encoding="ascii") as out:
-        out.write(collection_start(real_crs(source.sourceCrs())))
+        out.write(collection_start(real_crs(source.sourceCrs()) if crs is None else crs))
         separator = more = ""
         for feature in job.track(features, source.featureCount(), until):
             try:
@@ -1557,23 +1713,59 @@ def export_network(
     points: QgsProcessingFeatureSource,
     context: QgsCoordinateTransformContext,
     until: float,
+    *,
+    file: str = "network.geojson",
+    labels: Sequence[int] | None = None,
 ) -> Reprojection | None:
-    """Write network.geojson to go with points.geojson. If the points had to be moved, return the way back."""
+    """Write lines to go with points.geojson. If the points had to be moved, return the way back."""
     source, target = real_crs(points.sourceCrs()), real_crs(network.sourceCrs())
     reprojection = snapper = None
     if source.isValid() and target.isValid() and source != target:
         reprojection = Reprojection(points.sourceName(), source, target, context)
         snapper = reproject_points(job, reprojection, network.sourceExtent())
     if snapper is None:
-        export_all(export(job, "network.geojson", network, lines_json, until))
+        export_all(export(job, file, network, lines_json, until, labels=labels))
         return None
     snap = snapper.snap
 
     def snapped_json(geometry: QgsGeometry) -> str:
         return geometry_json("MultiLineString", [snap(line) for line in lines_of(geometry)])
 
-    export_all(export(job, "network.geojson", network, snapped_json, until))
+    export_all(export(job, file, network, snapped_json, until, labels=labels))
     return reprojection
+
+
+def export_moved(
+    job: Job,
+    network: QgsProcessingFeatureSource,
+    like: Reprojection,
+    context: QgsCoordinateTransformContext,
+    until: float,
+    labels: Sequence[int] | None,
+) -> None:
+    """Write network.geojson in the CRS that the points were moved to, so that it still ends on them."""
+    source, target = real_crs(network.sourceCrs()), like.there.destinationCrs()
+    own = Reprojection(network.sourceName(), source, target, context) if source.isValid() else like
+
+    def moved_json(geometry: QgsGeometry) -> str:
+        lines = [[own.apply(own.there, vertex) for vertex in line] for line in lines_of(geometry)]
+        return geometry_json("MultiLineString", lines)
+
+    export_all(export(job, "network.geojson", network, moved_json, until, labels=labels, crs=target))
+
+
+def meet_raster(
+    job: Job,
+    raster: QgsRasterLayer,
+    points: QgsProcessingFeatureSource,
+    context: QgsCoordinateTransformContext,
+) -> Reprojection | None:
+    """Bring points.geojson to a raster. If the points had to be moved, return the way back."""
+    source, target = real_crs(points.sourceCrs()), real_crs(raster.crs())
+    if not (source.isValid() and target.isValid()) or source == target:
+        return None
+    reprojection = Reprojection(points.sourceName(), source, target, context)
+    return None if reproject_points(job, reprojection, raster.extent()) is None else reprojection
 
 
 def reproject_points(job: Job, reprojection: Reprojection, extent: QgsRectangle) -> Snapper | None:
@@ -1606,6 +1798,127 @@ def reproject_points(job: Job, reprojection: Reprojection, extent: QgsRectangle)
     # error was measured beside the network and not on it, hence the factor 2.
     unit = reprojection.units_per_metre
     return Snapper(spots, 2 * min(error, WORST_ROUND_TRIP * unit) + ROUNDING * unit)
+
+
+# The parameters that name a ground or an existing network, and the scratch files and options that they give.
+
+class Exported(NamedTuple):
+    """The program's options for some scratch files, and the way back if the points had to be moved."""
+
+    options: list[str]
+    reprojection: Reprojection | None = None
+
+
+def add_streets(algorithm: GeospannerAlgorithm, label: str, hint: str) -> None:
+    lines = QgsProcessing.SourceType.TypeVectorLine
+    algorithm.add(QgsProcessingParameterFeatureSource("ALONG", label, [lines], optional=True), hint)
+    algorithm.add(
+        QgsProcessingParameterField("COST_FIELD", "Cost field of the streets", None, "ALONG", optional=True),
+        "A value for each whole line, such as its travel time, that takes the place of its length.",
+    )
+
+
+def add_rasters(algorithm: GeospannerAlgorithm) -> None:
+    algorithm.add(
+        QgsProcessingParameterRasterLayer("ELEVATION", "Elevation", optional=True),
+        "Heights to cross. The steeper a step, the more it costs. Cells without data are impassable.",
+    )
+    algorithm.add(
+        QgsProcessingParameterRasterLayer("COST", "Cost raster", optional=True),
+        "What a metre costs in each cell, or classes such as land cover. Cells without data are impassable.",
+    )
+    algorithm.add(
+        QgsProcessingParameterString("COSTS", "Costs of the classes", optional=True),
+        "A cost for every class in the cost raster, as in 1=blocked,2=1,3=2.5",
+    )
+    algorithm.add(
+        real_parameter("GRADE", "Grade at which a metre costs double (%)", 10.0, least=0.001),
+        "Lower it for railways, and raise it for footpaths.",
+        advanced=True,
+    )
+    for name, label, layer in (("BAND", "elevation", "ELEVATION"), ("COST_BAND", "cost raster", "COST")):
+        band = QgsProcessingParameterBand(name, f"Band of the {label}", None, layer, optional=True)
+        algorithm.add(band, "If not set, the first.", advanced=True)
+    algorithm.add(
+        real_parameter("CELL_SIZE", "Cell size (metres on the ground)", None, least=0.0),
+        "Make the rasters' cells about this large, which is quicker. Without a CRS, in their own units.",
+        advanced=True,
+    )
+
+
+class Ground:
+    """What one run has under its points."""
+
+    def __init__(
+        self, algorithm: GeospannerAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.extends, self.has_streets = self.has("EXISTING"), self.has("ALONG")
+        self.has_rasters = self.has("ELEVATION") or self.has("COST")
+        if self.extends + self.has_streets + self.has_rasters > 1:
+            raise QgsProcessingException(
+                "An existing network, streets to follow and rasters cannot be combined. Choose one of them."
+            )
+        if self.has("COSTS") and not self.has("COST"):
+            raise QgsProcessingException('"Costs of the classes" needs a cost raster.')
+
+    def has(self, name: str) -> bool:
+        return bool(setting_of(self.parameters, name, self.context))
+
+    def cost_field(self) -> str:
+        return self.text("COST_FIELD") if self.has_streets else ""
+
+    def text(self, name: str) -> str:
+        return str(self.algorithm.parameterAsString(self.parameters, name, self.context))
+
+    def number(self, name: str) -> float:
+        return float(self.algorithm.parameterAsDouble(self.parameters, name, self.context))
+
+    def export(self, job: Job, points: QgsProcessingFeatureSource, until: float) -> Exported:
+        """Write what goes with points.geojson."""
+        if self.has_rasters:
+            return self.export_rasters(job, points, until)
+        if not (self.extends or self.has_streets):
+            return Exported([])
+        name, file = ("EXISTING", "network.geojson") if self.extends else ("ALONG", "streets.geojson")
+        lines = self.algorithm.source(self.parameters, name, self.context)
+        costs = [field_index(lines, self.cost_field())] if self.cost_field() else []
+        # With labels, the streets have their feature ids, which the result gives as line_id.
+        labels = None if self.extends else costs
+        transforms = self.context.transformContext()
+        reprojection = export_network(job, lines, points, transforms, until, file=file, labels=labels)
+        options = [f"--{name.lower()}={file}", *(f"--cost-field={lines.fields()[at].name()}" for at in costs)]
+        return Exported(options, reprojection)
+
+    def export_rasters(self, job: Job, points: QgsProcessingFeatureSource, until: float) -> Exported:
+        options, layers, transforms = [], [], self.context.transformContext()
+        cell_size = self.number("CELL_SIZE") if self.has("CELL_SIZE") else 0.0
+        for name, band in (("ELEVATION", "BAND"), ("COST", "COST_BAND")):
+            if self.has(name):
+                layers.append(self.raster(name))
+                if not cell_size:
+                    refuse_if_too_large(layers[-1])
+                # The dialog gives -1 for a band that is not set.
+                number = max(int(self.number(band)), 1) if self.has(band) else 1
+                export_raster(job, f"{name.lower()}.tif", layers[-1], number, transforms)
+                options.append(f"--{name.lower()}={name.lower()}.tif")
+        if len(layers) > 1:
+            align(job, "cost.tif", "elevation.tif")
+        if self.has("ELEVATION"):
+            options.append(f"--grade={self.number('GRADE')!r}%")
+        if self.has("COSTS"):
+            options.append(f"--costs={self.text('COSTS')}")
+        if cell_size:
+            options.append(f"--cell-size={cell_size!r}")
+        reprojection = meet_raster(job, layers[0], points, transforms)
+        job.finish(until)
+        return Exported(options, reprojection)
+
+    def raster(self, name: str) -> QgsRasterLayer:
+        layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
+        if layer is None or not layer.isValid():
+            raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, name))
+        return layer
 
 
 # The layers that the program writes.
@@ -1675,6 +1988,118 @@ def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+# The points of a build, and the layers that carry their ids and fields.
+
+class Places:
+    """The input points. Their attributes stay here, with their types; the program sees record numbers."""
+
+    def __init__(
+        self, source: QgsProcessingFeatureSource, id_field: str, carried: list[str], *, keeps_all: bool
+    ) -> None:
+        self.source = source
+        self.fields = source.fields()
+        self.crs = real_crs(source.sourceCrs())
+        self.keeps_all = keeps_all
+        self.id_index = field_index(source, id_field) if id_field else None
+        self.id_field = new_field("id", "INTEGER") if self.id_index is None else self.fields[self.id_index]
+        self.carried: list[int] = []
+        for index in dict.fromkeys(field_index(source, name) for name in carried):
+            name = self.fields[index].name()
+            if name.lower() != "id":
+                self.carried.append(index)
+            elif index != self.id_index:
+                raise QgsProcessingException(
+                    f'Carrying over "{name}" would make a second from_id and to_id. Make it the ID field.'
+                )
+        # Record numbers count from 1. Record 0 stands for an end that is no point, such as a link's foot.
+        self.ids: list[Any] = [None]
+        self.attributes: list[list[Any]] = [[None] * len(self.fields)]
+        self.geometries: list[QgsGeometry] = []
+
+    def read(self, job: Job, until: float) -> None:
+        fetched = list(range(len(self.fields))) if self.keeps_all else list(self.carried)
+        has_attributes = bool(fetched)
+        if self.id_index is not None and self.id_index not in fetched:
+            fetched.append(self.id_index)
+        seen: set[str | float | None] = {None}
+        unclear = []
+        for feature in export(job, "points.geojson", self.source, points_json, until, fetched=fetched):
+            if self.id_index is None:
+                self.ids.append(feature.id())
+            else:
+                self.ids.append(feature[self.id_index])
+                label = as_label(self.ids[-1])
+                if label in seen and feature.hasGeometry():
+                    unclear.append(feature.id())
+                seen.add(label)
+            if has_attributes:
+                self.attributes.append(feature.attributes())
+            if self.keeps_all:
+                self.geometries.append(feature.geometry())
+        if unclear:
+            job.feedback.pushWarning(
+                f'"{self.id_field.name()}" is empty or repeated in {len(unclear)} of the features '
+                f"(the first is feature {unclear[0]}), so it does not tell all of them apart"
+            )
+
+    def edges(self, table: Table, until: float) -> Result:
+        own = [column for column in table.types if column not in ("fid", "geom", "from_id", "to_id")]
+        fields = [renamed(self.id_field, "from_id"), renamed(self.id_field, "to_id"), *table.fields(own)]
+        for field in (self.fields[index] for index in self.carried):
+            if f"from_{field.name().lower()}" in own:
+                raise QgsProcessingException(
+                    f'Carrying over "{field.name()}" would make a second from_node. Make it the ID field.'
+                )
+            fields += [renamed(field, f"{end}_{field.name()}") for end in ("from", "to")]
+
+        def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
+            for geometry, values in table.features(["from_id", "to_id", *own], until):
+                start, end = values[0] or 0, values[1] or 0
+                values[0], values[1] = self.ids[start], self.ids[end]
+                for index in self.carried:
+                    values.extend((self.attributes[start][index], self.attributes[end][index]))
+                yield geometry, values
+
+        return Result(fields, table.wkb_type, self.crs, features(), partial(network_style, "kind" in own))
+
+    def nodes(self, job: Job, table: Table) -> Result:
+        fields = [
+            renamed(self.id_field, "point_id"),
+            renamed(self.id_field, "node_id"),
+            *table.fields(["degree"]),
+        ]
+        own = {field.name() for field in fields}
+        taken = own | {name.lower() for name in self.fields.names()}
+        for field in self.fields:
+            name = field.name()
+            if name.lower() in own:
+                while name.lower() in taken:
+                    name = f"in_{name}"
+                job.feedback.pushWarning(
+                    f'The nodes have their own "{field.name()}", so the input\'s is "{name}"'
+                )
+            fields.append(renamed(field, name))
+
+        def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
+            # The input's own points, which may have Z and M, in the order of the program's.
+            points = (point for geometry in self.geometries for point in located_points(geometry))
+            rows = job.track(table.rows(["point_id", "node_id", "degree"]), table.count, until=95)
+            for (record, node, degree), point in zip(rows, points):
+                attributes = self.attributes[record] if len(self.fields) else []
+                yield QgsGeometry(point), [self.ids[record], self.ids[node], degree, *attributes]
+
+        given = self.source.wkbType()
+        wkb_type = QgsWkbTypes.zmType(table.wkb_type, QgsWkbTypes.hasZ(given), QgsWkbTypes.hasM(given))
+        return Result(fields, wkb_type, self.crs, features(), point_style)
+
+
+def renamed(field: QgsField, name: str) -> QgsField:
+    """Return a field of the same type, without the constraints and defaults that suit only the original."""
+    return QgsField(
+        name, field.type(), field.typeName(), field.length(), field.precision(), "", field.subType()
+    )
+
+
 # geospanner:build, from points to a network.
 
 BUILD_HELP = (
@@ -1687,6 +2112,9 @@ BUILD_HELP = (
     "Thin lines are the <b>shortcuts</b> that keep detours down. Each line also has <i>from_id</i>, "
     "<i>to_id</i> and its <i>length</i> in metres, or in the layer's units if that has no CRS.</p>"
     "<p>Given an <b>existing network</b>, the result is only what must be added to it.</p>"
+    "<p>Given <b>streets to follow</b>, the result is a choice among those. Given an <b>elevation</b> or a "
+    "<b>cost raster</b>, it crosses that by the cheapest ways. Trips are then measured against the best route "
+    "there, and not against the straight distance.</p>"
     "<p>The method is known as the greedy t-spanner.</p>"
 )
 
@@ -1736,14 +2164,32 @@ class BuildAlgorithm(GeospannerAlgorithm):
             QgsProcessingParameterFeatureSink("NODES", "Nodes", points, optional=True, createByDefault=False),
             "Every point with its fields, the node that it became, and the number of lines there.",
         )
+        add_streets(self, "Streets to follow", "Lines to choose among. They join where they share a vertex.")
+        self.add_joining()
+        add_rasters(self)
+        self.add(
+            QgsProcessingParameterBoolean("BACKBONE", "Backbone only", False),
+            "Allow any stretch: join the points, and add no shortcuts.",
+            advanced=True,
+        )
+        self.add(
+            QgsProcessingParameterFeatureSink(
+                "ROUTES", "Routes", lines, optional=True, createByDefault=False
+            ),
+            "Along streets or over rasters: each route whole, from point to point.",
+        )
         self.addOutput(QgsProcessingOutputNumber("EDGE_COUNT", "Number of edges"))
         self.addOutput(QgsProcessingOutputNumber("TOTAL_LENGTH", "Total length"))
+        self.addOutput(QgsProcessingOutputNumber("ROUTE_COUNT", "Number of routes"))
+        self.addOutput(QgsProcessingOutputNumber("TOTAL_COST", "Total cost"))
 
     def work(
         self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
     ) -> dict[str, Any]:
         stretch = self.parameterAsDouble(parameters, "STRETCH", context)
-        if not 1 < stretch < math.inf:
+        if self.parameterAsBoolean(parameters, "BACKBONE", context):
+            stretch = math.inf
+        if not stretch > 1:
             raise QgsProcessingException("The stretch must be above 1. Try 1.5 or 2.")
         # Later versions of QGIS deprecate the second name.
         as_names = getattr(self, "parameterAsStrings", None) or self.parameterAsFields
@@ -1753,141 +2199,49 @@ class BuildAlgorithm(GeospannerAlgorithm):
             [name for name in as_names(parameters, "FIELDS", context) if name],
             keeps_all=outputs.wants("NODES"),
         )
-        extends = bool(setting_of(parameters, "EXISTING", context))
+        ground = Ground(self, parameters, context)
+        has_lines = ground.extends or ground.has_streets
         arguments = ["build", "points.geojson", "edges.gpkg", f"--stretch={stretch!r}"]
-        arguments += self.measuring(parameters, context, snaps=extends)
-
-        places.read(job, until=10 if extends else 20)
-        reprojection = None
-        if extends:
-            existing = self.source(parameters, "EXISTING", context)
-            reprojection = export_network(job, existing, places.source, context.transformContext(), until=20)
-            arguments.append("--existing=network.geojson")
+        arguments += self.measuring(parameters, context, has_lines=has_lines)
+        if ground.has_rasters and "--metric=sphere" in arguments:
+            raise QgsProcessingException(
+                'A raster is measured in its own CRS. Set "Measure distances" to automatic.'
+            )
+        if outputs.wants("ROUTES"):
+            if not (ground.has_streets or ground.has_rasters):
+                raise QgsProcessingException("Routes need streets to follow, an elevation or a cost raster.")
+            arguments.append("--routes=routes.gpkg")
         if places.keeps_all:
             arguments.append("--nodes=nodes.gpkg")
-        _, summary = job.run(arguments, until=60)
 
-        title = f"{places.source.sourceName() or 'Network'}, stretch {stretch:.15g}"
+        places.read(job, until=10 if has_lines or ground.has_rasters else 20)
+        options, reprojection = ground.export(job, places.source, until=20)
+        _, summary = job.run([*arguments, *options], until=60)
+
+        bound = f"stretch {stretch:.15g}" if stretch < math.inf else "backbone"
+        title = f"{places.source.sourceName() or 'Network'}, {bound}"
         is_plain = self.has_plain_inputs(parameters, context)
-        with open_table(job, "edges.gpkg") as table:
-            edges = places.edges(table, until=80 if places.keeps_all else 95)._replace(is_plain=is_plain)
-            if reprojection:
-                straight = self.parameterAsBoolean(parameters, "STRAIGHT", context)
-                edges = reprojection.restore_lines(edges, straight=straight)
-            outputs.stage("OUTPUT", f"{title}: additions" if extends else title, edges)
+        layers = [("OUTPUT", "edges.gpkg", f"{title}: additions" if ground.extends else title)]
+        layers += [("ROUTES", "routes.gpkg", f"{title}: routes")] if outputs.wants("ROUTES") else []
+        for done, (name, file, layer_title) in enumerate(layers, start=1):
+            with open_table(job, file) as table:
+                until = 60 + (20 if places.keeps_all else 35) * done / len(layers)
+                edges = places.edges(table, until)._replace(is_plain=is_plain)
+                if reprojection:
+                    straight = self.parameterAsBoolean(parameters, "STRAIGHT", context)
+                    edges = reprojection.restore_lines(edges, straight=straight)
+                outputs.stage(name, layer_title, edges)
         if places.keeps_all:
             with open_table(job, "nodes.gpkg") as table:
                 outputs.stage(
                     "NODES", f"{title}: nodes", places.nodes(job, table)._replace(is_plain=is_plain)
                 )
-        return {"EDGE_COUNT": summary["edges"], "TOTAL_LENGTH": summary["total_length"]}
-
-
-class Places:
-    """The input points. Their attributes stay here, with their types; the program sees record numbers."""
-
-    def __init__(
-        self, source: QgsProcessingFeatureSource, id_field: str, carried: list[str], *, keeps_all: bool
-    ) -> None:
-        self.source = source
-        self.fields = source.fields()
-        self.crs = real_crs(source.sourceCrs())
-        self.keeps_all = keeps_all
-        self.id_index = field_index(source, id_field) if id_field else None
-        self.id_field = new_field("id", "INTEGER") if self.id_index is None else self.fields[self.id_index]
-        self.carried: list[int] = []
-        for index in dict.fromkeys(field_index(source, name) for name in carried):
-            name = self.fields[index].name()
-            if name.lower() != "id":
-                self.carried.append(index)
-            elif index != self.id_index:
-                raise QgsProcessingException(
-                    f'Carrying over "{name}" would make a second from_id and to_id. Make it the ID field.'
-                )
-        # Record numbers count from 1. Record 0 stands for a link's end on the network, which is not a point.
-        self.ids: list[Any] = [None]
-        self.attributes: list[list[Any]] = [[None] * len(self.fields)]
-        self.geometries: list[QgsGeometry] = []
-
-    def read(self, job: Job, until: float) -> None:
-        fetched = list(range(len(self.fields))) if self.keeps_all else list(self.carried)
-        has_attributes = bool(fetched)
-        if self.id_index is not None and self.id_index not in fetched:
-            fetched.append(self.id_index)
-        seen: set[str | float | None] = {None}
-        unclear = []
-        for feature in export(job, "points.geojson", self.source, points_json, until, fetched=fetched):
-            if self.id_index is None:
-                self.ids.append(feature.id())
-            else:
-                self.ids.append(feature[self.id_index])
-                label = as_label(self.ids[-1])
-                if label in seen and feature.hasGeometry():
-                    unclear.append(feature.id())
-                seen.add(label)
-            if has_attributes:
-                self.attributes.append(feature.attributes())
-            if self.keeps_all:
-                self.geometries.append(feature.geometry())
-        if unclear:
-            job.feedback.pushWarning(
-                f'"{self.id_field.name()}" is empty or repeated in {len(unclear)} of the features '
-                f"(the first is feature {unclear[0]}), so it does not tell all of them apart"
-            )
-
-    def edges(self, table: Table, until: float) -> Result:
-        extends = "kind" in table.types
-        own = ["length", "rank", "mst", "kind"] if extends else ["length", "rank", "mst"]
-        fields = [renamed(self.id_field, "from_id"), renamed(self.id_field, "to_id"), *table.fields(own)]
-        for field in (self.fields[index] for index in self.carried):
-            fields += [renamed(field, f"{end}_{field.name()}") for end in ("from", "to")]
-
-        def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
-            for geometry, values in table.features(["from_id", "to_id", *own], until):
-                start, end = values[0], values[1] or 0
-                values[0], values[1] = self.ids[start], self.ids[end]
-                for index in self.carried:
-                    values.extend((self.attributes[start][index], self.attributes[end][index]))
-                yield geometry, values
-
-        return Result(fields, table.wkb_type, self.crs, features(), partial(network_style, extends))
-
-    def nodes(self, job: Job, table: Table) -> Result:
-        fields = [
-            renamed(self.id_field, "point_id"),
-            renamed(self.id_field, "node_id"),
-            *table.fields(["degree"]),
-        ]
-        own = {field.name() for field in fields}
-        taken = own | {name.lower() for name in self.fields.names()}
-        for field in self.fields:
-            name = field.name()
-            if name.lower() in own:
-                while name.lower() in taken:
-                    name = f"in_{name}"
-                job.feedback.pushWarning(
-                    f'The nodes have their own "{field.name()}", so the input\'s is "{name}"'
-                )
-            fields.append(renamed(field, name))
-
-        def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
-            # The input's own points, which may have Z and M, in the order of the program's.
-            points = (point for geometry in self.geometries for point in located_points(geometry))
-            rows = job.track(table.rows(["point_id", "node_id", "degree"]), table.count, until=95)
-            for (record, node, degree), point in zip(rows, points):
-                attributes = self.attributes[record] if len(self.fields) else []
-                yield QgsGeometry(point), [self.ids[record], self.ids[node], degree, *attributes]
-
-        given = self.source.wkbType()
-        wkb_type = QgsWkbTypes.zmType(table.wkb_type, QgsWkbTypes.hasZ(given), QgsWkbTypes.hasM(given))
-        return Result(fields, wkb_type, self.crs, features(), point_style)
-
-
-def renamed(field: QgsField, name: str) -> QgsField:
-    """Return a field of the same type, without the constraints and defaults that suit only the original."""
-    return QgsField(
-        name, field.type(), field.typeName(), field.length(), field.precision(), "", field.subType()
-    )
+        on_ground = {"ROUTE_COUNT": "routes", "TOTAL_COST": "total_cost"}
+        return {
+            "EDGE_COUNT": summary["edges"],
+            "TOTAL_LENGTH": summary["total_length"],
+            **{name: summary[key] for name, key in on_ground.items() if key in summary},
+        }
 
 
 class BuildScript(BuildAlgorithm):

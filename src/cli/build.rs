@@ -1,12 +1,13 @@
 //! `geospanner build`: points in, the spanner out.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Instant;
 
-use clap::{Args, ValueEnum};
+use clap::{ArgGroup, Args, ValueEnum};
 
 use super::console::Console;
+use super::ground::{GroundOptions, JoiningOptions};
 use super::inputs::Reader;
 use super::options::{self, Measuring, Reading};
 use super::outputs::{self, LayerFile, Outputs, PictureFile};
@@ -20,6 +21,7 @@ use crate::spanner::Algorithm;
 use crate::words;
 
 #[derive(Args)]
+#[command(group(ArgGroup::new("lines").args(["existing", "along"]).multiple(true)), group(JoiningOptions::group("lines")))]
 pub(super) struct Arguments {
     /// The points: GeoJSON, shapefile, GeoPackage, FlatGeobuf, CSV, TSPLIB or x y text; - is standard input
     input: PathBuf,
@@ -28,22 +30,23 @@ pub(super) struct Arguments {
     #[arg(default_value = "-")]
     output: PathBuf,
 
-    /// No trip through the network is longer than T times the straight distance; above 1
+    /// No trip through the network is longer than T times the straight distance, or the best route on a
+    /// ground; above 1, or inf for the backbone alone
     #[arg(short = 't', long, value_name = "T", default_value = "2")]
     #[arg(allow_negative_numbers = true)]
     stretch: Stretch,
 
+    /// A trip may be this much longer besides, as 200m
+    #[arg(long, value_name = "DISTANCE")]
+    allowance: Option<Distance>,
+
     /// Start from this layer of lines, and write only what must be added
-    #[arg(long, value_name = "NETWORK")]
+    #[arg(long, value_name = "NETWORK", conflicts_with = "ground")]
     existing: Option<PathBuf>,
 
     /// The layer to read from the --existing file, if it has several
     #[arg(long, value_name = "NAME", requires = "existing")]
     existing_layer: Option<String>,
-
-    /// Also join the end of an existing line to any line this near on the ground, as 2m
-    #[arg(long, value_name = "DISTANCE", requires = "existing")]
-    snap: Option<Distance>,
 
     /// How to build
     #[arg(long, default_value = "auto")]
@@ -81,6 +84,14 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     nodes: Option<PathBuf>,
 
+    /// On a ground, also write each route whole, from point to point
+    #[arg(long, value_name = "FILE", requires = "ground", help_heading = "Writing")]
+    routes: Option<PathBuf>,
+
+    /// The field of the --along lines for line_id [default: the format's own id, else the record number]
+    #[arg(long, value_name = "NAME", requires = "along", help_heading = "Writing")]
+    line_id_field: Option<String>,
+
     /// Also write counts, lengths and times as JSON
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     summary: Option<PathBuf>,
@@ -92,6 +103,12 @@ pub(super) struct Arguments {
     /// The field that names points in a picture, or "none" [default: --id-field, else a field called name]
     #[arg(long, value_name = "NAME", help_heading = "Writing")]
     label: Option<String>,
+
+    #[command(flatten)]
+    ground: GroundOptions,
+
+    #[command(flatten)]
+    joining: JoiningOptions,
 
     #[command(flatten)]
     reading: Reading,
@@ -146,6 +163,7 @@ impl FromStr for OutputFormat {
 struct Files {
     edges: Option<LayerFile>,
     nodes: Option<LayerFile>,
+    routes: Option<LayerFile>,
     pictures: Vec<PictureFile>,
     summary: Option<PlainOutput>,
 }
@@ -153,7 +171,10 @@ struct Files {
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let started = Instant::now();
     let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs, &arguments.output_crs];
-    let layers = [arguments.input.as_path()].into_iter().chain(arguments.existing.as_deref());
+    let layers = [arguments.input.as_path()]
+        .into_iter()
+        .chain(arguments.existing.as_deref())
+        .chain(arguments.ground.files());
     let mut outputs = Outputs::new(layers.chain(options::crs_files(systems)), arguments.overwrite, console);
     let files = plan(arguments, &mut outputs)?;
     let settings = settings(arguments, &files)?;
@@ -163,15 +184,20 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let points = reader.main_points(&arguments.input, settings.fields_used())?;
     let read_existing = |path| reader.existing(path, arguments.existing_layer.as_deref());
     let existing = arguments.existing.as_deref().map(read_existing).transpose()?;
+    let ground = arguments.ground.read(&reader, &settings.ground)?;
 
     console.stage("build", 0.15..0.85);
-    let built = build::run(points, existing, &settings, console)?;
+    let built = match ground {
+        Some(ground) => build::run_on_ground(points, ground, &settings, console)?,
+        None => build::run(points, existing, &settings, console)?,
+    };
 
     outputs.begin(0.85);
     if let Some(picture) = built.picture {
         files.pictures.into_iter().try_for_each(|file| outputs.stage_picture(file, &picture))?;
     }
-    for (file, layer) in [files.nodes.zip(built.nodes), files.edges.zip(built.edges)].into_iter().flatten() {
+    let layers = [files.nodes.zip(built.nodes), files.routes.zip(built.routes), files.edges.zip(built.edges)];
+    for (file, layer) in layers.into_iter().flatten() {
         outputs.stage_layer(file, layer)?;
     }
     let summary = wording::with_seconds(built.summary.to_json(), started, "build", built.engine_time);
@@ -181,7 +207,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
 }
 
 fn plan(arguments: &Arguments, outputs: &mut Outputs) -> Result<Files> {
-    let mut files = Files { edges: None, nodes: None, pictures: Vec::new(), summary: None };
+    let mut files = Files { edges: None, nodes: None, routes: None, pictures: Vec::new(), summary: None };
     let path = &arguments.output;
     let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
     let name = name.as_deref().unwrap_or("spanner");
@@ -194,9 +220,18 @@ fn plan(arguments: &Arguments, outputs: &mut Outputs) -> Result<Files> {
         }
         None => files.edges = Some(outputs.plan_lines(path, None, name)?),
     }
+    // Layers that share a GeoPackage cannot all have its name.
+    let name_of = |path: &Path, in_shared_file: &str| {
+        let others = [Some(&arguments.output), arguments.nodes.as_ref(), arguments.routes.as_ref()];
+        let is_alone =
+            others.into_iter().flatten().filter(|other| other.file_name() == path.file_name()).count() == 1;
+        outputs::stem(path).filter(|_| is_alone).unwrap_or_else(|| in_shared_file.to_owned())
+    };
     if let Some(path) = &arguments.nodes {
-        let own_name = outputs::stem(path).filter(|_| path.file_name() != arguments.output.file_name());
-        files.nodes = Some(outputs.plan_layer(path, None, own_name.as_deref().unwrap_or("nodes"))?);
+        files.nodes = Some(outputs.plan_layer(path, None, &name_of(path, "nodes"))?);
+    }
+    if let Some(path) = &arguments.routes {
+        files.routes = Some(outputs.plan_lines(path, None, &name_of(path, "routes"))?);
     }
     if let Some(path) = &arguments.picture {
         files.pictures.push(outputs.plan_picture(path, None)?);
@@ -212,30 +247,39 @@ fn settings(arguments: &Arguments, files: &Files) -> Result<Settings> {
         input: arguments.reading.settings()?,
         stretch: arguments.stretch,
         algorithm: arguments.algorithm.into(),
-        snap: arguments.snap,
+        allowance: arguments.allowance,
+        joining: arguments.joining.settings(),
+        ground: arguments.ground.settings(arguments.line_id_field.as_deref()),
         id_field: arguments.id_field.clone(),
         fields: options::names(&arguments.fields),
         straight: arguments.straight,
         label: options::label(arguments.label.as_deref()),
         wants_edges: files.edges.is_some(),
         wants_nodes: files.nodes.is_some(),
+        wants_routes: files.routes.is_some(),
         wants_picture: !files.pictures.is_empty(),
     })
 }
 
 fn describe(summary: &Summary, arguments: &Arguments, started: Instant) -> String {
-    let (made, over_mst) = match summary.links {
-        Some(links) => {
-            (format!("{} and {}", words::count(summary.edges, "new edge"), words::count(links, "link")), None)
+    let (size, links) = (&summary.size, words::count(summary.size.links.unwrap_or(0), "link"));
+    let ratio =
+        |backbone: &str| size.lengths.over_mst().map(|ratio| format!(" ({ratio:.2} times the {backbone})"));
+    let (made, ratio) = match (size.routed, size.links) {
+        (Some(routed), _) => {
+            (format!("{} and {links}", words::count(routed.routes, "route")), ratio("backbone"))
         }
-        None => (words::count(summary.edges, "edge"), summary.lengths.over_mst()),
+        (None, Some(_)) => (format!("{} and {links}", words::count(size.edges, "new edge")), None),
+        (None, None) => (words::count(size.edges, "edge"), ratio("minimum spanning tree")),
     };
+    let cost = size.routed.and_then(|routed| routed.total_cost);
     format!(
-        "{}, {made} at stretch {}, length {}{}\n{}; wrote {} in {}",
+        "{}, {made} at stretch {}, length {}{}{}\n{}; wrote {} in {}",
         wording::points(summary.points),
         summary.stretch,
-        words::MESSAGE.length(summary.lengths.total, summary.surface.in_metres),
-        over_mst.map(|ratio| format!(" ({ratio:.2} times the minimum spanning tree)")).unwrap_or_default(),
+        words::MESSAGE.length(size.lengths.total, summary.surface.in_metres),
+        ratio.unwrap_or_default(),
+        cost.map(|cost| format!(", cost {}", words::MESSAGE.number(cost))).unwrap_or_default(),
         wording::surface(&summary.surface),
         file_label(&arguments.output, "standard output"),
         wording::time_since(started),

@@ -4,25 +4,31 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::console::Console;
+use super::ground::{JoiningOptions, StreetOptions};
 use super::inputs::Reader;
 use super::options::{self, Measuring, Reading};
 use super::outputs::{self, Outputs};
 use super::{check_report, wording};
 use crate::failure::Result;
 use crate::formats::Format;
-use crate::jobs::check::{self, Settings, Verdict};
+use crate::jobs::check::{self, Inputs, Settings, Verdict};
 use crate::jobs::{Distance, StretchLimit};
 
 #[derive(clap::Args)]
+#[command(mut_arg("along", |along| along.requires("points")))]
 pub(super) struct Arguments {
     /// The lines, which join where they share a vertex; several files make one network; - is standard input
     #[arg(value_name = "NETWORK", required = true)]
     networks: Vec<PathBuf>,
 
-    /// Exit with status 3 if a trip is longer than T times the straight distance
+    /// Exit with status 3 if a trip is longer than T times the straight distance, or the best route --along
     #[arg(short = 't', long, value_name = "T")]
     #[arg(allow_negative_numbers = true)]
     stretch: Option<StretchLimit>,
+
+    /// Take this much off every trip before its stretch is found, as 200m
+    #[arg(long, value_name = "DISTANCE")]
+    allowance: Option<Distance>,
 
     /// The places between which trips count, each linked to the nearest spot on the network
     /// [default: the ends of the lines]
@@ -32,10 +38,6 @@ pub(super) struct Arguments {
     /// The layer to read from the --points file, if it has several
     #[arg(long, value_name = "NAME", requires = "points")]
     points_layer: Option<String>,
-
-    /// Also join the end of a line to any line this near on the ground, as 2m
-    #[arg(long, value_name = "DISTANCE")]
-    snap: Option<Distance>,
 
     /// Write each place's worst pair above T as a line, worst first
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
@@ -78,6 +80,12 @@ pub(super) struct Arguments {
     label: Option<String>,
 
     #[command(flatten)]
+    streets: StreetOptions,
+
+    #[command(flatten)]
+    joining: JoiningOptions,
+
+    #[command(flatten)]
     reading: Reading,
 
     #[command(flatten)]
@@ -88,7 +96,12 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Verdict>> {
     let started = Instant::now();
     let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs, &arguments.output_crs];
-    let layers = arguments.networks.iter().chain(&arguments.points).map(PathBuf::as_path);
+    let layers = arguments
+        .networks
+        .iter()
+        .chain(&arguments.points)
+        .chain(&arguments.streets.along)
+        .map(PathBuf::as_path);
     let mut outputs = Outputs::new(layers.chain(options::crs_files(systems)), arguments.overwrite, console);
     let plan_violations = |path| {
         let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
@@ -105,9 +118,13 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
     let networks = reader.networks(&arguments.networks, settings.uses_line_fields(has_points), has_points)?;
     let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref());
     let points = arguments.points.as_deref().map(read_points).transpose()?;
+    let StreetOptions { along, along_layer, cost_field } = &arguments.streets;
+    let read_streets =
+        |path| reader.streets(path, along_layer.as_deref(), Some(cost_field.as_slice().to_vec()));
+    let streets = along.as_deref().map(read_streets).transpose()?;
 
     console.stage("check", 0.25..0.95);
-    let checked = check::run(networks, points, &settings, console)?;
+    let checked = check::run(Inputs { networks, points, streets }, &settings, console)?;
 
     outputs.begin(0.95);
     if let Some((file, picture)) = picture_file.zip(checked.picture) {
@@ -117,7 +134,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
         outputs.stage_layer(file, layer)?;
     }
     let summary = wording::with_seconds(checked.summary.to_json(), started, "check", checked.engine_time);
-    let report = check_report::Report::new(&checked.summary, arguments.snap.is_some());
+    let report = check_report::Report::new(&checked.summary, settings.measuring.joining);
     let closing = check_report::closing(&checked.summary, started);
     let is_printed = !outputs.use_standard_output();
     if is_printed {
@@ -139,10 +156,14 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
 fn settings(arguments: &Arguments) -> Result<Settings> {
     Ok(Settings {
         output_crs: options::output_crs(arguments.output_crs.as_deref())?,
-        metric: arguments.measuring.request()?,
-        input: arguments.reading.settings()?,
+        measuring: check::Measuring {
+            metric: arguments.measuring.request()?,
+            input: arguments.reading.settings()?,
+            joining: arguments.joining.settings(),
+            allowance: arguments.allowance,
+            cost_field: arguments.streets.cost_field.clone(),
+        },
         limit: arguments.stretch,
-        snap: arguments.snap,
         id_field: arguments.id_field.clone(),
         straight: arguments.straight,
         label: options::label(arguments.label.as_deref()),

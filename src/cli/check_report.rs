@@ -4,19 +4,32 @@ use std::time::Instant;
 
 use super::{cures, wording};
 use crate::failure::{Cure, Warning};
-use crate::jobs::check::{Pair, Place, Summary, Verdict};
+use crate::jobs::Joining;
+use crate::jobs::check::{Mean, NearMiss, Pair, Place, Summary, Verdict};
 use crate::words::{self, MESSAGE};
 
 /// The paragraphs of the report, each with any cure for what it says.
 pub(super) struct Report(Vec<Warning>);
 
 impl Report {
-    pub(super) fn new(summary: &Summary, is_snapped: bool) -> Self {
-        let is_connected = summary.components <= 1;
-        let found = Warning::new(if is_connected { worst_detour(summary) } else { components(summary) });
-        let gaps = (!is_connected && !is_snapped)
-            .then(|| Warning::new("lines join only at shared vertices").cure(Cure::UseSnap));
-        Self([found].into_iter().chain(gaps).chain(verdict(summary)).collect())
+    pub(super) fn new(summary: &Summary, joining: Joining) -> Self {
+        let mut paragraphs = Vec::new();
+        if summary.max_stretch.is_some() {
+            let none = || "no detour: there are fewer than two places with a route".to_owned();
+            paragraphs.push(
+                summary.worst.as_ref().map_or_else(none, |pair| detour("largest stretch", pair, summary)),
+            );
+        } else {
+            paragraphs.push(components(summary));
+            let within = summary.worst_within_components.as_ref();
+            paragraphs.extend(within.map(|pair| detour("largest stretch within a component", pair, summary)));
+        }
+        paragraphs.extend(summary.mean.map(mean));
+        let mut paragraphs: Vec<_> = paragraphs.into_iter().map(Warning::new).collect();
+        if summary.verdict() != Some(Verdict::Passes) {
+            paragraphs.extend(hints(summary, joining));
+        }
+        Self(paragraphs.into_iter().chain(verdict(summary)).collect())
     }
 
     pub(super) fn in_words(&self) -> String {
@@ -41,18 +54,53 @@ pub(super) fn closing(summary: &Summary, started: Instant) -> String {
     )
 }
 
-fn worst_detour(summary: &Summary) -> String {
-    let Some(pair @ Pair { stretch, length, .. }) = &summary.worst else {
-        return "no detour: there are fewer than two places".to_owned();
-    };
+fn detour(heading: &str, pair: &Pair, summary: &Summary) -> String {
+    let stretch = pair.stretch;
     // Rounding must not hide on which side of the limit it lies.
     let decimals = if summary.limit.is_some_and(|limit| (stretch - limit).abs() < 1e-5) { 12 } else { 6 };
-    let [route, straight] =
-        [length * stretch, *length].map(|length| MESSAGE.length(length, summary.surface.in_metres));
+    let [route, best] = [pair.network_distance, pair.distance].map(|distance| measure(distance, summary));
+    let allowance = summary
+        .allowance
+        .map(|allowance| format!(", less the allowance of {},", measure(allowance, summary)));
     format!(
-        "largest stretch {stretch:.decimals$}: {route} by the network for {straight} in a straight line\n{}",
+        "{heading} {stretch:.decimals$}: {route} by the network{} for {best} {}\n{}",
+        allowance.unwrap_or_default(),
+        if summary.is_along { "by the best route" } else { "in a straight line" },
         ends(pair)
     )
+}
+
+fn measure(distance: f64, summary: &Summary) -> String {
+    MESSAGE.length(distance, summary.surface.in_metres && !summary.has_costs)
+}
+
+fn mean(Mean { stretch, margin }: Mean) -> String {
+    if margin == 0.0 {
+        format!("mean stretch {stretch:.4}")
+    } else {
+        format!("mean stretch {stretch:.4} ± {margin:.4}, from a sample")
+    }
+}
+
+/// What may be wrong with the layer, each with the option that mends it.
+fn hints(summary: &Summary, joining: Joining) -> Vec<Warning> {
+    let near_miss = summary.near_miss.map(|near_miss| match near_miss {
+        NearMiss::Crossing(spot) => {
+            Warning::new(format!("two lines cross at {} without a shared vertex", position(spot)))
+                .cure(Cure::JoinCrossings.when("if that is no bridge"))
+        }
+        NearMiss::Gap { at, width } => {
+            let width = words::gap(width, summary.surface.in_metres);
+            Warning::new(format!("a gap of {width} parts two lines at {}", position(at))).cure(Cure::UseSnap)
+        }
+    });
+    let is_disconnected = summary.max_stretch.is_none();
+    let is_gap_named = matches!(summary.near_miss, Some(NearMiss::Gap { .. }));
+    let gaps = (is_disconnected && joining.snap.is_none() && !is_gap_named)
+        .then(|| Warning::new("lines join only at shared vertices").cure(Cure::UseSnap));
+    let fragments = (is_disconnected && !joining.main_component)
+        .then(|| Warning::new("the smaller components may be stray fragments").cure(Cure::KeepMainComponent));
+    [near_miss, gaps, fragments].into_iter().flatten().collect()
 }
 
 fn components(summary: &Summary) -> String {
@@ -65,7 +113,7 @@ fn components(summary: &Summary) -> String {
         text += &format!("\n  and {} more, none larger", words::grouped(unlisted));
     }
     if let Some(pair) = &summary.worst {
-        let gap = MESSAGE.length(pair.length, summary.surface.in_metres);
+        let gap = measure(pair.distance, summary);
         text += &format!("\nthe nearest places without a route are {gap} apart\n{}", ends(pair));
     }
     text
@@ -90,4 +138,10 @@ fn ends(pair: &Pair) -> String {
 
 fn place(Place { name, position: [x, y], .. }: &Place) -> String {
     format!("{name} ({x}, {y})")
+}
+
+/// A spot that was computed, without the digits that are only rounding.
+fn position(spot: [f64; 2]) -> String {
+    let [x, y] = spot.map(|value| format!("{value:.11e}").parse().unwrap_or(value));
+    format!("({x}, {y})")
 }

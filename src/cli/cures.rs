@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::failure::{Cure, Failure, FieldSetting, Role};
 use crate::formats::Format;
+use crate::words;
 
 /// A failure or a warning as one line: what is wrong, then each cure.
 pub(super) fn message(failure: &Failure) -> String {
@@ -28,6 +29,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
     let layer = match role {
         Role::Main => "--layer",
         Role::Existing => "--existing-layer",
+        Role::Ground => "--along-layer",
         Role::Points => "--points-layer",
         Role::FurtherNetwork => "--layer, naming this file first",
     };
@@ -80,8 +82,24 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
             ("use_as_id_field", &*format!("leave it out of --fields, and pass --id-field {name}"))
         }
         Cure::UseSnap => ("use_snap", "--snap DISTANCE also closes gaps at their ends"),
+        Cure::JoinCrossings => ("join_crossings", "--join-crossings joins lines where they cross"),
+        Cure::KeepMainComponent => {
+            ("keep_main_component", "--main-component keeps only the largest connected part of the lines")
+        }
+        Cure::GiveClassCosts => {
+            ("give_class_costs", "give every class a cost with --costs, as 1=blocked,2=1,3=2.5")
+        }
+        Cure::UseBareAllowance => ("use_bare_allowance", "give --allowance a bare number in that unit"),
         Cure::UseBareSnap => ("use_bare_snap", "give --snap a bare number in the file's own units"),
-        Cure::CoarsenRaster(_) => ("coarsen_raster", "give a larger --cell-size"),
+        Cure::CoarsenRaster(size) => {
+            // Rounded up to two digits.
+            let step = 10f64.powf(size.log10().floor() - 1.0);
+            let size = words::CAPTION.number((size / step - 1e-9).ceil() * step).replace(',', "");
+            (
+                "coarsen_raster",
+                &*format!("give --cell-size {size} or more, or cut out the part that is needed"),
+            )
+        }
         Cure::ChooseBand(bands) => ("choose_band", &*format!("give --band a number from 1 to {bands}")),
         Cure::RaiseStretch => ("raise_stretch", "raise --stretch"),
         Cure::UseDefaultAlgorithm => ("use_default_algorithm", "pass --algorithm auto"),
@@ -105,6 +123,7 @@ fn known_fields(setting: FieldSetting, fields: &[String]) -> String {
         FieldSetting::Id => "--id-field",
         FieldSetting::Kept => "--fields",
         FieldSetting::Label => "--label",
+        FieldSetting::Cost => "--cost-field",
     };
     match fields {
         [] => format!("it has no fields, so leave out {option}"),

@@ -13,7 +13,7 @@ use crate::layer::Shape;
 
 pub(super) struct Reader<'a> {
     options: &'a Reading,
-    console: &'a Console,
+    pub(super) console: &'a Console,
 }
 
 impl<'a> Reader<'a> {
@@ -34,6 +34,22 @@ impl<'a> Reader<'a> {
     pub(super) fn existing(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
         let options = ReadOptions { fields: Some(Vec::new()), ..self.options.further(layer) };
         self.read(path, Shape::Line, options, Role::Existing, false)
+    }
+
+    /// The lines that routes follow, with these fields or else all.
+    pub(super) fn streets(
+        &self,
+        path: &Path,
+        layer: Option<&str>,
+        fields: Option<Vec<String>>,
+    ) -> Result<Input> {
+        self.read(
+            path,
+            Shape::Line,
+            ReadOptions { fields, ..self.options.further(layer) },
+            Role::Ground,
+            false,
+        )
     }
 
     /// The networks to check, with all their fields or only those that name the ends of lines.

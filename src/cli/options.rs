@@ -137,14 +137,19 @@ pub(super) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
     if metric == Some(&MetricChoice::Sphere) && arguments.contains_id("plane_crs") {
         return Some("--plane-crs names a plane, so it cannot be used with --metric sphere");
     }
+    if metric == Some(&MetricChoice::Sphere) && arguments.try_contains_id("rasters").unwrap_or(false) {
+        return Some(
+            "a raster is measured in its own coordinates, so it cannot be used with --metric sphere",
+        );
+    }
     let streams = |names: &[&str]| {
         let paths = names.iter().filter_map(|name| arguments.try_get_many::<PathBuf>(name).ok().flatten());
         paths.flatten().filter(|path| *path == Path::new("-")).count()
     };
-    if streams(&["input", "networks", "points", "existing"]) > 1 {
+    if streams(&["input", "networks", "points", "existing", "along"]) > 1 {
         return Some("only one input can come from standard input");
     }
-    if streams(&["output", "nodes", "violations", "summary", "picture"]) > 1 {
+    if streams(&["output", "nodes", "routes", "violations", "summary", "picture"]) > 1 {
         return Some("only one output can go to standard output, where OUTPUT goes unless it is named");
     }
     None

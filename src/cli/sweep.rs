@@ -4,24 +4,30 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::console::Console;
+use super::ground::{GroundOptions, JoiningOptions};
 use super::inputs::Reader;
 use super::options::{self, Measuring, Reading};
 use super::outputs::{self, Outputs};
 use super::wording;
 use crate::failure::Result;
-use crate::jobs::Stretch;
 use crate::jobs::sweep::{self, Cost, Settings, Summary};
+use crate::jobs::{Distance, Stretch};
 use crate::words;
 
 #[derive(clap::Args)]
+#[command(group(JoiningOptions::group("along")))]
 pub(super) struct Arguments {
     /// The points: GeoJSON, shapefile, GeoPackage, FlatGeobuf, CSV, TSPLIB or x y text; - is standard input
     input: PathBuf,
 
-    /// The stretches to compare, each above 1
+    /// The stretches to compare, each above 1, or inf for the backbone alone
     #[arg(short = 't', long, value_name = "T,...", value_delimiter = ',')]
     #[arg(default_value = "1.1,1.25,1.5,2,3,5")]
     stretch: Vec<Stretch>,
+
+    /// A trip may be this much longer besides, as 200m
+    #[arg(long, value_name = "DISTANCE")]
+    allowance: Option<Distance>,
 
     /// Also write the table as JSON
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
@@ -36,6 +42,12 @@ pub(super) struct Arguments {
     overwrite: bool,
 
     #[command(flatten)]
+    ground: GroundOptions,
+
+    #[command(flatten)]
+    joining: JoiningOptions,
+
+    #[command(flatten)]
     reading: Reading,
 
     #[command(flatten)]
@@ -45,7 +57,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let started = Instant::now();
     let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs];
-    let inputs = options::crs_files(systems).chain([arguments.input.as_path()]);
+    let inputs =
+        options::crs_files(systems).chain([arguments.input.as_path()]).chain(arguments.ground.files());
     let mut outputs = Outputs::new(inputs, arguments.overwrite, console);
     let picture_file =
         arguments.picture.as_deref().map(|path| outputs.plan_picture(path, None)).transpose()?;
@@ -54,14 +67,22 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         metric: arguments.measuring.request()?,
         input: arguments.reading.settings()?,
         stretches: arguments.stretch.clone(),
+        allowance: arguments.allowance,
+        joining: arguments.joining.settings(),
+        ground: arguments.ground.settings(None),
         wants_picture: picture_file.is_some(),
     };
 
     console.stage("read", 0.0..0.05);
-    let points = Reader::new(&arguments.reading, console).main_points(&arguments.input, Some(Vec::new()))?;
+    let reader = Reader::new(&arguments.reading, console);
+    let points = reader.main_points(&arguments.input, Some(Vec::new()))?;
+    let ground = arguments.ground.read(&reader, &settings.ground)?;
 
     console.stage("build", 0.05..0.95);
-    let swept = sweep::run(points, &settings, console)?;
+    let swept = match ground {
+        Some(ground) => sweep::run_on_ground(points, ground, &settings, console)?,
+        None => sweep::run(points, &settings, console)?,
+    };
 
     outputs.begin(0.95);
     if let Some((file, picture)) = picture_file.zip(swept.picture) {
@@ -78,19 +99,29 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
 }
 
 fn table(summary: &Summary) -> String {
-    let row = |cost: &Cost| {
-        [
-            cost.stretch.to_string(),
-            words::grouped(cost.edges),
-            words::MESSAGE.length(cost.lengths.total, summary.surface.in_metres),
-            cost.lengths.over_mst().map_or("-".to_owned(), |ratio| format!("{ratio:.2}")),
-            cost.max_degree.to_string(),
-        ]
+    let cells = |Cost { stretch, size }: &Cost| {
+        let (counted, count) = size.routed.map_or(("edges", size.edges), |routed| ("routes", routed.routes));
+        let cells = [
+            Some(("stretch", stretch.to_string())),
+            Some((counted, words::grouped(count))),
+            Some(("total length", words::MESSAGE.length(size.lengths.total, summary.surface.in_metres))),
+            Some((
+                "length/MST",
+                size.lengths.over_mst().map_or("-".to_owned(), |ratio| format!("{ratio:.2}")),
+            )),
+            size.routed
+                .and_then(|routed| routed.total_cost)
+                .map(|cost| ("total cost", words::MESSAGE.number(cost))),
+            Some(("max degree", size.max_degree.to_string())),
+        ];
+        cells.into_iter().flatten()
     };
-    let header = ["stretch", "edges", "total length", "length/MST", "max degree"].map(str::to_owned);
-    let rows: Vec<_> = [header].into_iter().chain(summary.costs.iter().map(row)).collect();
+    let header =
+        summary.costs.iter().take(1).flat_map(cells).map(|(heading, _)| heading.to_owned()).collect();
+    let values = summary.costs.iter().map(|cost| cells(cost).map(|(_, value)| value).collect());
+    let rows: Vec<Vec<String>> = [header].into_iter().chain(values).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-    let line = |row: &[String; 5]| {
+    let line = |row: &Vec<String>| {
         let cells = row.iter().enumerate().map(|(column, cell)| format!("{cell:>0$}", width(column)));
         cells.collect::<Vec<_>>().join("  ")
     };

@@ -66,6 +66,32 @@ impl EdgeShaper<'_> {
         geometry
     }
 
+    /// One feature a line, whose segments are shaped as edges are. `starts` has where each line starts among the
+    /// points, and where the last one ends.
+    pub(crate) fn polylines(&self, working: &[Xy], written: &[Xy], starts: &[usize]) -> Geometry {
+        let segments = |line: &[usize]| (line[0] + 1..line[1]).map(|at| [at - 1, at]);
+        let pairs: Vec<_> = starts.windows(2).flat_map(segments).collect();
+        let mut shaped = self.shaped(working, written, &pairs).into_iter().peekable();
+        let (mut geometry, mut part) = (Geometry::new(Shape::Line), Vec::new());
+        for line in starts.windows(2) {
+            part.push(written[line[0]]);
+            for pair in segments(line) {
+                let Some((_, parts)) = shaped.next_if(|(index, _)| pairs[*index] == pair) else {
+                    part.push(written[pair[1]]);
+                    continue;
+                };
+                part.extend(&parts[0][1..]);
+                for next in parts.into_iter().skip(1) {
+                    geometry.push_part(&std::mem::replace(&mut part, next));
+                }
+            }
+            geometry.push_part(&part);
+            geometry.end_feature();
+            part.clear();
+        }
+        geometry
+    }
+
     /// The parts of those edges that may need more than two vertices, in the order of the edges.
     fn shaped(&self, working: &[Xy], written: &[Xy], pairs: &[[usize; 2]]) -> Vec<(usize, Vec<Vec<Xy>>)> {
         let stays_on_its_map = self.space.is_own_plane()

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::distortion::{self, Scale};
 use super::ellipsoid::canonical;
 use super::globe::Globe;
+use super::grid_scale::GridScale;
 use super::local_plane::LocalPlane;
 use super::map_edge;
 use super::reprojection::{Reprojection, invert};
@@ -44,6 +45,8 @@ enum Surface {
     Named(Crs, Reprojection),
     /// The conformal sphere.
     Sphere,
+    /// The layer's coordinates as they are, which a [`GridScale`] measures on the ground.
+    Rows,
 }
 
 impl Space {
@@ -93,16 +96,32 @@ impl Space {
             let cause = format!("{cause}, so the stretch on the ground can be far larger");
             warnings.add(Warning::new(cause).cure(Cure::UseSphere));
         }
-        if space.distortion > TOLERABLE && space.metric() == Metric::Plane {
+        space.warn_of_distortion(Cure::UseSphere, warnings);
+        Ok(space)
+    }
+
+    /// The coordinates of a raster, which are the only ones that its cells can be measured in.
+    pub(crate) fn of_grid(crs: Option<&Crs>, places: &[Xy], warnings: &mut Warnings) -> Self {
+        let (surface, distortion) = match crs.and_then(Crs::globe) {
+            None => (Surface::Own, 1.0),
+            Some(_) if GridScale::of(crs).varies_by_row() => (Surface::Rows, 1.0),
+            Some(globe) => (Surface::Own, distortion::of_projection(globe, places)),
+        };
+        let space = Self { crs: crs.cloned(), surface, distortion };
+        space.warn_of_distortion("reproject the raster to longitude and latitude".into(), warnings);
+        space
+    }
+
+    fn warn_of_distortion(&self, cure: Cure, warnings: &mut Warnings) {
+        if self.distortion > TOLERABLE && self.metric() == Metric::Plane {
             let cause = format!(
                 "{} has a distortion of {:.3} over these points, so the stretch on the ground can be that \
                  many times larger",
-                space.name(),
-                space.distortion
+                self.name(),
+                self.distortion
             );
-            warnings.add(Warning::new(cause).cure(Cure::UseSphere));
+            warnings.add(Warning::new(cause).cure(cure));
         }
-        Ok(space)
     }
 
     fn in_named_plane(crs: &Crs, plane: &Crs, places: &[Xy], warnings: &mut Warnings) -> Result<Self> {
@@ -164,6 +183,7 @@ impl Space {
                 format!("a stereographic plane centred on {:.2}°{north} {:.2}°{east}", y.abs(), x.abs())
             }
             (Surface::Sphere, _) => "the sphere".to_owned(),
+            (Surface::Rows, _) => "the ellipsoid, row by row".to_owned(),
         }
     }
 
@@ -177,6 +197,7 @@ impl Space {
             Surface::Local(plane) => {
                 (distortion::scales(points, 1.0, ellipsoid, |corners| plane.unproject(corners.to_vec())), 1.0)
             }
+            Surface::Rows => return None,
             Surface::Sphere => {
                 let radian =
                     |y: f64| ellipsoid.radius / ellipsoid.parallel(ellipsoid.geodetic_latitude(y)).scale;
@@ -195,7 +216,7 @@ impl Space {
     pub(crate) fn project(&self, points: &[Xy]) -> Vec<Xy> {
         let Some(globe) = self.globe() else { return points.to_vec() };
         match &self.surface {
-            Surface::Own => points.to_vec(),
+            Surface::Own | Surface::Rows => points.to_vec(),
             // 180° east and 180° west are one place, which a map would show as two, if only by rounding.
             Surface::Named(_, reprojection) if globe.projection.is_none() => {
                 reprojection.forward(globe.coordinates(canonical_degrees(globe, points)))
@@ -215,6 +236,9 @@ impl Space {
         let Some(globe) = self.globe() else { return points.to_vec() };
         match &self.surface {
             Surface::Own => points.to_vec(),
+            // A raster may run on beyond 180°.
+            Surface::Rows if globe.projection.is_none() => globe.coordinates(globe.degrees(points)),
+            Surface::Rows => points.to_vec(),
             Surface::Named(_, reprojection) => reprojection.backward(points),
             Surface::Local(plane) => {
                 let inverse = |points| globe.coordinates(plane.unproject(points));
@@ -238,7 +262,7 @@ impl Space {
         match &self.surface {
             Surface::Own => self.globe(),
             Surface::Named(plane, _) => plane.globe(),
-            Surface::Local(_) | Surface::Sphere => None,
+            Surface::Local(_) | Surface::Sphere | Surface::Rows => None,
         }
     }
 }

@@ -162,6 +162,12 @@ impl Crs {
         places
     }
 
+    /// The inverse of [`Self::degrees_from_greenwich`].
+    pub(crate) fn coordinates_of(&self, degrees: &[Xy]) -> Vec<Xy> {
+        let Some(globe) = self.globe() else { return degrees.to_vec() };
+        globe.coordinates(degrees.iter().map(|&[x, y]| [x - globe.prime_meridian, y]).collect())
+    }
+
     pub(super) fn globe(&self) -> Option<&Globe> {
         self.0.globe.as_ref()
     }

@@ -6,7 +6,7 @@ use super::input::{Check, Detour, Lines, Map, Position};
 use super::page::{self, Heading};
 use super::panel::{Content, Mark, Source, Stratum};
 use super::picture::Picture;
-use super::style::{ALERT, CAPTION, COMPONENT, COMPONENTS, DIRECT, LINK, NETWORK, ROUTE};
+use super::style::{ALERT, CAPTION, COMPONENT, COMPONENTS, DIRECT, LINK, NETWORK, ROUTE, STREET};
 use super::view::Extent;
 use super::{font, words};
 
@@ -25,6 +25,9 @@ pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
     if check.links.len() > 0 {
         heading.legend.push((LINK, "link from a point".to_owned()));
     }
+    if map.ground.is_some() {
+        heading.legend.push((STREET, "ground".to_owned()));
+    }
     match check.worst {
         _ if check.components.len() > 1 => disconnected(heading, content, check),
         Some(worst) => detour(heading, content, check, worst),
@@ -32,6 +35,21 @@ pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
             heading.caption = vec!["No pair to check".to_owned(), words::count(map.distinct, "place")];
             page::single(&heading, &content, &check.lines.vertices, None)
         }
+    }
+}
+
+impl Detour<'_> {
+    fn measure(&self, value: f64, map: &Map<'_>) -> String {
+        if self.has_costs {
+            format!("a cost of {}", words::figure(value))
+        } else {
+            words::length(value, map.space)
+        }
+    }
+
+    fn direct_line(&self, map: &Map<'_>) -> Lines {
+        let ends = [self.from, self.to].map(|place| map.points[place]);
+        Lines::from_iter([if self.best_route.is_empty() { &ends } else { self.best_route }.iter().copied()])
     }
 }
 
@@ -50,16 +68,17 @@ fn detour(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_>, wor
         heading.caption.extend((!from.is_empty() && !to.is_empty()).then(|| format!("{from} to {to}")));
     }
     heading.caption.push(words::count(map.distinct, "place"));
-    let route = (ROUTE, format!("shortest route, {}", words::length(worst.network_distance, map.space)));
-    let direct = (DIRECT, format!("straight line, {}", words::length(worst.distance, map.space)));
+    let route = (ROUTE, format!("shortest route, {}", worst.measure(worst.network_distance, map)));
+    let against = if worst.best_route.is_empty() { "straight line" } else { "best route on the ground" };
+    let direct = (DIRECT, format!("{against}, {}", worst.measure(worst.distance, map)));
     heading.legend.splice(0..0, [route, direct]);
 
     let (route, ends) = (Lines::from_iter([worst.route.iter().copied()]), [[worst.from, worst.to]]);
-    let mut content = content;
+    let (mut content, direct) = (content, worst.direct_line(map));
     content.strata.push(Stratum { source: Source::Lines(&route), pen: ROUTE, sets_spacing: false });
-    content.strata.push(Stratum { source: Source::Edges(&ends), pen: DIRECT, sets_spacing: false });
+    content.strata.push(Stratum { source: Source::Lines(&direct), pen: DIRECT, sets_spacing: false });
     content.marks.extend(ends[0].map(|point| Mark { point, colour: ALERT, named: true }));
-    let focus = Extent::around(map.space, &[worst.route, &ends[0].map(|place| map.points[place])]);
+    let focus = Extent::around(map.space, &[worst.route, &direct.vertices]);
     page::single(&heading, &content, &check.lines.vertices, Some(focus.grown(1.25)))
 }
 
@@ -111,7 +130,7 @@ fn disconnected(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_
     let focus = check.worst.map(|worst| {
         heading.legend.push((
             DIRECT,
-            format!("nearest places with no route, {} apart", words::length(worst.distance, map.space)),
+            format!("nearest places with no route, {} apart", worst.measure(worst.distance, map)),
         ));
         Extent::around(map.space, &[&[map.points[worst.from], map.points[worst.to]]]).grown(3.0)
     });

@@ -23,8 +23,11 @@ pub(super) fn draw(scene: &mut Scene, curve: &Curve, frame: Rect) {
     let left = frame.left + font::width(&words::figure(ceiling), NOTE).max(22.0) + 8.0;
     let plot = Rect { left, top: frame.top + 38.0, bottom: frame.bottom - 38.0, ..frame };
 
-    let last = curve.values.last().map_or(2.0, |&(stretch, _)| stretch);
-    let x = |stretch: f64| plot.left + (plot.width() - 70.0) * (stretch.ln() / last.ln()) as f32;
+    // An infinite stretch is shown a little beyond the others.
+    let last =
+        curve.values.iter().map(|&(stretch, _)| stretch).rfind(|it| it.is_finite()).unwrap_or(2.0).ln();
+    let last = if curve.values.iter().any(|(stretch, _)| stretch.is_infinite()) { 1.25 * last } else { last };
+    let x = |stretch: f64| plot.left + (plot.width() - 70.0) * (stretch.ln() / last).min(1.0) as f32;
     let y = |cost: f64| plot.bottom - plot.height() * (cost / ceiling) as f32;
     let level = |cost: f64| vec![[[plot.left, y(cost)], [plot.right, y(cost)]]];
     for cost in (0..=ticks).map(|tick| step * f64::from(tick)) {

@@ -1,9 +1,9 @@
-//! What lies under a network: the ground, its outline and, on the globe, meridians and parallels.
+//! The outline of a map and, on the globe, meridians and parallels.
 
 use super::input::Position;
 use super::projection::{self, Projection};
 use super::scene::{Anchor, Rect, Scene, Segment, Xy, ring};
-use super::style::{DEGREES, GRID, GROUND};
+use super::style::{DEGREES, GRID};
 use super::view::View;
 use super::{font, words};
 
@@ -20,9 +20,8 @@ pub(super) fn outline(view: &View) -> Vec<Xy> {
     side(1.0).chain(side(-1.0)).map(place).collect()
 }
 
-/// Paints the ground and the graticule. Returns the room that the degrees take, if `with_degrees`.
+/// Paints the graticule. Returns the room that the degrees take, if `with_degrees`.
 pub(super) fn draw(scene: &mut Scene, view: &View, with_degrees: bool) -> Vec<Rect> {
-    scene.area(outline(view), GROUND);
     let Some(projection) = view.extent.projection else { return Vec::new() };
     let ([[west, south], [east, north]], holds_pole) = coverage(view, projection);
     let line = |positions: &mut dyn Iterator<Item = Position>| -> Vec<Segment> {

@@ -24,6 +24,26 @@ pub(crate) struct Map<'a> {
     pub(crate) distinct: usize,
     /// The name of the point at an index, or nothing. Where not all names fit, earlier points win.
     pub(crate) label: Option<&'a dyn Fn(usize) -> String>,
+    pub(crate) ground: Option<Ground<'a>>,
+}
+
+/// What routes follow. It is drawn faintly under them, as far as it falls in the frame.
+#[derive(Clone, Copy)]
+pub(crate) enum Ground<'a> {
+    Lines(&'a Lines),
+    Relief(&'a Relief<'a>),
+}
+
+/// A raster whose values are given row by row, and are not finite where it is impassable.
+pub(crate) struct Relief<'a> {
+    /// Columns and rows.
+    pub(crate) size: [usize; 2],
+    /// How far east the next column is, and how far north the next row.
+    pub(crate) cell: [f64; 2],
+    pub(crate) costs: Option<&'a [f64]>,
+    pub(crate) heights: Option<&'a [f64]>,
+    /// From positions to the columns and rows from the outer corner of the first cell.
+    pub(crate) in_cells: &'a dyn Fn(&[Position]) -> Vec<[f64; 2]>,
 }
 
 /// A built network over a [`Map`]'s points.
@@ -39,8 +59,18 @@ pub(crate) struct Network {
     pub(crate) mst_length: f64,
     /// The network that was there before, if any.
     pub(crate) existing: Lines,
-    /// From points to the existing network.
+    /// From points to the existing network or the ground.
     pub(crate) links: Lines,
+    /// On a ground, these take the place of the edges.
+    pub(crate) routes: Option<Routes>,
+}
+
+/// The lines of a network on a ground.
+#[derive(Debug, Default)]
+pub(crate) struct Routes {
+    pub(crate) count: usize,
+    pub(crate) backbone: Lines,
+    pub(crate) shortcuts: Lines,
 }
 
 /// A checked network, whose places are a [`Map`]'s points.
@@ -49,7 +79,7 @@ pub(crate) struct Check<'a> {
     pub(crate) lines: &'a Lines,
     /// From places to the network.
     pub(crate) links: &'a Lines,
-    /// The places of each component, the largest component first.
+    /// The places of each component, the largest component first; or nothing, if the ground connects no more.
     pub(crate) components: &'a [Vec<usize>],
     pub(crate) worst: Option<Detour<'a>>,
     /// The stretch that was asked for.
@@ -65,6 +95,10 @@ pub(crate) struct Detour<'a> {
     pub(crate) distance: f64,
     pub(crate) network_distance: f64,
     pub(crate) route: &'a [Position],
+    /// What the trip is measured against, if that is not the straight line.
+    pub(crate) best_route: &'a [Position],
+    /// Whether the two distances are costs, and not lengths.
+    pub(crate) has_costs: bool,
 }
 
 /// Polylines, stored flat.

@@ -17,6 +17,7 @@ mod panel;
 mod picture;
 mod png;
 mod projection;
+mod relief;
 mod scene;
 mod style;
 mod svg;
@@ -25,7 +26,7 @@ mod view;
 mod words;
 
 pub(crate) use check::check;
-pub(crate) use input::{Check, Detour, Map, Network, Space};
+pub(crate) use input::{Check, Detour, Ground, Lines, Map, Network, Relief, Routes, Space};
 pub(crate) use network::network;
 pub(crate) use picture::{Encoding, Picture};
 pub(crate) use sweep::sweep;

@@ -1,10 +1,10 @@
 //! The picture of a built network.
 
-use super::input::{Map, Network};
+use super::input::{Ground, Map, Network, Position, Routes};
 use super::page::{self, Heading};
 use super::panel::{Content, Source, Stratum};
 use super::picture::Picture;
-use super::style::{BACKBONE, EXISTING, LINK, Pen, SHORTCUT};
+use super::style::{BACKBONE, EXISTING, LINK, Pen, SHORTCUT, STREET};
 use super::view::Extent;
 use super::words;
 
@@ -17,19 +17,28 @@ pub(crate) fn network(map: &Map<'_>, network: &Network) -> Picture {
         words::length(network.length, map.space),
     ];
     caption.extend(network.over_tree().map(|ratio| format!("{ratio:.2} × the backbone")));
-    let heading = Heading { title: map.title, caption, legend: legend(std::slice::from_ref(network)) };
+    let heading = Heading { title: map.title, caption, legend: legend(map, std::slice::from_ref(network)) };
     // The points may take up only a corner of an existing network.
     let focus =
         (network.is_extension() && map.distinct > 1).then(|| Extent::around(map.space, &[map.points]));
-    page::single(&heading, &content(map, network), &network.existing.vertices, focus)
+    page::single(&heading, &content(map, network), &network.line_vertices(), focus)
 }
 
 impl Network {
     pub(super) fn edge_count(&self) -> usize {
-        self.backbone.len() + self.shortcuts.len()
+        self.routes.as_ref().map_or(self.backbone.len() + self.shortcuts.len(), |routes| routes.count)
+    }
+
+    /// What a map must show besides the points.
+    pub(super) fn line_vertices(&self) -> Vec<Position> {
+        let routes = self.routes.iter().flat_map(|routes| [&routes.backbone, &routes.shortcuts]);
+        routes.chain([&self.existing]).flat_map(|lines| &lines.vertices).copied().collect()
     }
 
     pub(super) fn edges_in_words(&self) -> String {
+        if let Some(routes) = &self.routes {
+            return words::count(routes.count, "route");
+        }
         let edges = words::count(self.edge_count(), if self.is_extension() { "new edge" } else { "edge" });
         if self.links.len() > 0 {
             format!("{edges}, {}", words::count(self.links.len(), "link"))
@@ -49,30 +58,44 @@ impl Network {
 }
 
 pub(super) fn content<'a>(map: &'a Map<'a>, network: &'a Network) -> Content<'a> {
+    let (backbone, shortcuts) = match &network.routes {
+        Some(Routes { backbone, shortcuts, .. }) => (Source::Lines(backbone), Source::Lines(shortcuts)),
+        None => (Source::Edges(&network.backbone), Source::Edges(&network.shortcuts)),
+    };
     let strata = vec![
         Stratum { source: Source::Lines(&network.existing), pen: EXISTING, sets_spacing: true },
-        Stratum { source: Source::Edges(&network.shortcuts), pen: shortcut_pen(network), sets_spacing: true },
+        Stratum { source: shortcuts, pen: shortcut_pen(network), sets_spacing: true },
         Stratum { source: Source::Lines(&network.links), pen: LINK, sets_spacing: false },
-        Stratum { source: Source::Edges(&network.backbone), pen: BACKBONE, sets_spacing: true },
+        Stratum { source: backbone, pen: BACKBONE, sets_spacing: true },
     ];
     Content { map, strata, tinted: Vec::new(), marks: Vec::new() }
 }
 
-/// Over an existing network the new edges are the news, so they are as heavy as a backbone.
+/// Over an existing network the new edges are the news, so they are as heavy as a backbone. Over a ground they
+/// must be too, to stand out from it.
 fn shortcut_pen(network: &Network) -> Pen {
-    if network.is_extension() { SHORTCUT.as_heavy_as(BACKBONE) } else { SHORTCUT }
+    if network.is_extension() || network.routes.is_some() { SHORTCUT.as_heavy_as(BACKBONE) } else { SHORTCUT }
 }
 
 /// The classes of line that occur in any of the networks.
-pub(super) fn legend(networks: &[Network]) -> Vec<(Pen, String)> {
+pub(super) fn legend(map: &Map<'_>, networks: &[Network]) -> Vec<(Pen, String)> {
     let Some(first) = networks.first() else { return Vec::new() };
     let any = |count: fn(&Network) -> usize| networks.iter().any(|network| count(network) > 0);
-    let backbone = if first.is_extension() { "new backbone" } else { "backbone (minimum spanning tree)" };
+    let (backbone, link) = match (first.is_extension(), first.routes.is_some()) {
+        (true, _) => ("new backbone", "link to the existing network"),
+        (_, true) => ("backbone", "link from a point"),
+        _ => ("backbone (minimum spanning tree)", ""),
+    };
     let classes = [
-        (any(|it| it.backbone.len()), BACKBONE, backbone),
-        (any(|it| it.shortcuts.len()), shortcut_pen(first), "shortcut"),
-        (any(|it| it.links.len()), LINK, "link to the existing network"),
+        (any(|it| it.routes.as_ref().map_or(it.backbone.len(), |it| it.backbone.len())), BACKBONE, backbone),
+        (
+            any(|it| it.routes.as_ref().map_or(it.shortcuts.len(), |it| it.shortcuts.len())),
+            shortcut_pen(first),
+            "shortcut",
+        ),
+        (any(|it| it.links.len()), LINK, link),
         (any(|it| it.existing.len()), EXISTING, "existing network"),
+        (matches!(map.ground, Some(Ground::Lines(_))), STREET, "lines to choose from"),
     ];
     classes.into_iter().filter(|class| class.0).map(|(_, pen, meaning)| (pen, meaning.to_owned())).collect()
 }

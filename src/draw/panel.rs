@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::density::{self, Canvas};
-use super::graticule;
-use super::input::{Lines, Map, Position};
+use super::input::{Ground, Lines, Map, Position};
 use super::labels::Labels;
 use super::scene::{Colour, Rect, Scene, Segment, Shape, Xy, length, ring, runs};
-use super::style::{self, INK, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen};
+use super::style::{self, INK, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen, STREET};
 use super::view::View;
+use super::{graticule, relief};
 
 /// With more points in a frame, the few names that fit would be an arbitrary choice.
 const MOST_LABELLED: usize = 1000;
@@ -92,6 +92,18 @@ impl<'a> Panel<'a> {
 
     pub(super) fn draw(self, scene: &mut Scene, finish: Finish) {
         let Self { content, view, traced, spacing } = self;
+        scene.area(graticule::outline(&view), style::GROUND);
+        match content.map.ground {
+            Some(Ground::Relief(relief)) => relief::draw(scene, relief, &view),
+            Some(Ground::Lines(lines)) => {
+                let (mut segments, stroke) =
+                    (trace(&Source::Lines(lines), &[], &view), STREET.stroke(spacing));
+                let shade = density::shade_shortest(&mut segments, finish.budget, view.frame, stroke);
+                scene.shapes.extend(shade.map(Shape::Shade));
+                scene.lines(STREET.name, segments, stroke);
+            }
+            None => {}
+        }
         let mut taken = graticule::draw(scene, &view, finish.degrees);
         let visible = visible(content.map.points, &view);
         let is_shown = |mark: &&Mark| if mark.named { finish.marks } else { spacing < CROWDED };

@@ -7,6 +7,9 @@ pub(super) const GROUND: Colour = Colour(0xfbfaf7);
 pub(super) const INK: Colour = Colour(0x1c2430);
 pub(super) const MUTED: Colour = Colour(0x626b78);
 pub(super) const ALERT: Colour = Colour(0xc2183c);
+pub(super) const HILLS: Colour = Colour(0x9b9484);
+pub(super) const COSTLY: Colour = Colour(0xc3cdb0);
+pub(super) const IMPASSABLE: Colour = Colour(0xbcd6e8);
 pub(super) const GRID: Stroke = Stroke { colour: Colour(0xd8dcdf), width: 0.6, dashed: false };
 pub(super) const NEATLINE: Stroke = Stroke { colour: Colour(0xb4bac1), width: 0.8, dashed: false };
 
@@ -59,6 +62,7 @@ impl Pen {
 pub(super) const BACKBONE: Pen = Pen::new("backbone", 0x1f4e79, 1.0, 0.0);
 pub(super) const SHORTCUT: Pen = Pen::new("shortcut", 0xe8862e, 0.55, 0.28);
 pub(super) const EXISTING: Pen = Pen::new("existing", 0xa9b0b8, 0.9, 0.0);
+pub(super) const STREET: Pen = Pen::new("street", 0xcdd1d6, 0.4, 0.35);
 pub(super) const LINK: Pen = Pen::new("link", 0x009e73, 0.7, 0.3);
 pub(super) const NETWORK: Pen = Pen::new("network", 0x7d8fa3, 0.7, 0.3);
 pub(super) const COMPONENT: Pen = Pen::new("component", 0, 1.1, 1.0);

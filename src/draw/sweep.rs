@@ -25,8 +25,8 @@ pub(crate) fn sweep(map: &Map<'_>, networks: &[Network]) -> Picture {
     let shown: Vec<&Network> =
         (0..count).map(|step| all[step * (all.len() - 1) / (count - 1).max(1)]).collect();
 
-    let existing = networks.first().map_or(&[][..], |network| &network.existing.vertices);
-    let extent = Extent::around(map.space, &[map.points, existing]);
+    let lines: Vec<_> = shown.iter().flat_map(|network| network.line_vertices()).collect();
+    let extent = Extent::around(map.space, &[map.points, &lines]);
     let widest_row = if extent.aspect() < 1.25 { 6 } else { 3 };
     let columns = count.div_ceil(count.div_ceil(widest_row).max(1)).max(1);
     let width = ((WIDTH + GAP) / columns.max(2) as f32 - GAP).floor();
@@ -34,7 +34,7 @@ pub(crate) fn sweep(map: &Map<'_>, networks: &[Network]) -> Picture {
 
     let caption = vec!["What each stretch costs".to_owned(), words::count(map.distinct, "point")];
     let (mut scene, mut top) =
-        Heading { title: map.title, caption, legend: network::legend(networks) }.start(WIDTH);
+        Heading { title: map.title, caption, legend: network::legend(map, networks) }.start(WIDTH);
     let finish =
         Finish { budget: Finish::FULL.budget / count.max(1), names: false, degrees: false, marks: false };
     // All maps share one closer look, chosen on the first.
@@ -118,10 +118,14 @@ fn curves(map: &Map<'_>, networks: &[&Network]) -> [Curve; 2] {
         },
     };
     let edges = Curve {
-        title: "Edges",
+        title: if map.ground.is_some() { "Routes" } else { "Edges" },
         names: networks.iter().map(|it| words::grouped(it.edge_count())).collect(),
         values: networks.iter().map(|it| (it.stretch, it.edge_count() as f64)).collect(),
-        floor: length.floor.and(networks.first()).map(|it| it.backbone.len() as f64),
+        floor: length
+            .floor
+            .and(networks.first())
+            .filter(|it| it.routes.is_none())
+            .map(|it| it.backbone.len() as f64),
     };
     [length, edges]
 }

@@ -11,7 +11,11 @@ pub(super) fn figure(value: f64) -> String {
 
 /// A stretch that the user gave, with all its digits.
 pub(super) fn stretch(value: f64) -> String {
-    if value < 1e6 { value.to_string() } else { figure(value) }
+    match value {
+        f64::INFINITY => "∞".to_owned(),
+        ..1e6 => value.to_string(),
+        _ => figure(value),
+    }
 }
 
 /// `850 m`, `12.3 km` or, with no CRS, `850 units`

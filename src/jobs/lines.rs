@@ -1,14 +1,13 @@
-//! One or several layers of lines made ready for the engine as one network.
+//! The lines of one or several layers, gathered in one coordinate system.
 
 use std::collections::HashMap;
 
 use super::monitor::Monitor;
-use super::points::{CHECK_SYSTEMS, Points};
-use super::settings::Distance;
+use super::points::CHECK_SYSTEMS;
 use super::source::Source;
-use crate::crs::{self, Crs, Reprojection, Scale, Space, Xy};
+use crate::crs::{self, Crs, Reprojection, Space, Xy};
 use crate::failure::{Cure, Failure, Result, Warning};
-use crate::spanner::{Error, Link, Network, SnapRange};
+use crate::spanner::Error;
 use crate::words;
 
 /// Where a line came from.
@@ -50,6 +49,7 @@ impl Lines {
                     feature + 1
                 )));
             }
+            warn_of_bridges(source, monitor);
             vertices.extend(reprojection.forward(lines.vertices().to_vec()));
             for (line, feature) in features.into_iter().enumerate() {
                 starts.push(starts[origins.len()] + lines.parts(line).map(<[Xy]>::len).sum::<usize>());
@@ -82,7 +82,7 @@ impl Lines {
         self.ends_of(&self.vertices)
     }
 
-    fn ends_of(&self, vertices: &[Xy]) -> Vec<Xy> {
+    pub(super) fn ends_of(&self, vertices: &[Xy]) -> Vec<Xy> {
         self.split(vertices).flat_map(|line| [line[0], line[line.len() - 1]]).collect()
     }
 
@@ -91,76 +91,6 @@ impl Lines {
         let working = space.project(&self.vertices);
         self.all_placed(&working, &space.name(), Cure::ChoosePlane)?;
         Ok(working)
-    }
-
-    /// The engine's network. `snap` is on the ground, so each line end reaches as far as the map's scale there says.
-    pub(super) fn network(&self, working: &[Xy], space: &Space, snap: Option<Distance>) -> Result<Network> {
-        let network = Network::new(self.split(working));
-        let Some(snap @ (Distance::Metres(distance) | Distance::Bare(distance))) = snap else {
-            return Ok(network);
-        };
-        let range = |scale: Scale| SnapRange {
-            longest: distance / scale.least,
-            shortest: distance / scale.most,
-            direction: scale.direction,
-        };
-        match (space.scales(&self.ends_of(working)), snap) {
-            (Some(_), _) if distance == 0.0 => Ok(network),
-            (Some(scales), _) => Ok(network.snap_within(scales.into_iter().map(range).collect())),
-            (None, Distance::Bare(_)) => Ok(network.snap(distance)),
-            (None, Distance::Metres(_)) => {
-                Err(Failure::new("the snap distance has a unit, but that of the coordinates is unknown")
-                    .in_file(self.name())
-                    .cure(Cure::UseBareSnap)
-                    .or_cure(Cure::AssignCrs))
-            }
-        }
-    }
-
-    /// Where links meet the network, in its CRS. A foot on a vertex has that vertex's very
-    /// coordinates, so that other tools see the two joined.
-    pub(super) fn feet(&self, links: &[Link], working: &[Xy], space: &Space) -> Vec<Xy> {
-        let feet: Vec<_> = links.iter().map(Link::foot).collect();
-        if feet.is_empty() || space.is_own_plane() {
-            return feet;
-        }
-        let key = |point: &Xy| point.map(|value| (value + 0.0).to_bits());
-        let mut known: HashMap<_, _> = feet.iter().map(key).zip(space.unproject(&feet)).collect();
-        for (vertex, &given) in working.iter().zip(&self.vertices) {
-            known.entry(key(vertex)).and_modify(|foot| *foot = given);
-        }
-        feet.iter().map(|foot| known[&key(foot)]).collect()
-    }
-
-    /// Warns of points that lie far off: by a tenth of the network's width, or ten of its average lines.
-    /// `lengths` are those of the links, as users see them.
-    pub(super) fn warn_of_far_points(
-        &self,
-        points: &Points,
-        working: &[Xy],
-        links: &[Link],
-        lengths: &[f64],
-        monitor: &dyn Monitor,
-    ) {
-        if links.is_empty() {
-            return;
-        }
-        let span = |a: Xy, b: Xy| points.space.distance(a, b);
-        let width = working.iter().map(|&vertex| span(working[0], vertex)).fold(0.0, f64::max);
-        let total: f64 =
-            self.split(working).flat_map(|line| line.windows(2)).map(|step| span(step[0], step[1])).sum();
-        let far = (width / 10.0).min(10.0 * total / self.origins.len() as f64);
-        let strays = || links.iter().zip(lengths).filter(|(link, _)| link.length() > far);
-        if let Some((link, &length)) = strays().max_by(|a, b| a.1.total_cmp(b.1)) {
-            monitor.warn(Warning::new(format!(
-                "{}: {} far from the network; the farthest, feature {}, is {} off, and its straight \
-                 link counts in every trip",
-                points.source.name,
-                words::count(strays().count(), "point"),
-                points.rows[link.point()] + 1,
-                words::MESSAGE.length(length, points.space.is_on_globe()),
-            )));
-        }
     }
 
     /// The engine's refusal, if it is about the lines, in terms of the user's files.
@@ -173,6 +103,11 @@ impl Lines {
                 )
                 .cure("remove it if it stands for a missing value, or scale the coordinates"),
             ),
+            Error::CostsTooUneven => Some(
+                Failure::new(error)
+                    .in_file(self.name())
+                    .cure("remove lines and points that are immensely far off, and closed lines instead of giving them a huge cost"),
+            ),
             Error::EmptyNetwork => Some(Failure::new(error).in_file(self.name())),
             _ => None,
         }
@@ -184,8 +119,40 @@ impl Lines {
         Err(self.fault(line, format!("a vertex of this line has no place in {target}")).cure(cure))
     }
 
-    fn fault(&self, line: usize, cause: impl std::fmt::Display) -> Failure {
+    pub(super) fn fault(&self, line: usize, cause: impl std::fmt::Display) -> Failure {
         let Origin { source, feature } = self.origins[line];
         Failure::new(cause).in_file(&self.sources[source].name).at(format!("feature {}", feature + 1))
     }
+}
+
+/// Heights play no part in joining lines, so a bridge with a vertex above the road below becomes a junction.
+fn warn_of_bridges(source: &Source, monitor: &dyn Monitor) {
+    /// Less is taken for noise in the heights.
+    const CLEARANCE: f64 = 2.0;
+    let geometry = &source.layer.geometry;
+    if !geometry.has_heights() {
+        return;
+    }
+    let (mut first_at, mut bridges) = (HashMap::new(), Vec::new());
+    for (vertex, position) in geometry.vertices().iter().enumerate() {
+        let Some(height) = geometry.height(vertex) else { continue };
+        let key = position.map(|value| (value + 0.0).to_bits());
+        let (first, its_height, is_counted) = first_at.entry(key).or_insert((vertex, height, false));
+        if (height - *its_height).abs() >= CLEARANCE && !std::mem::replace(is_counted, true) {
+            bridges.push([*first, vertex]);
+        }
+    }
+    let Some(&[first, second]) = bridges.first() else { return };
+    let ([a, b], [x, y]) =
+        ([first, second].map(|at| geometry.feature_of(at) + 1), geometry.vertices()[first]);
+    let cause = format!(
+        "lines share a vertex at different heights, and join there all the same ({}; the first is at ({x}, {y}), in \
+         features {a} and {b})",
+        words::count(bridges.len(), "spot"),
+    );
+    monitor.warn(
+        Warning::new(cause)
+            .in_file(&source.name)
+            .cure("at a bridge, remove that vertex from one of the lines"),
+    );
 }

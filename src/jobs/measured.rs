@@ -1,6 +1,6 @@
 //! A spanner with the lengths that users see.
 
-use super::summary::Lengths;
+use super::summary::{Lengths, Size};
 use crate::crs::Ruler;
 use crate::spanner::Spanner;
 
@@ -11,7 +11,7 @@ pub(super) struct Measured {
     /// The length of each pair.
     pub(super) lengths: Vec<f64>,
     pub(super) totals: Lengths,
-    pub(super) max_degree: usize,
+    max_degree: usize,
 }
 
 impl Measured {
@@ -28,6 +28,18 @@ impl Measured {
         };
         let max_degree = (0..point_count).map(|point| spanner.degree(point)).max().unwrap_or(0);
         Self { spanner, pairs, lengths, totals, max_degree }
+    }
+
+    pub(super) fn size(&self, has_existing: bool) -> Size {
+        let Self { spanner, totals, max_degree, .. } = self;
+        Size {
+            distinct: spanner.vertex_count(),
+            edges: spanner.edges().len(),
+            links: has_existing.then(|| spanner.links().len()),
+            lengths: *totals,
+            max_degree: *max_degree,
+            routed: None,
+        }
     }
 
     pub(super) fn link_lengths(&self) -> &[f64] {

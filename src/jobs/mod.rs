@@ -8,11 +8,14 @@ pub(crate) mod check;
 pub(crate) mod convert;
 pub(crate) mod sweep;
 
+mod costs;
 mod doubts;
+mod ground;
 mod input;
 mod lines;
 mod measured;
 mod monitor;
+mod network;
 mod picture;
 mod points;
 mod settings;
@@ -21,8 +24,9 @@ mod spanner_layers;
 mod summary;
 mod target;
 
+pub(crate) use ground::{ClassCosts, Grade, GroundInput, GroundSettings, RasterInput};
 pub(crate) use input::{Input, InputCrs, InputSettings};
 pub(crate) use monitor::Monitor;
-pub(crate) use settings::{Distance, Label, Stretch, StretchLimit};
+pub(crate) use settings::{Distance, Joining, Label, Stretch, StretchLimit};
 pub(crate) use summary::{PointCounts, Surface};
 pub(crate) use target::OutputLayer;

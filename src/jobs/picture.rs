@@ -1,5 +1,6 @@
 //! Turns layers and results into what `draw` takes.
 
+use super::lines::Lines;
 use super::measured::Measured;
 use super::points::Points;
 use super::settings::Label;
@@ -29,6 +30,11 @@ impl<'a> View<'a> {
 
     pub(super) fn positions(&self, points: &[Xy]) -> Vec<Xy> {
         self.reprojected.map_or_else(|| points.to_vec(), |crs| crs.degrees_from_greenwich(points))
+    }
+
+    /// The inverse of `positions`.
+    pub(super) fn coordinates(&self, positions: &[Xy]) -> Vec<Xy> {
+        self.reprojected.map_or_else(|| positions.to_vec(), |crs| crs.coordinates_of(positions))
     }
 }
 
@@ -69,6 +75,7 @@ pub(super) fn on_map(
         points: positions,
         distinct,
         label,
+        ground: None,
     })
 }
 
@@ -86,6 +93,11 @@ pub(super) fn network(measured: &Measured, stretch: f64) -> draw::Network {
         mst_length: measured.totals.mst,
         ..draw::Network::default()
     }
+}
+
+/// Lines in whose CRS the points are measured, as the view of those points shows them.
+pub(super) fn lines(lines: &Lines, points: &Points, view: &View) -> draw::Lines {
+    lines.split(&view.positions(&points.reprojection.backward(&lines.vertices))).map(finite).collect()
 }
 
 /// The vertices of a line that have a place in the picture.

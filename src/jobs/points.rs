@@ -2,11 +2,12 @@
 
 use super::doubts;
 use super::monitor::Monitor;
+use super::settings::Distance;
 use super::source::Source;
 use super::summary::PointCounts;
 use crate::crs::{Crs, MetricRequest, Reprojection, Ruler, Space, Xy};
-use crate::failure::{Cure, Failure, Result};
-use crate::spanner::Error;
+use crate::failure::{Cure, Failure, Result, Warnings};
+use crate::spanner::{Error, Metric};
 use crate::words;
 
 /// Each member of a MultiPoint is a point; points are numbered in the order of the file.
@@ -38,6 +39,18 @@ impl Points {
         metric: &MetricRequest,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
+        Self::new(source, crs, monitor, |places, warnings| {
+            Space::choose(crs, metric, places, network, warnings)
+        })
+    }
+
+    /// Points that move to a CRS, and from there to the space that is chosen for them.
+    pub(super) fn new(
+        source: Source,
+        crs: Option<&Crs>,
+        monitor: &dyn Monitor,
+        choose_space: impl FnOnce(&[Xy], &mut Warnings) -> Result<Space>,
+    ) -> Result<Self> {
         doubts::warn_of_placeholders(&source, monitor);
         let geometry = &source.layer.geometry;
         let rows = (0..geometry.len()).flat_map(|row| geometry.parts(row).map(move |_| row)).collect();
@@ -46,12 +59,18 @@ impl Points {
             let name = crs.map(Crs::to_string).unwrap_or_default();
             let places =
                 source.placed(reprojection.forward(source.vertices().to_vec()), &name, CHECK_SYSTEMS)?;
-            let space = Space::choose(crs, metric, &places, network, warnings)?;
+            let space = choose_space(&places, warnings)?;
             let working = source.placed(space.project(&places), &space.name(), Cure::ChoosePlane)?;
             Ok((reprojection, space, working))
         });
         let (reprojection, space, working) = prepared.map_err(|failure| failure.in_file(&source.name))?;
         Ok(Self { source, rows, space, reprojection, working })
+    }
+
+    /// An allowance in the engine's unit of length.
+    pub(super) fn allowance(&self, allowance: Option<Distance>) -> Result<f64> {
+        Distance::in_space(allowance, &self.space, &self.working)
+            .map_err(|failure| failure.in_file(&self.source.name))
     }
 
     /// From the engine's coordinates to the layer's.
@@ -95,6 +114,9 @@ impl Points {
             }
             Error::TooManyPoints { .. } => {
                 Failure::new(error).in_file(&source.name).cure(Cure::UseDefaultAlgorithm)
+            }
+            Error::Unsupported { .. } if self.space.metric() == Metric::Plane => {
+                Failure::new(error).cure(Cure::UseDefaultAlgorithm)
             }
             Error::Unsupported { .. } => {
                 Failure::new(error).cure(Cure::UseDefaultAlgorithm).or_cure(Cure::UsePlane.when("for theta"))

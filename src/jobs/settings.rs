@@ -2,7 +2,11 @@
 
 use std::str::FromStr;
 
-/// A stretch to build for: finite, and above 1.
+use crate::crs::{Space, Xy};
+use crate::failure::{self, Cure, Failure};
+use crate::layer::bounds;
+
+/// A stretch to build for: above 1, or infinite for the backbone alone.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Stretch(f64);
 
@@ -16,9 +20,10 @@ impl FromStr for Stretch {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let stretch = text.trim().parse().ok().filter(|stretch: &f64| stretch.is_finite() && *stretch > 1.0);
+        let stretch = text.trim().parse().ok().filter(|stretch: &f64| *stretch > 1.0);
         stretch.map(Self).ok_or(
-            "the stretch is a number above 1: 1.5 allows trips half as long again as the straight line",
+            "the stretch is a number above 1: 1.5 allows trips half as long again as the straight line, and inf \
+             gives the backbone alone",
         )
     }
 }
@@ -56,6 +61,60 @@ pub(crate) enum Distance {
     Metres(f64),
     /// Metres where the CRS is known, else the file's own units, as all lengths are.
     Bare(f64),
+}
+
+impl Distance {
+    /// In metres, or in the units that a bare number stands for.
+    pub(crate) fn number(self) -> f64 {
+        let (Self::Metres(number) | Self::Bare(number)) = self;
+        number
+    }
+
+    /// An allowance in the engine's unit of length, by the scale in the middle of the places.
+    pub(super) fn in_space(allowance: Option<Self>, space: &Space, places: &[Xy]) -> failure::Result<f64> {
+        let (Some(allowance), Some([low, high])) = (allowance, bounds(places)) else { return Ok(0.0) };
+        match (space.scales(&[[0, 1].map(|axis| low[axis].midpoint(high[axis]))]), allowance) {
+            (Some(scales), _) => Ok(allowance.number() / (scales[0].least * scales[0].most).sqrt()),
+            (None, Self::Bare(number)) => Ok(number),
+            (None, Self::Metres(_)) => {
+                Err(Failure::new("the allowance has a unit, but that of the coordinates is unknown")
+                    .cure(Cure::UseBareAllowance)
+                    .or_cure(Cure::AssignCrs))
+            }
+        }
+    }
+
+    /// An allowance where trips have costs in place of lengths.
+    pub(super) fn as_cost(allowance: Option<Self>) -> failure::Result<f64> {
+        match allowance {
+            Some(Self::Metres(_)) => Err(Failure::new(
+                "the allowance is a length, but trips are measured in the unit of the cost field",
+            )
+            .cure(Cure::UseBareAllowance)),
+            _ => Ok(allowance.map_or(0.0, Self::number)),
+        }
+    }
+}
+
+/// Where lines join besides at shared vertices, and which of them are kept.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Joining {
+    /// How near the end of a line must be to another line to join it.
+    pub(crate) snap: Option<Distance>,
+    pub(crate) crossings: bool,
+    pub(crate) main_component: bool,
+}
+
+impl Joining {
+    /// What is yet to be tried for lines that fall into parts.
+    pub(crate) fn cures(self) -> Vec<Cure> {
+        let untried = [
+            (!self.main_component).then_some(Cure::KeepMainComponent),
+            self.snap.is_none().then_some(Cure::UseSnap),
+            (!self.crossings).then_some(Cure::JoinCrossings),
+        ];
+        untried.into_iter().flatten().collect()
+    }
 }
 
 impl FromStr for Distance {

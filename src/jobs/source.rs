@@ -118,6 +118,27 @@ impl Source {
         self.fault(vertex, format!("({x:?}, {y:?}) has no place in {target}"))
     }
 
+    /// The first few of some features, as a message lists them: by number, and by name if they have one.
+    pub(super) fn name_some(&self, features: &[usize]) -> String {
+        const LISTED: usize = 5;
+        let named = |&feature: &usize| {
+            let name = self
+                .find("name")
+                .map(|names| text(names.values.get(feature)))
+                .filter(|name| !name.is_empty());
+            format!(
+                "feature {}{}",
+                feature + 1,
+                name.map(|name| format!(" ({name:.40})")).unwrap_or_default()
+            )
+        };
+        let listed = features.iter().take(LISTED).map(named).collect::<Vec<_>>().join(", ");
+        match features.len().saturating_sub(LISTED) {
+            0 => listed,
+            more => format!("{listed} and {} more", words::grouped(more)),
+        }
+    }
+
     /// A failure at the feature that owns a vertex.
     pub(super) fn fault(&self, vertex: usize, cause: impl std::fmt::Display) -> Failure {
         let feature = self.layer.geometry.feature_of(vertex) + 1;

@@ -1,15 +1,15 @@
-//! The layers of edges and of nodes that `build` gives.
+//! The layers of edges and of nodes that `build` gives, and what its other layers take from the points.
 
 use super::measured::Measured;
 use super::monitor::Monitor;
 use super::points::Points;
 use super::source::Source;
 use super::target::{OutputLayer, Target};
-use crate::crs::{Crs, EdgeShaper, Xy};
+use crate::crs::{self, Crs, EdgeShaper, Xy};
 use crate::failure::{Cure, Failure, Result, Warning};
 use crate::layer::{Column, Content, Geometry, Shape, Values};
 
-/// All that the two layers take from the points.
+/// All that the layers take from the points.
 pub(super) struct SpannerLayers<'a> {
     points: &'a Points,
     /// An id for each feature.
@@ -44,34 +44,64 @@ impl<'a> SpannerLayers<'a> {
         has_existing: bool,
         straight: bool,
     ) -> OutputLayer {
-        let (points, to_target) = (self.points, &self.target.reprojection);
         let working_feet = measured.spanner.links().iter().map(|link| link.foot());
-        let working: Vec<_> = points.working.iter().copied().chain(working_feet).collect();
-        self.written.extend(to_target.forward(feet));
-        let shaper = EdgeShaper {
-            space: &points.space,
-            output: self.target.crs.as_ref(),
-            to_output: &|working| to_target.forward(points.unproject(working)),
-            straight,
-        };
-        let geometry = shaper.lines(&working, &self.written, &measured.pairs);
+        let working: Vec<_> = self.points.working.iter().copied().chain(working_feet).collect();
+        self.written.extend(self.target.reprojection.forward(feet));
+        let geometry = self.shaped(straight, |shaper| shaper.lines(&working, &self.written, &measured.pairs));
         self.target.layer(Content { geometry, ids: None, fields: self.edge_fields(measured, has_existing) })
     }
 
-    fn edge_fields(&self, measured: &Measured, has_existing: bool) -> Vec<Column> {
-        let (edges, rows) = (measured.spanner.edges(), &self.points.rows);
-        // The foot of a link is no point, and gets nulls.
-        let at_end = |values: &Values, end: usize| {
-            values.take(measured.pairs.iter().map(|pair| rows.get(pair[end]).copied()))
-        };
+    /// A layer of lines whose vertices are given twice: as the engine has them, and in the points' CRS. `starts`
+    /// has where each line starts, and where the last one ends.
+    pub(super) fn polylines(
+        &self,
+        working: &[Xy],
+        own: &[Xy],
+        starts: &[usize],
+        fields: Vec<Column>,
+        straight: bool,
+    ) -> Result<OutputLayer> {
+        let written = self.target.reprojection.forward(own.to_vec());
+        if crs::first_unplaced(&written).is_some() {
+            return Err(Failure::new("a route has no place in the output's coordinate system")
+                .cure(Cure::ChooseOutputCrs));
+        }
+        let geometry = self.shaped(straight, |shaper| shaper.polylines(working, &written, starts));
+        Ok(self.target.layer(Content { geometry, ids: None, fields }))
+    }
+
+    fn shaped(&self, straight: bool, shape: impl FnOnce(EdgeShaper<'_>) -> Geometry) -> Geometry {
+        let Self { points, target, .. } = self;
+        let to_output = &|working: &[Xy]| target.reprojection.forward(points.unproject(working));
+        shape(EdgeShaper { space: &points.space, output: target.crs.as_ref(), to_output, straight })
+    }
+
+    /// The fields of some lines: the ids of the points at their ends, then their `own`, then those carried over.
+    /// An end that is no point gets nulls.
+    pub(super) fn fields(&self, ends: &[[Option<usize>; 2]], own: Vec<Column>) -> Vec<Column> {
+        self.fields_of(ends, |ends, end| Some(self.points.rows[ends[end]?]), own)
+    }
+
+    fn fields_of<T: Sync>(
+        &self,
+        lines: &[T],
+        feature_at: impl Fn(&T, usize) -> Option<usize> + Sync,
+        own: Vec<Column>,
+    ) -> Vec<Column> {
+        let at_end =
+            |values: &Values, end: usize| values.take(lines.iter().map(|line| feature_at(line, end)));
         let at_ends = |name: &str, values: &Values| {
             let (from, to) = rayon::join(|| at_end(values, 0), || at_end(values, 1));
             [column(&format!("from_{name}"), from), column(&format!("to_{name}"), to)]
         };
-        let each = || (0..measured.pairs.len()).map(|index| (index, edges.get(index)));
+        let carried = self.carried.iter().flat_map(|field| at_ends(&field.name, &field.values));
+        at_ends("id", &self.ids).into_iter().chain(own).chain(carried).collect()
+    }
 
-        let mut fields = Vec::from(at_ends("id", &self.ids));
-        fields.extend([
+    fn edge_fields(&self, measured: &Measured, has_existing: bool) -> Vec<Column> {
+        let (edges, rows) = (measured.spanner.edges(), &self.points.rows);
+        let each = || (0..measured.pairs.len()).map(|index| (index, edges.get(index)));
+        let mut fields = vec![
             column("length", Values::Real(measured.lengths.iter().copied().map(Some).collect())),
             column(
                 "rank",
@@ -81,18 +111,33 @@ impl<'a> SpannerLayers<'a> {
                 "mst",
                 Values::Boolean(each().map(|(_, edge)| Some(edge.is_some_and(|e| e.in_mst()))).collect()),
             ),
-        ]);
+        ];
         if has_existing {
             let kinds = each().map(|(_, edge)| Some(if edge.is_some() { "edge" } else { "link" }.into()));
             fields.push(column("kind", Values::Text(kinds.collect())));
         }
-        fields.extend(self.carried.iter().flat_map(|field| at_ends(&field.name, &field.values)));
-        fields
+        // The foot of a link is numbered after the points.
+        self.fields_of(&measured.pairs, |pair, end| rows.get(pair[end]).copied(), fields)
+    }
+
+    /// Fails if a field that is carried over would get the name of one that a layer on a ground has already.
+    pub(super) fn refuse_carrying_node(&self) -> Result<()> {
+        match self.carried.iter().find(|field| field.name.eq_ignore_ascii_case("node")) {
+            Some(Column { name, .. }) => Err(Failure::new(format!(
+                "carrying over \"{name}\" would make a second from_node and to_node"
+            ))
+            .cure(Cure::UseAsIdField(name.clone()))),
+            None => Ok(()),
+        }
     }
 
     /// Every input point with its own id, that of the vertex it became, its degree and all its fields.
-    pub(super) fn nodes(&self, measured: &Measured, monitor: &dyn Monitor) -> OutputLayer {
-        let (spanner, rows, layer) = (&measured.spanner, &self.points.rows, &self.points.source.layer);
+    pub(super) fn nodes(
+        &self,
+        node_and_degree: impl Fn(usize) -> (usize, usize),
+        monitor: &dyn Monitor,
+    ) -> OutputLayer {
+        let (rows, layer) = (&self.points.rows, &self.points.source.layer);
         let mut geometry = Geometry::new(Shape::Point);
         for (index, &point) in self.written.iter().enumerate() {
             geometry.push_part(&[point]);
@@ -106,11 +151,11 @@ impl<'a> SpannerLayers<'a> {
             column("point_id", own(&self.ids)),
             column(
                 "node_id",
-                self.ids.take((0..rows.len()).map(|point| Some(rows[spanner.vertex_of(point)]))),
+                self.ids.take((0..rows.len()).map(|point| Some(rows[node_and_degree(point).0]))),
             ),
             column(
                 "degree",
-                Values::Integer((0..rows.len()).map(|point| Some(spanner.degree(point) as i64)).collect()),
+                Values::Integer((0..rows.len()).map(|point| Some(node_and_degree(point).1 as i64)).collect()),
             ),
         ];
         for field in &layer.fields {
@@ -146,6 +191,6 @@ fn carried<'a>(source: &'a Source, names: &[String], id_field: Option<&str>) -> 
     }
 }
 
-fn column(name: &str, values: Values) -> Column {
+pub(super) fn column(name: &str, values: Values) -> Column {
     Column { name: name.to_owned(), values }
 }

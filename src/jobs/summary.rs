@@ -66,6 +66,45 @@ impl Lengths {
     }
 }
 
+/// How much of everything a spanner has.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Size {
+    /// The distinct points.
+    pub(super) distinct: usize,
+    /// On a ground, the sections that are no links.
+    pub(crate) edges: usize,
+    /// Missing if there is neither an existing network nor a ground.
+    pub(crate) links: Option<usize>,
+    pub(crate) lengths: Lengths,
+    pub(crate) max_degree: usize,
+    pub(crate) routed: Option<RouteCounts>,
+}
+
+/// What a spanner on a ground has besides.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct RouteCounts {
+    pub(crate) routes: usize,
+    pub(crate) components: usize,
+    /// Missing if the ground has no costs.
+    pub(crate) total_cost: Option<f64>,
+}
+
+impl Size {
+    pub(super) fn counts_to_json(&self) -> Value {
+        let cost = self.routed.and_then(|routed| routed.total_cost);
+        merged([
+            json!({"edges": self.edges}),
+            self.links.map_or(Value::Null, |links| json!({"links": links})),
+            self.routed.map_or(Value::Null, |it| json!({"routes": it.routes, "components": it.components})),
+            cost.map_or(Value::Null, |cost| json!({"total_cost": cost})),
+        ])
+    }
+}
+
+pub(super) fn allowance_to_json(allowance: Option<f64>) -> Value {
+    allowance.map_or(Value::Null, |allowance| json!({"allowance": allowance}))
+}
+
 /// One JSON object from the keys of several.
 pub(super) fn merged(parts: impl IntoIterator<Item = Value>) -> Value {
     let keys = |part| if let Value::Object(keys) = part { Some(keys) } else { None };

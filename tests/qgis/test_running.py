@@ -116,8 +116,11 @@ class Running(Case):
 
     def test_ids_parameters_help_and_icons(self) -> None:
         promised = {
-            "build": "INPUT STRETCH ID_FIELD FIELDS EXISTING SNAP METRIC STRAIGHT OUTPUT NODES",
-            "check": "INPUT POINTS ID_FIELD STRETCH SNAP METRIC STRAIGHT OUTPUT",
+            "build": "INPUT STRETCH ID_FIELD FIELDS EXISTING SNAP METRIC STRAIGHT OUTPUT NODES ALONG COST_FIELD "
+            "MAIN_COMPONENT JOIN_CROSSINGS ALLOWANCE ELEVATION COST COSTS GRADE BAND COST_BAND CELL_SIZE BACKBONE "
+            "ROUTES",
+            "check": "INPUT POINTS ID_FIELD STRETCH SNAP METRIC STRAIGHT OUTPUT ALONG COST_FIELD MAIN_COMPONENT "
+            "JOIN_CROSSINGS ALLOWANCE",
             "importtsplib": "INPUT OUTPUT",
         }
         algorithms = QgsApplication.processingRegistry().providerById("geospanner").algorithms()

@@ -114,8 +114,29 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
             advanced=True,
         )
 
-    def measuring(self, parameters: Parameters, context: QgsProcessingContext, *, snaps: bool) -> list[str]:
-        """Return the program's options for what `add_measuring` added, and for layers without a CRS."""
+    def add_joining(self) -> None:
+        self.add(
+            QgsProcessingParameterBoolean(
+                "MAIN_COMPONENT", "Use only the largest connected part of the lines", False
+            ),
+            "Points then join that part, and not a stray fragment that is nearer.",
+        )
+        self.add(
+            QgsProcessingParameterBoolean("JOIN_CROSSINGS", "Join lines where they cross", False),
+            "Also where they share no vertex. Bridges become junctions too.",
+            advanced=True,
+        )
+        self.add(
+            real_parameter("ALLOWANCE", "Allowance (metres on the ground)", 0.0, least=0.0),
+            "A trip may be this much longer besides, so that near neighbours do not decide everything. With a "
+            "cost field it is in that field's unit, and without a CRS in the layer's.",
+            advanced=True,
+        )
+
+    def measuring(
+        self, parameters: Parameters, context: QgsProcessingContext, *, has_lines: bool
+    ) -> list[str]:
+        """Return the options for `add_measuring` and `add_joining`, and for layers without a CRS."""
         metric = list(METRICS)[self.parameterAsEnum(parameters, "METRIC", context)]
         layers = input_layers(self, parameters, context)
         if metric == "sphere" and layers and not any(real_crs(layer.crs()).isValid() for layer in layers):
@@ -127,8 +148,14 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         if self.has_plain_inputs(parameters, context):
             options.append("--input-crs=none")
         snap = self.parameterAsDouble(parameters, "SNAP", context)
-        if snaps and snap > 0:
+        if has_lines and snap > 0:
             options.append(f"--snap={snap!r}")
+        for name, option in (("JOIN_CROSSINGS", "--join-crossings"), ("MAIN_COMPONENT", "--main-component")):
+            if has_lines and self.parameterAsBoolean(parameters, name, context):
+                options.append(option)
+        allowance = self.parameterAsDouble(parameters, "ALLOWANCE", context)
+        if allowance > 0:
+            options.append(f"--allowance={allowance!r}")
         if self.parameterAsBoolean(parameters, "STRAIGHT", context):
             options.append("--straight")
         return options

@@ -8,6 +8,8 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
     QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSink,
@@ -17,11 +19,12 @@ from qgis.core import (
 
 from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
 from .crs import real_crs
+from .ground import Exported, Ground, add_streets
 from .inputs import export, export_all, lines_json, points_json
 from .job import Job
 from .outputs import Outputs, Result
 from .parameters import Parameters, field_index, setting_of
-from .reprojection import export_network
+from .reprojection import export_moved, export_network
 from .results import open_table
 from .styles import detour_style
 
@@ -34,6 +37,8 @@ CHECK_HELP = (
     "<p>The log gives the largest stretch and its two places. The <b>violations</b> are dashed lines "
     "that show each place's worst trip above the stretch you allow: the darker and heavier, the worse. If "
     "the network falls into separate parts, they show the narrowest gaps instead.</p>"
+    "<p>Given <b>streets</b> and points, trips are measured against the best routes along the streets, and not "
+    "against straight lines.</p>"
     "<p>To mend the detours, run <i>Build network</i> with this layer as the existing network.</p>"
 )
 
@@ -77,9 +82,17 @@ class CheckAlgorithm(GeospannerAlgorithm):
             QgsProcessingParameterFeatureSink("OUTPUT", "Violations", lines, optional=True),
             "Each place's worst trip above the stretch, worst first.",
         )
+        add_streets(
+            self, "Streets to compare with", "Measure trips against the best routes along these lines."
+        )
+        self.add_joining()
         self.addOutput(QgsProcessingOutputNumber("MAX_STRETCH", "Largest stretch"))
         self.addOutput(QgsProcessingOutputNumber("COMPONENTS", "Number of separate parts"))
         self.addOutput(QgsProcessingOutputBoolean("PASSES", "Connected, and within the stretch"))
+        self.addOutput(QgsProcessingOutputNumber("MEAN_STRETCH", "Mean stretch"))
+        self.addOutput(
+            QgsProcessingOutputNumber("MAX_STRETCH_WITHIN_COMPONENTS", "Largest stretch within parts")
+        )
 
     def work(
         self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
@@ -88,7 +101,10 @@ class CheckAlgorithm(GeospannerAlgorithm):
         points = (
             self.source(parameters, "POINTS", context) if setting_of(parameters, "POINTS", context) else None
         )
-        arguments = ["check", "network.geojson", *self.measuring(parameters, context, snaps=True)]
+        arguments = ["check", "network.geojson", *self.measuring(parameters, context, has_lines=True)]
+        ground = Ground(self, parameters, context)
+        if ground.has_streets and points is None:
+            raise QgsProcessingException("A comparison with streets needs points.")
         found = "detours"
         if setting_of(parameters, "STRETCH", context):
             stretch = self.parameterAsDouble(parameters, "STRETCH", context)
@@ -106,16 +122,16 @@ class CheckAlgorithm(GeospannerAlgorithm):
             id_field = self.parameterAsString(parameters, "ID_FIELD", context)
             labels = [field_index(points, id_field)] if id_field else []
             export_all(export(job, "points.geojson", points, points_json, until=10, labels=labels))
-            reprojection = export_network(job, network, points, context.transformContext(), until=40)
-            arguments.append("--points=points.geojson")
+            options, reprojection = export_lines(job, network, points, ground)
+            arguments += ["--points=points.geojson", *options]
             arguments += [f"--id-field={points.fields()[index].name()}" for index in labels]
         status, summary = job.run(arguments, until=90)
 
-        is_connected = summary["components"] <= 1
+        is_connected = summary["components"] <= 1 or summary["max_stretch"] is not None
         if outputs.wants("OUTPUT"):
             crs = real_crs((network if points is None else points).sourceCrs())
             with open_table(job, "violations.gpkg") as table:
-                columns = ["from_id", "to_id", "stretch", "length", "network_length"]
+                columns = [column for column in table.types if column not in ("fid", "geom")]
                 stretches = [stretch for (stretch,) in table.rows(["stretch"]) if stretch is not None]
                 features, style = table.features(columns, until=95), partial(detour_style, stretches)
                 violations = Result(table.fields(columns), table.wkb_type, crs, features, style)
@@ -128,4 +144,25 @@ class CheckAlgorithm(GeospannerAlgorithm):
             "MAX_STRETCH": summary["max_stretch"],
             "COMPONENTS": summary["components"],
             "PASSES": status == 0 and is_connected,
+            # An older program gives neither.
+            "MEAN_STRETCH": summary.get("mean_stretch"),
+            "MAX_STRETCH_WITHIN_COMPONENTS": summary.get("max_stretch_within_components"),
         }
+
+
+def export_lines(
+    job: Job, network: QgsProcessingFeatureSource, points: QgsProcessingFeatureSource, ground: Ground
+) -> Exported:
+    """Write network.geojson and any streets, to go with points.geojson."""
+    transforms = ground.context.transformContext()
+    if not ground.has_streets:
+        return Exported([], export_network(job, network, points, transforms, until=40))
+    streets = ground.export(job, points, until=30)
+    # The program chooses the network's costs from among these fields.
+    names = [ground.cost_field(), "cost", "from_node"] if ground.cost_field() else []
+    labels = [index for index in map(network.fields().lookupField, names) if index >= 0]
+    if streets.reprojection:
+        export_moved(job, network, streets.reprojection, transforms, 40, labels)
+    else:
+        export_all(export(job, "network.geojson", network, lines_json, until=40, labels=labels))
+    return streets

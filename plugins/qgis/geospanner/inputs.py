@@ -49,10 +49,12 @@ def export(
     *,
     fetched: Sequence[int] = (),
     labels: Sequence[int] | None = None,
+    crs: QgsCoordinateReferenceSystem | None = None,
 ) -> Iterator[QgsFeature]:
     """Write a source to a scratch file, yielding each feature with the fields in `fetched`.
 
     With `labels`, the file also has the feature ids and those fields, for the program to name places by.
+    `crs` is that which `as_json` gives, if it is not the source's.
     """
     origin = job.origins[file] = Origin(source.sourceName(), [])
     names = source.fields().names()
@@ -60,7 +62,7 @@ def export(
     # What GEOS calls invalid, such as a line of no length, does no harm here.
     features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
     with (job.folder / file).open("w", encoding="ascii") as out:
-        out.write(collection_start(real_crs(source.sourceCrs())))
+        out.write(collection_start(real_crs(source.sourceCrs()) if crs is None else crs))
         separator = more = ""
         for feature in job.track(features, source.featureCount(), until):
             try:

@@ -7,6 +7,8 @@ to move, because a segment that is straight in one CRS is curved in another.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -16,6 +18,7 @@ from qgis.core import (
     QgsPointXY,
     QgsProcessingException,
     QgsProcessingFeatureSource,
+    QgsRasterLayer,
     QgsRectangle,
     QgsUnitTypes,
     QgsWkbTypes,
@@ -145,23 +148,59 @@ def export_network(
     points: QgsProcessingFeatureSource,
     context: QgsCoordinateTransformContext,
     until: float,
+    *,
+    file: str = "network.geojson",
+    labels: Sequence[int] | None = None,
 ) -> Reprojection | None:
-    """Write network.geojson to go with points.geojson. If the points had to be moved, return the way back."""
+    """Write lines to go with points.geojson. If the points had to be moved, return the way back."""
     source, target = real_crs(points.sourceCrs()), real_crs(network.sourceCrs())
     reprojection = snapper = None
     if source.isValid() and target.isValid() and source != target:
         reprojection = Reprojection(points.sourceName(), source, target, context)
         snapper = reproject_points(job, reprojection, network.sourceExtent())
     if snapper is None:
-        export_all(export(job, "network.geojson", network, lines_json, until))
+        export_all(export(job, file, network, lines_json, until, labels=labels))
         return None
     snap = snapper.snap
 
     def snapped_json(geometry: QgsGeometry) -> str:
         return geometry_json("MultiLineString", [snap(line) for line in lines_of(geometry)])
 
-    export_all(export(job, "network.geojson", network, snapped_json, until))
+    export_all(export(job, file, network, snapped_json, until, labels=labels))
     return reprojection
+
+
+def export_moved(
+    job: Job,
+    network: QgsProcessingFeatureSource,
+    like: Reprojection,
+    context: QgsCoordinateTransformContext,
+    until: float,
+    labels: Sequence[int] | None,
+) -> None:
+    """Write network.geojson in the CRS that the points were moved to, so that it still ends on them."""
+    source, target = real_crs(network.sourceCrs()), like.there.destinationCrs()
+    own = Reprojection(network.sourceName(), source, target, context) if source.isValid() else like
+
+    def moved_json(geometry: QgsGeometry) -> str:
+        lines = [[own.apply(own.there, vertex) for vertex in line] for line in lines_of(geometry)]
+        return geometry_json("MultiLineString", lines)
+
+    export_all(export(job, "network.geojson", network, moved_json, until, labels=labels, crs=target))
+
+
+def meet_raster(
+    job: Job,
+    raster: QgsRasterLayer,
+    points: QgsProcessingFeatureSource,
+    context: QgsCoordinateTransformContext,
+) -> Reprojection | None:
+    """Bring points.geojson to a raster. If the points had to be moved, return the way back."""
+    source, target = real_crs(points.sourceCrs()), real_crs(raster.crs())
+    if not (source.isValid() and target.isValid()) or source == target:
+        return None
+    reprojection = Reprojection(points.sourceName(), source, target, context)
+    return None if reproject_points(job, reprojection, raster.extent()) is None else reprojection
 
 
 def reproject_points(job: Job, reprojection: Reprojection, extent: QgsRectangle) -> Snapper | None:

@@ -66,7 +66,10 @@ def network_style(has_links: bool) -> QgsFeatureRenderer:
     backbone.symbolLayer(0).setRenderingPass(1)
     # A shapefile has no Booleans, but a bare "mst" is true for 1 as well.
     is_edge = " AND \"kind\" = 'edge'" if has_links else ""
-    rules = [("Backbone", '"mst"', backbone), ("Shortcut", f'NOT "mst"{is_edge}', pen("#e8862e", 0.35))]
+    rules = [
+        ("Backbone", f'"mst"{is_edge}', backbone),
+        ("Shortcut", f'NOT "mst"{is_edge}', pen("#e8862e", 0.35)),
+    ]
     if has_links:
         rules.append(("Link to the network", "\"kind\" = 'link'", pen("#009e73", 0.35, "dot")))
     root = QgsRuleBasedRenderer.Rule(None)

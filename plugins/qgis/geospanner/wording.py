@@ -17,6 +17,10 @@ CURES = {
     "build_first": '"Build network" makes a network from points',
     "choose_output_crs": "check the CRS of both layers",
     "choose_plane": OTHER_METRIC,
+    "coarsen_raster": 'set a larger "Cell size"',
+    "give_class_costs": 'give every class a cost under "Costs of the classes", as in 1=blocked,2=1,3=2.5',
+    "join_crossings": 'tick "Join lines where they cross"',
+    "keep_main_component": 'tick "Use only the largest connected part of the lines"',
     "measure_as_built": 'choose the same under "Measure distances"',
     "name_encoding": "save the file as UTF-8",
     "name_input_format": "other formats open with Layer > Add Layer",
@@ -47,6 +51,7 @@ FILE_CURES = {
 }
 # These change settings that only the plugin makes: the layers, fields and names of its scratch files.
 LEFT_OUT = {
+    "choose_band",
     "choose_layer",
     "name_coordinate_fields",
     "name_output_format",
@@ -55,6 +60,7 @@ LEFT_OUT = {
     "overwrite_layer",
     "rename_output_layer",
     "use_as_id_field",
+    "use_bare_allowance",
     "use_bare_snap",
     "use_default_algorithm",
     "use_known_encoding",

@@ -3,24 +3,30 @@
 use serde_json::json;
 
 use super::places::Places;
-use super::summary::{Pair, Place, Summary};
+use super::prepared::{Measuring, Prepared};
+use super::summary::{Mean, NearMiss, Pair, Place, Summary, distance_fields};
 use crate::crs::{self, EdgeShaper, Ruler, Xy};
 use crate::draw;
 use crate::failure::{Cure, Failure, Result, Warning};
 use crate::jobs::lines::Lines;
 use crate::jobs::monitor::Monitor;
 use crate::jobs::picture::{self, View};
+use crate::jobs::settings::Distance;
 use crate::jobs::source;
 use crate::jobs::summary::Surface;
 use crate::jobs::target::{OutputLayer, Target};
 use crate::layer::{Column, Content, Value, Values};
-use crate::spanner::Report;
+use crate::spanner::{self, Detour, Report};
 
 /// How many components a summary lists.
 const LISTED: usize = 5;
+/// A wider gap between two lines is taken to be meant: in metres, or without a CRS in mean lengths of a line.
+const WIDEST_GAP: f64 = 2.0;
+const WIDEST_GAP_IN_LINES: f64 = 0.01;
 
 pub(super) struct Findings<'a> {
     report: &'a Report,
+    prepared: &'a Prepared,
     places: &'a Places,
     lines: &'a Lines,
     /// Where links meet the network, in the CRS of the places.
@@ -28,29 +34,16 @@ pub(super) struct Findings<'a> {
 }
 
 impl<'a> Findings<'a> {
-    /// `working` holds the vertices of the lines as the engine took them.
-    pub(super) fn new(
-        report: &'a Report,
-        places: &'a Places,
-        lines: &'a Lines,
-        working: &[Xy],
-        monitor: &dyn Monitor,
-    ) -> Self {
-        let links = report.links();
-        let feet = places.in_own_crs(&lines.feet(links, working, places.space()));
-        let findings = Self { report, places, lines, feet };
+    pub(super) fn new(report: &'a Report, prepared: &'a Prepared, monitor: &dyn Monitor) -> Self {
+        let (Prepared { network, places, .. }, links) = (prepared, report.links());
+        let feet = places.in_own_crs(&network.feet(links, places.space()));
+        let findings = Self { report, prepared, places, lines: &network.lines, feet };
         if let Some(points) = places.points() {
             let ends = links
                 .iter()
                 .zip(&findings.feet)
                 .flat_map(|(link, &foot)| [places.given()[link.point()], foot]);
-            lines.warn_of_far_points(
-                points,
-                working,
-                links,
-                &findings.lengths(&ends.collect::<Vec<_>>()),
-                monitor,
-            );
+            network.warn_of_far_points(points, links, &findings.lengths(&ends.collect::<Vec<_>>()), monitor);
         }
         findings
     }
@@ -76,24 +69,71 @@ impl<'a> Findings<'a> {
         places.iter().enumerate().map(place).collect()
     }
 
-    fn worst(&self) -> Option<Pair> {
-        let detour = self.report.worst()?;
-        let [from, to] = <[Place; 2]>::try_from(self.named(&[detour.from(), detour.to()])).ok()?;
-        let length = self.lengths(&[from.position, to.position])[0];
-        Some(Pair { from, to, stretch: detour.stretch(), length })
+    /// The distance and the network distance of each trip, as users see them. The engine's lengths are scaled as
+    /// the straight line between the two places is.
+    fn distances(&self, detours: &[Detour]) -> Vec<[f64; 2]> {
+        let ends = detours.iter().flat_map(|it| [it.from(), it.to()]).map(|place| self.places.given()[place]);
+        let convert = |(detour, straight): (&Detour, f64)| {
+            let (distance, trip) = (detour.distance(), detour.network_distance().max(detour.distance()));
+            if self.prepared.has_costs {
+                return [distance, trip];
+            }
+            let working = self
+                .places
+                .space()
+                .distance(self.report.position(detour.from()), self.report.position(detour.to()));
+            let length =
+                if self.prepared.streets.is_some() { straight * (distance / working) } else { straight };
+            [length, length * (trip / distance)]
+        };
+        detours.iter().zip(self.lengths(&ends.collect::<Vec<_>>())).map(convert).collect()
     }
 
-    pub(super) fn summary(&self, limit: Option<f64>) -> Summary {
-        let components = self.report.components();
+    fn pair(&self, detour: Option<&Detour>) -> Option<Pair> {
+        let detour = *detour?;
+        let [from, to] = <[Place; 2]>::try_from(self.named(&[detour.from(), detour.to()])).ok()?;
+        let [distance, network_distance] = self.distances(&[detour])[0];
+        Some(Pair { from, to, stretch: detour.stretch(), distance, network_distance })
+    }
+
+    fn near_miss(&self) -> Option<NearMiss> {
+        let (network, space) = (&self.prepared.network, self.places.space());
+        let located = |spots: &[Xy]| self.places.in_own_crs(&network.spots(spots, space));
+        match self.report.near_miss? {
+            spanner::NearMiss::Crossing(spot) => Some(NearMiss::Crossing(located(&[spot])[0])),
+            spanner::NearMiss::Gap(ends) => {
+                let ends = located(&ends);
+                let widest = if space.is_on_globe() {
+                    WIDEST_GAP
+                } else {
+                    WIDEST_GAP_IN_LINES * network.mean_length(space)
+                };
+                let width = self.lengths(&ends)[0];
+                (width <= widest).then_some(NearMiss::Gap { at: ends[0], width })
+            }
+        }
+    }
+
+    pub(super) fn summary(&self, limit: Option<f64>, settings: &Measuring) -> Summary {
+        let (report, components) = (self.report, self.report.components());
         let examples: Vec<_> = components.iter().take(LISTED).map(|places| places[0]).collect();
         Summary {
-            places: self.report.place_count(),
+            places: report.place_count(),
             lines: self.lines.origins.len(),
             components: components.len(),
             largest_components: components.iter().map(Vec::len).zip(self.named(&examples)).collect(),
-            max_stretch: self.report.max_stretch(),
-            worst: self.worst(),
+            max_stretch: report.max_stretch(),
+            worst: self.pair(report.worst()),
+            worst_within_components: self.pair(report.worst_within_components()),
+            mean: report
+                .mean_stretch()
+                .zip(report.mean_stretch_margin())
+                .map(|(stretch, margin)| Mean { stretch, margin }),
+            near_miss: self.near_miss(),
             limit,
+            allowance: settings.allowance.map(Distance::number),
+            is_along: self.prepared.streets.is_some(),
+            has_costs: self.prepared.has_costs,
             surface: Surface::of(self.places.space()),
         }
     }
@@ -112,7 +152,6 @@ impl<'a> Findings<'a> {
         let (detours, space) = (self.report.violations(), self.places.space());
         let places: Vec<_> = detours.iter().flat_map(|detour| [detour.from(), detour.to()]).collect();
         let given: Vec<_> = places.iter().map(|&place| self.places.given()[place]).collect();
-        let lengths = self.lengths(&given);
         let written = target.reprojection.forward(given);
         if crs::first_unplaced(&written).is_some() {
             return Err(Failure::new("a violation has no place in the output's coordinate system")
@@ -126,17 +165,17 @@ impl<'a> Findings<'a> {
 
         let ids = self.places.ids(&places, self.lines);
         let at_end = |end: usize| ids.take((end..places.len()).step_by(2).map(Some));
-        let real = |value: fn(f64, f64) -> f64| {
-            let values = detours.iter().zip(&lengths).map(|(pair, &length)| value(pair.stretch(), length));
-            // A gap between components has no stretch and no network length.
-            Values::Real(values.map(|value| value.is_finite().then_some(value)).collect())
+        // A gap between components has no stretch and no network distance.
+        let real = |values: &mut dyn Iterator<Item = f64>| {
+            Values::Real(values.map(|it| it.is_finite().then_some(it)).collect())
         };
+        let (distances, names) = (self.distances(detours), distance_fields(self.prepared.has_costs));
         let fields = [
             ("from_id", at_end(0)),
             ("to_id", at_end(1)),
-            ("stretch", real(|stretch, _| stretch)),
-            ("length", real(|_, length| length)),
-            ("network_length", real(|stretch, length| stretch * length)),
+            ("stretch", real(&mut detours.iter().map(Detour::stretch))),
+            (names[0], real(&mut distances.iter().map(|pair| pair[0]))),
+            (names[1], real(&mut distances.iter().map(|pair| pair[1]))),
         ];
         let fields = fields.map(|(name, values)| Column { name: name.to_owned(), values }).into();
         Ok(target.layer(Content { geometry, ids: None, fields }))
@@ -146,23 +185,31 @@ impl<'a> Findings<'a> {
         let (report, places) = (self.report, self.places);
         let view = View::new(places.crs(), places.given());
         let positions = view.positions(places.given());
-        let vertices = view.positions(&places.in_own_crs(&self.lines.vertices));
-        let lines = self.lines.split(&vertices).map(picture::finite).collect();
+        let drawn = |lines: &Lines| -> draw::Lines {
+            lines.split(&view.positions(&places.in_own_crs(&lines.vertices))).map(picture::finite).collect()
+        };
+        let (lines, streets) = (drawn(self.lines), self.prepared.streets.as_ref().map(|it| drawn(&it.lines)));
         let links = report.links().iter().zip(view.positions(&self.feet));
         let links = links.map(|(link, foot)| [positions[link.point()], foot]).collect();
-        let route = view.positions(&places.in_own_crs(&places.space().unproject(report.route())));
-        let route: Vec<_> = picture::finite(&route).collect();
-        let worst =
-            report.worst().zip(self.worst()).map(|(detour, Pair { stretch, length, .. })| draw::Detour {
+        let [route, best_route] = [report.route(), report.best_route()].map(|route| {
+            picture::finite(&view.positions(&places.in_own_crs(&places.space().unproject(route))))
+                .collect::<Vec<_>>()
+        });
+        let worst = report.worst().map(|detour| {
+            let [distance, network_distance] = self.distances(&[*detour])[0];
+            draw::Detour {
                 from: detour.from(),
                 to: detour.to(),
-                stretch,
-                distance: length,
-                network_distance: length * stretch,
+                stretch: detour.stretch(),
+                distance,
+                network_distance,
                 route: &route,
-            });
-        let check =
-            draw::Check { lines: &lines, links: &links, components: report.components(), worst, limit };
+                best_route: &best_route,
+                has_costs: self.prepared.has_costs,
+            }
+        });
+        let components = if report.max_stretch().is_none() { report.components() } else { &[] };
+        let check = draw::Check { lines: &lines, links: &links, components, worst, limit };
         let label = places.points().zip(names).map(|(points, names)| picture::labeller(points, names));
         let map = draw::Map {
             title: &self.lines.sources[0].layer.name,
@@ -170,6 +217,7 @@ impl<'a> Findings<'a> {
             points: &positions,
             distinct: report.place_count(),
             label: label.as_ref().map(|label| label as &dyn Fn(usize) -> String),
+            ground: streets.as_ref().map(draw::Ground::Lines),
         };
         draw::check(&map, &check)
     }

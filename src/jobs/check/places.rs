@@ -76,6 +76,14 @@ impl Places {
         }
     }
 
+    /// The places as the engine takes them.
+    pub(super) fn working(&self) -> Vec<Xy> {
+        match self {
+            Self::Points { points, .. } => points.working.clone(),
+            Self::Ends { space, ends, .. } => space.project(ends),
+        }
+    }
+
     /// From the network's CRS to that of the places.
     pub(super) fn in_own_crs(&self, spots: &[Xy]) -> Vec<Xy> {
         self.points().map_or_else(|| spots.to_vec(), |points| points.reprojection.backward(spots))

@@ -18,8 +18,32 @@ pub(crate) struct Summary {
     pub(crate) max_stretch: Option<f64>,
     /// The pair with the largest stretch; in a disconnected network, the nearest pair without a route.
     pub(crate) worst: Option<Pair>,
+    /// The pair with the largest stretch among those that have a route.
+    pub(crate) worst_within_components: Option<Pair>,
+    /// Missing if no two places are connected.
+    pub(crate) mean: Option<Mean>,
+    /// What may explain the `worst` pair.
+    pub(crate) near_miss: Option<NearMiss>,
     pub(crate) limit: Option<f64>,
+    pub(crate) allowance: Option<f64>,
+    /// Whether trips are measured against routes along streets, and whether by costs.
+    pub(crate) is_along: bool,
+    pub(crate) has_costs: bool,
     pub(crate) surface: Surface,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Mean {
+    pub(crate) stretch: f64,
+    /// 0 if the mean is exact.
+    pub(crate) margin: f64,
+}
+
+/// Two lines that do not join, although they nearly meet. Positions are in the CRS of the places.
+#[derive(Clone, Copy)]
+pub(crate) enum NearMiss {
+    Crossing(Xy),
+    Gap { at: Xy, width: f64 },
 }
 
 pub(crate) struct Place {
@@ -35,8 +59,10 @@ pub(crate) struct Pair {
     pub(crate) from: Place,
     pub(crate) to: Place,
     pub(crate) stretch: f64,
-    /// The straight distance, on the ground.
-    pub(crate) length: f64,
+    /// What the trip is measured against: the straight distance on the ground, or the best route's length or cost.
+    pub(crate) distance: f64,
+    /// Infinite if there is no trip.
+    pub(crate) network_distance: f64,
 }
 
 /// How a network stands to the limit on its stretch.
@@ -54,7 +80,7 @@ impl Summary {
     pub(crate) fn verdict(&self) -> Option<Verdict> {
         let limit = self.limit?;
         Some(match self.max_stretch.filter(|&stretch| stretch > limit * (1.0 + TOLERANCE)) {
-            _ if self.components > 1 => Verdict::Disconnected,
+            _ if self.max_stretch.is_none() => Verdict::Disconnected,
             None => Verdict::Passes,
             Some(stretch) if self.surface.in_metres && stretch <= limit * 1.005 => Verdict::FailsNarrowly,
             Some(_) => Verdict::Fails,
@@ -62,19 +88,30 @@ impl Summary {
     }
 
     pub(crate) fn to_json(&self) -> Value {
-        let worst = self.worst.as_ref().map(|Pair { from, to, stretch, length }| {
+        let [distance, network_distance] = distance_fields(self.has_costs);
+        let pair = |pair: &Pair| {
             json!({
-                "from_id": from.id, "to_id": to.id, "stretch": stretch, "length": length,
-                "network_length": length * stretch, "from": from.position, "to": to.position,
+                "from_id": pair.from.id, "to_id": pair.to.id, "stretch": pair.stretch, distance: pair.distance,
+                network_distance: pair.network_distance, "from": pair.from.position, "to": pair.to.position,
             })
-        });
+        };
+        let within = self.worst_within_components.as_ref();
         let found = json!({
             "points": self.places,
             "components": self.components,
             "max_stretch": self.max_stretch,
-            "worst": worst,
+            "worst": self.worst.as_ref().map(pair),
+            "max_stretch_within_components": within.map_or(1.0, |pair| pair.stretch),
+            "worst_within_components": within.map(pair),
+            "mean_stretch": self.mean.map(|mean| mean.stretch),
+            "mean_stretch_margin": self.mean.map(|mean| mean.margin),
             "stretch": self.limit,
         });
-        summary::merged([found, self.surface.to_json()])
+        summary::merged([found, summary::allowance_to_json(self.allowance), self.surface.to_json()])
     }
+}
+
+/// What the outputs call a pair's two distances.
+pub(super) fn distance_fields(has_costs: bool) -> [&'static str; 2] {
+    if has_costs { ["cost", "network_cost"] } else { ["length", "network_length"] }
 }

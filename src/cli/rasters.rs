@@ -1,0 +1,128 @@
+//! The options that name rasters, and the reading of those.
+
+use std::path::{Path, PathBuf};
+
+use clap::{ArgGroup, Args};
+
+use super::console::Console;
+use super::memory;
+use crate::crs::{Crs, GridScale};
+use crate::failure::{Cure, Failure, Result, Warning};
+use crate::formats::file_label;
+use crate::formats::raster::{self, Grid, RasterFile, Resampling};
+use crate::jobs::{ClassCosts, Distance, Grade, GroundInput, Monitor, RasterInput};
+
+#[derive(Args)]
+#[command(next_help_heading = "Ground")]
+#[command(group(ArgGroup::new("rasters").args(["elevation", "cost"]).multiple(true).conflicts_with_all(["along", "plane_crs"])))]
+pub(super) struct RasterOptions {
+    /// Cross this raster of heights, on which a step costs more the steeper it is: GeoTIFF or Esri ASCII grid
+    #[arg(long, value_name = "RASTER")]
+    elevation: Option<PathBuf>,
+
+    /// The grade at which a metre costs double [default: 10%]
+    #[arg(long, value_name = "PERCENT", requires = "elevation")]
+    pub(super) grade: Option<Grade>,
+
+    /// Cross this raster of what a metre costs; cells without data are impassable
+    #[arg(long, value_name = "RASTER")]
+    cost: Option<PathBuf>,
+
+    /// The cost of every class in the --cost raster, as 1=blocked,2=1,3=2.5
+    #[arg(long, value_name = "CLASS=COST,...", requires = "cost", allow_hyphen_values = true)]
+    costs: Option<ClassCosts>,
+
+    /// The band of the rasters to read, from 1 [default: 1]
+    #[arg(long, value_name = "N", requires = "rasters")]
+    band: Option<usize>,
+
+    /// The band of the --cost raster, if it is not that of --elevation
+    #[arg(long, value_name = "N", requires = "cost")]
+    cost_band: Option<usize>,
+
+    /// Make the rasters' cells about this large while reading them, as 100m
+    #[arg(long, value_name = "DISTANCE", requires = "rasters")]
+    cell_size: Option<Distance>,
+}
+
+/// A raster whose header has been read.
+struct Opened {
+    name: String,
+    file: RasterFile,
+    /// Missing also if PROJ cannot read it. The job says so, unless the user has named another.
+    crs: Option<Crs>,
+}
+
+impl RasterOptions {
+    pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.cost.iter().chain(&self.elevation).map(PathBuf::as_path)
+    }
+
+    /// Both headers are tested before any cells are read.
+    pub(super) fn read(&self, console: &Console) -> Result<Option<GroundInput>> {
+        let open =
+            |path: &Option<PathBuf>, band| path.as_deref().map(|path| open(path, band, console)).transpose();
+        let (costs, heights) =
+            (open(&self.cost, self.cost_band.or(self.band))?, open(&self.elevation, self.band)?);
+        if let Some((costs, heights)) = costs.as_ref().zip(heights.as_ref()) {
+            let is_same_crs = costs.crs.as_ref().zip(heights.crs.as_ref()).is_none_or(|(a, b)| a.is_same(b));
+            costs.file.check_same_grid(&heights.file, is_same_crs, Resampling::Bilinear)?;
+        }
+        let Some(first) = costs.iter().chain(&heights).min_by_key(|opened| opened.crs.is_none()) else {
+            return Ok(None);
+        };
+        let (grid, scale) = (first.file.grid(), GridScale::of(first.crs.as_ref()));
+        let (factor, per_unit) =
+            (self.factor(grid, scale).map_err(|it| it.in_file(&first.name))?, middle_scale(grid, scale));
+
+        if let Some(costs) = costs.as_ref().filter(|costs| costs.file.is_palette() && self.costs.is_none()) {
+            let warning =
+                Warning::new("has a palette, so its values may be classes, but they are taken as costs");
+            console.warn(warning.in_file(&costs.name).cure(Cure::GiveClassCosts));
+        }
+        let read = |Opened { name, file, .. }: &Opened, convert: &(dyn Fn(f64) -> Result<f64> + Sync)| {
+            memory::prepare_error(console, Some(name));
+            let raster = console.warned(|warnings| file.read(factor, convert, warnings));
+            // The reader knows a sufficient cell size only in the unit of the coordinates.
+            let in_metres = |cure: &mut Cure| {
+                if let Cure::CoarsenRaster(size) = cure {
+                    *size *= per_unit[0].max(per_unit[1]);
+                }
+            };
+            raster
+                .map(|raster| RasterInput { name: name.clone(), raster })
+                .map_err(|it| it.with_cures(in_metres))
+        };
+        let as_cost = |value: f64| ClassCosts::of_cell(self.costs.as_ref(), value);
+        Ok(Some(GroundInput::Rasters {
+            costs: costs.as_ref().map(|costs| read(costs, &as_cost)).transpose()?,
+            heights: heights.as_ref().map(|heights| read(heights, &Ok)).transpose()?,
+        }))
+    }
+
+    /// The columns and the rows that make one cell.
+    fn factor(&self, grid: &Grid, scale: GridScale) -> Result<[usize; 2]> {
+        match self.cell_size {
+            None => Ok([1; 2]),
+            Some(Distance::Metres(_)) if !scale.is_in_metres() => {
+                Err(Failure::new("the cell size has a unit, but that of the raster's coordinates is unknown")
+                    .cure("give a bare number in the raster's own units"))
+            }
+            Some(size) => {
+                let per_unit = middle_scale(grid, scale);
+                Ok([0, 1]
+                    .map(|axis| (size.number() / (grid.cell[axis].abs() * per_unit[axis])).round() as usize))
+            }
+        }
+    }
+}
+
+fn open(path: &Path, band: Option<usize>, console: &Console) -> Result<Opened> {
+    let file = console.warned(|warnings| raster::open(path, band, warnings))?;
+    let crs = file.grid().crs.as_ref().and_then(|label| Crs::from_label(label).ok());
+    Ok(Opened { name: file_label(path, "standard input"), file, crs })
+}
+
+fn middle_scale(grid: &Grid, scale: GridScale) -> [f64; 2] {
+    scale.at(grid.origin[1] + grid.cell[1] * grid.rows as f64 / 2.0)
+}
