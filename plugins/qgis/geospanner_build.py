@@ -1234,7 +1234,7 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
     def measuring(
         self, parameters: Parameters, context: QgsProcessingContext, *, has_lines: bool
     ) -> list[str]:
-        """Return the options for `add_measuring` and `add_joining`, and for layers without a CRS."""
+        """Return the options for `add_measuring`, `add_joining`, and layers without a CRS."""
         metric = list(METRICS)[self.parameterAsEnum(parameters, "METRIC", context)]
         layers = input_layers(self, parameters, context)
         if metric == "sphere" and layers and not any(real_crs(layer.crs()).isValid() for layer in layers):
@@ -1321,7 +1321,7 @@ def refuse_if_too_large(layer: QgsRasterLayer) -> None:
 
 
 def align(job: Job, file: str, model: str) -> None:
-    """Put one scratch raster on the grid of another, if it is not on it. Each cell takes the nearest value."""
+    """Put one scratch raster on the grid of another, where each cell takes the nearest value."""
     source, grid = (gdal.Open(str(job.folder / name)) for name in (file, model))
     size, transform = (grid.RasterXSize, grid.RasterYSize), grid.GetGeoTransform()
     crs, own_crs = grid.GetSpatialRef(), source.GetSpatialRef()
@@ -1800,7 +1800,7 @@ def reproject_points(job: Job, reprojection: Reprojection, extent: QgsRectangle)
     return Snapper(spots, 2 * min(error, WORST_ROUND_TRIP * unit) + ROUNDING * unit)
 
 
-# The parameters that name a ground or an existing network, and the scratch files and options that they give.
+# The parameters that name a ground or an existing network, and the files and options that they give.
 
 class Exported(NamedTuple):
     """The program's options for some scratch files, and the way back if the points had to be moved."""

@@ -266,6 +266,7 @@ fn describe(summary: &Summary, arguments: &Arguments, started: Instant) -> Strin
     let ratio =
         |backbone: &str| size.lengths.over_mst().map(|ratio| format!(" ({ratio:.2} times the {backbone})"));
     let (made, ratio) = match (size.routed, size.links) {
+        (Some(routed), Some(0)) => (words::count(routed.routes, "route"), ratio("backbone")),
         (Some(routed), _) => {
             (format!("{} and {links}", words::count(routed.routes, "route")), ratio("backbone"))
         }

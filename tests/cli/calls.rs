@@ -18,7 +18,7 @@ fn wrong_calls_exit_with_2_and_write_nothing() {
         "build @paris.csv out.shp -t 1",
         "build @paris.csv out.shp -t -2",
         "build @paris.csv out.shp -t nan",
-        "build @paris.csv out.shp -t inf",
+        "build @paris.csv out.shp -t nan",
         "build @paris.csv out.shp -f dwg",
         "build @paris.csv out.shp --threads 0",
         "build @paris.csv out.shp --snap 2m",

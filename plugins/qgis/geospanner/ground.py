@@ -1,4 +1,4 @@
-"""The parameters that name a ground or an existing network, and the scratch files and options that they give."""
+"""The parameters that name a ground or an existing network, and the files and options that they give."""
 
 from __future__ import annotations
 

@@ -67,7 +67,7 @@ def refuse_if_too_large(layer: QgsRasterLayer) -> None:
 
 
 def align(job: Job, file: str, model: str) -> None:
-    """Put one scratch raster on the grid of another, if it is not on it. Each cell takes the nearest value."""
+    """Put one scratch raster on the grid of another, where each cell takes the nearest value."""
     source, grid = (gdal.Open(str(job.folder / name)) for name in (file, model))
     size, transform = (grid.RasterXSize, grid.RasterYSize), grid.GetGeoTransform()
     crs, own_crs = grid.GetSpatialRef(), source.GetSpatialRef()
