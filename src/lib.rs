@@ -4,7 +4,7 @@
 //! [`Builder`] makes one, in the plane or on the sphere, from nothing or on top of a [`Network`].
 //! [`Checker`] finds the largest detour in any network. Both take plain coordinates or `geo` types, give
 //! indices into their input, and need near-linear time and linear memory on real data. On a
-//! [`Ground`], such as streets or terrain, trips follow that and are measured against its best routes.
+//! [`Ground`], such as streets, terrain or land with a coast, trips follow that and are measured against its best routes.
 //!
 //! ```
 //! use geospanner::{Builder, Checker, Network};
@@ -32,8 +32,8 @@ mod spanner;
 extern crate self as geospanner;
 
 pub use spanner::{
-    Algorithm, Builder, Checker, Detour, Edge, Error, Ground, Link, Metric, Network, Position, Progress,
-    Report, Route, RoutedSpanner, Section, Spanner, Terrain,
+    Algorithm, Barriers, Builder, Checker, Detour, Edge, Error, Ground, Link, Metric, Network, Position,
+    Progress, Report, Route, RoutedSpanner, Section, Spanner, Terrain,
 };
 
 #[cfg(feature = "cli")]

@@ -108,6 +108,16 @@ pub enum Error {
         /// The index of the point.
         point: usize,
     },
+    /// A polygon or a wall has a vertex that is not finite, or is beyond ±1e55.
+    #[error("barrier {shape} has a vertex that is not finite, or too large")]
+    #[non_exhaustive]
+    InvalidBarrier {
+        /// Its index among all polygons and walls, in the order in which they were added.
+        shape: usize,
+    },
+    /// The barriers cover everything.
+    #[error("the barriers leave no free space")]
+    NoFreeSpace,
     /// In a check against a ground, the fault is in the ground's lines and not in the network's.
     #[error("in the ground: {error}")]
     #[non_exhaustive]

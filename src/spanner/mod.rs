@@ -2,13 +2,14 @@
 //!
 //! `construct` builds a spanner and `check` measures a network. Both ask `prune` for the few pairs that could
 //! lack a t-path, and answer those with a `search` of the `graph`. `ground` does the same where routes follow
-//! lines or terrain, and so have no geometry to prune by. docs/algorithm.md explains the methods.
+//! lines or terrain, or go round `barriers`. docs/algorithm.md explains the methods.
 //!
 //! Three words are used throughout:
 //! - A *place* is a vertex between which trips count. In an existing network, other vertices only carry paths.
 //! - The *key* of a pair is the number that the greedy algorithm sorts by; in the plane, its squared length.
 //! - A pair is *settled* when it is known to have a t-path by the time that the greedy algorithm reaches it.
 
+mod barriers;
 mod bound;
 mod branchless;
 mod check;
@@ -29,6 +30,9 @@ mod search;
 mod tests;
 mod vertices;
 
+pub use barriers::Barriers;
+#[cfg(feature = "cli")]
+pub(crate) use barriers::{Meeting, add_vertices_where_lines_meet};
 pub use check::{Checker, Detour, Report};
 pub use construct::{Algorithm, Builder, Edge, Spanner};
 pub use error::Error;

@@ -4,6 +4,8 @@
 //! the library's unit tests, where blocks are small and AVX2 is off. See `src/spanner/tests.rs`.
 
 mod along;
+mod barrier_oracle;
+mod barriers;
 mod bounds;
 mod build;
 mod check;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::report::Report;
 use super::settings::CheckSettings;
-use super::{along, straight};
+use super::{on_ground, straight};
 use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{PlanePoint, SpherePoint};
@@ -59,7 +59,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Measures trips against the best routes on a ground, instead of straight lines. A pair with no route there
-    /// does not count. The ground must be [lines](Ground::Lines), and the checker must have points. If those lines
+    /// does not count. The ground must be lines or barriers, and the checker must have points. If the lines
     /// have [costs](Network::costs), the network's must too.
     pub fn ground(self, ground: Ground<'a>) -> Self {
         Self { ground: Some(ground), ..self }
@@ -105,10 +105,7 @@ impl<'a> Checker<'a> {
         let monitor = self.callback.monitor();
         monitor.poll()?;
         let report = match (self.ground, self.metric) {
-            (Some(Ground::Lines(lines)), metric) => along::check(network, lines, metric, settings, &monitor),
-            (Some(Ground::Terrain(_)), _) => {
-                Err(Error::Unsupported { reason: "a network cannot be checked against a terrain" })
-            }
+            (Some(ground), metric) => on_ground::check(network, ground, metric, settings, &monitor),
             (None, _) if network.costs.is_some() => {
                 Err(Error::Unsupported { reason: "costs cannot be checked against straight distances" })
             }

@@ -1,12 +1,13 @@
-//! Finding the largest detour in a network: against `straight` distances, or against the best routes `along`
-//! other lines.
+//! Finding the largest detour in a network: against `straight` distances, or against the best routes
+//! `on_ground`.
 
-mod along;
 mod checker;
 mod context;
 mod fixed_network;
 mod gaps;
+mod ground_trips;
 mod mean;
+mod on_ground;
 mod report;
 mod settings;
 mod spanning_tree;

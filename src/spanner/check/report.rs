@@ -134,10 +134,11 @@ impl Report {
 
     /// Whether `violations` covers every place.
     ///
-    /// It does against a ground, if there are at most 20 places, or if the places times the vertices are at most 225 million:
+    /// It does if there are at most 20 places, or if the places times the vertices are at most 225 million:
     /// 15,000 of each, for example. The vertices are the places, and the spots where lines and links end or
     /// meet; a mere bend is none. In a larger network it covers at most 1,000 places, taken from the worst
-    /// trips found.
+    /// trips found. Against a ground the limit is about twice that, and beyond it the list has each place's worst
+    /// trip to one of its nearest few dozen.
     pub fn violations_complete(&self) -> bool {
         self.violations_complete
     }

@@ -96,8 +96,8 @@ impl Default for Dijkstra {
 }
 
 impl Dijkstra {
-    pub(super) fn start(&mut self, graph: &impl Adjacency, source: u32) {
-        self.distances.reset(graph.vertex_count());
+    pub(super) fn start(&mut self, vertex_count: usize, source: u32) {
+        self.distances.reset(vertex_count);
         self.distances.lower(source, 0);
         self.queue.clear();
         self.queue.push(Entry { distance: 0, vertex: source });
@@ -126,6 +126,16 @@ impl Dijkstra {
             }
         }
         None
+    }
+
+    /// Records a path to a vertex if it is shorter than the known one, and tells whether it was.
+    #[inline(always)]
+    pub(super) fn offer(&mut self, vertex: u32, distance: u64) -> bool {
+        let is_shorter = self.distances.lower(vertex, distance);
+        if is_shorter {
+            self.queue.push(Entry { distance, vertex });
+        }
+        is_shorter
     }
 
     /// Relaxes the steps from a vertex that has come out of the queue.

@@ -9,7 +9,7 @@ pub(in crate::spanner) trait Adjacency: Sync {
     fn steps(&self, from: u32, visit: impl FnMut(u32, u64));
 }
 
-pub(in crate::spanner) trait GroundGraph: Adjacency {
+pub(in crate::spanner) trait GroundGraph: Sync {
     /// Where a vertex is, in the caller's coordinates.
     fn coordinates(&self, vertex: u32) -> [f64; 2];
 

@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 
 use super::dijkstra::UNREACHED;
-use super::graph::{GroundGraph, PlaceNetwork};
+use super::graph::PlaceNetwork;
 use super::network::GrowingNetwork;
 use super::places::Places;
 use super::rounds::Rounds;
 use super::search::{PlaceSearch, Reached};
+use super::searchable::Searchable;
 use super::unit::{Unit, WholeBound};
 use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
@@ -16,7 +17,7 @@ use crate::spanner::progress::Monitor;
 /// A search keeps the routes to this many of its nearest candidates. The others seldom become routes, and get a
 /// search of their own if they do.
 const ROUTES_KEPT: usize = 3;
-/// At 56 bytes a pair, all pairs of this many places take 450 MB.
+/// At 80 bytes a pair, all pairs of this many places take 640 MB.
 const MAX_PLACES_FOR_ALL_PAIRS: usize = 4000;
 const PAIRS_PER_REPORT: usize = 64;
 
@@ -51,8 +52,9 @@ struct Candidate {
     route: Vec<u32>,
 }
 
-struct Greedy<'a, G> {
+struct Greedy<'a, G: Searchable> {
     ground: &'a G,
+    places: &'a Places,
     rounds: Rounds<'a, G>,
     settings: &'a GroundBuild<'a>,
     bound: WholeBound,
@@ -61,7 +63,7 @@ struct Greedy<'a, G> {
 }
 
 /// The routes in greedy order, and the network that they make.
-pub(super) fn routes<G: GroundGraph>(
+pub(super) fn routes<G: Searchable>(
     ground: &G,
     places: &Places,
     unit: Unit,
@@ -69,7 +71,7 @@ pub(super) fn routes<G: GroundGraph>(
 ) -> Result<(Vec<AddedRoute>, GrowingNetwork), Error> {
     let bound = WholeBound::new(settings.bound, unit);
     let (rounds, network) = (Rounds::new(ground, places, settings.monitor), GrowingNetwork::new(places));
-    let mut greedy = Greedy { ground, rounds, settings, bound, network, routes: Vec::new() };
+    let mut greedy = Greedy { ground, places, rounds, settings, bound, network, routes: Vec::new() };
     if settings.tries_all_pairs {
         greedy.decide(greedy.all_pairs(places.count())?)?;
     } else {
@@ -84,7 +86,7 @@ pub(super) fn routes<G: GroundGraph>(
 
 /// The places that a search has reached, and that the network of the earlier rounds does not serve. Both ends
 /// find a pair that is not settled, so it is enough that the lower one lists it.
-fn candidates<G: GroundGraph>(
+fn candidates<G: Searchable>(
     search: &mut PlaceSearch<'_, G, GrowingNetwork>,
     reached: &[Reached],
     bound: WholeBound,
@@ -99,7 +101,7 @@ fn candidates<G: GroundGraph>(
     Candidates { from: search.source, list }
 }
 
-impl<G: GroundGraph> Greedy<'_, G> {
+impl<G: Searchable> Greedy<'_, G> {
     fn all_pairs(&self, count: usize) -> Result<Vec<Candidates>, Error> {
         if count > MAX_PLACES_FOR_ALL_PAIRS {
             return Err(Error::TooManyPoints { count, limit: MAX_PLACES_FOR_ALL_PAIRS });
@@ -115,12 +117,20 @@ impl<G: GroundGraph> Greedy<'_, G> {
         (0..count as u32).into_par_iter().map(of_place).collect()
     }
 
-    /// Takes pairs by their distance, then by their lower place, then by their higher.
+    /// Takes pairs by their distance, then by the ground's key, then by their lower place, then by their higher.
     fn decide(&mut self, mut round: Vec<Candidates>) -> Result<(), Error> {
         let mut order = Vec::new();
         for (group, Candidates { from, list }) in round.iter_mut().enumerate() {
-            list.sort_by_key(|candidate| (candidate.to.distance, candidate.to.place));
-            order.extend((0u32..).zip(&*list).map(|(at, it)| (it.to.distance, *from, at, group as u32)));
+            let key = |Candidate { to, .. }: &Candidate| {
+                (
+                    to.distance,
+                    self.ground.tie_key([*from, to.place].map(|place| self.places.vertices[place as usize])),
+                )
+            };
+            list.sort_by_key(|candidate| (key(candidate), candidate.to.place));
+            order.extend(
+                (0u32..).zip(&*list).map(|(at, candidate)| (key(candidate), *from, at, group as u32)),
+            );
         }
         order.par_sort_unstable();
         for batch in order.chunks(PAIRS_PER_REPORT) {

@@ -1,19 +1,21 @@
 //! The kinds of ground, and the steps of a build on one.
 
+use super::barrier_graph::BarrierGraph;
 use super::cell_graph::CellGraph;
-use super::graph::GroundGraph;
 use super::greedy::{self, GroundBuild};
 use super::line_graph::LineGraph;
 use super::line_steps::LineSteps;
 use super::places::Places;
 use super::routed::RoutedSpanner;
+use super::searchable::Searchable;
 use super::sections::Built;
 use super::terrain::Terrain;
 use super::unit::Unit;
+use crate::spanner::barriers::{Barriers, FreeSpace};
 use crate::spanner::error::Error;
 use crate::spanner::input::Metric;
 use crate::spanner::network::{LineUse, Link, Network};
-use crate::spanner::progress::PREPARATION;
+use crate::spanner::progress::{Monitor, PREPARATION};
 
 /// Where routes may run, and what they cost.
 ///
@@ -26,6 +28,8 @@ pub enum Ground<'a> {
     /// Across the cells of a raster. A link leads to the centre of the nearest passable cell, at that cell's
     /// cost. The metric must be the plane: for longitude and latitude, see [`Terrain::scale`].
     Terrain(&'a Terrain),
+    /// Straight, but round barriers. A link leads to the nearest free spot. The metric must be the plane.
+    Barriers(&'a Barriers),
 }
 
 pub(in crate::spanner) fn build(
@@ -44,6 +48,12 @@ pub(in crate::spanner) fn build(
         Ground::Terrain(_) if metric != Metric::Plane => Err(Error::Unsupported {
             reason: "a terrain is measured by its own scale, and not on the sphere",
         }),
+        Ground::Barriers(barriers) => {
+            let space = free_space(barriers, metric, points, settings.monitor)?;
+            let unit = Unit::new(&BarrierGraph::magnitudes(&space))?;
+            let graph = BarrierGraph::new(space, unit);
+            build_on_graph(&graph, unit, graph.vertices_of_points(), points, graph.links(), settings)
+        }
         Ground::Terrain(terrain) => {
             let graph = CellGraph::new(terrain, points)?;
             build_on_graph(&graph, graph.unit, &graph.vertex_of, points, graph.links.clone(), settings)
@@ -51,8 +61,20 @@ pub(in crate::spanner) fn build(
     }
 }
 
+pub(in crate::spanner) fn free_space(
+    barriers: &Barriers,
+    metric: Metric,
+    points: &[[f64; 2]],
+    monitor: &Monitor<'_>,
+) -> Result<FreeSpace, Error> {
+    if metric != Metric::Plane {
+        return Err(Error::Unsupported { reason: "barriers must lie in a plane" });
+    }
+    FreeSpace::new(barriers, points, || monitor.poll())
+}
+
 fn build_on_graph(
-    ground: &impl GroundGraph,
+    ground: &impl Searchable,
     unit: Unit,
     vertex_of_point: &[u32],
     points: &[[f64; 2]],

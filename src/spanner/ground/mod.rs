@@ -7,11 +7,12 @@
 //! | Part | Files, from the top down |
 //! |---|---|
 //! | Input | `input`; `terrain` |
-//! | Grounds as graphs | `graph`, `places`, `unit`; `line_steps` and `line_graph`; `cells` and `cell_graph` |
-//! | Finding the pairs | `rounds`, `search`, `labels`, `dijkstra` |
+//! | Grounds as graphs | `graph`, `places`, `unit`; `line_steps` and `line_graph`; `cells` and `cell_graph`; `barrier_graph` and `visibility` |
+//! | Finding the pairs | `rounds`, `search`, `searchable`, `labels`, `dijkstra` |
 //! | Building | `greedy`, `network`, `route` |
 //! | The result | `sections`, `routed` |
 
+mod barrier_graph;
 mod cell_graph;
 mod cells;
 mod dijkstra;
@@ -27,22 +28,25 @@ mod rounds;
 mod route;
 mod routed;
 mod search;
+mod searchable;
 mod sections;
 mod terrain;
 mod unit;
+mod visibility;
 
+pub(super) use barrier_graph::BarrierGraph;
 pub(super) use dijkstra::UNREACHED;
 pub(super) use graph::{Adjacency, PlaceNetwork};
 pub(super) use greedy::GroundBuild;
 pub use input::Ground;
-pub(super) use input::build;
+pub(super) use input::{build, free_space};
 pub(super) use line_graph::LineGraph;
 pub(super) use line_steps::LineSteps;
 pub(super) use places::Places;
 pub(super) use rounds::Rounds;
-pub(super) use route::shortest_route;
 pub use routed::{Route, RoutedSpanner, Section};
 pub(super) use search::{PlaceSearch, Reached};
+pub(super) use searchable::{Searchable, shortest_route};
 pub(super) use sections::polyline;
 pub use terrain::Terrain;
 pub(super) use unit::{Unit, WholeBound};

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::graph::{Adjacency, PlaceNetwork};
 use super::places::Places;
+use super::searchable::Searchable;
 
 const END: u32 = u32::MAX;
 
@@ -40,7 +41,7 @@ impl GrowingNetwork {
     }
 
     /// Adds a route from a place, given as vertices of the ground. Tells for each step whether it is new.
-    pub(super) fn add(&mut self, ground: &impl Adjacency, place: u32, route: &[u32]) -> Vec<bool> {
+    pub(super) fn add(&mut self, ground: &impl Searchable, place: u32, route: &[u32]) -> Vec<bool> {
         let mut from = place;
         let add_step = |step: &[u32]| {
             let to = *self.of_ground_vertex.entry(step[1]).or_insert_with(|| {
@@ -50,9 +51,7 @@ impl GrowingNetwork {
             });
             let is_new = self.arcs_of(from).all(|arc| arc.to != to);
             if is_new {
-                let mut cost = 0;
-                ground
-                    .steps(step[0], |vertex, of_step| cost = if vertex == step[1] { of_step } else { cost });
+                let cost = ground.step_cost(step[0], step[1]);
                 for (from, to) in [(from, to), (to, from)] {
                     let next = std::mem::replace(&mut self.first_arcs[from as usize], self.arcs.len() as u32);
                     self.arcs.push(Arc { cost, to, next });
@@ -67,7 +66,12 @@ impl GrowingNetwork {
 
     /// The number of steps at a vertex of the ground that some route passes.
     pub(super) fn degree(&self, ground_vertex: u32) -> usize {
-        self.arcs_of(self.of_ground_vertex[&ground_vertex]).count()
+        self.arcs_of(self.own_vertex(ground_vertex)).count()
+    }
+
+    /// The network's own number for such a vertex.
+    pub(super) fn own_vertex(&self, ground_vertex: u32) -> u32 {
+        self.of_ground_vertex[&ground_vertex]
     }
 
     /// The same number for all places that are connected.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::graph::GroundGraph;
+use super::searchable::Searchable;
 
 /// Places are numbered by their coordinates, so that a tie which goes to the lower number does not depend on
 /// the order of the input.
@@ -21,7 +21,7 @@ pub(in crate::spanner) struct Places {
 }
 
 impl Places {
-    pub(in crate::spanner) fn new(ground: &impl GroundGraph, vertex_of_input: &[u32]) -> Self {
+    pub(in crate::spanner) fn new(ground: &impl Searchable, vertex_of_input: &[u32]) -> Self {
         let mut sorted: Vec<_> =
             vertex_of_input.iter().map(|&vertex| (ground.coordinates(vertex), vertex)).collect();
         sorted.par_sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
@@ -33,7 +33,7 @@ impl Places {
         for (input, &place) in of_input.iter().enumerate().rev() {
             first_input[place as usize] = input as u32;
         }
-        let occupied = VertexSet::new(ground.vertex_count(), vertices.iter().copied());
+        let occupied = VertexSet::new(ground.vertex_limit(), vertices.iter().copied());
         Self { vertices, first_input, of_input, occupied, of_vertex }
     }
 

@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::graph::{GroundGraph, PlaceNetwork};
+use super::graph::PlaceNetwork;
 use super::labels::{Label, Labels};
 use super::places::Places;
 use super::search::{PlaceSearch, Reached, SearchContext, SearchMemory};
+use super::searchable::Searchable;
 use super::unit::WholeBound;
 use crate::spanner::error::Error;
 use crate::spanner::progress::Monitor;
@@ -26,9 +27,9 @@ struct LivePlace {
     frontier: Option<u64>,
 }
 
-pub(in crate::spanner) struct Rounds<'a, G> {
+pub(in crate::spanner) struct Rounds<'a, G: Searchable> {
     context: SearchContext<'a, G>,
-    memory: PerThread<SearchMemory>,
+    memory: PerThread<SearchMemory<G::Memory>>,
     /// In the order of their vertices, so that consecutive searches are near each other.
     live: Vec<LivePlace>,
     /// The places with a step that costs nothing, the lowest last. Each has a round of radius 0 to itself. Of
@@ -39,16 +40,15 @@ pub(in crate::spanner) struct Rounds<'a, G> {
     radius: u64,
 }
 
-impl<'a, G: GroundGraph> Rounds<'a, G> {
+impl<'a, G: Searchable> Rounds<'a, G> {
     pub(in crate::spanner) fn new(ground: &'a G, places: &'a Places, monitor: &'a Monitor<'a>) -> Self {
-        let labels = Labels::new(ground.vertex_count());
+        let labels = Labels::new(ground.vertex_limit());
         let start = |(place, &vertex): (u32, &u32)| {
             labels.offer(vertex, Label::new(place, 0));
-            let mut frontier: Option<u64> = None;
-            ground.steps(vertex, |_, cost| frontier = Some(frontier.map_or(cost, |least| least.min(cost))));
-            LivePlace { place, frontier }
+            LivePlace { place, frontier: ground.cheapest_step(vertex) }
         };
-        let mut live: Vec<_> = (0..).zip(&places.vertices).map(start).collect();
+        let mut live: Vec<_> =
+            (0..places.count() as u32).into_par_iter().zip(&places.vertices).map(start).collect();
         let with_free_steps =
             live.iter().rev().filter(|it| it.frontier == Some(0)).map(|it| it.place).collect();
         live.sort_unstable_by_key(|live| places.vertices[live.place as usize]);

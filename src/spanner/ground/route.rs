@@ -22,7 +22,7 @@ struct Ties<'a, G> {
     scale: f64,
 }
 
-impl<G: GroundGraph> Ties<'_, G> {
+impl<G: Adjacency + GroundGraph> Ties<'_, G> {
     fn is_on_shortest_route(&self, earlier: u32, cost: u64, later: u32) -> bool {
         self.from_source.distance(earlier).checked_add(cost) == Some(self.from_source.distance(later))
     }
@@ -39,7 +39,7 @@ impl<G: GroundGraph> Ties<'_, G> {
     }
 }
 
-impl<G: GroundGraph> Adjacency for Ties<'_, G> {
+impl<G: Adjacency + GroundGraph> Adjacency for Ties<'_, G> {
     fn vertex_count(&self) -> usize {
         self.ground.vertex_count()
     }
@@ -54,7 +54,7 @@ impl<G: GroundGraph> Adjacency for Ties<'_, G> {
 }
 
 /// The vertices of the route between two vertices, given a search from the first that has passed the second.
-pub(super) fn choose<G: GroundGraph>(
+pub(super) fn choose<G: Adjacency + GroundGraph>(
     ground: &G,
     from_source: &Dijkstra,
     [source, target]: [u32; 2],
@@ -63,7 +63,7 @@ pub(super) fn choose<G: GroundGraph>(
     let origin = ground.position(source);
     let line = difference(ground.position(target), origin);
     let ties = Ties { ground, from_source, origin, line, scale: norm(line).recip() };
-    from_target.start(&ties, target);
+    from_target.start(ties.vertex_count(), target);
     from_target.finish(&ties, source);
 
     let next = |&from: &u32| {
@@ -83,14 +83,6 @@ pub(super) fn choose<G: GroundGraph>(
     let route: Vec<u32> = std::iter::successors(Some(source), next).collect();
     debug_assert_eq!(route.last(), Some(&target));
     route
-}
-
-/// The same with a search of its own. The two vertices must be connected.
-pub(in crate::spanner) fn shortest_route(ground: &impl GroundGraph, ends: [u32; 2]) -> Vec<u32> {
-    let mut from_source = Dijkstra::default();
-    from_source.start(ground, ends[0]);
-    from_source.finish(ground, ends[1]);
-    choose(ground, &from_source, ends, &mut Dijkstra::default())
 }
 
 fn difference(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {

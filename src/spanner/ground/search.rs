@@ -6,22 +6,21 @@
 //! with the ground's distances for the plane's.
 
 use super::dijkstra::{Dijkstra, UNREACHED};
-use super::graph::{GroundGraph, PlaceNetwork};
+use super::graph::PlaceNetwork;
 use super::labels::{Label, Labels};
 use super::places::Places;
-use super::route;
+use super::searchable::{Pruning, Searchable};
 use super::unit::WholeBound;
 use crate::spanner::error::Error;
 use crate::spanner::progress::Monitor;
 
-const VERTICES_PER_REPORT: usize = 1 << 16;
+const VERTICES_PER_REPORT: usize = 1 << 14;
 
 /// What one thread needs for its searches.
 #[derive(Default)]
-pub(super) struct SearchMemory {
-    on_ground: Dijkstra,
+pub(super) struct SearchMemory<M> {
+    on_ground: M,
     on_network: Dijkstra,
-    among_ties: Dijkstra,
 }
 
 /// What all searches of one build or check share.
@@ -42,23 +41,23 @@ pub(in crate::spanner) struct Reached {
 }
 
 /// Two searches from one place: on the ground, and on the network as far as is needed.
-pub(in crate::spanner) struct PlaceSearch<'a, G, N> {
+pub(in crate::spanner) struct PlaceSearch<'a, G: Searchable, N> {
     context: &'a SearchContext<'a, G>,
-    network: &'a N,
-    memory: &'a mut SearchMemory,
+    on_ground: &'a mut G::Memory,
+    on_network: NetworkSearch<'a, N>,
     pub(in crate::spanner) source: u32,
 }
 
-impl<'a, G: GroundGraph, N: PlaceNetwork> PlaceSearch<'a, G, N> {
+impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
     pub(super) fn new(
         context: &'a SearchContext<'a, G>,
         network: &'a N,
-        memory: &'a mut SearchMemory,
+        SearchMemory { on_ground, on_network: search }: &'a mut SearchMemory<G::Memory>,
         source: u32,
     ) -> Self {
-        memory.on_ground.start(context.ground, context.places.vertices[source as usize]);
-        memory.on_network.start(network, network.vertex_of(source));
-        Self { context, network, memory, source }
+        search.start(network.vertex_count(), network.vertex_of(source));
+        let on_network = NetworkSearch { network, search, source, labels: &context.labels, bound: None };
+        Self { context, on_ground, on_network, source }
     }
 
     /// The other places within a radius, nearest first. With a bound, those that are settled may be left out.
@@ -67,19 +66,19 @@ impl<'a, G: GroundGraph, N: PlaceNetwork> PlaceSearch<'a, G, N> {
         radius: u64,
         bound: Option<WholeBound>,
     ) -> Result<Vec<Reached>, Error> {
-        let SearchContext { ground, places, ref labels, monitor } = *self.context;
-        let (mut reached, mut visits) = (Vec::new(), 0);
-        while let Some((vertex, distance)) = self.memory.on_ground.pop_within(radius) {
-            if let Some(bound) = bound {
-                if labels.at(vertex).into_iter().flatten().any(|label| self.settles(label, distance, bound)) {
-                    continue;
-                }
-                labels.offer(vertex, Label::new(self.source, distance));
+        let SearchContext { ground, places, monitor, .. } = *self.context;
+        let (mut reached, mut visits, pruning) = (Vec::new(), 0, &mut self.on_network);
+        pruning.bound = bound;
+        ground.start(self.on_ground, places.vertices[self.source as usize]);
+        while let Some((vertex, distance)) = G::pop_within(self.on_ground, radius) {
+            if pruning.is_settled(vertex, G::less_margin(distance)) {
+                continue;
             }
+            pruning.label(vertex, distance);
             if let Some(place) = places.at(vertex).filter(|&place| place != self.source) {
                 reached.push(Reached { place, distance });
             }
-            self.memory.on_ground.expand(ground, vertex, distance);
+            ground.expand(self.on_ground, (vertex, distance), radius, pruning);
             visits += 1;
             if visits % VERTICES_PER_REPORT == 0 {
                 monitor.poll()?;
@@ -89,40 +88,24 @@ impl<'a, G: GroundGraph, N: PlaceNetwork> PlaceSearch<'a, G, N> {
     }
 
     /// A lower bound on the distance to the places that are neither reached nor settled, if there may be any.
-    pub(super) fn frontier(&self) -> Option<u64> {
-        self.memory.on_ground.frontier()
-    }
-
-    /// Whether a label's place takes over at a vertex that is this far from the source.
-    #[inline(always)]
-    fn settles(&mut self, label: Label, distance: u64, bound: WholeBound) -> bool {
-        let Some(gain) = distance.checked_sub(label.distance()) else { return false };
-        // Without a gain, the other place's pairs are as long as ours, and come first if it is the lower one.
-        let comes_first = if gain > 0 { label.place() != self.source } else { label.place() < self.source };
-        comes_first && self.has_path(label.place(), bound.times(gain))
+    pub(in crate::spanner) fn frontier(&self) -> Option<u64> {
+        G::frontier(self.on_ground)
     }
 
     /// Whether the network has a path to a place within a limit.
-    #[inline(always)]
+    #[inline]
     pub(in crate::spanner) fn has_path(&mut self, place: u32, limit: u64) -> bool {
-        let (network, search) = (self.network, &mut self.memory.on_network);
-        let target = network.vertex_of(place);
-        if limit == UNREACHED {
-            return network.connects(self.source, place);
-        }
-        // A search for a place that is not connected would only visit all that is.
-        search.distance(target) <= limit
-            || (search.frontier().is_some_and(|frontier| frontier <= limit)
-                && network.connects(self.source, place)
-                && search.reaches(network, target, limit))
+        self.on_network.has_path(place, limit)
     }
 
     /// The cost of the network's shortest path to a place, or `UNREACHED`.
     pub(in crate::spanner) fn network_distance(&mut self, place: u32) -> u64 {
-        if !self.network.connects(self.source, place) {
-            return UNREACHED;
+        let NetworkSearch { network, search, .. } = &mut self.on_network;
+        if network.connects(self.source, place) {
+            search.finish(*network, network.vertex_of(place))
+        } else {
+            UNREACHED
         }
-        self.memory.on_network.finish(self.network, self.network.vertex_of(place))
     }
 
     /// The vertices of the shortest route to a place that was reached.
@@ -131,7 +114,52 @@ impl<'a, G: GroundGraph, N: PlaceNetwork> PlaceSearch<'a, G, N> {
     /// of a full search.
     pub(super) fn route(&mut self, place: u32) -> Vec<u32> {
         let SearchContext { ground, places, .. } = *self.context;
-        let ends = [self.source, place].map(|place| places.vertices[place as usize]);
-        route::choose(ground, &self.memory.on_ground, ends, &mut self.memory.among_ties)
+        ground.route(self.on_ground, [self.source, place].map(|place| places.vertices[place as usize]))
+    }
+}
+
+struct NetworkSearch<'a, N> {
+    network: &'a N,
+    search: &'a mut Dijkstra,
+    source: u32,
+    labels: &'a Labels,
+    /// Without one, nothing is pruned.
+    bound: Option<WholeBound>,
+}
+
+impl<N: PlaceNetwork> NetworkSearch<'_, N> {
+    #[inline(always)]
+    fn has_path(&mut self, place: u32, limit: u64) -> bool {
+        let Self { network, source, .. } = *self;
+        if limit == UNREACHED {
+            return network.connects(source, place);
+        }
+        // A search for a place that is not connected would only visit all that is.
+        let target = network.vertex_of(place);
+        self.search.distance(target) <= limit
+            || (self.search.frontier().is_some_and(|frontier| frontier <= limit)
+                && network.connects(source, place)
+                && self.search.reaches(network, target, limit))
+    }
+}
+
+impl<N: PlaceNetwork> Pruning for NetworkSearch<'_, N> {
+    #[inline(always)]
+    fn is_settled(&mut self, vertex: u32, distance: u64) -> bool {
+        let Some(bound) = self.bound else { return false };
+        self.labels.at(vertex).into_iter().flatten().any(|label| {
+            let Some(gain) = distance.checked_sub(label.distance()) else { return false };
+            // Without a gain, the other place's pairs are as long as ours, and come first if it is the lower one.
+            let comes_first =
+                if gain > 0 { label.place() != self.source } else { label.place() < self.source };
+            comes_first && self.has_path(label.place(), bound.times(gain))
+        })
+    }
+
+    #[inline(always)]
+    fn label(&mut self, vertex: u32, distance: u64) {
+        if self.bound.is_some() {
+            self.labels.offer(vertex, Label::new(self.source, distance));
+        }
     }
 }

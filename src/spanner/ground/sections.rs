@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::graph::{GroundGraph, Piece, Way};
+use super::graph::{Adjacency, GroundGraph, Piece, Way};
 use super::greedy::AddedRoute;
 use super::network::GrowingNetwork;
 use super::places::Places;
@@ -57,14 +57,22 @@ impl<G: GroundGraph> Built<'_, G> {
     pub(super) fn result(&self, routes: &[AddedRoute], links: Vec<Link>) -> RoutedSpanner {
         let Self { places, network, .. } = *self;
         let of_route = |(index, route)| self.sections(index, route);
-        let mut sections: Vec<_> = routes.par_iter().enumerate().flat_map_iter(of_route).collect();
-        // No two nodes have the same coordinates.
-        let mut nodes = HashMap::with_capacity(sections.len());
-        for section in &mut sections {
-            section.nodes = [0, section.vertices.len() - 1].map(|end| {
-                let count = nodes.len();
-                *nodes.entry(section.vertices[end].map(f64::to_bits)).or_insert(count)
-            });
+        let (mut sections, ends): (Vec<_>, Vec<_>) =
+            routes.par_iter().enumerate().flat_map_iter(of_route).unzip();
+        // The two sides of a wall have the same coordinates, so those tell only the nodes inside steps apart.
+        let (mut nodes, mut inside_steps, mut count) =
+            (vec![usize::MAX; network.vertex_count()], HashMap::new(), 0);
+        for (section, ends) in sections.iter_mut().zip(ends) {
+            for (end, at) in [0, section.vertices.len() - 1].into_iter().enumerate() {
+                let node = match ends[end] {
+                    Some(vertex) => &mut nodes[network.own_vertex(vertex) as usize],
+                    None => inside_steps.entry(section.vertices[at].map(f64::to_bits)).or_insert(usize::MAX),
+                };
+                if *node == usize::MAX {
+                    (*node, count) = (count, count + 1);
+                }
+                section.nodes[end] = *node;
+            }
             self.end_on_points(&mut section.vertices, section.points);
         }
         RoutedSpanner {
@@ -94,39 +102,38 @@ impl<G: GroundGraph> Built<'_, G> {
         }
     }
 
-    /// The sections of the steps that a route is the first to take, without their nodes' numbers.
-    fn sections(&self, index: usize, route: &AddedRoute) -> Vec<Section> {
+    /// The sections of the steps that a route is the first to take. Each has the ground's vertices at its ends,
+    /// where there are any, but not yet the numbers of its nodes.
+    fn sections(&self, index: usize, route: &AddedRoute) -> Vec<(Section, [Option<u32>; 2])> {
         let point_at =
-            |vertex: u32| self.places.at(vertex).map(|it| self.places.first_input[it as usize] as usize);
+            |vertex: Option<u32>| Some(self.places.first_input[self.places.at(vertex?)? as usize] as usize);
         let mut sections = Vec::new();
-        let mut close = |(line, way, start): (Polyline, Way, Option<usize>),
-                         end: Option<usize>,
-                         is_dead_end: bool| {
-            let Polyline { vertices, length, cost, .. } = line;
-            let mut section =
-                Section { nodes: [0; 2], points: [start, end], vertices, length, cost, route: index, way };
+        let mut close = |(line, way, start): (Polyline, Way, Option<u32>), end: Option<u32>| {
+            let (Polyline { mut vertices, length, cost, .. }, mut ends) = (line, [start, end]);
             // Links are written from their points, which have no other section.
-            if way == Way::Link && is_dead_end && end.is_some() {
-                section.points.reverse();
-                section.vertices.reverse();
+            if way == Way::Link && end.is_some_and(|end| self.network.degree(end) == 1) {
+                ends.reverse();
+                vertices.reverse();
             }
-            sections.push(section);
+            let points = ends.map(point_at);
+            sections
+                .push((Section { nodes: [0; 2], points, vertices, length, cost, route: index, way }, ends));
         };
-        // The section under way, what it runs on, and the point at its start.
-        let mut open: Option<(Polyline, Way, Option<usize>)> = None;
+        // The section under way, what it runs on, and the vertex at its start.
+        let mut open: Option<(Polyline, Way, Option<u32>)> = None;
         for (step, _) in route.vertices.windows(2).zip(&route.is_new).filter(|(_, is_new)| **is_new) {
-            let (mut at, mut point) = (self.ground.coordinates(step[0]), point_at(step[0]));
+            let (mut at, mut vertex) = (self.ground.coordinates(step[0]), Some(step[0]));
             self.ground.pieces(step[0], step[1], |piece| {
                 if let Some(section) = open.take_if(|(_, way, _)| *way != piece.way) {
-                    close(section, None, false);
+                    close(section, vertex);
                 }
-                open.get_or_insert_with(|| (Polyline::new(at), piece.way, point)).0.push(piece);
-                (at, point) = (piece.end, None);
+                open.get_or_insert_with(|| (Polyline::new(at), piece.way, vertex)).0.push(piece);
+                (at, vertex) = (piece.end, None);
             });
             // Where new steps give way to old ones, the network has a place or a junction too.
-            let (end, degree) = (point_at(step[1]), self.network.degree(step[1]));
-            if let Some(section) = open.take_if(|_| end.is_some() || degree != 2) {
-                close(section, end, degree == 1);
+            let is_node = self.places.at(step[1]).is_some() || self.network.degree(step[1]) != 2;
+            if let Some(section) = open.take_if(|_| is_node) {
+                close(section, Some(step[1]));
             }
         }
         debug_assert!(open.is_none());

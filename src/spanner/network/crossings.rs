@@ -4,51 +4,64 @@ use rayon::prelude::*;
 use rstar::RTree;
 
 use super::lines::Lines;
-use super::segments::{Attachment, Segment, SegmentIndex, in_space};
+use super::segments::{Segment, SegmentIndex, in_space};
 use crate::spanner::geometry::Point;
 
-/// For each spot where two segments meet, an attachment without length to each that lacks a vertex there.
-pub(super) fn attachments<P: Point>(lines: &Lines<P>) -> Vec<Attachment<P>> {
+/// A spot where a segment meets another, and has no vertex.
+pub(in crate::spanner) struct Contact<P> {
+    pub(in crate::spanner) spot: P,
+    /// The segment's first vertex.
+    pub(in crate::spanner) start: usize,
+    /// Its line, and that of the other.
+    pub(in crate::spanner) lines: [u32; 2],
+}
+
+pub(in crate::spanner) fn contacts<P: Point>(lines: &Lines<P>) -> Vec<Contact<P>> {
     let segments: Vec<_> = Segment::of_lines(lines, lines.count()).collect();
     let index = SegmentIndex::new(segments.clone());
     let on_segment = |segment: &Segment<P>| {
-        let segment = *segment;
-        let others = index.near(&segment).filter(|other| other.start != segment.start);
-        let spots = others.flat_map(|other| meetings(&segment, other, index.rounding));
-        let (start, line) = (segment.start as usize, segment.line as usize);
-        let new = spots.filter(|spot| !segment.ends.contains(spot));
-        new.map(|spot| Attachment { from: spot, foot: spot, start, line }).collect::<Vec<_>>()
+        let mut contacts = Vec::new();
+        for other in index.near(segment).filter(|other| other.start != segment.start) {
+            let spots = meetings(segment, other, index.rounding).filter(|spot| !segment.ends.contains(spot));
+            contacts.extend(spots.map(|spot| Contact {
+                spot,
+                start: segment.start as usize,
+                lines: [segment.line, other.line],
+            }));
+        }
+        contacts
     };
-    let mut attachments: Vec<_> = segments.par_iter().flat_map_iter(on_segment).collect();
+    let mut contacts: Vec<_> = segments.par_iter().flat_map_iter(on_segment).collect();
 
     // Where three lines cross at one spot, each two of them round it differently. The lowest stands for all,
     // unless the spot is a vertex, which cannot move.
-    let spots = RTree::bulk_load(attachments.iter().map(|attachment| in_space(attachment.foot)).collect());
+    let spots = RTree::bulk_load(contacts.iter().map(|contact| in_space(contact.spot)).collect());
     let is_vertex = |spot: P| {
         let here = Segment { ends: [spot; 2], start: 0, line: 0 };
         index.near(&here).any(|segment| segment.ends.contains(&spot))
     };
-    attachments.par_iter_mut().filter(|attachment| !is_vertex(attachment.foot)).for_each(|attachment| {
-        let same = spots.locate_within_distance(in_space(attachment.foot), index.rounding * index.rounding);
+    contacts.par_iter_mut().filter(|contact| !is_vertex(contact.spot)).for_each(|contact| {
+        let same = spots.locate_within_distance(in_space(contact.spot), index.rounding * index.rounding);
         let same = same.map(|spot| P::from_fn(|axis| spot[axis]));
-        let lowest = same.fold(attachment.foot, |lowest, spot| if spot < lowest { spot } else { lowest });
-        (attachment.from, attachment.foot) = (lowest, lowest);
+        contact.spot = same.fold(contact.spot, |lowest, spot| if spot < lowest { spot } else { lowest });
     });
-    attachments
+    contacts
 }
 
 /// The spots that two segments share: the ends of either that lie on the other, or else their crossing. They
 /// are the same, bit for bit, if the segments are exchanged.
-pub(super) fn meetings<P: Point>(a: &Segment<P>, b: &Segment<P>, rounding: f64) -> Vec<P> {
+pub(super) fn meetings<P: Point>(
+    a: &Segment<P>,
+    b: &Segment<P>,
+    rounding: f64,
+) -> impl Iterator<Item = P> + use<P> {
     let ends_on = |segment: &Segment<P>, other: &Segment<P>| {
         segment.ends.map(|end| (end.distance(other.foot(end)) <= rounding).then_some(end))
     };
-    let touching: Vec<P> = [ends_on(a, b), ends_on(b, a)].into_iter().flatten().flatten().collect();
-    if !touching.is_empty() {
-        return touching;
-    }
+    let touching = [ends_on(a, b), ends_on(b, a)];
     let (first, second) = if a.ends < b.ends { (a, b) } else { (b, a) };
-    crossing(first.ends, second.ends).into_iter().collect()
+    let crossing = if touching == [[None; 2]; 2] { crossing(first.ends, second.ends) } else { None };
+    touching.into_iter().flatten().flatten().chain(crossing)
 }
 
 /// No end lies within rounding of the other segment, so an end that is in line with it is beyond it, and the

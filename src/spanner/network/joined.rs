@@ -62,7 +62,9 @@ impl<P: Point> JoinedLines<P> {
             (0..lines.count() as u32).map(|line| LineSource { kind: LineKind::Given, line }).collect();
         let mut joined = Self { lines, sources, links: Vec::new(), starts_of_trips: Vec::new() };
         if network.joins_crossings {
-            joined.add(crossings::attachments(&joined.lines), Vec::new())?;
+            let contacts = crossings::contacts(&joined.lines);
+            joined.lines =
+                joined.lines.with_vertices(contacts.iter().map(|it| (it.start, it.spot)).collect());
         }
         let linked = places.filter(|_| line_use == LineUse::Network);
         let mut connections = Vec::new();
@@ -124,22 +126,8 @@ impl<P: Point> JoinedLines<P> {
 
     /// Puts each attachment's foot into its line, and adds a line for each attachment that has a length.
     fn add(&mut self, connections: Vec<Attachment<P>>, links: Vec<Attachment<P>>) -> Result<(), Error> {
-        let vertices = &self.lines.vertices;
-        let mut feet: Vec<_> = connections.iter().chain(&links).map(|it| (it.start, it.foot)).collect();
-        let order = |&(start, foot): &(usize, P)| (start, vertices[start].key(foot), foot);
-        feet.par_sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
-        let mut feet = feet.into_iter().peekable();
-        let mut lines = Lines::default();
-        lines.vertices.reserve(vertices.len() + 3 * feet.len());
-        for line in self.lines.ranges() {
-            for at in line {
-                lines.vertices.push(vertices[at]);
-                while let Some((_, foot)) = feet.next_if(|&(start, _)| start == at) {
-                    lines.vertices.push(foot);
-                }
-            }
-            lines.starts.push(lines.vertices.len());
-        }
+        let feet = connections.iter().chain(&links).map(|attachment| (attachment.start, attachment.foot));
+        let mut lines = self.lines.with_vertices(feet.collect());
         for (kind, attachments) in [(LineKind::Connection, connections), (LineKind::Link, links)] {
             for attachment in attachments.iter().filter(|attachment| attachment.from != attachment.foot) {
                 lines.push([attachment.from, attachment.foot]);

@@ -12,6 +12,7 @@ mod near_miss;
 mod segments;
 mod snap;
 
+pub(super) use crossings::contacts;
 pub use input::Network;
 pub(super) use instance::Instance;
 pub(super) use joined::{JoinedLines, LineKind, LineSource, LineUse};
@@ -19,6 +20,6 @@ pub(super) use lines::Lines;
 pub use link::Link;
 pub(super) use near_miss::MIN_STRETCH_FOR_NEAR_MISS;
 pub(crate) use near_miss::NearMiss;
-pub(super) use segments::in_space;
+pub(super) use segments::{ROUNDING, Segment, SegmentIndex, in_space};
 #[cfg(feature = "cli")]
 pub(crate) use snap::SnapRange;

@@ -9,7 +9,7 @@ use crate::spanner::geometry::Point;
 
 /// A point lies on a line if it is off by no more than this share of the largest coordinate, which covers
 /// the rounding of files and map projections.
-const ROUNDING: f64 = 1e-11;
+pub(in crate::spanner) const ROUNDING: f64 = 1e-11;
 /// The R-tree is asked by squared chords, and its answers are then held to the radius by distances. No chord
 /// is longer than its distance, so any margin above the 1e-15 by which the two may round apart loses no
 /// segment.
@@ -17,17 +17,17 @@ const QUERY_MARGIN: f64 = 1e-9;
 
 /// Two consecutive vertices of a line.
 #[derive(Clone, Copy)]
-pub(super) struct Segment<P> {
+pub(in crate::spanner) struct Segment<P> {
     /// The lower first, so that no rounding depends on the direction of the line.
-    pub(super) ends: [P; 2],
+    pub(in crate::spanner) ends: [P; 2],
     /// The index of the earlier among all vertices.
-    pub(super) start: u32,
-    pub(super) line: u32,
+    pub(in crate::spanner) start: u32,
+    pub(in crate::spanner) line: u32,
 }
 
 impl<P: Point> Segment<P> {
     /// Those of some lines. A line of one vertex is one segment without length.
-    pub(super) fn of_lines(lines: &Lines<P>, count: usize) -> impl Iterator<Item = Self> {
+    pub(in crate::spanner) fn of_lines(lines: &Lines<P>, count: usize) -> impl Iterator<Item = Self> {
         lines.ranges().take(count).enumerate().flat_map(move |(line, range)| {
             let last = range.end - 1;
             (range.start..last.max(range.start + 1)).map(move |start| {
@@ -37,7 +37,7 @@ impl<P: Point> Segment<P> {
         })
     }
 
-    pub(super) fn foot(&self, point: P) -> P {
+    pub(in crate::spanner) fn foot(&self, point: P) -> P {
         point.foot(self.ends[0], self.ends[1])
     }
 }
@@ -75,45 +75,45 @@ impl<P: Point> PointDistance for Segment<P> {
 
 /// A straight connection from a point to a spot on a segment.
 #[derive(Clone, Copy)]
-pub(super) struct Attachment<P> {
-    pub(super) from: P,
-    pub(super) foot: P,
+pub(in crate::spanner) struct Attachment<P> {
+    pub(in crate::spanner) from: P,
+    pub(in crate::spanner) foot: P,
     /// The segment's first vertex.
-    pub(super) start: usize,
-    pub(super) line: usize,
+    pub(in crate::spanner) start: usize,
+    pub(in crate::spanner) line: usize,
 }
 
 impl<P: Point> Attachment<P> {
-    pub(super) fn new(from: P, segment: &Segment<P>) -> Self {
+    pub(in crate::spanner) fn new(from: P, segment: &Segment<P>) -> Self {
         Self { from, foot: segment.foot(from), start: segment.start as usize, line: segment.line as usize }
     }
 
-    pub(super) fn length(&self) -> f64 {
+    pub(in crate::spanner) fn length(&self) -> f64 {
         self.from.distance(self.foot)
     }
 
     /// Nearest first, and then by the coordinates of the foot, so that the order of the lines does not matter.
-    pub(super) fn compare(&self, other: &Self) -> Ordering {
+    pub(in crate::spanner) fn compare(&self, other: &Self) -> Ordering {
         let by_foot = || self.foot.partial_cmp(&other.foot).unwrap_or(Ordering::Equal);
         self.length().total_cmp(&other.length()).then_with(by_foot).then(self.start.cmp(&other.start))
     }
 }
 
-pub(super) struct SegmentIndex<P: Point> {
+pub(in crate::spanner) struct SegmentIndex<P: Point> {
     segments: RTree<Segment<P>>,
     /// How far off a line a point may be, and still lie on it.
-    pub(super) rounding: f64,
+    pub(in crate::spanner) rounding: f64,
 }
 
 impl<P: Point> SegmentIndex<P> {
-    pub(super) fn new(segments: Vec<Segment<P>>) -> Self {
+    pub(in crate::spanner) fn new(segments: Vec<Segment<P>>) -> Self {
         let coordinates = segments.iter().flat_map(|segment| segment.ends).flat_map(in_space);
         let largest = coordinates.fold(0.0, |a: f64, b| a.max(b.abs()));
         Self { segments: RTree::bulk_load(segments), rounding: ROUNDING * largest }
     }
 
     /// The segments whose boxes come within rounding of this one's.
-    pub(super) fn near(&self, segment: &Segment<P>) -> impl Iterator<Item = &Segment<P>> {
+    pub(in crate::spanner) fn near(&self, segment: &Segment<P>) -> impl Iterator<Item = &Segment<P>> {
         let bounds = segment.envelope();
         let (low, high) =
             (bounds.lower().map(|at| at - self.rounding), bounds.upper().map(|at| at + self.rounding));
@@ -121,7 +121,7 @@ impl<P: Point> SegmentIndex<P> {
     }
 
     /// The nearest spot on each line within `radius`, among the segments that are `wanted`.
-    pub(super) fn within(
+    pub(in crate::spanner) fn within(
         &self,
         from: P,
         radius: f64,
@@ -139,7 +139,7 @@ impl<P: Point> SegmentIndex<P> {
     }
 
     /// The nearest spot of all, once for each segment that has it.
-    pub(super) fn nearest(&self, point: P) -> Vec<Attachment<P>> {
+    pub(in crate::spanner) fn nearest(&self, point: P) -> Vec<Attachment<P>> {
         let mut nearest = self.segments.nearest_neighbor_iter_with_distance_2(in_space(point)).peekable();
         let least = nearest.peek().map_or(0.0, |&(_, distance_squared)| distance_squared);
         let ties = nearest.take_while(|&(_, distance_squared)| distance_squared <= least);

@@ -1,4 +1,4 @@
-//! The steps of a check against the best routes along lines.
+//! The trips of a network, held against the best routes on a ground.
 //!
 //! The rounds are those of a build on a ground. The threshold rises between them to the worst trip so far, and
 //! what was settled stays settled. A pair with no route on the ground does not count.
@@ -10,29 +10,22 @@ use rayon::prelude::*;
 
 use super::fixed_network::FixedNetwork;
 use super::mean::{self, Mean};
-use super::report::{Detour, Report};
-use super::settings::CheckSettings;
+use super::report::Detour;
 use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
-use crate::spanner::ground::{
-    Adjacency, LineGraph, LineSteps, PlaceNetwork, PlaceSearch, Places, Reached, Rounds, UNREACHED, Unit,
-    WholeBound, polyline, shortest_route,
-};
-use crate::spanner::input::Metric;
-use crate::spanner::network::{LineUse, Network};
-use crate::spanner::progress::{Monitor, PREPARATION};
-use crate::spanner::rounding::with_slack;
+use crate::spanner::ground::{PlaceSearch, Places, Reached, Rounds, Searchable, UNREACHED, Unit, WholeBound};
+use crate::spanner::progress::Monitor;
 
-type Search<'a> = PlaceSearch<'a, LineGraph, FixedNetwork>;
+type Search<'a, G> = PlaceSearch<'a, G, FixedNetwork>;
 
 /// A pair of places with its costs on the ground and in the network.
 #[derive(Clone, Copy)]
-struct Trip {
-    places: [u32; 2],
+pub(super) struct Trip {
+    pub(super) places: [u32; 2],
     distance: u64,
     /// `UNREACHED` for a gap: a pair that the network does not connect.
     network_distance: u64,
-    stretch: f64,
+    pub(super) stretch: f64,
 }
 
 impl Trip {
@@ -46,87 +39,30 @@ impl Trip {
         other.stretch.total_cmp(&self.stretch).then_with(|| order(self).cmp(&order(other)))
     }
 
-    fn is_gap(&self) -> bool {
+    pub(super) fn is_gap(&self) -> bool {
         self.network_distance == UNREACHED
     }
 }
 
-struct Context<'a> {
-    places: &'a Places,
-    network: &'a FixedNetwork,
-    unit: Unit,
-    allowance: f64,
-    monitor: &'a Monitor<'a>,
+pub(super) struct Trips<'a> {
+    pub(super) places: &'a Places,
+    pub(super) network: &'a FixedNetwork,
+    pub(super) unit: Unit,
+    pub(super) allowance: f64,
+    pub(super) monitor: &'a Monitor<'a>,
 }
 
-pub(super) fn check(
-    network: &Network,
-    ground: &Network,
-    metric: Metric,
-    settings: &CheckSettings,
-    monitor: &Monitor<'_>,
-) -> Result<Report, Error> {
-    let Some(points) = &settings.points else {
-        return Err(Error::Unsupported { reason: "a check against a ground needs points" });
-    };
-    if network.costs.is_some() != ground.costs.is_some() {
-        return Err(Error::Unsupported {
-            reason: "the network and the ground must both have costs, or neither",
-        });
-    }
-    let mut of_network = LineSteps::new(network, metric, points, LineUse::Network)?;
-    let of_ground = LineSteps::new(ground, metric, points, LineUse::Ground).map_err(|error| match error {
-        Error::InvalidLine { .. }
-        | Error::InvalidCost { .. }
-        | Error::WrongCount { .. }
-        | Error::EmptyNetwork => Error::InGround { error: Box::new(error) },
-        other => other,
-    })?;
-    let unit = Unit::new(&of_ground.magnitudes().merged(of_network.magnitudes()))?;
-    let links = std::mem::take(&mut of_network.links);
-    let ground = &LineGraph::new(of_ground, unit);
-    let places = &Places::new(ground, &ground.vertices_of_points());
-    let network = &FixedNetwork::new(LineGraph::new(of_network, unit), places);
-    monitor.advance(PREPARATION)?;
-
-    let context = Context { places, network, unit, allowance: settings.allowance, monitor };
-    let mut rounds = Rounds::new(ground, places, monitor);
-    let (worst_within, gaps) = context.worst_and_gaps(&mut rounds)?;
-    let worst = gaps.first().copied().or(worst_within);
-    let is_violation =
-        |trip: &Trip| settings.violations_above.is_some_and(|above| trip.stretch > with_slack(above));
-    let violations = match worst.filter(is_violation) {
-        None => Vec::new(),
-        Some(worst) if worst.is_gap() => gaps,
-        Some(_) => context.worst_of_each_place(&rounds, is_violation)?,
-    };
-    let line = |graph: &LineGraph, ends: [u32; 2]| polyline(graph, &shortest_route(graph, ends));
-    let in_network = |trip: Trip| line(&network.graph, trip.places.map(|place| network.vertex_of(place)));
-    let on_ground = |trip: Trip| line(ground, trip.places.map(|place| places.vertices[place as usize]));
-    let visits = (places.count() * (ground.vertex_count() + network.vertex_count())) as f64;
-    Ok(Report {
-        positions: points.clone(),
-        components: places.groups(|place| network.components[place as usize]),
-        worst: worst.map(|trip| context.detour(trip)),
-        worst_within_components: worst_within.map(|trip| context.detour(trip)),
-        route: worst.filter(|trip| !trip.is_gap()).map_or_else(Vec::new, in_network),
-        best_route: worst.map_or_else(Vec::new, on_ground),
-        mean: if settings.finds_mean { context.mean_stretch(&rounds, points, visits)? } else { None },
-        violations: violations.into_iter().map(|trip| context.detour(trip)).collect(),
-        violations_complete: true,
-        links,
-        near_miss: None,
-    })
-}
-
-impl Context<'_> {
+impl Trips<'_> {
     /// The worst trip that the network allows, and the shortest gap from each of its components but the largest.
-    fn worst_and_gaps(&self, rounds: &mut Rounds<'_, LineGraph>) -> Result<(Option<Trip>, Vec<Trip>), Error> {
+    pub(super) fn worst_and_gaps<G: Searchable>(
+        &self,
+        rounds: &mut Rounds<'_, G>,
+    ) -> Result<(Option<Trip>, Vec<Trip>), Error> {
         let (mut worst, mut gaps): (Option<Trip>, HashMap<u32, Trip>) = Default::default();
         loop {
             let bound = self.bound(worst.map_or(1.0, |worst| worst.stretch));
             // Of a place's trips only the worst can matter, and of its gaps only the shortest.
-            let bad_trips = |search: &mut Search<'_>, reached: &[Reached]| {
+            let bad_trips = |search: &mut Search<'_, G>, reached: &[Reached]| {
                 let mut trips = Vec::new();
                 for &to in reached {
                     if !search.has_path(to.place, bound.longest_trip(to.distance)) {
@@ -153,7 +89,7 @@ impl Context<'_> {
             if worst.is_some() {
                 break;
             }
-            worst = self.trips_from(rounds, place)?.into_iter().min_by(Trip::compare);
+            worst = self.trips_from(rounds, place, usize::MAX)?.into_iter().min_by(Trip::compare);
         }
         let sizes = self.component_sizes();
         let largest = gaps.keys().copied().max_by_key(|component| (sizes[component], gaps[component].places));
@@ -161,46 +97,59 @@ impl Context<'_> {
         Ok((worst, distinct_pairs(gaps.into_values().collect())))
     }
 
-    /// Pruning may skip a place's own worst trip, so each gets full searches.
-    fn worst_of_each_place(
+    /// Pruning may skip a place's own worst trip, so each gets a search without it, to at least so many
+    /// of the nearest places. The `worst` of all is among the results in any case.
+    pub(super) fn worst_of_each_place<G: Searchable>(
         &self,
-        rounds: &Rounds<'_, LineGraph>,
+        rounds: &Rounds<'_, G>,
+        worst: Trip,
+        nearest: usize,
         is_wanted: impl Fn(&Trip) -> bool + Sync,
     ) -> Result<Vec<Trip>, Error> {
         let share = self.monitor.remaining() / self.places.count() as f64;
         let worst_from = |place: u32| {
             self.monitor.advance(share)?;
-            Ok(self.trips_from(rounds, place)?.into_iter().min_by(Trip::compare).filter(&is_wanted))
+            Ok(self.trips_from(rounds, place, nearest)?.into_iter().min_by(Trip::compare).filter(&is_wanted))
         };
         let trips =
             self.places_with_trips().into_par_iter().map(worst_from).collect::<Result<Vec<_>, Error>>()?;
-        Ok(distinct_pairs(trips.into_iter().flatten().collect()))
+        Ok(distinct_pairs(trips.into_iter().flatten().chain([worst]).collect()))
     }
 
-    fn mean_stretch(
+    pub(super) fn mean_stretch<G: Searchable>(
         &self,
-        rounds: &Rounds<'_, LineGraph>,
+        rounds: &Rounds<'_, G>,
         points: &[[f64; 2]],
         visits: f64,
     ) -> Result<Option<Mean>, Error> {
         let trips_from = |place: u32| {
-            let trips = self.trips_from(rounds, place)?.into_iter().filter(|trip| trip.distance > 0);
+            let trips =
+                self.trips_from(rounds, place, usize::MAX)?.into_iter().filter(|trip| trip.distance > 0);
             Ok(trips.map(|trip| trip.network_distance as f64 / trip.distance as f64).collect())
         };
         let located = |place: u32| (place, points[self.places.first_input[place as usize] as usize]);
         mean::estimate(self.places_with_trips().into_iter().map(located), visits, trips_from)
     }
 
-    /// All trips from a place that both the ground and the network allow, in the greedy order.
-    fn trips_from(&self, rounds: &Rounds<'_, LineGraph>, place: u32) -> Result<Vec<Trip>, Error> {
+    /// The trips from a place that both the ground and the network allow, to at least so many of the nearest.
+    fn trips_from<G: Searchable>(
+        &self,
+        rounds: &Rounds<'_, G>,
+        place: u32,
+        nearest: usize,
+    ) -> Result<Vec<Trip>, Error> {
         self.monitor.poll()?;
         rounds.search_from(place, self.network, |search| {
-            let trips = search.run(UNREACHED, None)?.into_iter().map(|to| self.trip(search, to));
+            let mut reached = search.run(if nearest < self.places.count() { 0 } else { UNREACHED }, None)?;
+            while let Some(frontier) = search.frontier().filter(|_| reached.len() < nearest) {
+                reached = search.run(frontier.saturating_mul(2), None)?;
+            }
+            let trips = reached.into_iter().map(|to| self.trip(search, to));
             Ok(trips.filter(|trip| !trip.is_gap()).collect())
         })
     }
 
-    fn trip(&self, search: &mut Search<'_>, to: Reached) -> Trip {
+    fn trip<G: Searchable>(&self, search: &mut Search<'_, G>, to: Reached) -> Trip {
         let network_distance = search.network_distance(to.place);
         let excess = self.unit.cost(network_distance) - self.allowance;
         // A trip of no cost over a distance of 0 gives a NaN, which `max` passes over.
@@ -232,7 +181,7 @@ impl Context<'_> {
             .collect()
     }
 
-    fn detour(&self, trip: Trip) -> Detour {
+    pub(super) fn detour(&self, trip: Trip) -> Detour {
         let [from, to] = trip.places.map(|place| self.places.first_input[place as usize] as usize);
         let network_distance =
             if trip.is_gap() { f64::INFINITY } else { self.unit.cost(trip.network_distance) };

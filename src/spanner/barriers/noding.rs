@@ -1,0 +1,44 @@
+//! Giving outlines a vertex wherever they cross or touch, so that no two sides cross.
+//!
+//! A crossing is rounded, which moves the sides a little and can make new crossings. So the triangulation says
+//! whether any is left, and the noding is then repeated.
+
+use rayon::prelude::*;
+use rstar::RTree;
+
+use crate::spanner::network::{Lines, ROUNDING, contacts};
+
+/// A line that got a vertex, and a line that it met there.
+pub(crate) type Meeting = [u32; 2];
+
+pub(super) fn noded(lines: &Lines<[f64; 2]>) -> (Lines<[f64; 2]>, Vec<Meeting>) {
+    let contacts = contacts(lines);
+    let meetings = contacts.iter().map(|contact| contact.lines).collect();
+    (lines.with_vertices(contacts.iter().map(|contact| (contact.start, contact.spot)).collect()), meetings)
+}
+
+/// The same for lines in any coordinates, before a change of coordinates bends them apart.
+#[cfg(feature = "cli")]
+pub(crate) fn add_vertices_where_lines_meet(lines: &mut [&mut Vec<[f64; 2]>]) -> Vec<Meeting> {
+    let mut all = Lines::default();
+    lines.iter().for_each(|line| all.push(line.iter().copied()));
+    let (all, meetings) = noded(&all);
+    for (line, range) in lines.iter_mut().zip(all.ranges()).filter(|(line, range)| line.len() != range.len())
+    {
+        **line = all.vertices[range].to_vec();
+        line.dedup();
+    }
+    meetings
+}
+
+/// Moves each vertex onto the lowest one that is within some times the usual rounding. Where many sides cross
+/// near one spot, that ends the making of ever new crossings.
+pub(super) fn merge_close_vertices(lines: &mut Lines<[f64; 2]>, factor: f64) {
+    let radius =
+        factor * ROUNDING * lines.vertices.as_flattened().iter().fold(0.0, |a: f64, b| a.max(b.abs()));
+    let index = RTree::bulk_load(lines.vertices.clone());
+    lines.vertices.par_iter_mut().for_each(|vertex| {
+        let close = index.locate_within_distance(*vertex, radius * radius);
+        *vertex = close.fold(*vertex, |lowest, &other| if other < lowest { other } else { lowest });
+    });
+}

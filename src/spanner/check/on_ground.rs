@@ -1,0 +1,123 @@
+//! The steps of a check against the best routes on a ground.
+
+use super::fixed_network::FixedNetwork;
+use super::ground_trips::{Trip, Trips};
+use super::report::Report;
+use super::settings::CheckSettings;
+use crate::spanner::error::Error;
+use crate::spanner::ground::{
+    BarrierGraph, Ground, LineGraph, LineSteps, PlaceNetwork, Places, Rounds, Searchable, Unit, free_space,
+    polyline, shortest_route,
+};
+use crate::spanner::input::Metric;
+use crate::spanner::network::{LineUse, Network};
+use crate::spanner::progress::{Monitor, PREPARATION};
+use crate::spanner::rounding::with_slack;
+
+/// Violations cover all trips if full searches from all places visit no more vertices than this: about half a
+/// minute's work. Otherwise they cover each place's trips to its nearest ones.
+const MAX_VISITS: f64 = 5e8;
+const NEAREST_PLACES: usize = 32;
+
+pub(super) fn check(
+    network: &Network,
+    ground: Ground<'_>,
+    metric: Metric,
+    settings: &CheckSettings,
+    monitor: &Monitor<'_>,
+) -> Result<Report, Error> {
+    let Some(points) = &settings.points else {
+        return Err(Error::Unsupported { reason: "a check against a ground needs points" });
+    };
+    if network.costs.is_some() != matches!(ground, Ground::Lines(lines) if lines.costs.is_some()) {
+        return Err(Error::Unsupported {
+            reason: "the network and the ground must both have costs, or neither",
+        });
+    }
+    let network = LineSteps::new(network, metric, points, LineUse::Network)?;
+    let (magnitudes, check) = (network.magnitudes(), GroundCheck { points, settings, monitor });
+    match ground {
+        Ground::Lines(lines) => {
+            let steps = LineSteps::new(lines, metric, points, LineUse::Ground).map_err(in_ground)?;
+            let unit = Unit::new(&magnitudes.merged(steps.magnitudes()))?;
+            let ground = LineGraph::new(steps, unit);
+            check.run(&ground, &ground.vertices_of_points(), network, unit)
+        }
+        Ground::Barriers(barriers) => {
+            let space = free_space(barriers, metric, points, monitor)?;
+            let unit = Unit::new(&magnitudes.merged(BarrierGraph::magnitudes(&space)))?;
+            let ground = BarrierGraph::new(space, unit);
+            check.run(&ground, ground.vertices_of_points(), network, unit)
+        }
+        Ground::Terrain(_) => {
+            Err(Error::Unsupported { reason: "a network cannot be checked against a terrain" })
+        }
+    }
+}
+
+fn in_ground(error: Error) -> Error {
+    match error {
+        Error::InvalidLine { .. }
+        | Error::InvalidCost { .. }
+        | Error::WrongCount { .. }
+        | Error::EmptyNetwork => Error::InGround { error: Box::new(error) },
+        other => other,
+    }
+}
+
+struct GroundCheck<'a> {
+    points: &'a [[f64; 2]],
+    settings: &'a CheckSettings,
+    monitor: &'a Monitor<'a>,
+}
+
+impl GroundCheck<'_> {
+    fn run(
+        &self,
+        ground: &impl Searchable,
+        vertex_of_point: &[u32],
+        mut network: LineSteps,
+        unit: Unit,
+    ) -> Result<Report, Error> {
+        let Self { points, settings, monitor } = *self;
+        let (places, links) = (&Places::new(ground, vertex_of_point), std::mem::take(&mut network.links));
+        let network = &FixedNetwork::new(LineGraph::new(network, unit), places);
+        monitor.advance(PREPARATION)?;
+
+        let trips = Trips { places, network, unit, allowance: settings.allowance, monitor };
+        let mut rounds = Rounds::new(ground, places, monitor);
+        let (worst_within, gaps) = trips.worst_and_gaps(&mut rounds)?;
+        let worst = gaps.first().copied().or(worst_within);
+        let visits =
+            places.count() as f64 * (ground.visits_of_full_search() + network.graph.visits_of_full_search());
+        let is_violation =
+            |trip: &Trip| settings.violations_above.is_some_and(|above| trip.stretch > with_slack(above));
+        let (violations, violations_complete) = match worst.filter(is_violation) {
+            None => (Vec::new(), true),
+            Some(worst) if worst.is_gap() => (gaps, true),
+            Some(worst) => {
+                let nearest = if visits > MAX_VISITS { NEAREST_PLACES } else { usize::MAX };
+                (trips.worst_of_each_place(&rounds, worst, nearest, is_violation)?, nearest >= places.count())
+            }
+        };
+        let in_network = |trip: Trip| line(&network.graph, trip.places.map(|place| network.vertex_of(place)));
+        let on_ground = |trip: Trip| line(ground, trip.places.map(|place| places.vertices[place as usize]));
+        Ok(Report {
+            positions: points.to_vec(),
+            components: places.groups(|place| network.components[place as usize]),
+            worst: worst.map(|trip| trips.detour(trip)),
+            worst_within_components: worst_within.map(|trip| trips.detour(trip)),
+            route: worst.filter(|trip| !trip.is_gap()).map_or_else(Vec::new, in_network),
+            best_route: worst.map_or_else(Vec::new, on_ground),
+            mean: if settings.finds_mean { trips.mean_stretch(&rounds, points, visits)? } else { None },
+            violations: violations.into_iter().map(|trip| trips.detour(trip)).collect(),
+            violations_complete,
+            links,
+            near_miss: None,
+        })
+    }
+}
+
+fn line(graph: &impl Searchable, ends: [u32; 2]) -> Vec<[f64; 2]> {
+    polyline(graph, &shortest_route(graph, ends))
+}
