@@ -23,6 +23,8 @@ pub(crate) enum Cure {
     ChooseLayer,
     /// Name a layer that exists. The text lists them.
     UseKnownLayer(String),
+    /// Say which shape to take from a file that has several.
+    ChooseGeometry,
     /// Say which columns of a table hold x and y.
     NameCoordinateFields,
     /// Say which columns hold x and y by their numbers, as the table has no header.

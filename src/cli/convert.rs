@@ -1,4 +1,4 @@
-//! `geospanner convert`: a layer of points from one format to another.
+//! `geospanner convert`: a layer from one format to another.
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -13,11 +13,12 @@ use super::wording;
 use crate::failure::Result;
 use crate::formats::{Format, file_label};
 use crate::jobs::convert::{self, Outcome, Settings};
+use crate::layer::Shape;
 use crate::words;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The points: GeoJSON, shapefile, GeoPackage, FlatGeobuf, CSV, TSPLIB or x y text; - is standard input
+    /// The points, lines or polygons; - is standard input
     input: PathBuf,
 
     /// The file to write, in the format of its extension; - is standard output
@@ -36,7 +37,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "NAME", help_heading = "Writing")]
     output_layer: Option<String>,
 
-    /// Reproject the points to this coordinate system
+    /// Reproject the layer to this coordinate system
     #[arg(long, value_name = "CRS", help_heading = "Writing")]
     output_crs: Option<String>,
 
@@ -52,8 +53,19 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     summary: Option<PathBuf>,
 
+    /// The shape to take from a file that has several. As points, each polygon becomes a point inside it
+    #[arg(long, value_name = "SHAPE", help_heading = "Reading")]
+    geometry: Option<ShapeChoice>,
+
     #[command(flatten)]
     reading: Reading,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ShapeChoice {
+    Points,
+    Lines,
+    Polygons,
 }
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
@@ -66,7 +78,13 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let output =
         outputs.plan_layer(&arguments.output, arguments.format, name.as_deref().unwrap_or("points"))?;
     let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
+    let shape = arguments.geometry.map(|choice| match choice {
+        ShapeChoice::Points => Shape::Point,
+        ShapeChoice::Lines => Shape::Line,
+        ShapeChoice::Polygons => Shape::Polygon,
+    });
     let settings = Settings {
+        asks_for_points: shape == Some(Shape::Point),
         output_crs: options::output_crs(arguments.output_crs.as_deref())?,
         input: arguments.reading.settings()?,
         id_field: arguments.id_field.clone(),
@@ -74,9 +92,12 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     };
 
     console.stage("read", 0.0..0.5);
-    let points =
-        Reader::new(&arguments.reading, console).main_points(&arguments.input, settings.fields_used())?;
-    let Outcome { layer, summary: counts } = convert::run(points, &settings, console)?;
+    let input = Reader::new(&arguments.reading, console).any_layer(
+        &arguments.input,
+        shape,
+        settings.fields_used(),
+    )?;
+    let Outcome { layer, summary: counts } = convert::run(input, &settings, console)?;
     let read = started.elapsed();
 
     outputs.begin(0.5);
@@ -87,8 +108,11 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         json!({"read": read.as_secs_f64(), "write": (started.elapsed() - read).as_secs_f64()});
     outputs.commit(summary_file, &summary)?;
 
-    let (points, file) =
-        (words::count(counts.points, "point"), file_label(&arguments.output, "standard output"));
-    console.close(format!("{points} {crs}; wrote {file} in {}", wording::time_since(started)), &summary);
+    let written = match counts.shape {
+        Shape::Point => wording::points(counts.points),
+        shape => words::count(counts.features, shape.noun()),
+    };
+    let file = file_label(&arguments.output, "standard output");
+    console.close(format!("{written} {crs}; wrote {file} in {}", wording::time_since(started)), &summary);
     Ok(())
 }

@@ -46,6 +46,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         ),
         Cure::ChooseLayer => ("choose_layer", &*format!("choose one with {layer}")),
         Cure::UseKnownLayer(layers) => ("use_known_layer", &*format!("{layer} takes {layers}")),
+        Cure::ChooseGeometry => ("choose_geometry", "choose points, lines or polygons with --geometry"),
         Cure::NameCoordinateFields => {
             ("name_coordinate_fields", "name the columns with --x-field and --y-field")
         }

@@ -26,6 +26,17 @@ impl<'a> Reader<'a> {
         self.read(path, Shape::Point, ReadOptions { fields, ..self.options.main() }, Role::Main, true)
     }
 
+    /// A layer of this shape, or else of the one that the file has.
+    pub(super) fn any_layer(
+        &self,
+        path: &Path,
+        shape: Option<Shape>,
+        fields: Option<Vec<String>>,
+    ) -> Result<Input> {
+        let options = ReadOptions { fields, skip_other_shapes: shape.is_some(), ..self.options.main() };
+        self.read(path, shape, options, Role::Main, true)
+    }
+
     pub(super) fn further_points(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
         self.read(path, Shape::Point, self.options.further(layer), Role::Points, true)
     }
@@ -59,7 +70,7 @@ impl<'a> Reader<'a> {
     fn read(
         &self,
         path: &Path,
-        shape: Shape,
+        shape: impl Into<Option<Shape>>,
         options: ReadOptions,
         role: Role,
         can_swap: bool,
@@ -72,6 +83,8 @@ impl<'a> Reader<'a> {
         Ok(Input {
             name,
             layer: contents.layer,
+            polygons: contents.polygons,
+            passed_over: contents.passed_over,
             role,
             is_meant_as_plane: contents.is_tsplib,
             can_swap: can_swap && !options.swap_xy,

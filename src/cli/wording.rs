@@ -9,11 +9,18 @@ use crate::jobs::{PointCounts, Surface};
 use crate::words;
 
 pub(super) fn points(counts: PointCounts) -> String {
-    let mut text = words::count(counts.distinct, "point");
-    if counts.duplicates > 0 {
-        text += &format!(" ({} merged)", words::count(counts.duplicates, "duplicate"));
-    }
-    text
+    let notes = [
+        (counts.polygons > 0).then(|| polygons_as_points(counts.polygons)),
+        (counts.duplicates > 0).then(|| format!("{} merged", words::count(counts.duplicates, "duplicate"))),
+    ];
+    let (points, notes) =
+        (words::count(counts.distinct, "point"), Vec::from_iter(notes.into_iter().flatten()));
+    if notes.is_empty() { points } else { format!("{points} ({})", notes.join(", ")) }
+}
+
+fn polygons_as_points(count: usize) -> String {
+    let each = if count == 1 { "" } else { "each " };
+    format!("{} {each}taken as a point inside it", words::count(count, "polygon"))
 }
 
 pub(super) fn surface(surface: &Surface) -> String {

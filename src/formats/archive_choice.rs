@@ -6,7 +6,7 @@ use std::path::Path;
 use super::archive::{Archive, Member};
 use super::foreign::{self, Origin};
 use super::format::{self, Format};
-use super::request::{Request, is_name_of_file, list, no_such_layer, quote};
+use super::request::{Fit, Request, is_name_of_file, list, no_such_layer, quote};
 use super::shapefile;
 use crate::failure::{Cure, Failure, Result};
 
@@ -53,10 +53,10 @@ pub(super) fn choose(archive: &mut Archive, request: &Request) -> Result<Choice>
         }
         Some(_) => {}
     }
-    let mut fits = |file: &Member| {
-        kind != Some(Kind::Shapefile)
-            || shapefile::shape_in_header(&archive.start(file, shapefile::HEADER_BYTES))
-                == Some(request.shape)
+    let mut fits = |file: &Member| match kind {
+        Some(Kind::Shapefile) => shapefile::shape_in_header(&archive.start(file, shapefile::HEADER_BYTES))
+            .map_or(Fit::Not, |shape| request.fit(shape)),
+        _ => Fit::Best,
     };
     let layers: Vec<_> = layer_names(&files).into_iter().zip(files.iter().map(&mut fits)).collect();
     Ok(Choice::File(files.swap_remove(request.choose_layer(&layers)?)))

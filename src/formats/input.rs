@@ -12,7 +12,7 @@ use super::{
     delimited, encoding, flatgeobuf, geojson, geopackage, gzip, limits, shapefile, tsplib, undefined_crs,
 };
 use crate::failure::{Cure, Failure, Result, Warnings};
-use crate::layer::{Layer, Shape};
+use crate::layer::{Geometry, Layer, Shape};
 
 /// How much of an SQLite database is searched for the definitions of its first tables.
 const SCHEMA_BYTES: usize = 1 << 20;
@@ -22,32 +22,38 @@ pub(crate) struct Contents {
     pub(crate) layer: Layer,
     /// TSPLIB is the one format whose coordinates are meant as a plane when it names no CRS.
     pub(crate) is_tsplib: bool,
+    /// Where the layer is one of places, the polygons among them, with a row for every feature.
+    pub(crate) polygons: Option<Geometry>,
+    /// The features that have no location because they are of another shape, rising. A warning has told of them.
+    pub(crate) passed_over: Vec<usize>,
 }
 
-/// Reads the layer of a file, or of standard input for `-`.
+/// Reads the layer of a file, or of standard input for `-`. Without a shape, it is the one that the file has.
 pub(crate) fn read(
     path: &Path,
-    shape: Shape,
+    shape: impl Into<Option<Shape>>,
     options: &ReadOptions,
     warnings: &mut Warnings,
 ) -> Result<Contents> {
     let label = source::label(path, "standard input");
     let name = if source::is_standard_stream(path) { "layer".to_owned() } else { format::stem(path) };
-    let mut request = Request::new(shape, options, name)?;
-    let layer = read_path(path, &mut request).and_then(|layer| finish(layer, &request));
+    let mut request = Request::new(shape.into(), options, name)?;
+    let layer = read_path(path, &mut request).and_then(|layer| finish(layer, &mut request));
     for warning in request.warnings.take() {
         warnings.add(warning.in_file(&label));
     }
-    Ok(Contents { layer: layer.map_err(|failure| failure.in_file(label))?, is_tsplib: request.is_tsplib })
+    let Request { is_tsplib, polygons, passed_over, .. } = request;
+    Ok(Contents { layer: layer.map_err(|failure| failure.in_file(label))?, is_tsplib, polygons, passed_over })
 }
 
-fn finish(mut layer: Layer, request: &Request) -> Result<Layer> {
+fn finish(mut layer: Layer, request: &mut Request) -> Result<Layer> {
     // An empty GeoJSON file cannot say which fields it would have.
     if layer.geometry.len() > 0 {
         request.check_fields_found()?;
     }
     if request.options.swap_xy {
-        layer.geometry.vertices_mut().iter_mut().for_each(|vertex| vertex.reverse());
+        let geometries = [&mut layer.geometry].into_iter().chain(&mut request.polygons);
+        geometries.flat_map(Geometry::vertices_mut).for_each(|vertex| vertex.reverse());
     }
     layer.crs = layer.crs.filter(|crs| !undefined_crs::is_undefined(crs));
     Ok(layer)

@@ -25,11 +25,14 @@ mod input;
 mod limits;
 mod output;
 mod request;
+mod rings;
 mod rows;
 mod scratch;
+mod selection;
 mod shapes;
 mod source;
 mod undefined_crs;
+mod wkb;
 mod wkt;
 
 pub(crate) use format::Format;

@@ -6,7 +6,7 @@ use super::encoding::Encoding;
 use super::foreign::Origin;
 use super::format::{self, Format};
 use crate::failure::{Cure, Failure, Result, Warnings};
-use crate::layer::Shape;
+use crate::layer::{Geometry, Shape};
 
 /// The user's settings for reading a file.
 #[derive(Debug, Clone, Default)]
@@ -18,6 +18,8 @@ pub(crate) struct ReadOptions {
     pub(crate) y_field: Option<String>,
     /// Whether a feature whose coordinates cannot be used loses its location, instead of failing the file.
     pub(crate) skip_invalid: bool,
+    /// Whether lines among places are left out with a warning, instead of failing the file.
+    pub(crate) skip_other_shapes: bool,
     /// Whether x and y are exchanged once the file is read.
     pub(crate) swap_xy: bool,
     /// The only fields to read, in any letter case; `None` reads all. A name that the file lacks is an error.
@@ -38,9 +40,18 @@ impl ReadOptions {
     }
 }
 
+/// How well a layer serves a request. Where no layer is named, only those of the first kind present compete.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fit {
+    Best,
+    Second,
+    Not,
+}
+
 /// One reading of one file.
 pub(super) struct Request<'a> {
-    pub(super) shape: Shape,
+    /// Nothing for the shape that the file has. Points stand for places, which may be polygons too.
+    pub(super) shape: Option<Shape>,
     pub(super) options: &'a ReadOptions,
     /// The layer's name, unless the file holds one.
     pub(super) name: String,
@@ -48,11 +59,17 @@ pub(super) struct Request<'a> {
     pub(super) encoding: Option<Encoding>,
     pub(super) warnings: Warnings,
     pub(super) is_tsplib: bool,
+    /// Whether the file is expected to hold other shapes than the wanted one, which are then left out.
+    pub(super) mixes_shapes: bool,
+    /// The polygons among places, with a row for every feature.
+    pub(super) polygons: Option<Geometry>,
+    /// The features that were left out for their shape, rising.
+    pub(super) passed_over: Vec<usize>,
     fields_seen: Vec<String>,
 }
 
 impl<'a> Request<'a> {
-    pub(super) fn new(shape: Shape, options: &'a ReadOptions, name: String) -> Result<Self> {
+    pub(super) fn new(shape: Option<Shape>, options: &'a ReadOptions, name: String) -> Result<Self> {
         let encoding = options.encoding.as_deref().map(Encoding::from_option).transpose()?;
         let (origin, warnings) = Default::default();
         Ok(Self {
@@ -63,6 +80,9 @@ impl<'a> Request<'a> {
             origin,
             encoding,
             warnings,
+            mixes_shapes: options.skip_other_shapes,
+            polygons: None,
+            passed_over: Vec::new(),
             fields_seen: Vec::new(),
         })
     }
@@ -91,8 +111,23 @@ impl<'a> Request<'a> {
         }))
     }
 
-    /// Picks among a file's layers, each given with whether it may hold the wanted shape.
-    pub(super) fn choose_layer(&self, layers: &[(String, bool)]) -> Result<usize> {
+    /// The wanted shape, if a layer of points would not do.
+    pub(super) fn shape_other_than_points(&self) -> Option<Shape> {
+        self.shape.filter(|&shape| shape != Shape::Point)
+    }
+
+    /// How well a layer of some shape serves.
+    pub(super) fn fit(&self, shape: Shape) -> Fit {
+        match (self.shape, shape) {
+            (None, Shape::Point) => Fit::Best,
+            (Some(wanted), _) if wanted == shape => Fit::Best,
+            (None, _) | (Some(Shape::Point), Shape::Polygon) => Fit::Second,
+            _ => Fit::Not,
+        }
+    }
+
+    /// Picks among a file's layers.
+    pub(super) fn choose_layer(&self, layers: &[(String, Fit)]) -> Result<usize> {
         let all = || list(layers.iter().map(|layer| &layer.0));
         if layers.is_empty() {
             return Err(Failure::new("holds no layer with geometry"));
@@ -103,8 +138,13 @@ impl<'a> Request<'a> {
                 .or_else(|| layers.iter().position(|layer| same_name(&layer.0, wanted)))
                 .ok_or_else(|| no_such_layer(wanted, all()));
         }
-        let kind = if self.shape == Shape::Point { "point" } else { "line" };
-        let fitting: Vec<usize> = (0..layers.len()).filter(|&index| layers[index].1).collect();
+        let best = layers.iter().map(|layer| layer.1).min().filter(|&fit| fit != Fit::Not);
+        let fitting: Vec<usize> = (0..layers.len()).filter(|&index| Some(layers[index].1) == best).collect();
+        let kind = match (self.shape, best) {
+            (None, Some(Fit::Second)) => "line or polygon",
+            (_, Some(Fit::Second)) => "polygon",
+            (shape, _) => shape.unwrap_or(Shape::Point).noun(),
+        };
         match fitting[..] {
             [only] => Ok(only),
             // Reading it gives the better message: what it holds instead.

@@ -48,6 +48,8 @@ pub(super) trait Text {
     fn hex(&mut self, bytes: &[u8]);
     fn json_string(&mut self, text: &str);
     fn json_value(&mut self, value: Value);
+    /// Items with commas between them, in brackets.
+    fn list<T>(&mut self, brackets: [&str; 2], items: impl Iterator<Item = T>, write: impl Fn(&mut Self, T));
     /// A cell as people read it: no quotes, and nothing for null.
     fn plain_cell(&mut self, values: &Values, row: usize);
 }
@@ -91,6 +93,23 @@ impl Text for Vec<u8> {
                 self.push(b'"');
             }
         }
+    }
+
+    #[inline]
+    fn list<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        items: impl Iterator<Item = T>,
+        write: impl Fn(&mut Self, T),
+    ) {
+        self.text(open);
+        for (index, item) in items.enumerate() {
+            if index > 0 {
+                self.push(b',');
+            }
+            write(self, item);
+        }
+        self.text(close);
     }
 
     fn plain_cell(&mut self, values: &Values, row: usize) {

@@ -5,16 +5,17 @@
 
 use super::limits;
 use super::request::Request;
+use super::selection::{Gathered, Unusable, wrong_shape};
 use crate::failure::{Cure, Failure, Result, Warnings};
-use crate::layer::{Geometry, Shape};
+use crate::layer::{Geometry, Position, SHAPES, Shape};
 
-/// Gathers geometry, and refuses the wrong shape, numbers that are not finite, and too many points.
+/// Gathers geometry of every shape, and refuses numbers that are not finite, and too many points.
 pub(super) struct Shapes {
-    geometry: Geometry,
+    wanted: Option<Shape>,
+    gathered: Gathered,
     open: Seen,
-    /// What the closed features had between them.
-    closed: Seen,
-    unusable: Option<Unusable>,
+    /// What the closed features of each shape had between them.
+    closed: [Seen; 3],
 }
 
 /// What was met besides coordinates.
@@ -33,36 +34,36 @@ impl Seen {
     }
 }
 
-/// The features whose geometry was dropped.
-struct Unusable {
-    count: usize,
-    first: Failure,
-    first_place: String,
-}
-
 impl Shapes {
-    pub(super) fn new(shape: Shape) -> Self {
-        let (open, closed) = Default::default();
-        Self { geometry: Geometry::new(shape), open, closed, unusable: None }
+    pub(super) fn new(wanted: Option<Shape>) -> Self {
+        let (open, closed, first_places) = Default::default();
+        let gathered = Gathered { geometries: SHAPES.map(Geometry::new), first_places, unusable: None };
+        Self { wanted, gathered, open, closed }
     }
 
     /// The number of features closed so far.
     pub(super) fn len(&self) -> usize {
-        self.geometry.len()
+        self.gathered.geometries[0].len()
     }
 
     /// The number of vertices so far, with those of the open feature.
     pub(super) fn vertex_count(&self) -> usize {
-        self.geometry.vertices().len()
+        self.gathered.geometries.iter().map(|geometry| geometry.vertices().len()).sum()
+    }
+
+    /// The shapes that have been added.
+    pub(super) fn found(&self) -> impl Iterator<Item = Shape> {
+        self.gathered
+            .geometries
+            .iter()
+            .filter(|geometry| !geometry.vertices().is_empty())
+            .map(Geometry::shape)
     }
 
     /// Adds a point to the open feature. A height that is not finite counts as none.
-    pub(super) fn point(&mut self, position: [f64; 2], height: Option<f64>) -> Result<()> {
-        self.part(Shape::Point, &[position])?;
-        if let Some(height) = height.filter(|height| height.is_finite()) {
-            self.geometry.set_last_height(height);
-        }
-        Ok(())
+    #[inline]
+    pub(super) fn point(&mut self, [x, y]: [f64; 2], height: Option<f64>) -> Result<()> {
+        self.part(Shape::Point, &[[x, y, height.unwrap_or(f64::NAN)]], None)
     }
 
     /// Like `point`, for binary formats, in which two NaNs are an empty point.
@@ -70,24 +71,36 @@ impl Shapes {
         if position.iter().all(|value| value.is_nan()) { Ok(()) } else { self.point(position, height) }
     }
 
-    pub(super) fn line(&mut self, vertices: &[[f64; 2]]) -> Result<()> {
-        if vertices.is_empty() { Ok(()) } else { self.part(Shape::Line, vertices) }
+    pub(super) fn line(&mut self, positions: &[Position]) -> Result<()> {
+        if positions.is_empty() { Ok(()) } else { self.part(Shape::Line, positions, None) }
     }
 
-    fn part(&mut self, shape: Shape, vertices: &[[f64; 2]]) -> Result<()> {
-        if shape != self.geometry.shape() {
-            return Err(self.unwanted(if shape == Shape::Point { "points" } else { "lines" }));
+    /// Adds the outer ring of a polygon, or a hole in the polygon before it. A ring that is open is closed.
+    pub(super) fn ring(&mut self, positions: &[Position], is_hole: bool) -> Result<()> {
+        let (Some(first), Some(last)) = (positions.first(), positions.last()) else { return Ok(()) };
+        let has_outer_ring = self.gathered.geometries[Shape::Polygon as usize].has_open_parts();
+        self.part(Shape::Polygon, positions, (first[..2] != last[..2]).then_some(*first))?;
+        if is_hole && has_outer_ring {
+            self.gathered.geometries[Shape::Polygon as usize].mark_hole();
         }
-        if let Some(value) = vertices.as_flattened().iter().find(|value| !value.is_finite()) {
-            return Err(unusable(format_args!("the coordinate {value} is not a finite number")));
-        }
-        limits::check_points((self.geometry.vertices().len() + vertices.len()) as u64)?;
-        self.open.single |= !self.open.multi;
-        self.geometry.push_part(vertices);
         Ok(())
     }
 
-    /// Says that the open feature is a MultiPoint or MultiLineString, however many parts follow.
+    #[inline]
+    fn part(&mut self, shape: Shape, positions: &[Position], closing: Option<Position>) -> Result<()> {
+        if let Some(value) =
+            positions.iter().flat_map(|position| &position[..2]).find(|value| !value.is_finite())
+        {
+            return Err(unusable(format_args!("the coordinate {value} is not a finite number")));
+        }
+        let geometry = &mut self.gathered.geometries[shape as usize];
+        limits::check_points((geometry.vertices().len() + positions.len()) as u64)?;
+        self.open.single |= !self.open.multi;
+        geometry.push_positions(positions.iter().copied().chain(closing));
+        Ok(())
+    }
+
+    /// Says that the open feature is of a multi type, however many parts follow.
     pub(super) fn multi(&mut self) {
         self.open.multi = true;
     }
@@ -96,14 +109,25 @@ impl Shapes {
         self.open.measures = true;
     }
 
-    /// The failure of one feature with geometry of another kind, which is named in the plural.
+    /// The failure of one feature with geometry that no layer can hold, which is named in the plural.
     pub(super) fn unwanted(&self, found: &str) -> Failure {
-        wrong_shape(found, self.geometry.shape()).or_cure(Cure::SkipInvalid)
+        match self.wanted {
+            Some(wanted) => wrong_shape(found, wanted),
+            None => Failure::new(format!("holds {found}, which cannot be read"))
+                .cure("turn them into plain lines or polygons first"),
+        }
+        .or_cure(Cure::SkipInvalid)
     }
 
+    #[inline]
     pub(super) fn end_feature(&mut self) -> Result<()> {
-        self.closed.add(std::mem::take(&mut self.open));
-        self.geometry.end_feature();
+        let open = std::mem::take(&mut self.open);
+        for (geometry, closed) in self.gathered.geometries.iter_mut().zip(&mut self.closed) {
+            if geometry.has_open_parts() {
+                closed.add(open);
+            }
+            geometry.end_feature();
+        }
         limits::check_points(self.len() as u64)
     }
 
@@ -118,63 +142,43 @@ impl Shapes {
         added: Result<()>,
         place: impl FnOnce() -> String,
     ) -> Result<()> {
+        let first_row = self.len();
+        let Gathered { geometries, first_places, unusable } = &mut self.gathered;
+        let is_first = |shape: &usize| first_places[*shape].is_none() && geometries[*shape].has_open_parts();
         if let Err(failure) = added {
             if !is_skippable(&failure) {
                 return Err(failure.at(place()));
             }
-            self.geometry.discard_open_feature();
-            self.open = Seen::default();
-            let first = || Unusable { count: 0, first: failure, first_place: place() };
-            self.unusable.get_or_insert_with(first).count += 1;
+            geometries.iter_mut().for_each(Geometry::discard_open_feature);
+            let first = || Unusable { count: 0, first: failure, first_row, first_place: place() };
+            unusable.get_or_insert_with(first).count += 1;
+        } else if (0..SHAPES.len()).any(|shape| is_first(&shape)) {
+            let (firsts, place): (Vec<usize>, _) = ((0..SHAPES.len()).filter(is_first).collect(), place());
+            firsts.into_iter().for_each(|shape| first_places[shape] = Some(place.clone()));
         }
         self.end_feature()
     }
 
-    /// Adds the features that another has gathered.
+    /// Adds the features that another has gathered. All must be usable, and of shapes that were found here.
     pub(super) fn append(&mut self, other: Self) -> Result<()> {
-        self.closed.add(other.closed);
-        match (&mut self.unusable, other.unusable) {
-            (Some(ours), Some(theirs)) => ours.count += theirs.count,
-            (ours @ None, theirs) => *ours = theirs,
-            (Some(_), None) => {}
+        for (shape, geometry) in self.gathered.geometries.iter_mut().enumerate() {
+            self.closed[shape].add(other.closed[shape]);
+            geometry.append(&other.gathered.geometries[shape]);
         }
-        self.geometry.append(&other.geometry);
-        limits::check_points(self.len().max(self.geometry.vertices().len()) as u64)
+        limits::check_points(self.len().max(self.vertex_count()) as u64)
     }
 
-    /// The geometry of the file. Unusable features are a warning if the user has asked to skip them and
-    /// something is left, and otherwise a failure.
+    /// The geometry of the layer. Features that are unusable or of another shape are reported.
     pub(super) fn into_geometry(mut self, request: &mut Request) -> Result<Geometry> {
-        let Some(Unusable { count, first, first_place }) = self.unusable.take() else {
-            return Ok(self.finish());
-        };
-        let (cause, total) = (first.statement(), self.len());
-        let is_any_left = !self.geometry.vertices().is_empty();
-        if request.options.skip_invalid && is_any_left {
-            let (have, which) = if count == 1 { ("has", "") } else { ("have", "the first is ") };
-            request.warnings.push(format_args!(
-                "{count} of {total} features {have} no usable geometry ({which}{first_place}: {cause})"
-            ));
-            return Ok(self.finish());
+        for (geometry, seen) in self.gathered.geometries.iter_mut().zip(self.closed) {
+            if seen.multi && !seen.single {
+                geometry.set_always_multi();
+            }
+            if seen.measures {
+                geometry.note_measures();
+            }
         }
-        let failure = match is_any_left {
-            true => Failure::new(format!("{cause} ({count} of {total} features cannot be used)")),
-            false => Failure::new(cause),
-        };
-        let cures = first.cures().iter().filter(|&cure| is_any_left || *cure != Cure::SkipInvalid);
-        Err(cures.cloned().fold(failure.at(first_place), Failure::or_cure))
-    }
-
-    /// The geometry, for a caller that has closed every feature with `end_feature`.
-    pub(super) fn finish(mut self) -> Geometry {
-        assert!(self.unusable.is_none(), "skipped features must be reported by `into_geometry`");
-        if self.closed.multi && !self.closed.single {
-            self.geometry.set_always_multi();
-        }
-        if self.closed.measures {
-            self.geometry.note_measures();
-        }
-        self.geometry
+        self.gathered.select(request)
     }
 }
 
@@ -185,16 +189,6 @@ pub(super) fn unusable(cause: impl std::fmt::Display) -> Failure {
 
 pub(super) fn is_skippable(failure: &Failure) -> bool {
     failure.cures().contains(&Cure::SkipInvalid)
-}
-
-/// The failure of a whole file with geometry of another kind, which is named in the plural.
-pub(super) fn wrong_shape(found: &str, wanted: Shape) -> Failure {
-    let (wanted, cure) = match (wanted, found) {
-        (Shape::Point, _) => ("points", "extract their vertices or centroids first".into()),
-        (Shape::Line, "points") => ("lines", Cure::BuildFirst),
-        (Shape::Line, _) => ("lines", "turn them into plain lines first".into()),
-    };
-    Failure::new(format!("holds {found} where {wanted} are wanted")).cure(cure)
 }
 
 /// Says what becomes of features in a format that is a list of points and no more.

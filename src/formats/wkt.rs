@@ -1,4 +1,4 @@
-//! Points and lines as well-known text, straight to and from the layer's flat arrays.
+//! Geometry as well-known text, straight to and from the layer's flat arrays.
 //!
 //! The `wkt` crate is not used: it overflows the stack on deep nesting, ignores text after a geometry, and lacks
 //! `SRID=`, curves and `POINT (1 2 3)`. The tests hold this code against it where it does read.
@@ -8,20 +8,29 @@ use super::request::quote;
 use super::rows::Text;
 use super::shapes::{Shapes, unusable};
 use crate::failure::{Failure, Result};
-use crate::layer::{Geometry, Shape};
+use crate::layer::{Geometry, Position, Shape};
 
 /// Whether a cell starts as well-known text does.
 pub(super) fn looks_like_wkt(cell: &str) -> bool {
     let start = cell[..cell.floor_char_boundary(24)].to_ascii_uppercase();
-    let kinds =
-        ["POINT", "LINESTRING", "POLYGON", "GEOMETRYCOLLECTION", "CURVE", "COMPOUNDCURVE", "CIRCULARSTRING"];
+    let kinds = [
+        "POINT",
+        "LINESTRING",
+        "POLYGON",
+        "GEOMETRYCOLLECTION",
+        "CURVEPOLYGON",
+        "CURVE",
+        "SURFACE",
+        "COMPOUNDCURVE",
+        "CIRCULARSTRING",
+    ];
     let rest = kinds.iter().find_map(|kind| start.trim_start_matches("MULTI").strip_prefix(kind));
     let opens = |rest: &str| rest.starts_with('(') || rest.starts_with("EMP");
     start.starts_with("SRID=") || rest.is_some_and(|rest| opens(rest.trim_start_matches([' ', 'Z', 'M'])))
 }
 
 /// Adds a geometry to the open feature. Returns the EPSG code of PostGIS's `SRID=4326;` prefix.
-pub(super) fn read(text: &str, shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Result<Option<u32>> {
+pub(super) fn read(text: &str, shapes: &mut Shapes, scratch: &mut Vec<Position>) -> Result<Option<u32>> {
     let mut parser = Parser { whole: text, rest: text, shapes, vertices: scratch };
     let mut code = None;
     if let Some((_, rest)) = text.split_at_checked(5).filter(|(key, _)| key.eq_ignore_ascii_case("SRID=")) {
@@ -37,7 +46,7 @@ struct Parser<'a> {
     whole: &'a str,
     rest: &'a str,
     shapes: &'a mut Shapes,
-    vertices: &'a mut Vec<[f64; 2]>,
+    vertices: &'a mut Vec<Position>,
 }
 
 impl<'a> Parser<'a> {
@@ -59,23 +68,33 @@ impl<'a> Parser<'a> {
                 if bracketed { parser.expect(')') } else { Ok(()) }
             })
         } else if is("LINESTRING") {
-            self.line()
+            self.line(third_is_measure)
         } else if is("MULTILINESTRING") {
             self.shapes.multi();
-            self.list(Self::line)
+            self.list(|parser| parser.line(third_is_measure))
         } else if is("MULTICURVE") {
             self.shapes.multi();
-            self.list(
-                |parser| if parser.is_at_bracket() { parser.line() } else { parser.geometry(depth + 1) },
-            )
+            self.list(|parser| {
+                if parser.is_at_bracket() {
+                    parser.line(third_is_measure)
+                } else {
+                    parser.geometry(depth + 1)
+                }
+            })
         } else if is("COMPOUNDCURVE") {
             self.vertices.clear();
-            self.list(Self::section)?;
+            self.list(|parser| parser.section(third_is_measure))?;
             self.shapes.line(self.vertices)
         } else if is("GEOMETRYCOLLECTION") {
             self.list(|parser| parser.geometry(depth + 1))
-        } else if ["POLYGON", "MULTIPOLYGON", "CURVEPOLYGON", "MULTISURFACE"].into_iter().any(is) {
-            Err(self.shapes.unwanted("polygons"))
+        } else if is("POLYGON") || is("CURVEPOLYGON") {
+            self.polygon(third_is_measure)
+        } else if is("MULTIPOLYGON") || is("MULTISURFACE") {
+            self.shapes.multi();
+            self.list(|parser| match parser.is_at_bracket() {
+                true => parser.polygon(third_is_measure),
+                false => parser.geometry(depth + 1),
+            })
         } else if is("CIRCULARSTRING") {
             Err(self.shapes.unwanted("curves"))
         } else {
@@ -92,7 +111,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Adds one section of a compound curve to `vertices`. It must be straight, and start where the last ended.
-    fn section(&mut self) -> Result<()> {
+    fn section(&mut self, third_is_measure: bool) -> Result<()> {
         if !self.is_at_bracket() {
             match self.kind().0.to_ascii_uppercase().as_str() {
                 "LINESTRING" => {}
@@ -102,8 +121,8 @@ impl<'a> Parser<'a> {
         }
         let joint = self.vertices.pop();
         let start = self.vertices.len();
-        self.positions()?;
-        if joint.is_some_and(|joint| self.vertices.get(start) != Some(&joint)) {
+        self.positions(third_is_measure)?;
+        if joint.is_some_and(|joint| self.vertices.get(start).is_none_or(|next| next[..2] != joint[..2])) {
             return Err(unusable("the sections of a compound curve do not meet"));
         }
         Ok(())
@@ -122,21 +141,41 @@ impl<'a> Parser<'a> {
     }
 
     fn point(&mut self, third_is_measure: bool) -> Result<()> {
+        let [x, y, z] = self.position(third_is_measure)?;
+        self.shapes.point([x, y], Some(z))
+    }
+
+    fn line(&mut self, third_is_measure: bool) -> Result<()> {
+        self.vertices.clear();
+        self.positions(third_is_measure)?;
+        self.shapes.line(self.vertices)
+    }
+
+    fn polygon(&mut self, third_is_measure: bool) -> Result<()> {
+        let mut is_hole = false;
+        self.list(|parser| {
+            parser.vertices.clear();
+            let before = parser.rest;
+            if parser.kind().0.eq_ignore_ascii_case("COMPOUNDCURVE") {
+                parser.list(|parser| parser.section(third_is_measure))?;
+            } else {
+                parser.rest = before;
+                parser.section(third_is_measure)?;
+            }
+            parser.shapes.ring(parser.vertices, std::mem::replace(&mut is_hole, true))
+        })
+    }
+
+    fn positions(&mut self, third_is_measure: bool) -> Result<()> {
+        self.list(|parser| parser.position(third_is_measure).map(|next| parser.vertices.push(next)))
+    }
+
+    fn position(&mut self, third_is_measure: bool) -> Result<Position> {
         let ([x, y, third, _], count) = self.numbers()?;
         if count == 4 || (count == 3 && third_is_measure) {
             self.shapes.note_measures();
         }
-        self.shapes.point([x, y], (count > 2 && !third_is_measure).then_some(third))
-    }
-
-    fn line(&mut self) -> Result<()> {
-        self.vertices.clear();
-        self.positions()?;
-        self.shapes.line(self.vertices)
-    }
-
-    fn positions(&mut self) -> Result<()> {
-        self.list(|parser| parser.numbers().map(|([x, y, ..], _)| parser.vertices.push([x, y])))
+        Ok([x, y, if count > 2 && !third_is_measure { third } else { f64::NAN }])
     }
 
     /// The two to four numbers of a position, and how many they are.
@@ -187,27 +226,24 @@ impl<'a> Parser<'a> {
 
 /// Appends a feature that has at least one part.
 pub(super) fn write(out: &mut Vec<u8>, geometry: &Geometry, feature: usize) {
-    let multi = geometry.is_multi(feature);
-    out.text(if multi { "MULTI" } else { "" });
-    out.text(if geometry.shape() == Shape::Point { "POINT " } else { "LINESTRING " });
-    let mut vertex = geometry.vertex_range(feature).start;
+    let (multi, is_polygon) = (geometry.is_multi(feature), geometry.shape() == Shape::Polygon);
+    out.extend(geometry.shape().type_name(multi).bytes().map(|letter| letter.to_ascii_uppercase()));
     let has_height = geometry.vertex_range(feature).any(|vertex| geometry.height(vertex).is_some());
-    out.text(if has_height { "Z " } else { "" });
-    out.text(if multi { "(" } else { "" });
-    for (index, part) in geometry.parts(feature).enumerate() {
-        out.text(if index == 0 { "(" } else { ",(" });
-        for (index, &[x, y]) in part.iter().enumerate() {
-            out.text(if index == 0 { "" } else { "," });
-            out.real(x);
+    out.text(if has_height { " Z " } else { " " });
+    let position = |out: &mut Vec<u8>, vertex: usize| {
+        let [x, y] = geometry.vertices()[vertex];
+        out.real(x);
+        out.push(b' ');
+        out.real(y);
+        if has_height {
             out.push(b' ');
-            out.real(y);
-            if has_height {
-                out.push(b' ');
-                out.real(geometry.height(vertex).unwrap_or(0.0));
-            }
-            vertex += 1;
+            out.real(geometry.height(vertex).unwrap_or(0.0));
         }
-        out.push(b')');
-    }
-    out.text(if multi { ")" } else { "" });
+    };
+    let brackets = |is_list: bool| if is_list { ["(", ")"] } else { ["", ""] };
+    out.list(brackets(multi), geometry.members(feature), |out, parts| {
+        out.list(brackets(is_polygon), parts, |out, part| {
+            out.list(["(", ")"], geometry.part_vertices(part), position)
+        })
+    });
 }

@@ -1,17 +1,20 @@
-//! The job `convert`: a layer of points made ready for another format or coordinate system.
+//! The job `convert`: a layer made ready for another format or coordinate system.
 
 use serde_json::{Value, json};
 
 use super::input::{self, Input, InputSettings};
 use super::monitor::Monitor;
 use super::source;
+use super::summary::PointCounts;
 use super::target::{OutputLayer, Target};
 use crate::crs::Crs;
-use crate::failure::Result;
-use crate::layer::{Column, Content, Layer, Values};
+use crate::failure::{Cure, Result, Warning};
+use crate::layer::{Column, Content, Layer, Shape, Values};
 
 pub(crate) struct Settings {
     pub(crate) input: InputSettings,
+    /// Whether the user has asked for points, and so expects polygons to become such.
+    pub(crate) asks_for_points: bool,
     pub(crate) output_crs: Option<Crs>,
     /// The field that becomes the features' ids.
     pub(crate) id_field: Option<String>,
@@ -20,7 +23,7 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// The points' fields that the job uses, where that is not all.
+    /// The fields that the job uses, where that is not all.
     pub(crate) fn fields_used(&self) -> Option<Vec<String>> {
         source::fields_to_read(self.fields.as_ref()?, self.id_field.as_ref())
     }
@@ -32,13 +35,19 @@ pub(crate) struct Outcome {
 }
 
 pub(crate) struct Summary {
-    pub(crate) points: usize,
-    /// Features without a location.
-    pub(crate) skipped: usize,
+    pub(crate) shape: Shape,
+    /// The features that are written.
+    pub(crate) features: usize,
+    /// For lines and polygons, the points are their vertices. Equal points are not merged.
+    pub(crate) points: PointCounts,
 }
 
-pub(crate) fn run(points: Input, settings: &Settings, monitor: &dyn Monitor) -> Result<Outcome> {
-    let mut source = input::settle_one(points, &settings.input, monitor)?;
+pub(crate) fn run(input: Input, settings: &Settings, monitor: &dyn Monitor) -> Result<Outcome> {
+    if input.polygons.is_some() && !settings.asks_for_points {
+        let warning = Warning::new("holds polygons as well as points, and only points are written");
+        monitor.warn(warning.in_file(&input.name).cure(Cure::ChooseGeometry.when("for the outlines")));
+    }
+    let mut source = input::settle_one(input, &settings.input, monitor)?;
     if let Some(name) = &settings.id_field {
         source.layer.ids = Some(source.ids(Some(name), monitor)?);
     }
@@ -50,13 +59,12 @@ pub(crate) fn run(points: Input, settings: &Settings, monitor: &dyn Monitor) -> 
         let moved = target.vertices(&source)?;
         source.layer.geometry.vertices_mut().copy_from_slice(&moved);
     }
-    let summary = Summary { points: source.vertices().len(), skipped: source.skipped() };
+    let (skipped, polygons) = (source.skipped(), source.polygons);
+    let points = PointCounts { distinct: source.vertices().len(), duplicates: 0, skipped, polygons };
     let Layer { geometry, ids, fields, .. } = source.layer;
+    let summary = Summary { shape: geometry.shape(), features: geometry.len() - skipped, points };
     let content = Content { geometry, ids, fields };
-    Ok(Outcome {
-        layer: target.layer(if summary.skipped > 0 { located(&content) } else { content }),
-        summary,
-    })
+    Ok(Outcome { layer: target.layer(if skipped > 0 { located(&content) } else { content }), summary })
 }
 
 /// The features that have a location. Where they had no ids, they keep their record numbers as ids.
@@ -74,6 +82,13 @@ fn located(all: &Content) -> Content {
 
 impl Summary {
     pub(crate) fn to_json(&self) -> Value {
-        json!({"points": self.points, "skipped": self.skipped})
+        let PointCounts { distinct, skipped, polygons, .. } = self.points;
+        let mut summary = json!({"points": distinct, "skipped": skipped});
+        if self.shape != Shape::Point {
+            summary[format!("{}s", self.shape.noun())] = self.features.into();
+        } else if polygons > 0 {
+            summary["polygons"] = polygons.into();
+        }
+        summary
     }
 }

@@ -7,8 +7,9 @@ use crate::failure::{Cure, Failure, Result, Warning};
 use crate::layer::bounds;
 use crate::words;
 
-pub(super) fn warn_of_missing_locations(source: &Source, monitor: &dyn Monitor) {
-    let mut features = source.unlocated();
+/// `passed_over` are the features that the user has been told of already.
+pub(super) fn warn_of_missing_locations(source: &Source, passed_over: &[usize], monitor: &dyn Monitor) {
+    let mut features = source.unlocated().filter(|feature| passed_over.binary_search(feature).is_err());
     let Some(first) = features.next() else { return };
     let count = 1 + features.count();
     let (features, which) = (words::count(count, "feature"), if count == 1 { "" } else { "the first is " });

@@ -3,15 +3,19 @@
 use super::doubts;
 use super::monitor::Monitor;
 use super::source::Source;
-use crate::crs::Crs;
+use crate::crs::{Crs, Xy};
 use crate::failure::{Cure, Result, Role, Warning};
-use crate::layer::Layer;
+use crate::layer::{self, Geometry, Layer};
 
 /// A layer as a front end has read it.
 pub(crate) struct Input {
     /// What messages call it, such as its file's name.
     pub(crate) name: String,
     pub(crate) layer: Layer,
+    /// In a layer of places, the polygons among them, with a row for every feature.
+    pub(crate) polygons: Option<Geometry>,
+    /// The features that the reader has left out for their shape, and has warned of. They are in rising order.
+    pub(crate) passed_over: Vec<usize>,
     pub(crate) role: Role,
     /// Whether a missing CRS is meant, as in TSPLIB, and so no reason to suspect degrees.
     pub(crate) is_meant_as_plane: bool,
@@ -36,21 +40,30 @@ pub(crate) enum InputCrs {
     Assigned(Crs),
 }
 
-/// Gives each input of a job its CRS, and tests its coordinates against that.
+/// Gives each input of a job its CRS, puts a point in the place of each polygon, and tests the coordinates.
 pub(super) fn settle(
     inputs: impl IntoIterator<Item = Input>,
     settings: &InputSettings,
     monitor: &dyn Monitor,
 ) -> Result<Vec<Source>> {
     let mut sources: Vec<Source> = Vec::new();
-    for Input { name, layer, role, is_meant_as_plane, can_swap } in inputs {
+    let mut rests = Vec::new();
+    for Input { name, layer, polygons, passed_over, role, is_meant_as_plane, can_swap } in inputs {
         let is_like_first = sources.first().is_none_or(|first| first.layer.crs == layer.crs);
-        let crs = crs_of(&layer, &settings.crs, is_like_first).map_err(|failure| failure.in_file(&name))?;
-        sources.push(Source { name, layer, crs, role, is_meant_as_plane, can_swap });
+        let vertices = polygons.as_ref().unwrap_or(&layer.geometry).vertices();
+        let crs = crs_of(&layer, vertices, &settings.crs, is_like_first)
+            .map_err(|failure| failure.in_file(&name))?;
+        sources.push(Source { name, layer, crs, polygons: 0, role, is_meant_as_plane, can_swap });
+        rests.push((polygons, passed_over));
     }
     share_crs(&mut sources, monitor);
-    for source in &mut sources {
-        doubts::warn_of_missing_locations(source, monitor);
+    for (source, (polygons, passed_over)) in sources.iter_mut().zip(rests) {
+        if let Some(polygons) = polygons {
+            let in_degrees = source.crs.as_ref().is_some_and(Crs::is_geographic);
+            (source.layer.geometry, source.polygons) =
+                layer::places(&source.layer.geometry, &polygons, in_degrees);
+        }
+        doubts::warn_of_missing_locations(source, &passed_over, monitor);
         doubts::refuse_or_skip_impossible(source, settings.skip_invalid, monitor)?;
         if matches!(settings.crs, InputCrs::Declared) {
             doubts::warn_of_degrees(source, monitor);
@@ -64,7 +77,7 @@ pub(super) fn settle_one(input: Input, settings: &InputSettings, monitor: &dyn M
     Ok(settle([input], settings, monitor)?.remove(0))
 }
 
-fn crs_of(layer: &Layer, setting: &InputCrs, is_like_first: bool) -> Result<Option<Crs>> {
+fn crs_of(layer: &Layer, points: &[Xy], setting: &InputCrs, is_like_first: bool) -> Result<Option<Crs>> {
     let declared = || layer.crs.as_ref().map(Crs::from_label).transpose();
     match setting {
         InputCrs::Declared => {
@@ -74,7 +87,6 @@ fn crs_of(layer: &Layer, setting: &InputCrs, is_like_first: bool) -> Result<Opti
         InputCrs::Assigned(assigned) if is_like_first => Ok(Some(assigned.clone())),
         InputCrs::Assigned(assigned) => {
             // A few impossible points are the fault of their features, and not of the CRS.
-            let points = layer.geometry.vertices();
             let is_sound =
                 |own: &Crs| own.seems_to_hold(points) || 10 * own.impossible(points).len() <= points.len();
             Ok(Some(declared().ok().flatten().filter(is_sound).unwrap_or_else(|| assigned.clone())))

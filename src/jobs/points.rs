@@ -104,6 +104,7 @@ impl Points {
     }
 
     pub(super) fn counts(&self, distinct: usize) -> PointCounts {
-        PointCounts { distinct, duplicates: self.rows.len() - distinct, skipped: self.source.skipped() }
+        let (skipped, polygons) = (self.source.skipped(), self.source.polygons);
+        PointCounts { distinct, duplicates: self.rows.len() - distinct, skipped, polygons }
     }
 }

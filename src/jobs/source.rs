@@ -13,6 +13,8 @@ pub(super) struct Source {
     pub(super) name: String,
     pub(super) layer: Layer,
     pub(super) crs: Option<Crs>,
+    /// The features that were polygons, and are now a point inside them.
+    pub(super) polygons: usize,
     pub(super) role: Role,
     pub(super) is_meant_as_plane: bool,
     pub(super) can_swap: bool,

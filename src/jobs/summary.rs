@@ -13,11 +13,14 @@ pub(crate) struct PointCounts {
     pub(crate) duplicates: usize,
     /// Features without a location.
     pub(crate) skipped: usize,
+    /// Features that were polygons, and count as a point inside them.
+    pub(crate) polygons: usize,
 }
 
 impl PointCounts {
     pub(super) fn to_json(self) -> Value {
-        json!({"points": self.distinct, "duplicates": self.duplicates, "skipped": self.skipped})
+        let counts = json!({"points": self.distinct, "duplicates": self.duplicates, "skipped": self.skipped});
+        merged([counts].into_iter().chain((self.polygons > 0).then(|| json!({"polygons": self.polygons}))))
     }
 }
 

@@ -1,11 +1,13 @@
-//! Point and line layers with ids and attributes, stored column by column.
+//! Point, line and polygon layers with ids and attributes, stored column by column.
 
 mod column;
 mod geometry;
+mod inside;
 mod nullable;
 
 pub(crate) use column::{Column, Value, Values};
-pub(crate) use geometry::{Geometry, Shape, bounds};
+pub(crate) use geometry::{Geometry, Position, SHAPES, Shape, bounds, signed_area};
+pub(crate) use inside::places;
 pub(crate) use nullable::Nullable;
 
 /// A table of features. The geometry, the ids and every field have one row a feature.

@@ -47,6 +47,7 @@ FILE_CURES = {
 }
 # These change settings that only the plugin makes: the layers, fields and names of its scratch files.
 LEFT_OUT = {
+    "choose_geometry",
     "choose_layer",
     "name_coordinate_fields",
     "name_output_format",

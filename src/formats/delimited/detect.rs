@@ -9,7 +9,6 @@ use super::{header, headerless, unsupported};
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::encoding;
 use crate::formats::request::{Request, list, quote};
-use crate::layer::Shape;
 
 pub(super) fn layout(text: &str, request: &Request) -> Result<Layout> {
     // The comma comes late: where another separator works too, the commas are decimal.
@@ -64,15 +63,14 @@ fn not_found(text: &str, delimited: &[Sample], blanks: &Sample, request: &Reques
         .flatten()
         .map(|name| quote(name))
         .collect();
-    match request.shape {
-        Shape::Line => {
-            Failure::new(format!("no column of WKT lines among {columns}")).cure("name that column WKT")
-        }
-        Shape::Point if !asked.is_empty() => {
+    match request.shape_other_than_points() {
+        Some(shape) => Failure::new(format!("no column of WKT {}s among {columns}", shape.noun()))
+            .cure("name that column WKT"),
+        None if !asked.is_empty() => {
             Failure::new(format!("no pair of columns with {} among {columns}", asked.join(" and ")))
                 .cure(Cure::NameCoordinateFields)
         }
-        Shape::Point => Failure::new(format!("no coordinate columns among {columns}"))
+        None => Failure::new(format!("no coordinate columns among {columns}"))
             .cure(Cure::NameCoordinateFields)
             .or_cure(Cure::NumberCoordinateFields.when("if there is no header")),
     }

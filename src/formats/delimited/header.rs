@@ -8,7 +8,6 @@ use super::split::BLANKS;
 use super::words::{self, AXES};
 use crate::formats::request::Request;
 use crate::formats::wkt;
-use crate::layer::Shape;
 
 /// Our writer puts points first or after the ids, always with a decimal point, and lines last or before the CRS.
 fn starts_like_ours(names: &[String], first_row: Option<&Vec<String>>) -> bool {
@@ -35,7 +34,7 @@ fn named_location(names: &[String], below: &[Row], request: &Request) -> Option<
     let first_row = below.iter().find(|row| !row.starts_with_hash()).map(|row| &row.cells);
     let by_content = || {
         let column = first_row?.iter().position(|cell| wkt::looks_like_wkt(cell))?;
-        let unasked = request.shape == Shape::Line || request.options.x_field.is_none();
+        let unasked = request.shape_other_than_points().is_some() || request.options.x_field.is_none();
         (unasked && !wkt::looks_like_wkt(names.get(column)?)).then_some(Location::Wkt(column))
     };
     // Where the names mean nothing to us, the row of units or tags below them may.
@@ -44,12 +43,13 @@ fn named_location(names: &[String], below: &[Row], request: &Request) -> Option<
             |next: &&Row| next.width > 1 && next.width == names.len() && !names[0].starts_with('#');
         let next = below.first().filter(is_same_table)?;
         next.cells.iter().any(|cell| words::is_description(cell)).then_some(())?;
-        names::find(&next.cells, false, request.shape, request.options)
-            .filter(|&found| describes(next, found))
+        names::find(&next.cells, false, request).filter(|&found| describes(next, found))
     };
     let ends_with_crs = ends_with_crs(names, below.first().map(|row| &row.cells));
-    match names::find(names, ends_with_crs, request.shape, request.options) {
-        Some(pair @ Location::Pair { .. }) if request.shape == Shape::Line => by_content().or(Some(pair)),
+    match names::find(names, ends_with_crs, request) {
+        Some(pair @ Location::Pair { .. }) if request.shape_other_than_points().is_some() => {
+            by_content().or(Some(pair))
+        }
         found => found.or_else(by_content).or_else(by_description),
     }
 }
@@ -85,7 +85,7 @@ fn with_header(sample: &Sample, index: usize, request: &Request) -> Option<(Layo
     let mut rows = data.iter().filter(|row| !row.starts_with_hash()).take(tried).peekable();
     let outcome = |row: &Row| match fits(&row.cells) || row.first_line.as_ref().is_some_and(fits) {
         true => Some(true),
-        false => names::find(&row.cells, false, request.shape, request.options).map(|_| false),
+        false => names::find(&row.cells, false, request).map(|_| false),
     };
     let is_confirmed = rows.peek().is_none() || rows.find_map(outcome) == Some(true);
     let cells = |row: &Row| row.cells.clone();

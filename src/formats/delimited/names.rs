@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use super::words::{self, AXES, Axis, is_among, words};
 use crate::failure::{Cure, Failure, Result, Warning};
 use crate::formats::limits;
-use crate::formats::request::{ReadOptions, list, quote, same_name};
-use crate::layer::Shape;
+use crate::formats::request::{ReadOptions, Request, list, quote, same_name};
 
 /// The columns that hold the location.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -162,20 +161,16 @@ fn leftmost(candidates: &[(Rank, Location)]) -> Option<Location> {
 }
 
 /// The location that the options or the names point to, if the header has it.
-pub(super) fn find(
-    header: &[String],
-    ends_with_crs: bool,
-    shape: Shape,
-    options: &ReadOptions,
-) -> Option<Location> {
-    if shape == Shape::Point && options.names_coordinates() {
-        return chosen_by_user(header, options);
+pub(super) fn find(header: &[String], ends_with_crs: bool, request: &Request) -> Option<Location> {
+    let shape = request.shape_other_than_points();
+    if shape.is_none() && request.options.names_coordinates() {
+        return chosen_by_user(header, request.options);
     }
     let all = candidates(header);
     let mut locations = all.iter().map(|(_, location)| *location);
     let preferred = match shape {
-        Shape::Line => locations.clone().find(|location| matches!(location, Location::Wkt(_))),
-        Shape::Point => leftmost(&all).filter(|_| ends_with_crs),
+        Some(_) => locations.clone().find(|location| matches!(location, Location::Wkt(_))),
+        None => leftmost(&all).filter(|_| ends_with_crs),
     };
     preferred.or(locations.next())
 }

@@ -13,17 +13,24 @@ use super::{detect, numbers, sidecars, unsupported};
 use crate::failure::{Cure, Failure, Result, Warning, Warnings};
 use crate::formats::fields::{self, Names};
 use crate::formats::request::{Request, quote};
-use crate::formats::shapes::{Shapes, wrong_shape};
+use crate::formats::selection::wrong_shape;
+use crate::formats::shapes::Shapes;
 use crate::formats::source::Sidecar;
 use crate::formats::{limits, wkt};
-use crate::layer::{Column, Layer, Shape};
+use crate::layer::{Column, Layer};
 
 pub(in crate::formats) fn read(text: &str, sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
     let mut shapes = Shapes::new(request.shape);
     let name = request.name.clone();
     // Bare text has no header, so a layer without points is an empty file.
     if text.trim_start().is_empty() {
-        return Ok(Layer { name, crs: None, geometry: shapes.finish(), ids: None, fields: Vec::new() });
+        return Ok(Layer {
+            name,
+            crs: None,
+            geometry: shapes.into_geometry(request)?,
+            ids: None,
+            fields: Vec::new(),
+        });
     }
     let layout = detect::layout(text, request)?;
     limits::check_table(0, layout.names.len())?;
@@ -68,8 +75,8 @@ pub(in crate::formats) fn read(text: &str, sidecar: Sidecar, request: &mut Reque
 /// Refuses a location that cannot be read, and warns of one that is a guess.
 fn check_location(layout: &Layout, request: &mut Request) -> Result<()> {
     match layout.location {
-        Location::Pair { .. } if request.shape == Shape::Line => {
-            return Err(wrong_shape("points", Shape::Line));
+        Location::Pair { .. } if let Some(wanted) = request.shape_other_than_points() => {
+            return Err(wrong_shape("points", wanted));
         }
         Location::Pair { x, y, .. } if x == y => {
             return Err(
@@ -83,7 +90,7 @@ fn check_location(layout: &Layout, request: &mut Request) -> Result<()> {
     }
     let is_asked = request.options.names_coordinates();
     let warning = match layout.location {
-        _ if is_asked || request.shape == Shape::Line => None,
+        _ if is_asked || request.shape_other_than_points().is_some() => None,
         Location::Pair { x, y, .. } if !layout.has_header && layout.names.len() > 2 => {
             let [x, y] = [x + 1, y + 1];
             let cause = format!("has no header, so columns {x} and {y} are read as x and y");

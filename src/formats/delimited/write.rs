@@ -1,4 +1,4 @@
-//! Points as rows with two coordinate columns, lines and MultiPoints as rows with a WKT column.
+//! Points as rows with two coordinate columns, all else as rows with a WKT column.
 
 use std::io;
 
@@ -22,7 +22,7 @@ pub(in crate::formats) fn write_table(
 ) -> io::Result<()> {
     let geometry = &layer.geometry;
     let is_line = geometry.shape() == Shape::Line;
-    let as_wkt = is_line || geometry.has_multi();
+    let as_wkt = geometry.shape() != Shape::Point || geometry.has_multi();
     let named_for_degrees = !as_wkt && layer.crs.as_ref().is_some_and(CrsLabel::is_wgs84);
     let mut location = match (as_wkt, named_for_degrees) {
         (true, _) => vec!["WKT"],
@@ -111,7 +111,7 @@ fn crs_cell<'a>(layer: &'a Layer, fields: &[Field], warnings: &mut Warnings) -> 
     }
     let header: Vec<String> = fields.iter().map(|field| field.name.clone()).collect();
     let could_mislead = header.iter().any(|name| name == CRS_COLUMN)
-        || (layer.geometry.shape() == Shape::Point && names::could_be_location(&header));
+        || (layer.geometry.shape() != Shape::Line && names::could_be_location(&header));
     could_mislead.then_some("none")
 }
 

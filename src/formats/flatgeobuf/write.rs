@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::io;
+use std::ops::Range;
 
 use flatbuffers::{FlatBufferBuilder, WIPOffset};
 use flatgeobuf::{
@@ -34,6 +35,8 @@ pub(in crate::formats) fn write(out: Sink, layer: &Layer, warnings: &mut Warning
         (Shape::Point, true) => GeometryType::MultiPoint,
         (Shape::Line, false) => GeometryType::LineString,
         (Shape::Line, true) => GeometryType::MultiLineString,
+        (Shape::Polygon, false) => GeometryType::Polygon,
+        (Shape::Polygon, true) => GeometryType::MultiPolygon,
     };
     out.write_all(SIGNATURE)?;
     out.write_all(header(layer, kind, &fields).finished_data())?;
@@ -133,17 +136,37 @@ fn geometry<'a>(
     kind: GeometryType,
     row: usize,
 ) -> Option<WIPOffset<flatgeobuf::Geometry<'a>>> {
-    let range = Some(geometry.vertex_range(row)).filter(|range| !range.is_empty())?;
+    let all = Some(geometry.part_range(row)).filter(|parts| !parts.is_empty())?;
+    if kind != GeometryType::MultiPolygon {
+        return Some(flat_geometry(builder, geometry, kind, all));
+    }
+    let polygon = |rings| flat_geometry(builder, geometry, GeometryType::Polygon, rings);
+    let polygons: Vec<_> = geometry.members(row).map(polygon).collect();
+    let parts = Some(builder.create_vector(&polygons));
+    Some(flatgeobuf::Geometry::create(
+        builder,
+        &GeometryArgs { parts, type_: kind, ..GeometryArgs::default() },
+    ))
+}
+
+/// Some parts, with their coordinates in one array.
+fn flat_geometry<'a>(
+    builder: &mut FlatBufferBuilder<'a>,
+    geometry: &Geometry,
+    kind: GeometryType,
+    parts: Range<usize>,
+) -> WIPOffset<flatgeobuf::Geometry<'a>> {
+    let range = geometry.part_vertices(parts.start).start..geometry.part_vertices(parts.end - 1).end;
     // GDAL wants the ends of a MultiLineString even where it has one part.
-    let ends = (kind == GeometryType::MultiLineString).then(|| {
-        let ends = geometry.parts(row).scan(0, |end, part| {
-            *end += part.len() as u32;
-            Some(*end)
-        });
-        builder.create_vector(&ends.collect::<Vec<u32>>())
+    let ends = matches!(kind, GeometryType::MultiLineString | GeometryType::Polygon).then(|| {
+        builder.create_vector_from_iter(
+            parts.map(|part| (geometry.part_vertices(part).end - range.start) as u32),
+        )
     });
     let xy = Some(builder.create_vector(geometry.vertices()[range.clone()].as_flattened()));
     let heights = range.map(|vertex| geometry.height(vertex).unwrap_or(0.0));
     let z = geometry.has_heights().then(|| builder.create_vector_from_iter(heights));
-    Some(flatgeobuf::Geometry::create(builder, &GeometryArgs { ends, xy, z, ..GeometryArgs::default() }))
+    // The header gives the type of all but the members of a MultiPolygon.
+    let type_ = if kind == GeometryType::Polygon { kind } else { GeometryType::Unknown };
+    flatgeobuf::Geometry::create(builder, &GeometryArgs { ends, xy, z, type_, ..GeometryArgs::default() })
 }

@@ -8,6 +8,7 @@ use super::json::Scanner;
 use super::repair;
 use crate::failure::Result;
 use crate::formats::shapes::{Shapes, unusable};
+use crate::layer;
 
 /// How many arrays and objects lie around a feature's geometry.
 const DEPTH: usize = 3;
@@ -15,7 +16,7 @@ const DEPTH: usize = 3;
 /// Keeps its buffers from one geometry to the next.
 #[derive(Default)]
 pub(super) struct GeometryReader {
-    vertices: Vec<[f64; 2]>,
+    vertices: Vec<layer::Position>,
     /// The `crs` members that the geometries had, for the caller to take.
     pub(super) crs_members: Vec<Value>,
 }
@@ -73,7 +74,8 @@ impl GeometryReader {
         }
         self.vertices.clear();
         while json.eat(b'[') {
-            self.vertices.push(rest_of_position(json)?.0);
+            let ([x, y], height) = rest_of_position(json)?;
+            self.vertices.push([x, y, height.unwrap_or(f64::NAN)]);
             json.end_item(b']').ok()?;
         }
         json.eat(b']').then_some(Plain::Line)
@@ -95,7 +97,6 @@ impl GeometryReader {
 
     fn add(&mut self, geometry: Geometry, shapes: &mut Shapes) -> Result<()> {
         self.crs_members.extend(geometry.foreign_members.and_then(|mut members| members.remove("crs")));
-        let has_vertices = |rings: &[Vec<Position>]| rings.iter().flatten().any(|vertex| !vertex.is_empty());
         match geometry.value {
             GeometryValue::Point { coordinates } => add_point(&coordinates, shapes),
             GeometryValue::MultiPoint { coordinates } => {
@@ -110,22 +111,32 @@ impl GeometryReader {
             GeometryValue::GeometryCollection { geometries } => {
                 geometries.into_iter().try_for_each(|member| self.add(member, shapes))
             }
-            GeometryValue::Polygon { coordinates } if !has_vertices(&coordinates) => Ok(()),
-            GeometryValue::MultiPolygon { coordinates } if !coordinates.iter().any(|p| has_vertices(p)) => {
-                Ok(())
-            }
-            GeometryValue::Polygon { .. } | GeometryValue::MultiPolygon { .. } => {
-                Err(shapes.unwanted("polygons"))
+            GeometryValue::Polygon { coordinates } => self.add_polygon(&coordinates, shapes),
+            GeometryValue::MultiPolygon { coordinates } => {
+                shapes.multi();
+                coordinates.iter().try_for_each(|polygon| self.add_polygon(polygon, shapes))
             }
         }
     }
 
     fn add_line(&mut self, positions: &[Position], shapes: &mut Shapes) -> Result<()> {
+        self.fill(positions, shapes)?;
+        shapes.line(&self.vertices)
+    }
+
+    fn add_polygon(&mut self, rings: &[Vec<Position>], shapes: &mut Shapes) -> Result<()> {
+        rings.iter().enumerate().try_for_each(|(index, ring)| {
+            self.fill(ring, shapes)?;
+            shapes.ring(&self.vertices, index > 0)
+        })
+    }
+
+    fn fill(&mut self, positions: &[Position], shapes: &mut Shapes) -> Result<()> {
         self.vertices.clear();
         for position in positions {
-            self.vertices.extend(x_and_y(position, shapes)?);
+            self.vertices.extend(numbers(position, shapes)?);
         }
-        shapes.line(&self.vertices)
+        Ok(())
     }
 }
 
@@ -140,18 +151,18 @@ fn rest_of_position(json: &mut Scanner) -> Option<([f64; 2], Option<f64>)> {
 }
 
 fn add_point(position: &Position, shapes: &mut Shapes) -> Result<()> {
-    let height = position.as_slice().get(2).copied();
-    x_and_y(position, shapes)?.map_or(Ok(()), |position| shapes.point(position, height))
+    numbers(position, shapes)?.map_or(Ok(()), |[x, y, z]| shapes.point([x, y], Some(z)))
 }
 
 /// Nothing for an empty position. A fourth number is noted as a measure.
-fn x_and_y(position: &Position, shapes: &mut Shapes) -> Result<Option<[f64; 2]>> {
+fn numbers(position: &Position, shapes: &mut Shapes) -> Result<Option<layer::Position>> {
     if position.len() > 3 {
         shapes.note_measures();
     }
     match *position.as_slice() {
         [] => Ok(None),
         [_] => Err(unusable(repair::SHORT_POSITION)),
-        [x, y, ..] => Ok(Some([x, y])),
+        [x, y] => Ok(Some([x, y, f64::NAN])),
+        [x, y, z, ..] => Ok(Some([x, y, z])),
     }
 }

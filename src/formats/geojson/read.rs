@@ -40,7 +40,7 @@ pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Laye
 
 struct Reader<'a> {
     json: Scanner<'a>,
-    shape: Shape,
+    shape: Option<Shape>,
     options: &'a ReadOptions,
     name: Option<Cow<'a, str>>,
     shapes: Shapes,
@@ -57,7 +57,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(json: Scanner<'a>, shape: Shape, options: &'a ReadOptions) -> Self {
+    fn new(json: Scanner<'a>, shape: Option<Shape>, options: &'a ReadOptions) -> Self {
         Self {
             json,
             shape,
@@ -175,7 +175,16 @@ impl<'a> Reader<'a> {
             let pieces: Vec<Option<Self>> = ranges.into_par_iter().map(|range| self.piece(range)).collect();
             for piece in pieces {
                 let Some(piece) = piece else { return Ok(()) };
-                self.append(piece)?;
+                if piece.shapes.found().all(|shape| self.shapes.found().any(|known| known == shape)) {
+                    self.append(piece)?;
+                    continue;
+                }
+                // A message may have to name the first feature of a shape, so such a piece is read again.
+                while self.json.offset < piece.json.offset {
+                    self.feature_at(self.json.offset)?;
+                    self.json.end_item(b']')?;
+                    self.json.peek();
+                }
             }
         }
         Ok(())
@@ -239,7 +248,8 @@ impl<'a> Reader<'a> {
             geometry_has_crs |= self.crs.add_member(&member)?;
         }
         let (offset, added) = geometry.unwrap_or((start, Ok(())));
-        self.shapes.end_feature_or_skip(added, || place(self.json.text, offset, Some(row)))?;
+        let place = || if self.is_piece { String::new() } else { place(self.json.text, offset, Some(row)) };
+        self.shapes.end_feature_or_skip(added, place)?;
         self.crs.end_feature(has_crs, self.shapes.vertex_count() > vertices_before && !geometry_has_crs);
         self.in_feature = false;
         Ok(())

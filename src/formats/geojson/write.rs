@@ -99,38 +99,22 @@ fn write_cell(out: &mut Vec<u8>, values: &Values, row: usize) {
 }
 
 fn write_geometry(out: &mut Vec<u8>, geometry: &Geometry, row: usize) {
-    let mut vertices = geometry.vertex_range(row);
-    if vertices.is_empty() {
+    if geometry.parts(row).len() == 0 {
         return out.text("null");
     }
-    let (is_line, is_multi) = (geometry.shape() == Shape::Line, geometry.is_multi(row));
-    out.text(match (is_line, is_multi) {
-        (false, false) => r#"{"type":"Point","coordinates":"#,
-        (false, true) => r#"{"type":"MultiPoint","coordinates":["#,
-        (true, false) => r#"{"type":"LineString","coordinates":"#,
-        (true, true) => r#"{"type":"MultiLineString","coordinates":["#,
+    let (shape, is_multi) = (geometry.shape(), geometry.is_multi(row));
+    out.text(r#"{"type":""#);
+    out.text(shape.type_name(is_multi));
+    out.text(r#"","coordinates":"#);
+    let position = |out: &mut Vec<u8>, vertex: usize| {
+        let numbers = geometry.vertices()[vertex].into_iter().chain(geometry.height(vertex));
+        out.list(["[", "]"], numbers, Text::real);
+    };
+    let brackets = |is_list: bool| if is_list { ["[", "]"] } else { ["", ""] };
+    out.list(brackets(is_multi), geometry.members(row), |out, parts| {
+        out.list(brackets(shape == Shape::Polygon), parts, |out, part| {
+            out.list(brackets(shape != Shape::Point), geometry.part_vertices(part), position)
+        })
     });
-    // Every item is followed by a comma, and the last comma of a list gives way to its bracket.
-    for part in geometry.parts(row) {
-        if is_line {
-            out.push(b'[');
-        }
-        for (&[x, y], vertex) in part.iter().zip(&mut vertices) {
-            out.push(b'[');
-            out.real(x);
-            out.push(b',');
-            out.real(y);
-            if let Some(height) = geometry.height(vertex) {
-                out.push(b',');
-                out.real(height);
-            }
-            out.text("],");
-        }
-        if is_line {
-            out.pop();
-            out.text("],");
-        }
-    }
-    out.pop();
-    out.text(if is_multi { "]}" } else { "}" });
+    out.push(b'}');
 }

@@ -13,7 +13,7 @@ use super::{blob, snapshot};
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::columns::{ColumnBuilder, recognise_dates};
 use crate::formats::limits;
-use crate::formats::request::Request;
+use crate::formats::request::{Fit, Request};
 use crate::formats::scratch::Scratch;
 use crate::formats::shapes::Shapes;
 use crate::layer::{Column, Layer, Nullable, Shape, Value, Values};
@@ -38,8 +38,9 @@ pub(in crate::formats) fn read_file(path: &Path, request: &mut Request) -> Resul
         let mut choices = Vec::new();
         for table in &tables {
             // Where the layer is named, no other is looked into, so a faulty view does not spoil the file.
-            let fits = request.options.layer.is_some() || may_hold(database, table, request.shape)?;
-            choices.push((table.name.clone(), fits));
+            let fit =
+                if request.options.layer.is_some() { Fit::Best } else { fit(database, table, request)? };
+            choices.push((table.name.clone(), fit));
         }
         let table = &tables[request.choose_layer(&choices)?];
         read_table(database, table, request).map_err(|failure| failure.at(place(table)))
@@ -50,16 +51,23 @@ fn place(table: &FeatureTable) -> String {
     format!("layer '{}'", table.name)
 }
 
-fn may_hold(database: &Connection, table: &FeatureTable, shape: Shape) -> Result<bool> {
+fn fit(database: &Connection, table: &FeatureTable, request: &Request) -> Result<Fit> {
     Ok(match table.geometry_type.trim_start_matches("MULTI") {
-        "POINT" => shape == Shape::Point,
-        "LINESTRING" | "CURVE" | "COMPOUNDCURVE" => shape == Shape::Line,
+        "POINT" => request.fit(Shape::Point),
+        "LINESTRING" | "CURVE" | "COMPOUNDCURVE" => request.fit(Shape::Line),
+        "POLYGON" | "SURFACE" | "CURVEPOLYGON" => request.fit(Shape::Polygon),
         // A table of any geometry is judged by its first.
         "GEOMETRY" | "GEOMETRYCOLLECTION" => {
             let (column, name) = (quoted(&table.geometry_column), quoted(&table.name));
             let query = format!("SELECT {column} FROM {name} WHERE {column} IS NOT NULL LIMIT 1");
             match database.query_row(&query, [], |row| row.get::<_, Vec<u8>>(0)) {
-                Ok(cell) => blob::read(&cell, &mut Shapes::new(shape), &mut Vec::new()).is_ok(),
+                Ok(cell) => {
+                    let mut shapes = Shapes::new(request.shape);
+                    match blob::read(&cell, &mut shapes, &mut Vec::new()) {
+                        Ok(()) => shapes.found().map(|shape| request.fit(shape)).max().unwrap_or(Fit::Best),
+                        Err(_) => Fit::Not,
+                    }
+                }
                 Err(error)
                     if matches!(
                         error.sqlite_error_code(),
@@ -71,10 +79,10 @@ fn may_hold(database: &Connection, table: &FeatureTable, shape: Shape) -> Result
                         .or_cure(Cure::ChooseLayer.when("for another layer")));
                 }
                 // Reading the layer tells better what is wrong with it.
-                Err(_) => true,
+                Err(_) => Fit::Best,
             }
         }
-        _ => false,
+        _ => Fit::Not,
     })
 }
 

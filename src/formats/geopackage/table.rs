@@ -6,7 +6,7 @@ use super::catalogue;
 use super::rtree::Index;
 use super::sql::quoted;
 use crate::formats::fields::{Field, Names};
-use crate::layer::{CrsLabel, Layer, Shape, Values, bounds};
+use crate::layer::{CrsLabel, Layer, Values, bounds};
 
 /// All of a layer but its rows.
 #[derive(Debug)]
@@ -15,7 +15,7 @@ pub(super) struct Table {
     pub(super) key: String,
     pub(super) geometry_column: String,
     pub(super) attributes: Vec<Attribute>,
-    geometry_type: &'static str,
+    geometry_type: String,
     has_heights: bool,
     corners: Option<[[f64; 2]; 2]>,
     crs: Option<CrsLabel>,
@@ -41,12 +41,7 @@ impl Table {
             key: names.claim("fid", usize::MAX),
             geometry_column: names.claim("geom", usize::MAX),
             attributes: fields.iter().map(attribute).collect(),
-            geometry_type: match (layer.geometry.shape(), layer.geometry.has_multi()) {
-                (Shape::Point, false) => "POINT",
-                (Shape::Point, true) => "MULTIPOINT",
-                (Shape::Line, false) => "LINESTRING",
-                (Shape::Line, true) => "MULTILINESTRING",
-            },
+            geometry_type: layer.geometry.shape().type_name(layer.geometry.has_multi()).to_ascii_uppercase(),
             has_heights: layer.geometry.has_heights(),
             corners: bounds(layer.geometry.vertices()),
             crs: layer.crs.clone(),

@@ -52,10 +52,10 @@ impl Output {
         self.format
     }
 
-    /// Refuses lines for a format that holds only points. `stage` does too, but only after the work.
+    /// Refuses lines and polygons for a format that holds only points. `stage` does too, but only after the work.
     pub(crate) fn check_shape(&self, shape: Shape) -> Result<()> {
-        if shape == Shape::Line && matches!(self.format, Format::Tsplib | Format::Xy) {
-            return Err(Failure::new(format!("{} holds points, not lines", self.format))
+        if shape != Shape::Point && matches!(self.format, Format::Tsplib | Format::Xy) {
+            return Err(Failure::new(format!("{} holds points, not {}s", self.format, shape.noun()))
                 .in_file(&self.file.label)
                 .cure("write .geojson, .gpkg, .shp, .fgb or .csv"));
         }
@@ -67,11 +67,13 @@ impl Output {
         self.check_shape(layer.geometry.shape())?;
         let mut losses = Warnings::default();
         if layer.geometry.had_measures() {
-            losses.push("the M values of the input's points are not written");
+            losses.push("the M values of the input are not written");
         }
         let geometry = &layer.geometry;
         let keeps_gaps = matches!(self.format, Format::GeoJson | Format::GeoJsonSeq | Format::Tsplib)
-            || (matches!(self.format, Format::Csv | Format::Tsv) && !geometry.has_multi());
+            || (matches!(self.format, Format::Csv | Format::Tsv)
+                && geometry.shape() == Shape::Point
+                && !geometry.has_multi());
         if geometry.has_heights()
             && !keeps_gaps
             && (0..geometry.vertices().len()).any(|at| geometry.height(at).is_none())

@@ -2,16 +2,16 @@
 
 use std::io::Cursor;
 
-use shapefile::record::traits::HasXY;
-use shapefile::{ReadableShape, Shape as Record};
+use shapefile::{Point, PointM, PointZ, PolygonRing, ReadableShape, Shape as Record};
 
 use super::header::HEADER_BYTES;
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::bytes::array_at;
 use crate::formats::format::Format;
 use crate::formats::request::Request;
+use crate::formats::rings;
 use crate::formats::shapes::{Shapes, unusable};
-use crate::layer::Geometry;
+use crate::layer::{Geometry, Position, signed_area};
 
 /// Lengths and offsets are big-endian counts of 16-bit words.
 fn words_at(bytes: &[u8], offset: usize) -> Option<usize> {
@@ -69,10 +69,10 @@ pub(super) fn geometry(
     shapes.into_geometry(request)
 }
 
-fn add(content: &[u8], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Result<()> {
+fn add(content: &[u8], shapes: &mut Shapes, scratch: &mut Vec<Position>) -> Result<()> {
     let damaged = || unusable("the record is damaged");
     match array_at(content, 0).map(u32::from_le_bytes).ok_or_else(damaged)? {
-        5 | 15 | 25 | 31 => return Err(shapes.unwanted("polygons")),
+        31 => return Err(shapes.unwanted("meshes")),
         kind => counts_fit(content, kind).filter(|&fit| fit).ok_or_else(damaged)?,
     };
     let length = i32::try_from(content.len()).map_err(|_| damaged())?;
@@ -81,8 +81,6 @@ fn add(content: &[u8], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Resu
         shapes.multi();
     }
     let mut point = |x: f64, y: f64, z: Option<f64>, m: f64| {
-        // The format takes anything below -1e38 for no data.
-        let is_data = |value: f64| value > -1e38;
         if is_data(m) {
             shapes.note_measures();
         }
@@ -98,6 +96,9 @@ fn add(content: &[u8], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Resu
         Record::Polyline(line) => add_lines(line.parts(), shapes, scratch),
         Record::PolylineM(line) => add_lines(line.parts(), shapes, scratch),
         Record::PolylineZ(line) => add_lines(line.parts(), shapes, scratch),
+        Record::Polygon(polygon) => add_polygons(polygon.rings(), shapes),
+        Record::PolygonM(polygon) => add_polygons(polygon.rings(), shapes),
+        Record::PolygonZ(polygon) => add_polygons(polygon.rings(), shapes),
         _ => Ok(()),
     }
 }
@@ -107,7 +108,7 @@ fn counts_fit(content: &[u8], kind: u32) -> Option<bool> {
     let count_at = |offset| array_at(content, offset).map(|bytes| u64::from(u32::from_le_bytes(bytes)));
     Some(match kind {
         8 | 18 | 28 => 40 + 16 * count_at(36)? <= content.len() as u64,
-        3 | 13 | 23 => {
+        3 | 13 | 23 | 5 | 15 | 25 => {
             let (parts, points) = (count_at(36)?, count_at(40)?);
             let starts = (0..parts as usize).map(|part| count_at(44 + 4 * part)).chain([Some(points)]);
             44 + 4 * parts + 16 * points <= content.len() as u64
@@ -118,10 +119,55 @@ fn counts_fit(content: &[u8], kind: u32) -> Option<bool> {
     })
 }
 
-fn add_lines(parts: &[Vec<impl HasXY>], shapes: &mut Shapes, scratch: &mut Vec<[f64; 2]>) -> Result<()> {
+/// The format takes anything below -1e38 for no data.
+fn is_data(value: f64) -> bool {
+    value > -1e38
+}
+
+/// The three types of vertex.
+trait Vertex {
+    /// x, y, Z and M.
+    fn numbers(&self) -> [f64; 4];
+
+    fn position(&self, shapes: &mut Shapes) -> Position {
+        let [x, y, z, m] = self.numbers();
+        if is_data(m) {
+            shapes.note_measures();
+        }
+        [x, y, if is_data(z) { z } else { f64::NAN }]
+    }
+}
+
+impl Vertex for Point {
+    fn numbers(&self) -> [f64; 4] {
+        [self.x, self.y, f64::NAN, f64::NAN]
+    }
+}
+
+impl Vertex for PointM {
+    fn numbers(&self) -> [f64; 4] {
+        [self.x, self.y, f64::NAN, self.m]
+    }
+}
+
+impl Vertex for PointZ {
+    fn numbers(&self) -> [f64; 4] {
+        [self.x, self.y, self.z, self.m]
+    }
+}
+
+fn add_lines(parts: &[Vec<impl Vertex>], shapes: &mut Shapes, scratch: &mut Vec<Position>) -> Result<()> {
     parts.iter().try_for_each(|part| {
         scratch.clear();
-        scratch.extend(part.iter().map(|point| [point.x(), point.y()]));
+        scratch.extend(part.iter().map(|vertex| vertex.position(shapes)));
         shapes.line(scratch)
     })
+}
+
+/// Outer rings run clockwise and holes anticlockwise, in any order.
+fn add_polygons(all: &[PolygonRing<impl Vertex>], shapes: &mut Shapes) -> Result<()> {
+    let (holes, outer): (Vec<Vec<Position>>, Vec<_>) = (all.iter())
+        .map(|ring| ring.points().iter().map(|vertex| vertex.position(shapes)).collect::<Vec<_>>())
+        .partition(|ring| signed_area(ring.iter().map(|&[x, y, _]| [x, y])) > 0.0);
+    rings::add(&outer, &holes, shapes)
 }

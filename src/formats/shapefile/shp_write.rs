@@ -6,7 +6,7 @@ use shapefile::ShapeType;
 
 use super::header::HEADER_BYTES;
 use crate::formats::rows::{Sink, write_rows};
-use crate::layer::{Geometry, Shape, bounds};
+use crate::layer::{Geometry, Shape, bounds, signed_area};
 
 pub(super) struct ShapeWriter<'a> {
     geometry: &'a Geometry,
@@ -16,7 +16,10 @@ pub(super) struct ShapeWriter<'a> {
 impl<'a> ShapeWriter<'a> {
     pub(super) fn new(geometry: &'a Geometry) -> Self {
         let kind = match (geometry.shape(), geometry.has_multi(), geometry.has_heights()) {
-            (Shape::Line, ..) => ShapeType::Polyline,
+            (Shape::Line, _, false) => ShapeType::Polyline,
+            (Shape::Line, _, true) => ShapeType::PolylineZ,
+            (Shape::Polygon, _, false) => ShapeType::Polygon,
+            (Shape::Polygon, _, true) => ShapeType::PolygonZ,
             (Shape::Point, false, false) => ShapeType::Point,
             (Shape::Point, false, true) => ShapeType::PointZ,
             (Shape::Point, true, false) => ShapeType::Multipoint,
@@ -34,6 +37,7 @@ impl<'a> ShapeWriter<'a> {
             ShapeType::PointZ => 28,
             ShapeType::Multipoint => 40 + 16 * points,
             ShapeType::MultipointZ => 56 + 24 * points,
+            ShapeType::PolylineZ | ShapeType::PolygonZ => 60 + 4 * parts + 24 * points,
             _ => 44 + 4 * parts + 16 * points,
         }
     }
@@ -80,7 +84,7 @@ impl<'a> ShapeWriter<'a> {
         };
         let put_count = |out: &mut Vec<u8>, count: usize| out.extend((count as u32).to_le_bytes());
         put_count(out, self.kind as usize);
-        if self.kind == ShapeType::Polyline {
+        if self.geometry.shape() != Shape::Point {
             put_positions(out, &corners);
             put_count(out, self.geometry.parts(row).len());
             put_count(out, vertices.len());
@@ -92,13 +96,28 @@ impl<'a> ShapeWriter<'a> {
             put_positions(out, &corners);
             put_count(out, vertices.len());
         }
-        put_positions(out, vertices);
-        if self.kind == ShapeType::MultipointZ {
-            put_positions(out, &[self.height_range(range.clone())]);
-        }
+        let in_order = || self.geometry.part_range(row).flat_map(|part| self.vertices_in_order(part));
+        in_order().for_each(|vertex| put_positions(out, &[self.geometry.vertices()[vertex]]));
         if self.geometry.has_heights() {
-            out.extend(range.flat_map(|vertex| self.geometry.height(vertex).unwrap_or(0.0).to_le_bytes()));
+            if self.kind != ShapeType::PointZ {
+                put_positions(out, &[self.height_range(range)]);
+            }
+            out.extend(
+                in_order().flat_map(|vertex| self.geometry.height(vertex).unwrap_or(0.0).to_le_bytes()),
+            );
         }
+    }
+
+    /// The format tells holes from outer rings only by their running anticlockwise.
+    fn vertices_in_order(&self, part: usize) -> impl Iterator<Item = usize> {
+        let range = self.geometry.part_vertices(part);
+        let is_reversed = self.geometry.shape() == Shape::Polygon && {
+            let area = signed_area(self.geometry.vertices()[range.clone()].iter().copied());
+            if self.geometry.is_hole(part) { area < 0.0 } else { area > 0.0 }
+        };
+        range
+            .clone()
+            .map(move |vertex| if is_reversed { range.start + range.end - 1 - vertex } else { vertex })
     }
 
     fn height_range(&self, vertices: std::ops::Range<usize>) -> [f64; 2] {

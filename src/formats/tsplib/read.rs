@@ -6,9 +6,10 @@ use std::str::SplitWhitespace;
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::columns::ColumnBuilder;
 use crate::formats::request::{Request, list, quote};
-use crate::formats::shapes::{Shapes, unusable, wrong_shape};
+use crate::formats::selection::wrong_shape;
+use crate::formats::shapes::{Shapes, unusable};
 use crate::formats::{encoding, limits};
-use crate::layer::{Column, CrsLabel, Layer, Shape, Value, Values};
+use crate::layer::{Column, CrsLabel, Layer, Value, Values};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -68,8 +69,8 @@ struct Instance<'a> {
 }
 
 pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Layer> {
-    if request.shape != Shape::Point {
-        return Err(wrong_shape("points", request.shape));
+    if let Some(wanted) = request.shape_other_than_points() {
+        return Err(wrong_shape("points", wanted));
     }
     let mut instance = Instance::default();
     let mut section = Section::Header;
@@ -198,7 +199,7 @@ impl<'a> Instance<'a> {
                     .or_cure(Cure::ReadAsXy.when("for bare x y text"))
             });
         };
-        let mut shapes = Shapes::new(Shape::Point);
+        let mut shapes = Shapes::new(request.shape);
         for &[first, second] in &nodes.positions {
             let position = match (on_earth, self.weight_type.as_str()) {
                 (true, "GEO") => [second, first].map(degrees_and_minutes),
