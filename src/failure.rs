@@ -49,6 +49,13 @@ impl Failure {
         self
     }
 
+    /// Names the part of the file, such as a sheet, that any place named so far lies in.
+    pub(crate) fn inside(mut self, part: impl fmt::Display) -> Self {
+        self.0.place =
+            Some(self.0.place.take().map_or_else(|| part.to_string(), |place| format!("{part}, {place}")));
+        self
+    }
+
     /// Says what to do about it, unless code closer to the fault already has. Text is [`Cure::Advice`].
     pub(crate) fn cure(self, cure: impl Into<Cure>) -> Self {
         if self.0.cures.is_empty() { self.or_cure(cure) } else { self }

@@ -25,7 +25,7 @@ pub(super) struct Arguments {
     #[arg(default_value = "-")]
     output: PathBuf,
 
-    /// The output's format: geojson, geojsonseq, shp, gpkg, fgb, csv, tsv, xy or tsplib
+    /// The output's format: geojson, geojsonseq, shp, gpkg, fgb, parquet, kml, kmz, csv, tsv, xy or tsplib
     #[arg(short, long, help_heading = "Writing")]
     format: Option<Format>,
 
@@ -101,7 +101,11 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let read = started.elapsed();
 
     outputs.begin(0.5);
-    let crs = layer.crs.as_ref().map_or("without a CRS".to_owned(), |crs| format!("in {crs}"));
+    let crs = match &layer.crs {
+        _ if output.format().needs_wgs84() => "in WGS 84".to_owned(),
+        Some(crs) => format!("in {crs}"),
+        None => "without a CRS".to_owned(),
+    };
     outputs.stage_layer(output, layer)?;
     let mut summary = counts.to_json();
     summary["seconds"] =

@@ -24,6 +24,12 @@ pub(super) struct LayerFile {
     name: String,
 }
 
+impl LayerFile {
+    pub(super) fn format(&self) -> Format {
+        self.output.format()
+    }
+}
+
 pub(super) struct PictureFile {
     output: PlainOutput,
     encoding: Encoding,
@@ -87,9 +93,15 @@ impl<'a> Outputs<'a> {
     }
 
     pub(super) fn stage_layer(&mut self, planned: LayerFile, layer: OutputLayer) -> Result<()> {
-        let OutputLayer { content: Content { geometry, ids, fields }, crs } = layer;
-        let needs_code = planned.output.format() != Format::Shapefile;
-        let crs = crs.as_ref().map(if needs_code { Crs::label } else { Crs::label_without_code });
+        let format = planned.output.format();
+        let layer = if format.needs_wgs84() { layer.in_wgs84(self.console) } else { Ok(layer) };
+        let OutputLayer { content: Content { geometry, ids, fields }, crs } =
+            layer.map_err(|failure| failure.in_file(planned.output.label()))?;
+        let crs = crs.as_ref().map(match format {
+            Format::Shapefile => Crs::label_without_code,
+            Format::GeoParquet => Crs::label_with_projjson,
+            _ => Crs::label,
+        });
         let layer = Layer { name: planned.name, crs, geometry, ids, fields };
         self.console.warned(|warnings| planned.output.stage(&layer, &mut self.staged, warnings))
     }

@@ -35,6 +35,10 @@ impl Description {
         Self { definition: json.to_string(), json: json.clone() }
     }
 
+    pub(super) fn projjson(&self) -> String {
+        self.json.to_string()
+    }
+
     pub(super) fn class(&self) -> Class {
         match self.json["type"].as_str().unwrap_or_default().trim_start_matches("Derived") {
             "GeographicCRS" => Class::Geographic,

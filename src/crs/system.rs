@@ -73,6 +73,14 @@ impl Crs {
         CrsLabel { code: self.code().map(str::to_owned), ..self.label_without_code() }
     }
 
+    /// The label with PROJJSON too. That of a registered CRS is the registry's, which has the code in it.
+    pub(crate) fn label_with_projjson(&self) -> CrsLabel {
+        let label = self.label();
+        let described =
+            label.code.as_deref().and_then(Description::new).or_else(|| Description::new(&self.0.whole));
+        CrsLabel { projjson: described.map(|description| description.projjson()), ..label }
+    }
+
     /// All that a .prj needs. Finding a code can take a search of PROJ's whole database.
     pub(crate) fn label_without_code(&self) -> CrsLabel {
         let Parts { whole, bare, name, .. } = &*self.0;
@@ -82,6 +90,7 @@ impl Crs {
             code: None,
             esri_wkt: binding::export(bare, Dialect::Esri).or_else(|| definition.clone()),
             definition,
+            projjson: None,
             name: name.clone(),
             geographic: self.is_geographic(),
         }

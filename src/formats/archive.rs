@@ -76,6 +76,28 @@ impl<'a> Archive<'a> {
     }
 
     pub(super) fn unpack(&mut self, member: &Member) -> Result<Vec<u8>> {
+        // The stated size may be false, so memory is taken as the bytes come.
+        let mut bytes = Vec::new();
+        self.read(member, |file| file.read_to_end(&mut bytes).map(|count| count as u64))?;
+        bytes.shrink_to_fit();
+        Ok(bytes)
+    }
+
+    /// Refuses some files if they are too large between them.
+    pub(super) fn check_size(&mut self, members: &[Member]) -> Result<()> {
+        let size = |member: &Member| self.zip.by_index_raw(member.index).map_or(0, |file| file.size());
+        limits::check_unpacked(members.iter().map(size).fold(0, u64::saturating_add))
+    }
+
+    /// Tests the size and the checksum of every file, for an archive that another reader is to unpack.
+    pub(super) fn verify(&mut self) -> Result<()> {
+        let members = self.members.clone();
+        self.check_size(&members)?;
+        members.iter().try_for_each(|member| self.read(member, |file| io::copy(file, &mut io::sink())))
+    }
+
+    /// `read` returns the number of bytes that it has read.
+    fn read(&mut self, member: &Member, read: impl FnOnce(&mut dyn Read) -> io::Result<u64>) -> Result<()> {
         let file = self.zip.by_index(member.index).map_err(|error| match error {
             ZipError::Io(_) | ZipError::InvalidArchive(_) => damaged(error),
             _ => unsupported(error),
@@ -84,19 +106,13 @@ impl<'a> Archive<'a> {
         if size > limits::UNPACKED_BYTES {
             return Err(limits::too_large_unpacked());
         }
-        // The stated size may be false, so memory is taken as the bytes come. One byte more lets the reader
-        // reach the end, where it tests the checksum.
-        let mut bytes = Vec::new();
-        file.take(size + 1).read_to_end(&mut bytes).map_err(|error| match error.kind() {
+        // One byte more lets the reader reach the end, where it tests the checksum.
+        let count = read(&mut file.take(size + 1)).map_err(|error| match error.kind() {
             io::ErrorKind::OutOfMemory => limits::out_of_memory(),
             io::ErrorKind::Unsupported => unsupported(error),
             _ => damaged(error),
         })?;
-        if bytes.len() as u64 != size {
-            return Err(damaged("a file is not of its stated size"));
-        }
-        bytes.shrink_to_fit();
-        Ok(bytes)
+        if count == size { Ok(()) } else { Err(damaged("a file is not of its stated size")) }
     }
 }
 

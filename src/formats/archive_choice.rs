@@ -7,13 +7,15 @@ use super::archive::{Archive, Member};
 use super::foreign::{self, Origin};
 use super::format::{self, Format};
 use super::request::{Fit, Request, is_name_of_file, list, no_such_layer, quote};
-use super::shapefile;
+use super::{markup, shapefile};
 use crate::failure::{Cure, Failure, Result};
 
 pub(super) enum Choice {
     File(Member),
     /// No file has the name that was asked for, but a table in one of these may.
     GeoPackages(Vec<Member>),
+    /// The documents of a KMZ, the main one first.
+    Kmz(Vec<Member>),
 }
 
 /// What a file's name suggests. Where no layer is named, only the files of the first kind present compete.
@@ -22,6 +24,8 @@ enum Kind {
     Shapefile,
     OtherLayer,
     BareText,
+    /// A workbook, KML, GPX or Parquet, which often lies beside a layer as a copy or a description of it.
+    Companion,
     /// Chosen so that its format can be named.
     ForeignData,
     /// A text such as README.txt.
@@ -33,6 +37,9 @@ pub(super) fn choose(archive: &mut Archive, request: &Request) -> Result<Choice>
     let names = archive.names();
     if let Some(refusal) = foreign::of_archive(&names, &request.origin) {
         return Err(refusal);
+    }
+    if let Some(documents) = documents_of_kmz(archive.members(), request) {
+        return Ok(Choice::Kmz(documents));
     }
     if let Some(wanted) = &request.options.layer
         && let Some(choice) = choose_by_name(archive.members(), wanted)?
@@ -60,6 +67,18 @@ pub(super) fn choose(archive: &mut Archive, request: &Request) -> Result<Choice>
     };
     let layers: Vec<_> = layer_names(&files).into_iter().zip(files.iter().map(&mut fits)).collect();
     Ok(Choice::File(files.swap_remove(request.choose_layer(&layers)?)))
+}
+
+/// A KMZ is known by its extension, or by a doc.kml with no other layer beside it.
+fn documents_of_kmz(members: &[Member], request: &Request) -> Option<Vec<Member>> {
+    let is_kml = |member: &&Member| format::extension(Path::new(&member.name)) == "kml";
+    let mut documents: Vec<Member> = members.iter().filter(is_kml).cloned().collect();
+    documents.sort_by_key(|document| document.name != "doc.kml");
+    let is_named =
+        [request.options.format, Format::of_path(&request.origin.path)].contains(&Some(Format::Kmz));
+    let is_alone = documents.first()?.name == "doc.kml"
+        && members.iter().all(|member| kind_of(member) >= Kind::Companion);
+    (is_named || is_alone).then_some(documents)
 }
 
 /// Nothing if the archive has no such name and only one layer, which is then read as a plain file would be.
@@ -99,7 +118,7 @@ fn choose_by_name(members: &[Member], wanted: &str) -> Result<Option<Choice>> {
 /// Whether the content bears out the extension. A .tab or .asc file may well be a plain table.
 fn is_foreign(archive: &mut Archive, file: &Member) -> bool {
     let origin = Origin { path: file.name.clone().into(), is_packed: true };
-    foreign::of_content(&archive.start(file, foreign::START_BYTES), &origin).is_some()
+    foreign::of_content(&archive.start(file, markup::START_BYTES), &origin).is_some()
 }
 
 /// The first kind among some files, and the files of that kind.
@@ -116,6 +135,9 @@ fn kind_of(member: &Member) -> Kind {
     match Format::of_path(path) {
         Some(Format::Shapefile) if format::extension(path) == "shp" => Kind::Shapefile,
         Some(Format::Shapefile) => Kind::ForeignData,
+        Some(Format::Spreadsheet | Format::Kml | Format::Kmz | Format::Gpx | Format::GeoParquet) => {
+            Kind::Companion
+        }
         Some(Format::Xy) if is_note() => Kind::Note,
         Some(Format::Xy) => Kind::BareText,
         Some(_) => Kind::OtherLayer,

@@ -4,6 +4,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use super::markup;
+
 /// A file format for layers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -16,10 +18,15 @@ pub(crate) enum Format {
     Xy,
     GeoPackage,
     FlatGeobuf,
+    GeoParquet,
+    Kml,
+    Kmz,
+    Gpx,
+    Spreadsheet,
 }
 
 /// Each format with its name for options, and its extensions, the usual one first. Options accept those too.
-const FORMATS: [(Format, &str, &[&str]); 9] = [
+const FORMATS: [(Format, &str, &[&str]); 14] = [
     (Format::GeoJson, "geojson", &["geojson", "json"]),
     (Format::GeoJsonSeq, "geojsonseq", &["geojsonl", "geojsons", "geojsonseq", "ndjson", "jsonl"]),
     (Format::Shapefile, "shapefile", &["shp", "zip", "shz"]),
@@ -29,12 +36,26 @@ const FORMATS: [(Format, &str, &[&str]); 9] = [
     (Format::Xy, "xy", &["xy", "xyz", "txt"]),
     (Format::GeoPackage, "geopackage", &["gpkg"]),
     (Format::FlatGeobuf, "flatgeobuf", &["fgb"]),
+    (Format::GeoParquet, "geoparquet", &["parquet", "geoparquet"]),
+    (Format::Kml, "kml", &["kml"]),
+    (Format::Kmz, "kmz", &["kmz"]),
+    (Format::Gpx, "gpx", &["gpx"]),
+    (Format::Spreadsheet, "spreadsheet", &["xlsx", "xlsm", "xlsb", "xls", "ods"]),
 ];
 
 impl Format {
-    /// The names by which a user may ask for a format, for messages.
+    /// The names of the formats that can be written, for messages.
     pub(crate) fn names() -> String {
-        FORMATS.map(|(_, name, _)| name).join(", ")
+        Vec::from_iter(FORMATS.iter().filter(|entry| entry.0.is_written()).map(|entry| entry.1)).join(", ")
+    }
+
+    pub(super) fn is_written(self) -> bool {
+        !matches!(self, Self::Gpx | Self::Spreadsheet)
+    }
+
+    /// Whether the format holds only longitude and latitude on WGS 84.
+    pub(crate) fn needs_wgs84(self) -> bool {
+        matches!(self, Self::Kml | Self::Kmz)
     }
 
     /// The extension that a file in this format is given.
@@ -53,7 +74,25 @@ impl Format {
         match bytes {
             [0, 0, 0x27, 0x0a, ..] => Some(Self::Shapefile),
             [b'f', b'g', b'b', 0..=8, b'f', b'g', b'b', ..] => Some(Self::FlatGeobuf),
+            // A table's first column could be named PAR1. Here a page or the footer follows, in Thrift.
+            [b'P', b'A', b'R', b'1' | b'E', 0x15, ..] => Some(Self::GeoParquet),
+            // The container of the older Microsoft Office files.
+            [0xd0, 0xcf, 0x11, 0xe0, 0xa1, 0xb1, 0x1a, 0xe1, ..] => Some(Self::Spreadsheet),
             _ => bytes.starts_with(b"SQLite format 3\0").then_some(Self::GeoPackage),
+        }
+    }
+
+    /// The format of XML, by its first element. If comments hide that, the extension is believed.
+    pub(super) fn of_markup(bytes: &[u8], path: &Path) -> Option<Self> {
+        let start = markup::ascii_start(bytes);
+        match markup::root_element(start.trim_start())? {
+            "kml" => Some(Self::Kml),
+            "gpx" => Some(Self::Gpx),
+            "document" | "folder" | "placemark" if start.contains("/kml/") => Some(Self::Kml),
+            "" | "document" | "folder" | "placemark" => {
+                Self::of_path(path).filter(|f| matches!(f, Self::Kml | Self::Gpx))
+            }
+            _ => None,
         }
     }
 
@@ -86,7 +125,12 @@ impl FromStr for Format {
             .iter()
             .find(|(_, name, extensions)| *name == wanted || extensions.contains(&wanted))
             .map(|entry| entry.0)
-            .ok_or_else(|| format!("unknown format '{text}'; the formats are {}", Self::names()))
+            .ok_or_else(|| {
+                format!(
+                    "unknown format '{text}'; the formats are {}",
+                    FORMATS.map(|entry| entry.1).join(", ")
+                )
+            })
     }
 }
 
@@ -102,6 +146,11 @@ impl fmt::Display for Format {
             Self::Xy => "x y text",
             Self::GeoPackage => "GeoPackage",
             Self::FlatGeobuf => "FlatGeobuf",
+            Self::GeoParquet => "GeoParquet",
+            Self::Kml => "KML",
+            Self::Kmz => "KMZ",
+            Self::Gpx => "GPX",
+            Self::Spreadsheet => "a spreadsheet",
         })
     }
 }

@@ -6,13 +6,12 @@ use super::archive::{self, Archive, Member};
 use super::archive_choice::{self, Choice};
 use super::foreign::{self, Origin};
 use super::format::{self, Format};
-use super::request::{ReadOptions, Request, is_name_of_file, no_such_layer, quote, same_name};
+use super::readers::{self, read_as};
+use super::request::{ReadOptions, Request, no_such_layer};
 use super::source::{self, Sidecar};
-use super::{
-    delimited, encoding, flatgeobuf, geojson, geopackage, gzip, limits, shapefile, tsplib, undefined_crs,
-};
+use super::{geopackage, gzip, kml, markup, shapefile, spreadsheet, undefined_crs, xml};
 use crate::failure::{Cure, Failure, Result, Warnings};
-use crate::layer::{Geometry, Layer, Shape};
+use crate::layer::{Geometry, Layer, Shape, Value};
 
 /// How much of an SQLite database is searched for the definitions of its first tables.
 const SCHEMA_BYTES: usize = 1 << 20;
@@ -51,6 +50,14 @@ fn finish(mut layer: Layer, request: &mut Request) -> Result<Layer> {
     if layer.geometry.len() > 0 {
         request.check_fields_found()?;
     }
+    // A field that only the features of other shapes have would be empty.
+    if request.mixes_shapes && !request.passed_over.is_empty() {
+        let is_kept = |row: &usize| request.passed_over.binary_search(row).is_err();
+        let rows: Vec<usize> = (0..layer.geometry.len()).filter(is_kept).collect();
+        layer.fields.retain(|field| {
+            request.names(&field.name) || rows.iter().any(|&row| field.values.get(row) != Value::Null)
+        });
+    }
     if request.options.swap_xy {
         let geometries = [&mut layer.geometry].into_iter().chain(&mut request.polygons);
         geometries.flat_map(Geometry::vertices_mut).for_each(|vertex| vertex.reverse());
@@ -72,7 +79,7 @@ fn read_path(path: &Path, request: &mut Request) -> Result<Layer> {
     // A file in another format may be huge, so it is refused before it is loaded.
     if request.options.format.or(signature).is_none()
         && let Some(refusal) =
-            foreign::of_path(&request.origin.path, &source::start(path, foreign::START_BYTES))
+            foreign::of_path(&request.origin.path, &source::start(path, markup::START_BYTES))
     {
         return Err(refusal);
     }
@@ -98,8 +105,23 @@ pub(super) fn read_packed(
     if !archive::is_zip(&bytes) {
         return read_plain(bytes, path, sidecar, request);
     }
+    read_zip(bytes, path, request)
+}
+
+/// Reads a workbook, a KMZ, or one file of any other zip archive.
+fn read_zip(bytes: Vec<u8>, path: &Path, request: &mut Request) -> Result<Layer> {
     let mut archive = Archive::open(&bytes)?;
+    if spreadsheet::is_workbook(&archive.names(), &format::extension(path)) {
+        return read_as(Some(Format::Spreadsheet), bytes, path, &mut |_| Ok(None), request);
+    }
     match archive_choice::choose(&mut archive, request)? {
+        Choice::Kmz(members) => {
+            archive.check_size(&members)?;
+            let documents = members.iter().map(|member| xml::decode(archive.unpack(member)?, request));
+            let layer = kml::read(&documents.collect::<Result<Vec<_>>>()?, request)?;
+            readers::warn_of_other_name(&layer, path, request);
+            Ok(layer)
+        }
         Choice::File(member) => read_member(&mut archive, &member, request),
         Choice::GeoPackages(members) => read_named_table(&mut archive, &members, request),
     }
@@ -119,12 +141,17 @@ fn read_member(archive: &mut Archive, member: &Member, request: &mut Request) ->
     request.name = format::stem(path);
     request.origin = Origin { path: path.to_owned(), is_packed: true };
     let bytes = gunzip(archive.unpack(member)?, request)?;
-    // A workbook is a zip archive too.
+    // Workbooks and KMZ files are zip archives too. No other is opened, so the nesting ends here.
     if archive::is_zip(&bytes)
         && let Ok(inner) = Archive::open(&bytes)
-        && let Some(refusal) = foreign::of_archive(&inner.names(), &request.origin)
     {
-        return Err(refusal);
+        let is_kmz = Format::of_path(path) == Some(Format::Kmz)
+            && inner.names().iter().any(|name| format::extension(Path::new(name)) == "kml");
+        if is_kmz || spreadsheet::is_workbook(&inner.names(), &format::extension(path)) {
+            return read_zip(bytes, path, request);
+        } else if let Some(refusal) = foreign::of_archive(&inner.names(), &request.origin) {
+            return Err(refusal);
+        }
     }
     read_plain(bytes, path, &mut |extension| archive.unpack_sidecar(member, extension), request)
 }
@@ -150,7 +177,7 @@ fn read_named_table(archive: &mut Archive, members: &[Member], request: &mut Req
 
 /// Reads a file that is not packed, or names its format if we cannot.
 fn read_plain(bytes: Vec<u8>, path: &Path, sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
-    let signature = Format::of_signature(&bytes);
+    let signature = Format::of_signature(&bytes).or_else(|| Format::of_markup(&bytes, path));
     let refusal = match signature {
         None => foreign::of_content(&bytes, &request.origin),
         Some(Format::GeoPackage) => {
@@ -161,6 +188,8 @@ fn read_plain(bytes: Vec<u8>, path: &Path, sidecar: Sidecar, request: &mut Reque
     // All sorts of text are named .txt, and no table starts as JSON does. There the content decides.
     let is_trusted = |named: &Format| match named {
         Format::Csv | Format::Tsv | Format::Xy => format::extension(path) != "txt" && !starts_as_json(&bytes),
+        // Many programs give a table of text the extension of a workbook.
+        Format::Spreadsheet => false,
         _ => true,
     };
     let named = Format::of_path(path).filter(is_trusted);
@@ -177,44 +206,4 @@ fn starts_as_json(bytes: &[u8]) -> bool {
     let start = bytes.trim_ascii_start();
     let object = start.strip_prefix(b"[").unwrap_or(start).trim_ascii_start();
     object.strip_prefix(b"{").is_some_and(|keys| keys.trim_ascii_start().starts_with(b"\""))
-}
-
-fn read_as(
-    format: Option<Format>,
-    bytes: Vec<u8>,
-    path: &Path,
-    sidecar: Sidecar,
-    request: &mut Request,
-) -> Result<Layer> {
-    let layer = match format {
-        Some(Format::GeoPackage) => return geopackage::read_bytes(&bytes, request),
-        Some(Format::Shapefile) => shapefile::read(&bytes, sidecar, request)?,
-        Some(Format::FlatGeobuf) => flatgeobuf::read(&bytes, request)?,
-        _ => {
-            let text = encoding::decode_file(bytes, request.encoding, &mut request.warnings)?;
-            read_text(&text, format, sidecar, request)?
-        }
-    };
-    // This is no failure, since the name that was asked for also names the output's layer.
-    if let Some(wanted) = &request.options.layer
-        && !(same_name(wanted, &layer.name) || is_name_of_file(wanted, path))
-    {
-        let (wanted, only) = (quote(wanted), quote(&layer.name));
-        request.warnings.push(format_args!("no layer is named {wanted}, so its only layer, {only}, is read"));
-    }
-    Ok(layer)
-}
-
-fn read_text(text: &str, format: Option<Format>, sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
-    // These two formats have no header, so an empty file is a layer without features.
-    if text.trim_start().is_empty() && !matches!(format, Some(Format::GeoJsonSeq | Format::Xy)) {
-        return Err(Failure::new("is empty"));
-    }
-    let format = format.unwrap_or_else(|| Format::of_text(text));
-    if matches!(format, Format::GeoJson | Format::GeoJsonSeq) {
-        return geojson::read(text, request);
-    }
-    limits::check_lines(text)?;
-    request.is_tsplib = format == Format::Tsplib;
-    if request.is_tsplib { tsplib::read(text, request) } else { delimited::read(text, sidecar, request) }
 }

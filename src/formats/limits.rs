@@ -12,11 +12,11 @@ const FREE_CELLS: u64 = 8_000_000;
 /// The further cells that each byte of a file may stand for. A point with a few tags takes 150 bytes or
 /// more in GeoJSON, so an export from OpenStreetMap may have 2,400 keys however many features it has.
 const CELLS_PER_BYTE: u64 = 16;
-/// Arrays, objects or geometry collections inside one another.
+/// Arrays, objects, elements or geometry collections inside one another.
 pub(super) const NESTING: usize = 128;
 /// A line of CSV, x y text or TSPLIB. JSON has no lines to speak of.
 pub(super) const LINE_BYTES: usize = 64 << 20;
-/// One file out of a zip or gzip archive.
+/// One file out of a zip or gzip archive, all the files of a workbook, or the text and bytes of a packed table.
 pub(super) const UNPACKED_BYTES: u64 = 4 << 30;
 /// A .shp or .dbf file: most programs hold its offsets in 32 signed bits.
 pub(super) const SHAPEFILE_BYTES: u64 = i32::MAX as u64;
@@ -51,6 +51,24 @@ pub(super) fn check_sparse_table(features: usize, fields: usize, file_bytes: usi
              for a file of this size"
         );
         return Err(Failure::new(cause).cure("export it with only the fields that you need"));
+    }
+    Ok(())
+}
+
+/// Parquet stores a run of equal values in a few bytes, however long it is.
+pub(super) fn check_packed_rows(rows: u64, file_bytes: usize) -> Result<()> {
+    let allowed = FREE_CELLS + CELLS_PER_BYTE * file_bytes as u64;
+    if rows > allowed {
+        let cause = format!("{rows} rows are more than the limit of {allowed} for a file of this size");
+        return Err(Failure::new(cause).cure("export it without the rows that repeat"));
+    }
+    Ok(())
+}
+
+pub(super) fn check_unpacked(bytes: u64) -> Result<()> {
+    if bytes > UNPACKED_BYTES {
+        let cause = format!("unpacks to more than the limit of {} GiB", UNPACKED_BYTES >> 30);
+        return Err(Failure::new(cause).cure("export it with only the rows and fields that you need"));
     }
     Ok(())
 }

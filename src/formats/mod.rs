@@ -7,7 +7,13 @@ mod delimited;
 mod flatgeobuf;
 mod geojson;
 mod geopackage;
+mod geoparquet;
+mod gpx;
+mod kml;
+mod overpass;
+mod records;
 mod shapefile;
+mod spreadsheet;
 mod tsplib;
 
 mod archive;
@@ -20,10 +26,16 @@ mod foreign;
 mod format;
 #[cfg(fuzzing)]
 pub mod fuzz;
+mod grid;
+mod guard;
 mod gzip;
 mod input;
+mod json;
+mod keyed;
 mod limits;
+mod markup;
 mod output;
+mod readers;
 mod request;
 mod rings;
 mod rows;
@@ -34,6 +46,7 @@ mod source;
 mod undefined_crs;
 mod wkb;
 mod wkt;
+mod xml;
 
 pub(crate) use format::Format;
 pub(crate) use input::read;

@@ -188,7 +188,11 @@ pub(super) fn list(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
 
 /// A piece of a file for a message: short, and without characters that a terminal would obey.
 pub(super) fn quote(text: &str) -> String {
-    const SHOWN: usize = 60;
-    let shown: String = text.chars().take(SHOWN).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("'{shown}{}'", if text.chars().nth(SHOWN).is_some() { "..." } else { "" })
+    format!("'{}'", printable(text, 60))
+}
+
+/// The same without quotes, in a given number of characters.
+pub(super) fn printable(text: &str, length: usize) -> String {
+    let shown: String = text.chars().take(length).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(length).is_some() { shown + "..." } else { shown }
 }

@@ -73,6 +73,10 @@ impl Gathered {
         let choice = request.shape.is_none().then(|| Cure::ChooseGeometry.when("for another shape"));
         request.warnings.add(choice.into_iter().fold(Warning::new(cause), Warning::or_cure));
         request.passed_over = self.rows_with_any(others);
+        let has = |shape: Shape, row: usize| self.geometries[shape as usize].parts(row).len() > 0;
+        request
+            .passed_over
+            .retain(|&row| !has(wanted, row) && (wanted != Shape::Point || !has(Shape::Polygon, row)));
     }
 
     /// Counts the features that have one of the other shapes as unusable.

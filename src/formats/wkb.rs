@@ -32,11 +32,20 @@ const POLYHEDRAL_SURFACE: u32 = 15;
 const TIN: u32 = 16;
 const TRIANGLE: u32 = 17;
 
-/// Adds a geometry to the open feature. Returns the EPSG code that PostGIS puts in it.
-pub(super) fn read(wkb: &[u8], shapes: &mut Shapes, scratch: &mut Vec<Position>) -> Result<Option<u32>> {
+/// Adds a geometry to the open feature. What follows it is ignored, as some programs pad their cells.
+pub(super) fn read(wkb: &[u8], shapes: &mut Shapes, scratch: &mut Vec<Position>) -> Result<()> {
+    Parser { rest: wkb, shapes, positions: scratch, srid: None }.geometry(0)
+}
+
+/// Like `read`, but nothing may follow. Returns the EPSG code that PostGIS puts in a geometry.
+pub(super) fn read_whole(
+    wkb: &[u8],
+    shapes: &mut Shapes,
+    scratch: &mut Vec<Position>,
+) -> Result<Option<u32>> {
     let mut parser = Parser { rest: wkb, shapes, positions: scratch, srid: None };
     parser.geometry(0)?;
-    Ok(parser.srid)
+    if parser.rest.is_empty() { Ok(parser.srid) } else { Err(damaged()) }
 }
 
 struct Parser<'a> {

@@ -2,7 +2,7 @@
 
 use super::monitor::Monitor;
 use super::source::Source;
-use crate::crs::{Crs, Reprojection, Xy};
+use crate::crs::{self, Crs, Reprojection, Xy};
 use crate::failure::{Cure, Failure, Result};
 use crate::layer::Content;
 
@@ -10,6 +10,29 @@ use crate::layer::Content;
 pub(crate) struct OutputLayer {
     pub(crate) content: Content,
     pub(crate) crs: Option<Crs>,
+}
+
+impl OutputLayer {
+    /// The layer in longitude and latitude on WGS 84, for a format that holds nothing else.
+    pub(crate) fn in_wgs84(mut self, monitor: &dyn Monitor) -> Result<Self> {
+        let refusal =
+            |cause: &str| Failure::new(format!("this format holds only longitude and latitude, and {cause}"));
+        let Some(from) = self.crs.as_ref().filter(|crs| crs.is_on_globe()) else {
+            return Err(refusal("the layer has no coordinate system on Earth")
+                .cure(Cure::AssignCrs)
+                .or_cure("write .gpkg"));
+        };
+        let geometry = &mut self.content.geometry;
+        let target = Target::new(Some(from), geometry.vertices(), Some(&Crs::parse("EPSG:4326")?), monitor)?;
+        let moved = target.reprojection.forward(geometry.vertices().to_vec());
+        if let Some(vertex) = crs::first_unplaced(&moved) {
+            return Err(
+                refusal(&format!("feature {} has none", geometry.feature_of(vertex) + 1)).cure("write .gpkg")
+            );
+        }
+        geometry.vertices_mut().copy_from_slice(&moved);
+        Ok(target.layer(self.content))
+    }
 }
 
 /// The CRS of a job's output: that of its input, or the one that the user asked for.

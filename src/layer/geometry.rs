@@ -185,6 +185,12 @@ impl Geometry {
         self.heights.push(height);
     }
 
+    pub(crate) fn drop_heights_if_all_zero(&mut self) {
+        if self.heights.iter().all(|&height| height == 0.0 || height.is_nan()) {
+            self.heights = Vec::new();
+        }
+    }
+
     pub(crate) fn has_heights(&self) -> bool {
         !self.heights.is_empty()
     }

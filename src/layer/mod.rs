@@ -37,6 +37,8 @@ pub(crate) struct CrsLabel {
     pub(crate) definition: Option<String>,
     /// The text of a shapefile's .prj, for writers.
     pub(crate) esri_wkt: Option<String>,
+    /// The definition as PROJJSON, for the writer that needs it.
+    pub(crate) projjson: Option<String>,
     /// The name that people know it by, for writers.
     pub(crate) name: Option<String>,
     /// Whether coordinates are longitude and latitude, for writers.

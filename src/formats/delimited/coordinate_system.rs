@@ -53,8 +53,8 @@ impl CrsColumn {
 
 /// What is known of the coordinates themselves.
 pub(super) struct Coordinates<'a> {
-    /// The code before their WKT.
-    pub(super) srid: Option<u32>,
+    /// The code in their own cells, such as the SRID before WKT.
+    pub(super) code: Option<String>,
     /// Whether they are named or spelled as longitude and latitude.
     pub(super) in_degrees: bool,
     pub(super) vertices: &'a [[f64; 2]],
@@ -79,7 +79,7 @@ pub(super) fn find(
 ) -> Result<(Option<CrsLabel>, Option<usize>)> {
     let stated = column.map(|column| stated(column, coordinates, table, warnings)).transpose()?.flatten();
     let used_column = column.filter(|column| column.is_ours).map(|column| column.index);
-    match (coordinates.srid.map(|srid| label(format!("EPSG:{srid}"))), stated) {
+    match (coordinates.code.clone().map(label), stated) {
         (Some(own), Some(stated)) if stated.as_ref() == Some(&own) => return Ok((stated, used_column)),
         (Some(own), Some(Some(stated))) => {
             let [own_code, stated] = [own.code.clone(), stated.code].map(Option::unwrap_or_default);

@@ -1,5 +1,6 @@
 //! Finds the header among the first lines of a file, below any title.
 
+use super::forms::Form;
 use super::layout::{Layout, ends_with_crs};
 use super::names::{self, CRS_COLUMN, Location};
 use super::numbers;
@@ -35,7 +36,7 @@ fn named_location(names: &[String], below: &[Row], request: &Request) -> Option<
     let by_content = || {
         let column = first_row?.iter().position(|cell| wkt::looks_like_wkt(cell))?;
         let unasked = request.shape_other_than_points().is_some() || request.options.x_field.is_none();
-        (unasked && !wkt::looks_like_wkt(names.get(column)?)).then_some(Location::Wkt(column))
+        (unasked && !wkt::looks_like_wkt(names.get(column)?)).then_some(Location::Cell(column))
     };
     // Where the names mean nothing to us, the row of units or tags below them may.
     let by_description = || {
@@ -45,17 +46,23 @@ fn named_location(names: &[String], below: &[Row], request: &Request) -> Option<
         next.cells.iter().any(|cell| words::is_description(cell)).then_some(())?;
         names::find(&next.cells, false, request).filter(|&found| describes(next, found))
     };
+    let holds_all =
+        |row: &Row, column: usize| row.cells.get(column).is_some_and(|cell| Form::of(cell).is_some());
     let ends_with_crs = ends_with_crs(names, below.first().map(|row| &row.cells));
     match names::find(names, ends_with_crs, request) {
         Some(pair @ Location::Pair { .. }) if request.shape_other_than_points().is_some() => {
             by_content().or(Some(pair))
+        }
+        // One column that is named for both x and y holds both.
+        Some(Location::Pair { x, y, .. }) if x == y && below.iter().any(|row| holds_all(row, x)) => {
+            Some(Location::Cell(x))
         }
         found => found.or_else(by_content).or_else(by_description),
     }
 }
 
 /// The layout with one row of the sample as its header, and whether rows with a location follow it.
-fn with_header(sample: &Sample, index: usize, request: &Request) -> Option<(Layout, bool)> {
+pub(super) fn with_header(sample: &Sample, index: usize, request: &Request) -> Option<(Layout, bool)> {
     const FIRST_ROWS: usize = 20;
     let (separator, header, below) = (sample.separator, &sample.rows[index], &sample.rows[index + 1..]);
     // A name may be broken over lines, as spreadsheets allow. Those lines are still the header.
@@ -74,7 +81,7 @@ fn with_header(sample: &Sample, index: usize, request: &Request) -> Option<(Layo
     }
     let fits = |cells: &Vec<String>| {
         let is_usable = |cell: &String| match location {
-            Location::Wkt(_) => wkt::looks_like_wkt(cell),
+            Location::Cell(_) => location.accepts(cell),
             Location::Pair { .. } => numbers::looks_like_coordinate(cell),
         };
         location.columns().iter().all(|&column| cells.get(column).is_some_and(is_usable))

@@ -65,7 +65,7 @@ pub(super) fn find(sample: &Sample, request: &Request) -> Option<(Layout, usize)
         start: data[0].start,
         has_header: false,
         names: (1..=width).map(|number| format!("field_{number}")).collect(),
-        location: if is_wkt { Location::Wkt(0) } else { Location::Pair { x, y, degrees: false } },
+        location: if is_wkt { Location::Cell(0) } else { Location::Pair { x, y, degrees: false } },
         descriptions: Vec::new(),
         first_rows: data.iter().filter(|row| is_data(row)).map(|row| row.cells.clone()).collect(),
         is_like_ours: false,

@@ -37,8 +37,13 @@ impl Letters {
     }
 }
 
-/// The columns that may hold the hemispheres of x and of y.
-pub(super) fn find_columns(layout: &Layout, pair: [usize; 2], degrees: bool) -> [Option<Letters>; 2] {
+/// The columns that may hold the hemispheres of x and of y. `ends` are the last columns of each.
+pub(super) fn find_columns(
+    layout: &Layout,
+    pair: [usize; 2],
+    ends: [usize; 2],
+    degrees: bool,
+) -> [Option<Letters>; 2] {
     let letters =
         |axis: Axis, column| Letters { column, axis, sign_of_o: words::sign_of_o(&layout.names[pair[0]]) };
     let cells = |column: usize| {
@@ -49,7 +54,7 @@ pub(super) fn find_columns(layout: &Layout, pair: [usize; 2], degrees: bool) -> 
             .filter(|cell| !numbers::is_missing(cell))
     };
     // Whatever their names, as in `33.45,S,70.67,W`.
-    let following = AXES.map(|axis| letters(axis, pair[axis as usize] + 1));
+    let following = AXES.map(|axis| letters(axis, ends[axis as usize] + 1));
     let is_all_letters = |found: &Letters| {
         found.column < layout.names.len()
             && cells(found.column).next().is_some()

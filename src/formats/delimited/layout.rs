@@ -1,13 +1,13 @@
 //! How a table is laid out: its separator, its header, and the columns of the location.
 
+use super::forms::Form;
 use super::names::{CRS_COLUMN, Location};
 use super::{numbers, words};
-use crate::formats::wkt;
 use crate::layer::CrsLabel;
 
 pub(super) struct Layout {
     pub(super) separator: u8,
-    /// Where the header starts, or the first row if there is none.
+    /// Where the header starts, or the first row if there is none. In a sheet, that is the index of a row.
     pub(super) start: usize,
     pub(super) has_header: bool,
     pub(super) names: Vec<String>,
@@ -24,7 +24,7 @@ impl Location {
     /// Whether a cell in one of the location's columns holds something of the right kind.
     pub(super) fn accepts(self, cell: &str) -> bool {
         match self {
-            Self::Wkt(_) => wkt::looks_like_wkt(cell),
+            Self::Cell(_) => Form::of(cell).is_some(),
             Self::Pair { .. } => !numbers::is_missing(cell) && numbers::looks_like_coordinate(cell),
         }
     }

@@ -11,19 +11,16 @@ use crate::formats::request::{ReadOptions, Request, list, quote, same_name};
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Location {
     /// `degrees` where they are named for longitude and latitude.
-    Pair {
-        x: usize,
-        y: usize,
-        degrees: bool,
-    },
-    Wkt(usize),
+    Pair { x: usize, y: usize, degrees: bool },
+    /// One cell holds it all, as WKT or in another form.
+    Cell(usize),
 }
 
 impl Location {
     pub(super) fn columns(self) -> Vec<usize> {
         match self {
             Self::Pair { x, y, .. } => vec![x, y],
-            Self::Wkt(column) => vec![column],
+            Self::Cell(column) => vec![column],
         }
     }
 }
@@ -113,7 +110,7 @@ fn usual_candidates(names: &[Vec<String>]) -> Vec<(Rank, Location)> {
     let mut found = Vec::new();
     for (column, name) in names.iter().enumerate() {
         if WKT.contains(&name.join(" ").as_str()) {
-            found.push((if name[0] == "wkt" { Rank::Wkt } else { Rank::Geometry }, Location::Wkt(column)));
+            found.push((if name[0] == "wkt" { Rank::Wkt } else { Rank::Geometry }, Location::Cell(column)));
         }
     }
     for (x, y, shared) in pairs(names, |name, axis| affix(name, axis.degree_words())) {
@@ -138,7 +135,7 @@ fn candidates(header: &[String]) -> Vec<(Rank, Location)> {
     let mut usual = usual_candidates(&names);
     // `WKT` itself goes before `WKT (old)`, whose words are the same.
     let is_named_wkt =
-        |location: Location| matches!(location, Location::Wkt(column) if same_name(&header[column], "WKT"));
+        |location: Location| matches!(location, Location::Cell(column) if same_name(&header[column], "WKT"));
     usual.sort_by_key(|&(rank, location)| (rank, !is_named_wkt(location)));
     // The search inside words is slow, and is spared where no pair can be read.
     if !usual.is_empty() || !(2..=limits::FIELDS).contains(&header.len()) {
@@ -169,7 +166,7 @@ pub(super) fn find(header: &[String], ends_with_crs: bool, request: &Request) ->
     let all = candidates(header);
     let mut locations = all.iter().map(|(_, location)| *location);
     let preferred = match shape {
-        Some(_) => locations.clone().find(|location| matches!(location, Location::Wkt(_))),
+        Some(_) => locations.clone().find(|location| matches!(location, Location::Cell(_))),
         None => leftmost(&all).filter(|_| ends_with_crs),
     };
     preferred.or(locations.next())

@@ -66,7 +66,7 @@ pub(super) fn plain(cell: &str, mark: Mark) -> Option<String> {
 }
 
 /// Degrees, minutes and seconds with any of the usual signs, and the hemisphere's letter if there is one.
-fn angle(cell: &str) -> Option<(f64, Option<char>)> {
+pub(super) fn angle(cell: &str) -> Option<(f64, Option<char>)> {
     const HEMISPHERES: [char; 8] = ['N', 'S', 'E', 'W', 'n', 's', 'e', 'w'];
     // In 12d30m15s the last letter means seconds.
     let ends_in_seconds =

@@ -3,9 +3,9 @@
 use super::cells::Cells;
 use super::hemispheres::{self, Letters, Signs};
 use super::layout::Layout;
-use super::names;
 use super::numbers::{self, Mark, Notation};
 use super::table::{self, Table};
+use super::{minutes, names};
 use crate::failure::Result;
 use crate::formats::request::Request;
 use crate::formats::shapes::Shapes;
@@ -14,6 +14,8 @@ use crate::layer::{Value, Values};
 /// The columns that points are made from.
 pub(super) struct PointColumns {
     pair: [usize; 2],
+    /// How many columns after each of the pair hold its minutes and seconds.
+    fractions: [usize; 2],
     degrees: bool,
     hemispheres: [Option<Letters>; 2],
     height: Option<usize>,
@@ -29,16 +31,25 @@ pub(super) struct Findings {
 
 impl PointColumns {
     pub(super) fn new(layout: &Layout, [x, y]: [usize; 2], degrees: bool) -> Self {
-        let hemispheres = hemispheres::find_columns(layout, [x, y], degrees);
+        let fractions = minutes::find(layout, [x, y], degrees);
+        let degrees = degrees || fractions != [0, 0];
+        let hemispheres =
+            hemispheres::find_columns(layout, [x, y], [x + fractions[0], y + fractions[1]], degrees);
         Self {
             pair: [x, y],
+            fractions,
             degrees: degrees || hemispheres.iter().all(Option::is_some),
             hemispheres,
             height: names::height_column(&layout.names, x, y),
         }
     }
 
-    /// The columns that are needed besides the pair.
+    /// The pair, with any columns of minutes and seconds.
+    pub(super) fn coordinates(&self) -> Vec<usize> {
+        (0..2).flat_map(|axis| self.pair[axis]..=self.pair[axis] + self.fractions[axis]).collect()
+    }
+
+    /// The columns that are needed besides those.
     pub(super) fn further(&self) -> impl Iterator<Item = usize> {
         self.hemispheres.into_iter().flatten().map(|letters| letters.column).chain(self.height)
     }
@@ -53,11 +64,15 @@ impl PointColumns {
         let axes = self.pair.map(|column| &table.columns[column]);
         let mark = decimal_mark(axes, layout.separator, self.degrees);
         let notation = Notation { mark, degrees: self.degrees, is_swapped: request.options.swap_xy };
+        let whole = |degrees, axis: usize, row| match self.fractions[axis] {
+            0 => Ok(degrees),
+            count => minutes::add(degrees, table, row, self.pair[axis], count),
+        };
         let signs = [0, 1].map(|axis| {
             if !self.degrees {
                 return Signs::AsWritten;
             }
-            let number = |row| notation.coordinate(axes[axis].get(row), axis).ok();
+            let number = |row| whole(notation.coordinate(axes[axis].get(row), axis).ok()?, axis, row).ok();
             let columns = [self.pair[axis], self.pair[1 - axis]];
             Signs::new(layout, table, columns, self.hemispheres[axis], number, &mut request.warnings)
         });
@@ -82,6 +97,7 @@ impl PointColumns {
                 };
                 match position {
                     (Some(x), Some(y)) => {
+                        let (x, y) = (whole(x, 0, row)?, whole(y, 1, row)?);
                         let position = [signs[0].apply(x, table, row)?, signs[1].apply(y, table, row)?];
                         in_degrees |= x.is_angle || y.is_angle;
                         shapes.point(position, heights.as_ref().and_then(|heights| number(heights, row)))

@@ -6,6 +6,7 @@ use crate::formats::encoding;
 
 /// How many lines of title or comment may stand above the header.
 const TITLE_LINES: usize = 200;
+pub(in crate::formats) const SAMPLE_ROWS: usize = TITLE_LINES + 10;
 /// How much of the text is searched for the header.
 const SEARCHED_BYTES: usize = 1 << 20;
 /// How far below its first line the end of a cell in quotes is sought.
@@ -35,7 +36,20 @@ impl Row {
     }
 }
 
+/// Stands for the separator of a table that has none.
+const UNIT_SEPARATOR: u8 = 0x1f;
+
 impl Sample {
+    /// For a table that is split already. The offsets of a row are then its index.
+    pub(super) fn of_rows(rows: impl Iterator<Item = Vec<String>>) -> Self {
+        let row = |(start, mut cells): (usize, Vec<String>)| {
+            let width = cells.len();
+            cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
+            Some(Row { start, end: start + 1, cells, width, first_line: None })
+        };
+        Self { separator: UNIT_SEPARATOR, rows: rows.enumerate().filter_map(row).collect() }
+    }
+
     pub(super) fn new(text: &str, separator: u8) -> Self {
         let text = &text[..text.floor_char_boundary(SEARCHED_BYTES)];
         let cells_of = |text: &str| {
@@ -59,6 +73,6 @@ impl Sample {
             }
             (!cells.is_empty()).then_some(Row { start, end: start + length, cells, width, first_line })
         };
-        Self { separator, rows: encoding::lines(text).take(TITLE_LINES + 10).filter_map(row).collect() }
+        Self { separator, rows: encoding::lines(text).take(SAMPLE_ROWS).filter_map(row).collect() }
     }
 }

@@ -21,8 +21,10 @@ pub(super) struct Table<'a> {
     body: Cow<'a, str>,
     /// Columns that nobody wants stay empty.
     pub(super) columns: Vec<Cells>,
-    /// Where each row starts in `body`.
+    /// Where each row starts in `body`. In a table that was never text, its number.
     offsets: Vec<usize>,
+    /// What messages call a row of a table that was never text.
+    noun: Option<&'static str>,
     /// The rows with too many cells, and how many. They are kept as empty rows.
     long_rows: Vec<(usize, usize)>,
     /// Whether the file ends in the middle of its last row.
@@ -47,6 +49,7 @@ impl<'a> Table<'a> {
             body: split::unpadded(checked.text, layout.separator),
             columns: (0..width).map(|_| Cells::default()).collect(),
             offsets: Vec::new(),
+            noun: None,
             long_rows: Vec::new(),
             is_cut_off: false,
         };
@@ -64,6 +67,19 @@ impl<'a> Table<'a> {
             )),
         }
         Ok(table)
+    }
+
+    /// A table that is split already, with the number of each row.
+    pub(super) fn numbered(noun: &'static str, offsets: Vec<usize>, columns: Vec<Cells>) -> Self {
+        Self {
+            title: "",
+            body: "\n".into(),
+            columns,
+            offsets,
+            noun: Some(noun),
+            long_rows: Vec::new(),
+            is_cut_off: false,
+        }
     }
 
     fn fill(&mut self, layout: &Layout, kept: &[usize]) -> Result<Irregular> {
@@ -159,7 +175,8 @@ impl<'a> Table<'a> {
 
     /// The line of a row. It takes time to count, so it is for one message and not for every row.
     pub(super) fn place(&self, row: usize) -> String {
-        self.line(self.offsets[row])
+        let offset = self.offsets[row];
+        self.noun.map_or_else(|| self.line(offset), |noun| format!("{noun} {offset}"))
     }
 
     /// The first of some rows, and how many others there are.
@@ -227,7 +244,7 @@ fn report_quotes(
 
 /// Whether a record is a comment. A row of data may start with `#` too, as `#1 Main St` and `#N/A` do.
 #[inline]
-fn is_comment(record: &StringRecord, layout: &Layout) -> bool {
+pub(super) fn is_comment(record: &StringRecord, layout: &Layout) -> bool {
     record.as_slice().starts_with('#') && record[0].starts_with('#') && !is_data(record, layout)
 }
 

@@ -179,6 +179,11 @@ fn is_hemisphere(word: &str) -> bool {
     word == "o" || AXES.iter().any(|axis| axis.sign_of(word).is_some())
 }
 
+/// Whether a name has a word or the sign for degrees.
+pub(super) fn names_degrees(name: &str) -> bool {
+    name.contains('°') || all_words(name).iter().any(|word| is_among(word, DEGREES))
+}
+
 /// Whether a word may differ between the names of a pair: a hemisphere, a unit, or `x` and `y`.
 pub(super) fn is_qualifier(word: &str) -> bool {
     matches!(word, "x" | "y") || is_among(word, DEGREES) || is_hemisphere(word)

@@ -18,25 +18,15 @@ const fn named(name: &'static str, extensions: &'static [&'static str], conversi
 }
 
 // Tables
-pub(super) const XLSX: Foreign = named("an Excel workbook", &["xlsx", "xlsm", "xlsb"], SAVE_AS_CSV);
-pub(super) const OLD_OFFICE: Foreign =
-    named("an Excel workbook (.xls) or another Microsoft Office file", &["xls"], SAVE_AS_CSV);
 pub(super) const SPREADSHEET_XML: Foreign = named("a spreadsheet in XML", &["fods"], SAVE_AS_CSV);
-pub(super) const ODS: Foreign = named("an OpenDocument spreadsheet", &["ods"], SAVE_AS_CSV);
 pub(super) const NUMBERS: Foreign =
     named("an Apple Numbers or Pages document", &["numbers"], Advice("export the table as CSV"));
-pub(super) const PARQUET: Foreign = named("Parquet", &["parquet", "geoparquet"], NEWER_GDAL);
 pub(super) const ARROW: Foreign =
     named("Arrow (Feather)", &["arrow", "feather", "arrows", "ipc"], NEWER_GDAL);
 pub(super) const STATISTICS: Foreign = named(
     "a data file of R, SPSS, Stata or SAS",
     &["rds", "rdata", "rda", "sav", "dta", "sas7bdat"],
     Advice("export the table as CSV"),
-);
-pub(in crate::formats) const JSON_RECORDS: Foreign = named(
-    "a list of JSON records (not GeoJSON)",
-    &[],
-    Advice("save it as CSV, with a column for each coordinate"),
 );
 
 // Databases
@@ -56,19 +46,11 @@ pub(super) const ACCESS: Foreign = named(
 );
 
 // Vector layers
-pub(super) const KML: Foreign = named("KML", &["kml"], GDAL);
-pub(super) const KMZ: Foreign = named("KMZ (zipped KML)", &["kmz"], GDAL);
-pub(super) const GPX: Foreign = named("GPX", &["gpx"], GDAL);
 pub(super) const GML: Foreign = named("GML", &["gml", "xml"], GDAL);
 pub(super) const GEORSS: Foreign = named("an RSS or Atom feed", &["rss", "xml"], GDAL);
 pub(super) const VRT: Foreign = named("a GDAL virtual layer", &["vrt"], GDAL);
 pub(super) const OSM_XML: Foreign = named("OpenStreetMap XML", &["osm"], OSM);
 pub(super) const OSM_PBF: Foreign = named("OpenStreetMap PBF", &["pbf"], OSM);
-pub(in crate::formats) const OVERPASS_JSON: Foreign = named(
-    "OpenStreetMap data in the JSON of Overpass",
-    &[],
-    Advice("export it as GeoJSON from overpass turbo"),
-);
 pub(in crate::formats) const TOPOJSON: Foreign = named("TopoJSON", &["topojson", "json"], GDAL);
 pub(in crate::formats) const ESRI_JSON: Foreign = named("Esri JSON", &["json"], GDAL);
 pub(super) const SCRIPT: Foreign = named(

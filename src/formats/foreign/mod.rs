@@ -4,6 +4,6 @@ mod catalogue;
 mod recognise;
 mod refusal;
 
-pub(super) use catalogue::{ESRI_JSON, JSON_RECORDS, OVERPASS_JSON, TOPOJSON};
-pub(super) use recognise::{START_BYTES, is_data_file, of_archive, of_content, of_path, of_sqlite};
+pub(super) use catalogue::{ESRI_JSON, TOPOJSON};
+pub(super) use recognise::{is_data_file, of_archive, of_content, of_path, of_sqlite};
 pub(super) use refusal::{Origin, server_error};

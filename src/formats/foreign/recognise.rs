@@ -7,15 +7,12 @@ use memchr::memmem;
 use super::catalogue as known;
 use super::refusal::{Foreign, Origin, server_error};
 use crate::failure::Failure;
+use crate::formats::format::Format;
+use crate::formats::markup::{self, START_BYTES, root_element};
 use crate::formats::{archive, format, gzip};
-
-/// How much of a file is looked at.
-pub(in crate::formats) const START_BYTES: usize = 4096;
 
 /// Marks that no text starts with, each with its offset.
 const SIGNATURES: &[(usize, &[u8], &Foreign)] = &[
-    (0, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", &known::OLD_OFFICE),
-    (0, b"PAR1\x15", &known::PARQUET),
     (0, b"ARROW1\0\0", &known::ARROW),
     (4, b"Standard Jet DB\0", &known::ACCESS),
     (4, b"Standard ACE DB\0", &known::ACCESS),
@@ -46,7 +43,6 @@ const SIGNATURES: &[(usize, &[u8], &Foreign)] = &[
 
 /// Marks that are plain letters, with which a table's first column could start too.
 const LETTER_SIGNATURES: &[(usize, &[u8], &Foreign)] = &[
-    (0, b"PAR1", &known::PARQUET),
     (0, b"FEA1", &known::ARROW),
     (0, b"AC10", &known::DWG),
     (0, b"LASF", &known::LAS),
@@ -81,9 +77,10 @@ pub(in crate::formats) fn of_content(bytes: &[u8], origin: &Origin) -> Option<Fa
     if let Some(format) = find(SIGNATURES) {
         return Some(format.refusal(origin));
     }
-    // Without its zero bytes and byte-order mark, UTF-16 starts like any other text.
-    let letters = start.iter().filter(|&&byte| byte != 0 && byte.is_ascii());
-    let text: String = letters.map(|byte| char::from(byte.to_ascii_lowercase())).collect();
+    if Format::of_markup(start, &origin.path).is_some() {
+        return None;
+    }
+    let text = markup::ascii_start(start);
     let is_control = |c: char| c.is_control() && !c.is_whitespace();
     let is_binary =
         (start.contains(&0) && text.contains(is_control)) || memmem::find(start, &[0; 8]).is_some();
@@ -103,37 +100,16 @@ pub(in crate::formats) fn of_content(bytes: &[u8], origin: &Origin) -> Option<Fa
     }
 }
 
-/// The name of the first element of XML or HTML, without its prefix. Empty if the text ends before it.
-fn root_element(mut text: &str) -> Option<&str> {
-    loop {
-        let tag = text.strip_prefix('<')?;
-        let end = if tag.starts_with("!--") { "-->" } else { ">" };
-        let named = match tag.strip_prefix("!doctype") {
-            Some(declared) => declared.trim_start(),
-            None if tag.starts_with(['?', '!']) => {
-                let Some((_, rest)) = tag.split_once(end) else { return Some("") };
-                text = rest.trim_start();
-                continue;
-            }
-            None => tag,
-        };
-        return named.split(|c: char| c.is_whitespace() || c == '>' || c == '/').next()?.rsplit(':').next();
-    }
-}
-
 /// The text is in lower case.
 fn of_markup(root: &str, text: &str) -> Option<&'static Foreign> {
     let is_declared = text.starts_with("<?xml") || text.contains(" xmlns");
     Some(match root {
-        "kml" => &known::KML,
-        "gpx" => &known::GPX,
         "osm" => &known::OSM_XML,
         "svg" => &known::IMAGE,
         "html" => &known::HTML,
         "qgis" | "qlr" | "qgis-layer-definition" => &known::QGIS_PROJECT,
         "ogrvrtdatasource" => &known::VRT,
         "rss" | "feed" if is_declared => &known::GEORSS,
-        _ if text.contains("opengis.net/kml") => &known::KML,
         _ if text.contains("opengis.net/gml") => &known::GML,
         _ if is_declared && text.contains("spreadsheet") => &known::SPREADSHEET_XML,
         _ if is_declared => &known::XML,
@@ -166,18 +142,14 @@ fn of_text(text: &str) -> Option<&'static Foreign> {
     })
 }
 
-/// The refusal of a zip archive that is one document, by the names of the files in it.
+/// The refusal of a zip archive that is one document and no workbook, by the names of the files in it.
 pub(in crate::formats) fn of_archive(names: &[&str], origin: &Origin) -> Option<Failure> {
     let has = |wanted: &str| names.contains(&wanted);
     let extension = format::extension(&origin.path);
-    let format = if has("[Content_Types].xml") {
-        if names.iter().any(|name| name.starts_with("xl/")) { &known::XLSX } else { &known::DOCUMENT }
-    } else if has("content.xml") && has("META-INF/manifest.xml") {
-        if ["odt", "odp", "odg"].contains(&extension.as_str()) { &known::DOCUMENT } else { &known::ODS }
+    let format = if has("[Content_Types].xml") || (has("content.xml") && has("META-INF/manifest.xml")) {
+        &known::DOCUMENT
     } else if has("Index/Document.iwa") {
         &known::NUMBERS
-    } else if extension == "kmz" {
-        &known::KMZ
     } else if extension == "qgz" {
         &known::QGIS_PROJECT
     } else {
@@ -213,16 +185,9 @@ pub(in crate::formats) fn of_sqlite(start: &[u8], origin: &Origin) -> Option<Fai
 /// Whether a file in an archive is likely its data, by its extension, as opposed to a note or a picture.
 pub(in crate::formats) fn is_data_file(path: &Path) -> bool {
     const DATA: &[&Foreign] = &[
-        &known::XLSX,
-        &known::OLD_OFFICE,
-        &known::ODS,
-        &known::PARQUET,
         &known::ARROW,
         &known::SPATIALITE,
         &known::ACCESS,
-        &known::KML,
-        &known::KMZ,
-        &known::GPX,
         &known::GML,
         &known::OSM_XML,
         &known::OSM_PBF,

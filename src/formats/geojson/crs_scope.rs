@@ -5,8 +5,8 @@
 
 use serde_json::Value;
 
-use super::crs;
 use crate::failure::{Cure, Failure, Result, Warning, Warnings};
+use crate::formats::json::crs;
 use crate::formats::request::quote;
 use crate::layer::CrsLabel;
 

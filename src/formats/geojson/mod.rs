@@ -4,15 +4,9 @@
 //! around them, are read by a small scanner that fills the layer's columns directly, on all threads.
 //! docs/architecture.md has the measurement, and the tests compare the scanner with the crate.
 
-mod crs;
 mod crs_scope;
-mod dialect;
-mod geometry;
-mod json;
 mod paging;
-mod properties;
 mod read;
-mod repair;
 mod split;
 mod write;
 

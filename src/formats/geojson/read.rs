@@ -7,14 +7,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::crs_scope::CrsScopes;
-use super::geometry::GeometryReader;
-use super::json::Scanner;
 use super::paging::Paging;
-use super::properties::{self, Properties};
-use super::{dialect, split};
+use super::split;
 use crate::failure::{Failure, Result};
 use crate::formats::columns::ColumnBuilder;
 use crate::formats::encoding;
+use crate::formats::json::geometry::GeometryReader;
+use crate::formats::json::properties::{self, Properties};
+use crate::formats::json::scanner::Scanner;
 use crate::formats::request::{ReadOptions, Request, list};
 use crate::formats::shapes::{Shapes, is_skippable};
 use crate::layer::{Layer, Shape};
@@ -24,18 +24,13 @@ const RECORD_SEPARATOR: u8 = 0x1e;
 
 pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Layer> {
     let mut reader = Reader::new(Scanner::new(text, 0), request.shape, request.options);
-    let layer = match reader.documents() {
+    match reader.documents() {
         Ok(()) => reader.finish(request),
         Err(failure) => {
             let row = reader.in_feature.then(|| reader.shapes.len());
             Err(failure.at(place(text, reader.json.offset, row)))
         }
-    };
-    layer.map_err(|failure| match is_skippable(&failure) {
-        // Skipping is offered only if some feature was read, so the file is GeoJSON.
-        true => failure,
-        false => dialect::refusal(text, &request.origin).unwrap_or(failure),
-    })
+    }
 }
 
 struct Reader<'a> {

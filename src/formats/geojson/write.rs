@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::io;
 
-use super::crs;
 use crate::failure::Warnings;
 use crate::formats::fields::{self, Field, Names};
+use crate::formats::json::crs;
 use crate::formats::rows::{Sink, Text, write_rows};
 use crate::layer::{Geometry, Layer, Shape, Value, Values};
 

@@ -17,7 +17,7 @@ pub(in crate::formats) fn read(blob: &[u8], shapes: &mut Shapes, scratch: &mut V
         return Ok(());
     }
     let envelope_bytes = *[0, 32, 48, 48, 64].get(usize::from(flags >> 1 & 7)).ok_or_else(damaged)?;
-    wkb::read(rest.get(envelope_bytes..).ok_or_else(damaged)?, shapes, scratch).map(drop)
+    wkb::read(rest.get(envelope_bytes..).ok_or_else(damaged)?, shapes, scratch)
 }
 
 /// Appends the cell of a feature, or nothing if it has no location.

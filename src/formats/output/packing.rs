@@ -13,7 +13,7 @@ use crate::formats::format::extension;
 use crate::formats::rows::Sink;
 
 /// Extensions that promise a packing which is not written.
-const OTHER_PACKINGS: [&str; 8] = ["7z", "bz2", "kmz", "rar", "tar", "tgz", "xz", "zst"];
+const OTHER_PACKINGS: [&str; 7] = ["7z", "bz2", "rar", "tar", "tgz", "xz", "zst"];
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Packing {
@@ -28,8 +28,9 @@ impl Packing {
     /// keeps its own if `is_own` says that it fits the content.
     pub(super) fn of(path: &Path, usual_extension: &str, is_own: bool) -> Result<Self> {
         let (inner, outer) = (without_packing(path), extension(path));
-        let is_packed_twice = inner != path && without_packing(inner) != inner;
-        if is_packed_twice || OTHER_PACKINGS.contains(&extension(inner).as_str()) {
+        let is_packed_twice = inner != path && (without_packing(inner) != inner || extension(inner) == "kmz");
+        let is_false_kmz = outer == "kmz" && usual_extension != "kmz";
+        if is_packed_twice || is_false_kmz || OTHER_PACKINGS.contains(&extension(inner).as_str()) {
             return Err(Failure::new("cannot be packed as its name asks")
                 .cure("end the name in one of .zip and .gz, or in neither"));
         }

@@ -12,8 +12,7 @@ use crate::formats::format::extension;
 use crate::formats::{Format, geopackage, shapefile, source};
 
 /// Before `.zip`, these ask for something that a layer is not written as.
-const OTHER_FORMATS: [&str; 13] =
-    ["dxf", "gdb", "gml", "gpx", "kml", "ods", "parquet", "png", "sqlite", "svg", "topojson", "xls", "xlsx"];
+const OTHER_FORMATS: [&str; 7] = ["dxf", "gdb", "gml", "png", "sqlite", "svg", "topojson"];
 
 /// The inputs of a run and its outputs so far, none of which another output may replace.
 pub(crate) struct OutputPlan {
@@ -165,6 +164,12 @@ fn format_of(path: &Path, destination: &Destination) -> Result<Format> {
 
 fn check_name(path: &Path, format: Format, packing: &Packing, is_loose: bool) -> Result<()> {
     let failure = match format {
+        _ if !format.is_written() => {
+            Failure::new(format!("{format} is read, but not written")).cure(Cure::NameOutputFormat)
+        }
+        Format::Kmz if *packing != Packing::None => {
+            Failure::new("a KMZ is packed already").cure("end the name in .kmz")
+        }
         Format::Shapefile | Format::GeoPackage if *packing == Packing::Gzip => {
             Failure::new(format!("a {format} cannot be gzipped")).cure("leave out .gz, or use .zip")
         }

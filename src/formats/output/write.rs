@@ -13,7 +13,7 @@ use crate::failure::{Failure, Result, Warning, Warnings};
 use crate::formats::geopackage::Draft;
 use crate::formats::rows::Sink;
 use crate::formats::scratch::Scratch;
-use crate::formats::{Format, delimited, flatgeobuf, geojson, shapefile, tsplib};
+use crate::formats::{Format, delimited, flatgeobuf, geojson, geoparquet, kml, shapefile, tsplib};
 use crate::layer::{Layer, Shape};
 
 /// A place that one file may be written to, such as a summary or a picture.
@@ -52,6 +52,11 @@ impl Output {
         self.format
     }
 
+    /// The name for messages.
+    pub(crate) fn label(&self) -> &str {
+        &self.file.label
+    }
+
     /// Refuses lines and polygons for a format that holds only points. `stage` does too, but only after the work.
     pub(crate) fn check_shape(&self, shape: Shape) -> Result<()> {
         if shape != Shape::Point && matches!(self.format, Format::Tsplib | Format::Xy) {
@@ -70,10 +75,12 @@ impl Output {
             losses.push("the M values of the input are not written");
         }
         let geometry = &layer.geometry;
-        let keeps_gaps = matches!(self.format, Format::GeoJson | Format::GeoJsonSeq | Format::Tsplib)
-            || (matches!(self.format, Format::Csv | Format::Tsv)
-                && geometry.shape() == Shape::Point
-                && !geometry.has_multi());
+        let keeps_gaps = matches!(
+            self.format,
+            Format::GeoJson | Format::GeoJsonSeq | Format::Tsplib | Format::Kml | Format::Kmz
+        ) || (matches!(self.format, Format::Csv | Format::Tsv)
+            && geometry.shape() == Shape::Point
+            && !geometry.has_multi());
         if geometry.has_heights()
             && !keeps_gaps
             && (0..geometry.vertices().len()).any(|at| geometry.height(at).is_none())
@@ -101,6 +108,15 @@ impl Output {
             Format::Tsv => self.file.write(|out| delimited::write_table(out, layer, b'\t', losses)),
             Format::Xy => self.file.write(|out| delimited::write_bare(out, layer, losses)),
             Format::FlatGeobuf => self.file.write(|out| flatgeobuf::write(out, layer, losses)),
+            Format::GeoParquet => self.file.write(|out| geoparquet::write(out, layer, losses)),
+            Format::Kml => self.file.write(|out| kml::write(out, layer, losses)),
+            Format::Kmz => {
+                let kmz = Packing::Zip("doc.kml".to_owned());
+                self.file.write(|out| kmz.write(out, |out| kml::write(out, layer, losses)))
+            }
+            Format::Gpx | Format::Spreadsheet => {
+                unreachable!("no output is planned in a format that is only read")
+            }
             Format::Shapefile => self.write_shapefile(layer, losses),
             Format::GeoPackage => match self.loose_file() {
                 Some(path) => {

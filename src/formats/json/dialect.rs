@@ -2,37 +2,47 @@
 
 use std::borrow::Cow;
 
-use super::json::Scanner;
+use super::scanner::Scanner;
 use crate::failure::Failure;
 use crate::formats::foreign::{self, Origin};
 use crate::formats::request::quote;
 
-/// The failure that names the kind of JSON, or nothing if it is GeoJSON with a fault.
-pub(super) fn refusal(text: &str, origin: &Origin) -> Option<Failure> {
+pub(in crate::formats) enum Dialect {
+    /// With a fault.
+    GeoJson,
+    Overpass,
+    Records,
+    /// The failure names the kind of JSON.
+    Unread(Failure),
+}
+
+pub(in crate::formats) fn of(text: &str, origin: &Origin) -> Dialect {
     let mut json = Scanner::new(text, 0);
     json.eat(0x1e);
     let is_list = json.eat(b'[');
-    if is_list && matches!(json.peek(), b'[' | b'"' | b'-' | b'0'..=b'9') {
-        return Some(foreign::JSON_RECORDS.refusal(origin));
+    if is_list && json.peek() == b'[' {
+        return Dialect::Records;
     }
+    let is_list_of_values = is_list && matches!(json.peek(), b'"' | b'-' | b'0'..=b'9');
     let top = Object::at(text, json.offset);
     let first_feature = top.first_of("features");
-    let format = if top.string("type").is_some_and(|kind| kind == "Topology") {
-        &foreign::TOPOJSON
+    if top.string("type").is_some_and(|kind| kind == "Topology") {
+        Dialect::Unread(foreign::TOPOJSON.refusal(origin))
     } else if first_feature.as_ref().unwrap_or(&top).is_esri_feature() {
-        &foreign::ESRI_JSON
+        Dialect::Unread(foreign::ESRI_JSON.refusal(origin))
     } else if top.has("elements") && (top.has("osm3s") || top.has("generator")) {
-        &foreign::OVERPASS_JSON
-    } else if !top.is_whole || top.may_be_geojson() {
-        return None;
-    } else if let Some(message) = top.error_message() {
-        return Some(foreign::server_error(Some(&quote(&message))));
-    } else if is_list || top.has_list_of_objects() || Scanner::new(text, top.end).peek() == b'{' {
-        &foreign::JSON_RECORDS
+        Dialect::Overpass
+    } else if !is_list_of_values && (!top.is_whole || top.may_be_geojson()) {
+        Dialect::GeoJson
+    } else if let Some(message) = top.error_message().filter(|_| !is_list) {
+        Dialect::Unread(foreign::server_error(Some(&quote(&message))))
+    } else if top.is_whole
+        && (is_list || top.has_list(0) || matches!(Scanner::new(text, top.end).peek(), b'{' | 0x1e))
+    {
+        Dialect::Records
     } else {
-        return Some(Failure::new("is JSON but not GeoJSON: it has no \"features\" and no geometry"));
-    };
-    Some(format.refusal(origin))
+        Dialect::Unread(Failure::new("is JSON but not GeoJSON: it has no \"features\" and no geometry"))
+    }
 }
 
 /// The keys of an object up to its first fault, each with the offset of its value.
@@ -81,9 +91,15 @@ impl<'a> Object<'a> {
         json.eat(b'[').then(|| Self::at(self.text, json.offset))
     }
 
-    fn has_list_of_objects(&self) -> bool {
-        let mut values = self.members.iter().map(|member| Scanner::new(self.text, member.1));
-        values.any(|mut json| json.eat(b'[') && json.eat(b'{'))
+    /// Whether it holds a list of objects or of arrays, perhaps inside other objects.
+    fn has_list(&self, depth: usize) -> bool {
+        self.members.iter().any(|member| {
+            let mut json = Scanner::new(self.text, member.1);
+            match json.peek() {
+                b'{' => depth < 3 && Self::at(self.text, member.1).has_list(depth + 1),
+                _ => json.eat(b'[') && matches!(json.peek(), b'{' | b'['),
+            }
+        })
     }
 
     fn is_esri_feature(&self) -> bool {
@@ -95,13 +111,15 @@ impl<'a> Object<'a> {
     }
 
     fn may_be_geojson(&self) -> bool {
-        const TYPE_ENDINGS: [&str; 5] = ["feature", "collection", "point", "linestring", "polygon"];
+        const TYPES: [&str; 6] =
+            ["feature", "featurecollection", "geometrycollection", "point", "linestring", "polygon"];
         let kind = self.string("type").unwrap_or_default().to_ascii_lowercase();
         self.members.is_empty()
             || self.has("features")
             || self.value("geometry").is_some_and(|mut json| json.eat_null() || self.has("properties"))
             || self.object("geometry").is_some_and(|geometry| geometry.has("type"))
-            || TYPE_ENDINGS.iter().any(|ending| kind.ends_with(ending))
+            || (TYPES.contains(&kind.trim_start_matches("multi"))
+                && !["lat", "latitude"].iter().any(|key| self.has(key)))
     }
 
     /// What ArcGIS, GeoServer or an OGC API says in place of the features.

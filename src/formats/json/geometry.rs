@@ -4,8 +4,8 @@
 use geojson::{Geometry, GeometryValue, Position};
 use serde_json::Value;
 
-use super::json::Scanner;
 use super::repair;
+use super::scanner::Scanner;
 use crate::failure::Result;
 use crate::formats::shapes::{Shapes, unusable};
 use crate::layer;
@@ -15,10 +15,10 @@ const DEPTH: usize = 3;
 
 /// Keeps its buffers from one geometry to the next.
 #[derive(Default)]
-pub(super) struct GeometryReader {
+pub(in crate::formats) struct GeometryReader {
     vertices: Vec<layer::Position>,
     /// The `crs` members that the geometries had, for the caller to take.
-    pub(super) crs_members: Vec<Value>,
+    pub(in crate::formats) crs_members: Vec<Value>,
 }
 
 /// The coordinates of a geometry that the scanner reads itself.
@@ -30,7 +30,7 @@ enum Plain {
 
 impl GeometryReader {
     /// Adds a geometry to the open feature. After a failure that can be skipped, the scanner is past it.
-    pub(super) fn read(&mut self, json: &mut Scanner, shapes: &mut Shapes) -> Result<()> {
+    pub(in crate::formats) fn read(&mut self, json: &mut Scanner, shapes: &mut Shapes) -> Result<()> {
         if json.eat_null() {
             return Ok(());
         }

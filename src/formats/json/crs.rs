@@ -6,7 +6,7 @@ use crate::formats::undefined_crs;
 use crate::layer::CrsLabel;
 
 /// The system that a member names, if it names one.
-pub(super) fn read(member: &Value) -> Option<CrsLabel> {
+pub(in crate::formats) fn read(member: &Value) -> Option<CrsLabel> {
     let properties = &member["properties"];
     let named = [member, &properties["name"], &properties["urn"], &properties["href"]];
     let name = match (named.into_iter().find_map(Value::as_str), &properties["code"]) {
@@ -43,7 +43,7 @@ fn code(name: &str) -> Option<String> {
 }
 
 /// The member with its key and a comma after it, or nothing for WGS 84, which is the default.
-pub(super) fn member(crs: Option<&CrsLabel>) -> String {
+pub(in crate::formats) fn member(crs: Option<&CrsLabel>) -> String {
     if crs.is_some_and(CrsLabel::is_wgs84) {
         return String::new();
     }

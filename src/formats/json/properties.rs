@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::json::Scanner;
+use super::scanner::Scanner;
 use crate::failure::Result;
 use crate::formats::columns::{ColumnBuilder, recognise_dates};
 use crate::formats::limits;
@@ -13,7 +13,7 @@ use crate::layer::{Column, Value};
 /// How many arrays and objects lie around a property's value.
 const DEPTH: usize = 3;
 
-pub(super) struct Properties<'a> {
+pub(in crate::formats) struct Properties<'a> {
     options: &'a ReadOptions,
     /// Every key seen, with a column if it is wanted.
     columns: Vec<(Cow<'a, str>, Option<ColumnBuilder>)>,
@@ -21,12 +21,12 @@ pub(super) struct Properties<'a> {
 }
 
 impl<'a> Properties<'a> {
-    pub(super) fn new(options: &'a ReadOptions) -> Self {
+    pub(in crate::formats) fn new(options: &'a ReadOptions) -> Self {
         Self { options, columns: Vec::new(), index_of: HashMap::new() }
     }
 
     /// Reads the object of one feature.
-    pub(super) fn read(&mut self, json: &mut Scanner<'a>, row: usize) -> Result<()> {
+    pub(in crate::formats) fn read(&mut self, json: &mut Scanner<'a>, row: usize) -> Result<()> {
         // PHP writes an empty object as an empty array.
         if json.eat(b'[') {
             return json.expect(b']', "an object of properties");
@@ -63,7 +63,7 @@ impl<'a> Properties<'a> {
     }
 
     /// Adds the properties of the features from `first_row` on.
-    pub(super) fn append(&mut self, first_row: usize, next: Self) -> Result<()> {
+    pub(in crate::formats) fn append(&mut self, first_row: usize, next: Self) -> Result<()> {
         for (key, column) in next.columns {
             let index = self.find_or_add(key)?;
             if let (Some(whole), Some(column)) = (&mut self.columns[index].1, column) {
@@ -73,7 +73,7 @@ impl<'a> Properties<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(
+    pub(in crate::formats) fn finish(
         mut self,
         rows: usize,
         file_bytes: usize,
@@ -88,7 +88,11 @@ impl<'a> Properties<'a> {
     }
 }
 
-pub(super) fn read_value(json: &mut Scanner, column: &mut ColumnBuilder, row: usize) -> Result<()> {
+pub(in crate::formats) fn read_value(
+    json: &mut Scanner,
+    column: &mut ColumnBuilder,
+    row: usize,
+) -> Result<()> {
     match json.peek() {
         b'"' => column.set(row, Value::Text(&json.string()?)),
         b'[' | b'{' => {

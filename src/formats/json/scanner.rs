@@ -11,21 +11,21 @@ use crate::formats::request::quote;
 use crate::formats::rows::Text;
 use crate::layer::Value;
 
-pub(super) struct Scanner<'a> {
-    pub(super) text: &'a str,
-    pub(super) offset: usize,
+pub(in crate::formats) struct Scanner<'a> {
+    pub(in crate::formats) text: &'a str,
+    pub(in crate::formats) offset: usize,
     /// Whether half a surrogate pair was read as U+FFFD.
-    pub(super) has_broken_character: bool,
+    pub(in crate::formats) has_broken_character: bool,
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new(text: &'a str, offset: usize) -> Self {
+    pub(in crate::formats) fn new(text: &'a str, offset: usize) -> Self {
         Self { text, offset, has_broken_character: false }
     }
 
     /// The next byte that is not white space, or zero at the end.
     #[inline]
-    pub(super) fn peek(&mut self) -> u8 {
+    pub(in crate::formats) fn peek(&mut self) -> u8 {
         loop {
             match self.text.as_bytes().get(self.offset) {
                 Some(b' ' | b'\n' | b'\r' | b'\t') => self.offset += 1,
@@ -36,20 +36,20 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline]
-    pub(super) fn eat(&mut self, byte: u8) -> bool {
+    pub(in crate::formats) fn eat(&mut self, byte: u8) -> bool {
         let found = self.peek() == byte;
         self.offset += usize::from(found);
         found
     }
 
-    pub(super) fn eat_null(&mut self) -> bool {
+    pub(in crate::formats) fn eat_null(&mut self) -> bool {
         let found = self.peek() == b'n' && self.text[self.offset..].starts_with("null");
         self.offset += if found { 4 } else { 0 };
         found
     }
 
     #[inline]
-    pub(super) fn expect(&mut self, byte: u8, what: &str) -> Result<()> {
+    pub(in crate::formats) fn expect(&mut self, byte: u8, what: &str) -> Result<()> {
         if self.eat(byte) { Ok(()) } else { Err(self.unexpected(what)) }
     }
 
@@ -65,7 +65,7 @@ impl<'a> Scanner<'a> {
 
     /// Steps over the comma after an item, which only the last item may lack.
     #[inline]
-    pub(super) fn end_item(&mut self, close: u8) -> Result<()> {
+    pub(in crate::formats) fn end_item(&mut self, close: u8) -> Result<()> {
         if self.eat(b',') || self.peek() == close {
             Ok(())
         } else {
@@ -75,7 +75,7 @@ impl<'a> Scanner<'a> {
 
     /// The next key of an open object, or nothing once it is closed.
     #[inline(always)]
-    pub(super) fn key(&mut self) -> Result<Option<Cow<'a, str>>> {
+    pub(in crate::formats) fn key(&mut self) -> Result<Option<Cow<'a, str>>> {
         if self.eat(b'}') {
             return Ok(None);
         }
@@ -85,7 +85,7 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn string(&mut self) -> Result<Cow<'a, str>> {
+    pub(in crate::formats) fn string(&mut self) -> Result<Cow<'a, str>> {
         self.expect(b'"', "a string")?;
         let rest = &self.text[self.offset..];
         match find_quote_or_backslash(rest.as_bytes()) {
@@ -158,7 +158,7 @@ impl<'a> Scanner<'a> {
 
     /// A number, or nothing if something else is there. The scanner may then be past it.
     #[inline]
-    pub(super) fn real(&mut self) -> Option<f64> {
+    pub(in crate::formats) fn real(&mut self) -> Option<f64> {
         self.word().parse().ok()
     }
 
@@ -170,7 +170,7 @@ impl<'a> Scanner<'a> {
 
     /// A value that is no string, array or object. An integer too wide for 64 bits comes as its digits.
     #[inline]
-    pub(super) fn scalar(&mut self) -> Result<Value<'a>> {
+    pub(in crate::formats) fn scalar(&mut self) -> Result<Value<'a>> {
         Ok(match self.word() {
             "null" => Value::Null,
             "true" => Value::Boolean(true),
@@ -184,14 +184,14 @@ impl<'a> Scanner<'a> {
     }
 
     /// Any value as a tree, for those that are small or rare. A number that is not finite becomes null.
-    pub(super) fn tree(&mut self, depth: usize) -> Result<serde_json::Value> {
+    pub(in crate::formats) fn tree(&mut self, depth: usize) -> Result<serde_json::Value> {
         let mut copy = Vec::new();
         self.skip(depth, Some(&mut copy))?;
         serde_json::from_slice(&copy).map_err(|_| Failure::new("a number has too many digits"))
     }
 
     /// Steps over a value. With `copy`, appends it there as strict JSON on one line.
-    pub(super) fn skip(&mut self, depth: usize, mut copy: Option<&mut Vec<u8>>) -> Result<()> {
+    pub(in crate::formats) fn skip(&mut self, depth: usize, mut copy: Option<&mut Vec<u8>>) -> Result<()> {
         limits::check_nesting(depth)?;
         let (open, close) = match self.peek() {
             b'[' => (b'[', b']'),
