@@ -1,9 +1,15 @@
-//! `geospanner convert` against `ogr2ogr`, and against itself on a tenth of the points.
+//! `geospanner convert` against `ogr2ogr` and GeoPandas, and against itself on a tenth of the points.
 //!
 //!     cargo bench --bench convert [-- POINTS [REPEATS]]
 //!
 //! Both programs run as users run them: whole processes, default options, and so a spatial index in the
 //! GeoPackage. Each figure is the median of the repeats, which take turns.
+//!
+//! GeoPandas, which `scripts/test` installs, is timed without the start of Python and its imports. Our time is
+//! that of the whole process. Both read and write every field, and GeoPandas has pyogrio and Arrow to help it.
+
+#[path = "../tests/common/mod.rs"]
+mod common;
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
@@ -18,6 +24,21 @@ import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True)
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(time.perf_counter() - start, peak * (1 if sys.platform == 'darwin' else 1024))
+";
+
+/// Converts a file, and prints the seconds that this took and the peak bytes of the process.
+const GEOPANDAS: &str = "
+import geopandas, pyarrow.parquet, pyogrio, resource, sys, time
+source, target = sys.argv[1:]
+start = time.perf_counter()
+is_parquet = source.endswith('parquet')
+frame = geopandas.read_parquet(source) if is_parquet else geopandas.read_file(source, use_arrow=True)
+if target.endswith('parquet'):
+    frame.to_parquet(target)
+else:
+    frame.to_file(target, use_arrow=True, SPATIAL_INDEX='NO')
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 print(time.perf_counter() - start, peak * (1 if sys.platform == 'darwin' else 1024))
 ";
 
@@ -46,15 +67,26 @@ fn main() {
     write_inputs(folder, "tenth", points / 10);
 
     println!(
-        "| Conversion | Ours | ogr2ogr | Times as fast | Ours, a tenth | Tenfold time | Tenfold memory |"
+        "| Conversion | Ours | Peer | Its cost | Times as fast | Ours, a tenth | Tenfold time | Tenfold memory |"
     );
-    println!("|---|---|---|---|---|---|---|");
-    for (from, to) in [("geojson", "gpkg"), ("csv", "geojson")] {
+    println!("|---|---|---|---|---|---|---|---|");
+    let pairs = [
+        ("geojson", "gpkg"),
+        ("csv", "geojson"),
+        ("fgb", "parquet"),
+        ("parquet", "fgb"),
+        ("parquet", "parquet"),
+    ];
+    for (from, to) in pairs {
+        let peer = if [from, to].contains(&"parquet") { "GeoPandas" } else { "ogr2ogr" };
         let (full, tenth, output) = (format!("full.{from}"), format!("tenth.{from}"), format!("out.{to}"));
         let options = TABLE_OPTIONS.split_whitespace().filter(|_| from == "csv");
         let commands = [
             (vec![GEOSPANNER, "convert", "-q", &full, &output], points),
-            (["ogr2ogr", &output, &full].into_iter().chain(options).collect(), points),
+            match peer {
+                "ogr2ogr" => ([peer, &output, &full].into_iter().chain(options).collect(), points),
+                _ => (vec![peer, &full, &output], points),
+            },
             (vec![GEOSPANNER, "convert", "-q", &tenth, &output], points / 10),
         ];
         let mut costs = [(); 3].map(|()| Vec::new());
@@ -70,7 +102,7 @@ fn main() {
         let [ours, theirs, tenth] = costs.map(|costs| median(&costs));
         let show = |cost: Cost| format!("{:.2} s, {:.0} MB", cost.seconds, cost.megabytes);
         println!(
-            "| {from} to {to} | {} | {} | {:.1} | {} | {:.1} | {:.1} |",
+            "| {from} to {to} | {} | {peer} | {} | {:.1} | {} | {:.1} | {:.1} |",
             show(ours),
             show(theirs),
             theirs.seconds / ours.seconds,
@@ -81,7 +113,7 @@ fn main() {
     }
 }
 
-/// Seeded places all over the Earth, with a name and a population, as a table and as GeoJSON.
+/// Seeded places all over the Earth, with a name and a population, in each format that is read. GeoPandas writes the Parquet.
 fn write_inputs(folder: &Path, stem: &str, points: usize) {
     let create =
         |extension: &str| BufWriter::new(File::create(folder.join(stem).with_extension(extension)).unwrap());
@@ -103,10 +135,17 @@ fn write_inputs(folder: &Path, stem: &str, points: usize) {
     }
     writeln!(json, "]}}").unwrap();
     table.flush().and(json.flush()).unwrap();
+    let [table, flat, parquet] = ["csv", "fgb", "parquet"].map(|extension| format!("{stem}.{extension}"));
+    measure(folder, &[GEOSPANNER, "convert", "-q", &table, &flat]);
+    measure(folder, &["GeoPandas", &flat, &parquet]);
 }
 
 fn measure(folder: &Path, command: &[&str]) -> Cost {
-    let output = Command::new("python3").current_dir(folder).args(["-c", MEASURE]).args(command).output();
+    let (python, script, arguments) = match command {
+        ["GeoPandas", files @ ..] => (common::peer_python(), GEOPANDAS, files),
+        _ => ("python3".into(), MEASURE, command),
+    };
+    let output = Command::new(python).current_dir(folder).args(["-c", script]).args(arguments).output();
     let output = output.expect("python3 must be installed");
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     let report = String::from_utf8(output.stdout).unwrap();

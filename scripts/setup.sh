@@ -36,6 +36,7 @@ want_test_tools() {
     want python3-qgis /usr/bin/python3 -c 'import qgis.core'
     want xvfb has xvfb-run
     want xauth has xauth
+    want python3-venv python3 -c 'import ensurepip'
 }
 
 install_missing() {
@@ -59,6 +60,17 @@ cargo_here() { (cd "$root" && cargo "$@" </dev/null); }
 
 target_folder() {
     cargo_here metadata --format-version 1 --no-deps | sed -e 's/.*"target_directory":"\([^"]*\)".*/\1/' -e 's|\\\\|/|g'
+}
+
+# python_tools NAME: installs the packages of scripts/NAME.txt in a Python of their own, and sets $tools to its folder.
+python_tools() {
+    local list=$root/scripts/$1.txt
+    tools=$(target_folder)/$1
+    if cmp -s "$list" "$tools/installed.txt" && "$tools/bin/pip" --version >/dev/null 2>&1; then return 0; fi
+    say "installing the Python packages of scripts/$1.txt in $tools"
+    python3 -m venv --clear "$tools"
+    "$tools/bin/pip" install --quiet --disable-pip-version-check -r "$list" </dev/null >&2
+    cp "$list" "$tools/installed.txt"
 }
 
 # Builds the binary and sets $binary. Every script uses the release profile, so PROJ is compiled once for all.

@@ -577,6 +577,9 @@ def copy_layer(job: Job, staged: Path, name: str, database: gdal.Dataset, until:
 
 Parameters = Dict[str, Any]
 
+# The layers that can be places.
+PLACES = [QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorPolygon]
+
 
 def real_parameter(
     name: str, label: str, default: float | None, least: float
@@ -1259,6 +1262,9 @@ def export(
     """
     origin = job.origins[file] = Origin(source.sourceName(), [])
     names = source.fields().names()
+    is_areas = QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PolygonGeometry
+    if is_areas and as_json is points_json:
+        job.feedback.pushInfo(f'"{origin.name}": each polygon is taken as a point inside it.')
     request = QgsFeatureRequest().setSubsetOfAttributes([*fetched, *(labels or ())])
     # What GEOS calls invalid, such as a line of no length, does no harm here.
     features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
@@ -1333,9 +1339,22 @@ def points_json(geometry: QgsGeometry) -> str:
 
 
 def located_points(geometry: QgsGeometry) -> list[QgsPoint]:
-    """Return the members of a point geometry that have a location."""
-    parts = parts_of(geometry, 0, "points")
+    """Return the members of a point geometry that have a location, or a point inside a polygon."""
+    if geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        polygons = parts_of(geometry, 2, "polygons")
+        return [point_inside(max(polygons, key=lambda polygon: polygon.area()))] if polygons else []
+    parts = parts_of(geometry, 0, "points or polygons")
     return [point for part in parts for point in part.vertices() if not point.isEmpty()]
+
+
+def point_inside(polygon: Any) -> QgsPoint:
+    """Return a point in a polygon, with the Z and M of its first vertex. One without area gives that vertex."""
+    point = next(polygon.vertices())
+    inside = QgsGeometry(polygon.clone()).pointOnSurface()
+    if not inside.isEmpty():
+        point.setX(inside.asPoint().x())
+        point.setY(inside.asPoint().y())
+    return point
 
 
 def lines_json(geometry: QgsGeometry) -> str:
@@ -1711,8 +1730,8 @@ class BuildAlgorithm(GeospannerAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         points, lines = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorLine
         self.add(
-            QgsProcessingParameterFeatureSource("INPUT", "Points", [points]),
-            "The places to join. Each member of a MultiPoint counts.",
+            QgsProcessingParameterFeatureSource("INPUT", "Points", PLACES),
+            "The places to join. Each member of a MultiPoint counts, and a polygon as a point inside it.",
         )
         self.add_stretch(
             "No trip is longer than this many times the straight distance. Above 1.", optional=False

@@ -5,14 +5,14 @@ use std::sync::Once;
 
 use super::format::Format;
 use super::request::{ReadOptions, Request};
-use super::{delimited, flatgeobuf, geojson, geopackage, input, shapefile, shapes, tsplib};
+use super::{delimited, flatgeobuf, geojson, geopackage, geoparquet, input, kml, shapefile, shapes, tsplib};
 use crate::failure::{Result, Warnings};
-use crate::layer::{Layer, Shape};
+use crate::layer::{self, Layer, SHAPES, Shape};
 
 /// Parts a shapefile's .shp, .shx, .dbf, .prj and .cpg in one input.
 const SEPARATOR: &[u8] = b"\n--\n";
 
-/// GeoJSON and its sequences.
+/// GeoJSON and its sequences, lists of records, and the answers of Overpass.
 pub fn geojson(bytes: &[u8]) {
     exercise(Format::GeoJson, &[bytes]);
 }
@@ -22,7 +22,7 @@ pub fn tsplib(bytes: &[u8]) {
     exercise(Format::Tsplib, &[bytes]);
 }
 
-/// CSV, TSV and bare text, with WKT and angles.
+/// CSV, TSV and bare text, with angles, and locations in one cell.
 pub fn delimited(bytes: &[u8]) {
     exercise(Format::Csv, &[bytes]);
 }
@@ -40,11 +40,38 @@ pub fn flatgeobuf(bytes: &[u8]) {
     exercise(Format::FlatGeobuf, &[bytes]);
 }
 
+/// KML.
+pub fn kml(bytes: &[u8]) {
+    exercise(Format::Kml, &[bytes]);
+}
+
+/// GPX.
+pub fn gpx(bytes: &[u8]) {
+    exercise(Format::Gpx, &[bytes]);
+}
+
+/// GeoParquet, and plain Parquet.
+pub fn geoparquet(bytes: &[u8]) {
+    exercise(Format::GeoParquet, &[bytes]);
+}
+
+/// An .xls file, or the content.xml of an .ods file. A checksum would stop nearly every change to a zipped one.
+pub fn spreadsheet(bytes: &[u8]) {
+    if !bytes.starts_with(b"<") {
+        return exercise(Format::Spreadsheet, &[bytes]);
+    }
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, content) in [("META-INF/manifest.xml", &[][..]), ("content.xml", bytes)] {
+        archive.start_file(name, options).expect("memory can be written to");
+        std::io::Write::write_all(&mut archive, content).expect("memory can be written to");
+    }
+    exercise(Format::Spreadsheet, &[archive.finish().expect("memory can be written to").get_ref()]);
+}
+
 /// A GeoPackage's geometry cell. The file around it is SQLite's to parse.
 pub fn geometry_blob(bytes: &[u8]) {
-    for shape in [Shape::Point, Shape::Line] {
-        let _ = geopackage::read_blob(bytes, &mut shapes::Shapes::new(shape), &mut Vec::new());
-    }
+    let _ = geopackage::read_blob(bytes, &mut shapes::Shapes::new(None), &mut Vec::new());
 }
 
 fn read(format: Format, shape: Shape, files: &[&[u8]]) -> Result<Layer> {
@@ -53,8 +80,12 @@ fn read(format: Format, shape: Shape, files: &[&[u8]]) -> Result<Layer> {
         let found = shapefile::READ_EXTENSIONS.iter().zip(files).find(|(known, _)| **known == extension);
         Ok(found.map(|(_, bytes)| bytes.to_vec()))
     };
-    let mut request = Request::new(shape, &options, "layer".to_owned())?;
-    input::read_packed(files[0].to_vec(), Path::new(""), &mut sidecar, &mut request)
+    let mut request = Request::new(Some(shape), &options, "layer".to_owned())?;
+    let mut layer = input::read_packed(files[0].to_vec(), Path::new(""), &mut sidecar, &mut request)?;
+    if let Some(polygons) = request.polygons {
+        layer.geometry = layer::places(&layer.geometry, &polygons, true).0;
+    }
+    Ok(layer)
 }
 
 fn exercise(format: Format, files: &[&[u8]]) {
@@ -67,7 +98,7 @@ fn exercise(format: Format, files: &[&[u8]]) {
             .build_global()
             .expect("no pool yet")
     });
-    for shape in [Shape::Point, Shape::Line] {
+    for shape in SHAPES {
         let Ok(layer) = read(format, shape, files) else { continue };
         assert!(
             layer
@@ -81,12 +112,27 @@ fn exercise(format: Format, files: &[&[u8]]) {
         if layer.geometry.vertices().is_empty() && layer.geometry.len() > 0 {
             continue;
         }
-        for format in [Format::GeoJson, Format::Csv, Format::FlatGeobuf, Format::Shapefile, Format::Tsplib] {
+        for format in [
+            Format::GeoJson,
+            Format::Csv,
+            Format::FlatGeobuf,
+            Format::Shapefile,
+            Format::Tsplib,
+            Format::Kml,
+            Format::GeoParquet,
+        ] {
             let Some(files) = write(format, &layer) else { continue };
             let files: Vec<&[u8]> = files.iter().map(Vec::as_slice).collect();
             let back =
                 read(format, shape, &files).unwrap_or_else(|failure| panic!("our {format}: {failure:?}"));
-            assert_eq!(back.geometry.vertices(), layer.geometry.vertices(), "our {format}");
+            let mut vertices = [&back, &layer].map(|layer| layer.geometry.vertices().to_vec());
+            // A shapefile turns rings round, and KML gathers the features of each folder.
+            if format == Format::Kml || (format, shape) == (Format::Shapefile, Shape::Polygon) {
+                vertices
+                    .iter_mut()
+                    .for_each(|all| all.sort_by(|a, b| a.partial_cmp(b).expect("they are finite")));
+            }
+            assert_eq!(vertices[0], vertices[1], "our {format}");
         }
     }
 }
@@ -98,6 +144,8 @@ fn write(format: Format, layer: &Layer) -> Option<Vec<Vec<u8>>> {
         Format::GeoJson => geojson::write_collection(&mut out, layer, warnings),
         Format::Csv => delimited::write_table(&mut out, layer, b',', warnings),
         Format::FlatGeobuf => flatgeobuf::write(&mut out, layer, warnings),
+        Format::Kml => kml::write(&mut out, layer, warnings),
+        Format::GeoParquet => geoparquet::write(&mut out, layer, warnings),
         Format::Tsplib if layer.geometry.shape() == Shape::Point => tsplib::write(&mut out, layer, warnings),
         // A shapefile takes numbers below -1e38 for no data.
         Format::Shapefile if layer.geometry.vertices().iter().all(|[x, _]| *x > -1e38) => {

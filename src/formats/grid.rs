@@ -12,6 +12,7 @@ pub(super) struct Grid {
     rows: Vec<(usize, usize)>,
 }
 
+#[derive(Clone)]
 struct Stored {
     column: u32,
     is_text: bool,
@@ -33,8 +34,8 @@ impl Grid {
         if text.trim_start().is_empty() {
             return Ok(());
         }
-        if self.rows.last().is_none_or(|last| last.0 != row + 1) {
-            self.rows.push((row + 1, self.cells.len()));
+        if self.rows.last().is_none_or(|last| last.0 != row.saturating_add(1)) {
+            self.rows.push((row.saturating_add(1), self.cells.len()));
         }
         // A workbook stores a text once, however many cells show it.
         limits::check_unpacked((self.text.len() + text.len()) as u64)?;
@@ -46,6 +47,13 @@ impl Grid {
     /// The number of rows that have a cell.
     pub(super) fn len(&self) -> usize {
         self.rows.len()
+    }
+
+    /// A copy of the first rows that have a cell.
+    pub(super) fn first_rows(&self, count: usize) -> Self {
+        let cells = &self.cells[..self.rows.get(count).map_or(self.cells.len(), |next| next.1)];
+        let text = self.text[..cells.last().map_or(0, |last| last.end)].to_owned();
+        Self { text, cells: cells.to_vec(), rows: self.rows[..count.min(self.len())].to_vec() }
     }
 
     /// The number by which the user knows a row.

@@ -55,11 +55,12 @@ pub(super) fn check_sparse_table(features: usize, fields: usize, file_bytes: usi
     Ok(())
 }
 
-/// Parquet stores a run of equal values in a few bytes, however long it is.
-pub(super) fn check_packed_rows(rows: u64, file_bytes: usize) -> Result<()> {
+/// Parquet and OpenDocument store a run of equal values in a few bytes, however long it is.
+pub(super) fn check_repeated_cells(cells: u64, file_bytes: usize) -> Result<()> {
     let allowed = FREE_CELLS + CELLS_PER_BYTE * file_bytes as u64;
-    if rows > allowed {
-        let cause = format!("{rows} rows are more than the limit of {allowed} for a file of this size");
+    if cells > allowed {
+        let cause =
+            format!("its repeated values are more than the limit of {allowed} for a file of this size");
         return Err(Failure::new(cause).cure("export it without the rows that repeat"));
     }
     Ok(())

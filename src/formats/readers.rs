@@ -104,15 +104,13 @@ fn read_workbook(bytes: &[u8], request: &mut Request) -> Result<Layer> {
     let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
     let place = |index: usize| format!("sheet {}", quote(&names[index]));
     let chosen = choose_table(&names, request, |index, request| {
-        let grid = workbook
-            .grid(&names[index], delimited::SAMPLE_ROWS)
-            .map_err(|failure| failure.at(place(index)))?;
+        let grid =
+            workbook.grid(index, delimited::SAMPLE_ROWS).map_err(|failure| failure.at(place(index)))?;
         let fit = delimited::fit_of_grid(grid, request);
         Ok(if sheets[index].is_hidden { fit.max(Fit::Second) } else { fit })
     })?;
     request.name.clone_from(&names[chosen]);
-    let layer =
-        workbook.grid(&names[chosen], usize::MAX).and_then(|grid| delimited::read_grid(grid, "row", request));
+    let layer = workbook.grid(chosen, usize::MAX).and_then(|grid| delimited::read_grid(grid, "row", request));
     layer.map_err(|failure| failure.inside(place(chosen)))
 }
 

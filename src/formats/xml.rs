@@ -43,11 +43,14 @@ impl Element<'_> {
         self.0.local_name().into_inner()
     }
 
+    /// By its name without a prefix.
     pub(super) fn attribute(&self, name: &str) -> Option<String> {
         let mut attributes = self.0.attributes();
         // The check for repeated names takes quadratic time.
-        let found =
-            attributes.with_checks(false).map_while(|found| found.ok()).find(|found| found.key.0 == name)?;
+        let found = attributes
+            .with_checks(false)
+            .map_while(|found| found.ok())
+            .find(|found| found.key.local_name().into_inner() == name)?;
         Some(found.normalized_value(XmlVersion::Implicit1_0).unwrap_or(found.value).into_owned())
     }
 }
@@ -126,6 +129,15 @@ impl<'a> Xml<'a> {
 
     /// The text in the open element, without the padding around it. Tags in it stay as they are written.
     pub(super) fn text(&mut self) -> Result<String> {
+        self.content(None)
+    }
+
+    /// The same, but each tag that opens an element gives way to the text that it stands for.
+    pub(super) fn text_without_tags(&mut self, stands_for: fn(&Element) -> String) -> Result<String> {
+        self.content(Some(stands_for))
+    }
+
+    fn content(&mut self, stands_for: Option<fn(&Element) -> String>) -> Result<String> {
         let depth = self.depth;
         // Spaces that are escaped or in CDATA are meant, so `meant` is the length that may not be trimmed.
         let (mut text, mut meant) = (String::new(), 0);
@@ -148,7 +160,10 @@ impl<'a> Xml<'a> {
                         self.first_unknown_entity.get_or_insert(written);
                     }
                 },
-                Event::Start(_) | Event::End(_) => {
+                Event::Start(tag) if let Some(stands_for) = stands_for => {
+                    text.push_str(&stands_for(&Element(tag)))
+                }
+                Event::Start(_) | Event::End(_) if stands_for.is_none() => {
                     text.push_str(self.text.get(start..self.offset()).unwrap_or_default())
                 }
                 _ => continue,

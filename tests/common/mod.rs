@@ -9,6 +9,15 @@ pub fn geospanner() -> std::process::Command {
     std::process::Command::new(env!("CARGO_BIN_EXE_geospanner"))
 }
 
+/// The Python that has the packages of scripts/peers.txt. `scripts/test` installs it beside the build.
+#[cfg(feature = "cli")]
+pub fn peer_python() -> PathBuf {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().expect("it lies in the target folder");
+    let python = target.join("peers/bin/python");
+    assert!(python.exists(), "{} is missing; scripts/test installs it", python.display());
+    python
+}
+
 /// A file in `samples/`.
 pub fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("samples").join(name)

@@ -3,10 +3,10 @@
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use crate::support::{Folder, Random};
+use crate::support::{Folder, Random, case_path};
 
 /// Each file to damage, with the file that is then read.
-const FILES: [(&str, &str); 12] = [
+const FILES: [(&str, &str); 15] = [
     ("a.geojson", "a.geojson"),
     ("a.geojsonl", "a.geojsonl"),
     ("a.csv", "a.csv"),
@@ -19,6 +19,9 @@ const FILES: [(&str, &str); 12] = [
     ("a.zip", "a.zip"),
     ("a.gpkg", "a.gpkg"),
     ("a.fgb", "a.fgb"),
+    ("a.kml", "a.kml"),
+    ("a.kmz", "a.kmz"),
+    ("a.parquet", "a.parquet"),
 ];
 
 /// Only a hang takes this long, however busy the machine.
@@ -93,12 +96,43 @@ fn corrupt_points_never_panic_or_hang() {
 }
 
 #[test]
+fn files_that_we_only_read_never_panic_or_hang() {
+    let mut random = Random(11);
+    let folder = Folder::with_clean();
+    folder.ogr2ogr(&["a.ods", "clean.csv"]);
+    let cases = [
+        "places.xlsx",
+        "places.xls",
+        "places.gpx",
+        "places.parquet",
+        "records.json",
+        "overpass.json",
+        "hex-ewkb.csv",
+    ];
+    let files = cases.map(|name| (name, std::fs::read(case_path(name)).unwrap()));
+    for (file, whole) in files.into_iter().chain([("a.ods", folder.bytes("a.ods"))]) {
+        for round in 0..30 {
+            let is_cut = round % 3 == 0;
+            folder
+                .write(file, &whole[..if is_cut { 1 + random.below(whole.len() - 2) } else { whole.len() }]);
+            if !is_cut {
+                folder.edit(file, |bytes| corrupt(bytes, &mut random));
+            }
+            let case = format!("{file}, round {round}");
+            // An old workbook ends in padding, and a table may be cut between two rows.
+            let can_tell = is_cut && !["places.xls", "hex-ewkb.csv"].contains(&file);
+            assert!(!(is_read(&folder, &["convert", file, "-"], &case) && can_tell), "{case} was read");
+        }
+    }
+}
+
+#[test]
 fn corrupt_lines_never_panic_or_hang() {
     let mut random = Random(10);
-    for file in ["a.geojson", "a.csv", "a.shp", "a.gpkg", "a.fgb"] {
+    for file in ["a.geojson", "a.csv", "a.shp", "a.gpkg", "a.fgb", "a.kml", "a.parquet"] {
         let folder = Folder::new();
         folder.write("in.csv", random.table(6));
-        folder.ok(&["build", "in.csv", file]);
+        folder.ok(&["build", "in.csv", file, "--input-crs", if file == "a.kml" { "25832" } else { "none" }]);
         let whole = folder.bytes(file);
         for round in 0..30 {
             folder.write(file, &whole);

@@ -161,7 +161,7 @@ fn bad_rows_are_refused_with_their_line() {
         ("x,y,name\n1,2,\"open\n3,4,b\n", &["line 2", "never closed"]),
         ("x,y,name\n1,2,a\n3,4", &["line 3", "cut off"]),
         ("wkt\n\"POINT (1 2\"\n", &["line 2", "WKT"]),
-        ("wkt\n\"POLYGON ((0 0,1 0,1 1,0 0))\"\n", &["line 2", "polygons where points"]),
+        ("wkt\n\"POLYGON ((0 0,1 0,1 1),0 0)\"\n", &["line 2", "WKT"]),
         ("lon,lat\n50,120\n", &["--input-crs", "swapped"]),
         ("", &["empty"]),
     ] {

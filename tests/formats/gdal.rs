@@ -1,4 +1,4 @@
-//! GDAL as the outside judge of what we write, and as a writer of what we read.
+//! GDAL and other programs as the outside judges of what we write, and as writers of what we read.
 
 use serde_json::Value;
 
@@ -18,6 +18,14 @@ impl Folder {
         let output = self.tool(python(), &arguments);
         assert_eq!(messages(&output), "");
         serde_json::from_slice(&output.stdout).unwrap()
+    }
+
+    /// Runs a script of this folder with the Python that has GeoPandas, and returns what it printed.
+    #[track_caller]
+    pub fn peer(&self, script: &str, arguments: &[&str]) -> Vec<u8> {
+        let script = format!("{}/tests/formats/{script}", env!("CARGO_MANIFEST_DIR"));
+        let python = crate::common::peer_python();
+        self.tool(python.to_str().unwrap(), &[&[script.as_str()], arguments].concat()).stdout
     }
 
     #[track_caller]

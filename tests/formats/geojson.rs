@@ -161,7 +161,7 @@ fn faults_are_refused_with_their_feature() {
         (r#"{"type":"Point"}"#, "no \"coordinates\""),
         (r#"{"type":"Circle","coordinates":[1,2]}"#, "'Circle'"),
         (r#"{"type":"LineString","coordinates":[[1,2],[3,4]]}"#, "lines where points"),
-        (r#"{"type":"MultiPolygon","coordinates":[[[[1,2],[3,4],[1,4],[1,2]]]]}"#, "polygons where points"),
+        (r#"{"type":"MultiPolygon","coordinates":[[[1,2],[3,4],[1,4],[1,2]]]}"#, "not nested as"),
     ] {
         assert_refused("in.geojson", with_geometry(geometry), &["feature 2", "line 3", cause]);
     }
@@ -171,6 +171,5 @@ fn faults_are_refused_with_their_feature() {
         &["cut off"],
     );
     assert_refused("in.json", r#"{"name":"settings"}"#, &["not GeoJSON"]);
-    assert_refused("in.json", r#"[{"lat":1,"lon":2}]"#, &["not GeoJSON"]);
     assert_refused("in.json", r#"{"type":"Topology","objects":{}}"#, &["TopoJSON"]);
 }

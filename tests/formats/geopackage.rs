@@ -72,7 +72,7 @@ fn the_one_layer_of_the_wanted_shape_is_chosen() {
     folder.ogr2ogr(&["-update", "all.gpkg", "clean.csv", "-nln", "notes"]);
     assert_eq!(folder.read("all.gpkg").content(), clean_content());
     folder.ok(&["check", "all.gpkg"]);
-    folder.fails(&["convert", "all.gpkg", "-", "--layer", "roads"], &["lines where points"]);
+    folder.fails(&["build", "all.gpkg", "-", "--layer", "roads"], &["lines where points"]);
     folder.fails(&["convert", "all.gpkg", "-", "--layer", "other"], &["'other'", "'roads', 'towns'"]);
     folder.ok(&["convert", "clean.csv", "all.gpkg", "--output-layer", "villages"]);
     folder.fails(&["convert", "all.gpkg", "-"], &["'towns', 'villages'", "--layer"]);

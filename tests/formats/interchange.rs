@@ -244,7 +244,7 @@ fn lines_from_ogr2ogr_are_read() {
         folder.ok(&["check", file, "--input-crs", "none", "--summary", "summary.json", "--overwrite"]);
         let summary: Value = serde_json::from_str(&folder.text("summary.json")).unwrap();
         assert!((summary["max_stretch"].as_f64().unwrap() - 7.0 / 5.0).abs() < 1e-12, "{file}");
-        folder.fails(&["convert", file, "-"], &[file, "lines where points are wanted"]);
+        folder.fails(&["build", file, "-"], &[file, "lines where points are wanted"]);
     }
 }
 

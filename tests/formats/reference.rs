@@ -56,8 +56,11 @@ fn every_layer_is_read_or_refused_for_its_reason() {
         let path = path.to_str().unwrap();
         let call = ["convert", path, "-"];
         match row["geometry"].as_str() {
-            "Polygon" => folder.fails(&call, &["polygons where points"]),
-            "LineString" => folder.fails(&call, &["lines where points"]),
+            "Polygon" | "LineString" => {
+                let layer = folder.read_with(path, &["--input-crs", "none"]);
+                assert_eq!(layer.features.len().to_string(), row["features"], "{path}");
+                assert!(layer.features[0]["geometry"]["type"].as_str().unwrap().ends_with(&row["geometry"]));
+            }
             several if several.contains(',') => folder.fails(&call, &["several point layers", "--layer"]),
             _ => {
                 let has_false_crs =

@@ -46,6 +46,15 @@ impl Layer {
         json!({"crs": self.crs, "features": features.collect::<Value>()})
     }
 
+    /// Asserts that the features are these points, without a Z, but for rounding.
+    #[track_caller]
+    pub fn assert_near(&self, points: &[[f64; 2]], case: &str) {
+        let found: Vec<[f64; 2]> = serde_json::from_value(self.coordinates()).unwrap();
+        let is_near = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-12;
+        let pairs = || found.as_flattened().iter().zip(points.as_flattened());
+        assert!(found.len() == points.len() && pairs().all(is_near), "{case}: {found:?}");
+    }
+
     pub fn has_no_crs(&self) -> bool {
         self.crs.contains("Undefined Cartesian SRS")
     }

@@ -26,6 +26,19 @@ class Sources(Case):
             [(set(row[:2]), row[2]) for row in values(edges, "from_id", "to_id", "length")], [({2, 4}, 10)]
         )
 
+    def test_polygons_are_places(self) -> None:
+        areas = [
+            "MultiPolygon(((0 0, 9 0, 9 1, 2 1, 2 9, 0 9, 0 0)))",
+            "MultiPolygon(((50 0, 80 0, 80 0.1, 50 0)), ((20 3, 24 3, 24 7, 20 7, 20 3)))",
+            "MultiPolygon(((40 5, 41 6, 42 7, 40 5)))",
+        ]
+        polygons, log = layer_of(areas, crs=""), Log()
+        results = run("build", log, INPUT=polygons, NODES="memory:")
+        self.assertEqual(sorted(map(sorted, shapes(results["OUTPUT"]))), [[(1, 5), (22, 5)], [(22, 5), (40, 5)]])
+        self.assertEqual(shapes(results["NODES"]), [[(1, 5)], [(22, 5)], [(40, 5)]])
+        self.assertIn("each polygon is taken as a point inside it", " ".join(log.notes))
+        self.assertEqual(run("check", INPUT=results["OUTPUT"], POINTS=polygons)["MAX_STRETCH"], 1)
+
     def test_a_filter(self) -> None:
         cities = sample("germany.shp")
         cities.setSubsetString('"population" > 1500000')

@@ -26,7 +26,7 @@ from .crs import real_crs
 from .inputs import as_label, export, located_points, points_json
 from .job import Job
 from .outputs import Outputs, Result
-from .parameters import Parameters, field_index, setting_of
+from .parameters import PLACES, Parameters, field_index, setting_of
 from .reprojection import export_network
 from .results import Table, new_field, open_table
 from .styles import network_style, point_style
@@ -64,8 +64,8 @@ class BuildAlgorithm(GeospannerAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         points, lines = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorLine
         self.add(
-            QgsProcessingParameterFeatureSource("INPUT", "Points", [points]),
-            "The places to join. Each member of a MultiPoint counts.",
+            QgsProcessingParameterFeatureSource("INPUT", "Points", PLACES),
+            "The places to join. Each member of a MultiPoint counts, and a polygon as a point inside it.",
         )
         self.add_stretch(
             "No trip is longer than this many times the straight distance. Above 1.", optional=False

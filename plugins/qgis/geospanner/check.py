@@ -20,7 +20,7 @@ from .crs import real_crs
 from .inputs import export, export_all, lines_json, points_json
 from .job import Job
 from .outputs import Outputs, Result
-from .parameters import Parameters, field_index, setting_of
+from .parameters import PLACES, Parameters, field_index, setting_of
 from .reprojection import export_network
 from .results import open_table
 from .styles import detour_style
@@ -55,13 +55,13 @@ class CheckAlgorithm(GeospannerAlgorithm):
         return ["spanner", "stretch", "detour", "dilation", "circuity", "roads", "connected", "gaps"]
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        points, lines = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorLine
+        lines = QgsProcessing.SourceType.TypeVectorLine
         self.add(
             QgsProcessingParameterFeatureSource("INPUT", "Network", [lines]),
             "Lines, which join where they share a vertex.",
         )
         self.add(
-            QgsProcessingParameterFeatureSource("POINTS", "Points", [points], optional=True),
+            QgsProcessingParameterFeatureSource("POINTS", "Points", PLACES, optional=True),
             "The places between which trips count. Without them, the ends of the lines.",
         )
         self.add(

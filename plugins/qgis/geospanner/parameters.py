@@ -7,6 +7,7 @@ from typing import Any, Dict
 from qgis.core import (
     NULL,
     QgsMapLayer,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -19,6 +20,9 @@ from qgis.core import (
 )
 
 Parameters = Dict[str, Any]
+
+# The layers that can be places.
+PLACES = [QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorPolygon]
 
 
 def real_parameter(

@@ -10,6 +10,7 @@ use parquet::file::metadata::FileMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::SchemaDescriptor;
 
+use super::depth;
 use crate::failure::{Failure, Result};
 use crate::formats::guard::catch_panic;
 use crate::formats::limits;
@@ -40,6 +41,9 @@ impl File {
                 Failure::new("the file is cut off, or is not Parquet").cure("copy or export it again")
             );
         }
+        limits::check_nesting(
+            depth::of_schema(&bytes).ok_or_else(|| damaged(" (its footer cannot be read)"))?,
+        )?;
         let reader = guarded(|| Ok(SerializedFileReader::new(Bytes::from(bytes))?))?;
         let groups = reader.metadata().row_groups();
         let count = |number: i64| u64::try_from(number).map_err(|_| damaged(""));
@@ -48,7 +52,7 @@ impl File {
             return Err(damaged(" (its counts of rows disagree)"));
         }
         limits::check_points(rows)?;
-        limits::check_packed_rows(rows, length)?;
+        limits::check_repeated_cells(rows, length)?;
         let file = Self { reader, rows: rows as usize, decoded_bytes: AtomicU64::new(0) };
         limits::check_table(0, file.schema().num_columns())?;
         Ok(file)

@@ -2,6 +2,7 @@
 //!
 //! Columns are decoded and encoded on all threads.
 
+mod depth;
 mod file;
 mod geometry;
 mod metadata;

@@ -158,7 +158,11 @@ impl<'a> Placemarks<'a> {
             let mut cell = Vec::new();
             for field in self.extended.iter().filter(|field| field.values.get(row) != Value::Null) {
                 cell.clear();
-                cell.plain_cell(field.values, row);
+                match field.values.get(row) {
+                    // GDAL would read `true` as 0.
+                    Value::Boolean(flag) => cell.integer(flag.into()),
+                    _ => cell.plain_cell(field.values, row),
+                }
                 out.text("<SimpleData name=\"");
                 xml::escape(out, &field.name);
                 out.text("\">");

@@ -10,13 +10,12 @@ use crate::formats::grid::number_text;
 pub(super) fn text(cell: &Data, digits: usize) -> Cow<'_, str> {
     match cell {
         Data::Empty => "".into(),
-        Data::String(text) | Data::DateTimeIso(text) => text.into(),
+        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => text.into(),
         Data::Int(number) => format!("{number:0digits$}").into(),
         Data::Float(number) if digits > 0 && number.fract() == 0.0 => format!("{number:0digits$}").into(),
         Data::Float(number) => number_text(*number).into(),
         Data::Bool(flag) => flag.to_string().into(),
         Data::DateTime(time) => date_or_time(time).into(),
-        Data::DurationIso(text) => iso_seconds(text).map_or(text.into(), |seconds| clock(seconds).into()),
         Data::Error(error) => error.to_string().into(),
     }
 }
@@ -53,12 +52,13 @@ fn clock(seconds: f64) -> String {
     if milliseconds % 1000 == 0 { clock } else { format!("{clock}.{:03}", milliseconds % 1000) }
 }
 
-/// The length of `PT07H30M15S`.
-fn iso_seconds(text: &str) -> Option<f64> {
+/// `PT07H30M15S` as `07:30:15`.
+pub(super) fn duration(text: &str) -> Option<String> {
     let (sign, text) = text.strip_prefix('-').map_or((1.0, text), |rest| (-1.0, rest));
     let (hours, rest) = text.strip_prefix("PT")?.split_once('H')?;
     let (minutes, seconds) = rest.strip_suffix('S')?.split_once('M')?;
     [hours, minutes, seconds]
         .iter()
         .try_fold(0.0, |sum, part| Some(60.0 * sum + sign * part.parse::<f64>().ok()?))
+        .map(clock)
 }

@@ -137,7 +137,7 @@ fn a_feature_with_unusable_geometry_is_refused_or_skipped() {
         (format!("01 04000000 FFFFFFFF {point}"), "damaged"),
         // A member that claims an SRID is four bytes short.
         (format!("01 04000000 01000000 01 01000020 {}", little_endian(&[1.0, 2.0])), "damaged"),
-        ("01 03000000 00000000".to_owned(), "polygons"),
+        ("01 08000000 00000000".to_owned(), "curves"),
     ] {
         let folder = case("generated.gpkg", &set_geometry(2, &wkb));
         folder.fails(&["convert", "a.gpkg", "-"], &["layer 'towns', feature 2", cause, "--skip-invalid"]);

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use crate::support::{Folder, assert_refused, assert_says, case_path, gzip, messages, read, zip};
+use crate::support::{Folder, assert_refused, assert_says, gzip, messages, read, zip};
 
-const KML: &str = r#"<?xml version="1.0"?>
+const GML: &str = r#"<?xml version="1.0"?>
 <!-- one <town> -->
-<kml xmlns="http://www.opengis.net/kml/2.2"><Placemark><Point><coordinates>7,50</coordinates></Point></Placemark></kml>"#;
+<towns xmlns:gml="http://www.opengis.net/gml"><gml:Point><gml:pos>7 50</gml:pos></gml:Point></towns>"#;
 
 /// Asserts that a file is named as it stands, under a misleading name, and inside gzip and zip.
 #[track_caller]
@@ -20,11 +20,11 @@ fn assert_named(name: &str, bytes: &[u8], format: &str) {
 
 /// Runs the command in a file's refusal, and asserts that the result has this point.
 #[track_caller]
-fn assert_cured(folder: &Folder, name: &str, format: &str, options: &[&str], point: [f64; 2]) {
+fn assert_cured(folder: &Folder, name: &str, format: &str, point: [f64; 2]) {
     let said = messages(&folder.run(&["convert", name]));
     assert_says(&said, &[format, "does not read"]);
     folder.tool("sh", &["-c", said.split('`').nth(1).unwrap()]);
-    let coordinates = folder.read_with("converted.gpkg", options).coordinates();
+    let coordinates = folder.read("converted.gpkg").coordinates();
     assert!(
         (0..2).all(|axis| (coordinates[0][axis].as_f64().unwrap() - point[axis]).abs() < 1e-5),
         "{coordinates}"
@@ -40,9 +40,7 @@ fn what_gdal_writes_is_named_and_converts_back() {
         r#"{"type":"Feature","properties":{"name":"a"},"geometry":{"type":"Point","coordinates":[7,50]}}"#,
     );
     for (name, driver, format) in [
-        ("my places (1).kml", "KML", "KML"),
-        ("a.gpx", "GPX", "GPX"),
-        ("a.gml", "GML", "GML"),
+        ("my places (1).gml", "GML", "GML"),
         ("a.dxf", "DXF", "DXF"),
         ("a.tab", "MapInfo File", "MapInfo"),
         ("b.mif", "MapInfo File", "MapInfo"),
@@ -50,17 +48,13 @@ fn what_gdal_writes_is_named_and_converts_back() {
         ("a.gdb", "OpenFileGDB", "File Geodatabase"),
     ] {
         folder.ogr2ogr(&["-f", driver, name, "in.geojson", "-nln", "places"]);
-        let options: &[&str] = if format == "GPX" { &["-l", "waypoints"] } else { &[] };
-        assert_cured(&folder, name, format, options, [7.0, 50.0]);
+        assert_cured(&folder, name, format, [7.0, 50.0]);
         if folder.path(name).is_file() {
             assert_named(name, &folder.bytes(name), format);
         }
     }
     let table = ("data/a.gdb/a00000001.gdbtable", folder.bytes("a.gdb/a00000001.gdbtable"));
     assert_refused("in.zip", zip(&[table]), &["File Geodatabase", "unpack it", "converted.gpkg data/a.gdb`"]);
-    assert_cured(&folder, &case_path("places.kmz"), "KMZ", &[], [6.9603, 50.9375]);
-    folder.ogr2ogr(&["a.ods", "in.geojson"]);
-    assert_named("a.ods", &folder.bytes("a.ods"), "OpenDocument spreadsheet");
     for (name, format) in
         [("a.tif", "GeoTIFF"), ("a.nc", "NetCDF"), ("a.asc", "ASCII raster"), ("a.png", "image")]
     {
@@ -93,29 +87,24 @@ fn other_text_formats_are_named_and_convert() {
         ),
     ] {
         folder.write(name, text);
-        assert_cured(&folder, name, format, &[], [7.0, 50.0]);
+        assert_cured(&folder, name, format, [7.0, 50.0]);
         assert_refused("in.gz", gzip(text.as_bytes()), &[format, "unpack it"]);
     }
 }
 
 #[test]
 fn files_are_named_by_their_content() {
-    for (name, format) in [("places.xls", "Excel"), ("places.xlsx", "Excel"), ("places.parquet", "Parquet")] {
-        assert_named(name, &std::fs::read(case_path(name)).unwrap(), format);
-    }
-    let utf_16: Vec<u8> = format!("\u{feff}{KML}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf_16: Vec<u8> = format!("\u{feff}{GML}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let tar = [&[b'a'][..], &[0; 256], b"ustar\x0000"].concat();
     for (bytes, format) in [
-        (KML.as_bytes(), "KML"),
-        (&utf_16, "KML"),
+        (GML.as_bytes(), "GML"),
+        (&utf_16, "GML"),
         (&tar, "tar archive"),
         (b"\n<!DOCTYPE html>\n<html><title>404 Not Found</title>", "web page"),
         (b"<h1>Bad gateway</h1>", "web page"),
         (b"<!DOCTYPE qgis PUBLIC 'x' 'SYSTEM'>\n<qgis>", "QGIS project"),
         (b"<?xml version=\"1.0\"?><towns/>", "XML"),
         (b"var towns = {\"type\":\"FeatureCollection\"};", "JavaScript"),
-        (br#"[{"name":"Alder","lat":50.9375,"lng":6.9603}]"#, "JSON records"),
-        (br#"{"version":0.6,"osm3s":{},"elements":[{"type":"node","lat":50,"lon":7}]}"#, "Overpass"),
         (b"\0\0\0\x0d\x0a\x09OSMHeader\x18", "OpenStreetMap PBF"),
         (b"AC1032\0\0\0\0\0\x01", "DWG"),
         (b"ARROW1\0\0\xff\xff\xff\xff", "Arrow"),
@@ -141,11 +130,11 @@ fn files_are_named_by_their_content() {
 #[test]
 fn the_data_in_a_zip_is_named_before_its_notes() {
     let files =
-        [("README.txt", b"hello".to_vec()), ("logo.png", b"\x89PNG\r\n".to_vec()), ("a.kml", KML.into())];
-    assert_refused("in.zip", zip(&files), &["holds KML", "unpack it, then", "converted.gpkg a.kml`"]);
+        [("README.txt", b"hello".to_vec()), ("logo.png", b"\x89PNG\r\n".to_vec()), ("a.gml", GML.into())];
+    assert_refused("in.zip", zip(&files), &["holds GML", "unpack it, then", "converted.gpkg a.gml`"]);
     assert_refused("in.zip", zip(&[("a.zip", zip(&files))]), &["another zip"]);
     assert_refused("in.qgz", zip(&[("a.qgs", b"<qgis/>".to_vec())]), &["QGIS project"]);
-    assert_refused("$(a).kml", KML, &["save it as input.kml", "converted.gpkg input.kml`"]);
+    assert_refused("$(a).gml", GML, &["save it as input.gml", "converted.gpkg input.gml`"]);
 }
 
 #[test]

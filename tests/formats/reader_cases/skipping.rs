@@ -6,7 +6,8 @@ use super::curves::flatgeobuf_of;
 use super::files::{POINT, collection_with, feature};
 use crate::support::{Folder, Layer, assert_says, messages};
 
-const POLYGON: &str = r#"{"type":"Polygon","coordinates":[[[0,0],[1,0],[1,1],[0,0]]]}"#;
+const LINE: &str = r#"{"type":"LineString","coordinates":[[0,0],[1,0]]}"#;
+const NO_POINT: &str = r#"{"type":"Point","coordinates":[1]}"#;
 
 /// Asserts that a file is refused with the cure, and that the same words are a warning once it is applied.
 #[track_caller]
@@ -21,7 +22,7 @@ fn skipped(folder: &Folder, name: &str, words: &[&str]) -> Layer {
 fn a_geojson_feature_is_rolled_back_whole() {
     let folder = Folder::new();
     for (geometry, cause) in [
-        (POLYGON, "polygons where points"),
+        (LINE, "lines where points"),
         (r#"{"type":"Point","coordinates":[NaN,1]}"#, "not a finite number"),
         (r#"{"type":"MultiPoint","coordinates":[[1,2,3,4],[5]]}"#, "two finite numbers"),
         (r#""POINT (1 2)""#, "not a GeoJSON geometry"),
@@ -42,7 +43,7 @@ fn a_geojson_feature_is_rolled_back_whole() {
 #[test]
 fn the_first_bad_feature_of_a_large_file_has_its_true_number() {
     let mut features = vec![feature(POINT, ""); 40_000];
-    (features[19_999], features[39_000]) = (feature(POLYGON, ""), feature(POLYGON, ""));
+    (features[19_999], features[39_000]) = (feature(LINE, ""), feature(LINE, ""));
     let folder = Folder::new();
     folder.write("in.geojson", collection_with("", &features));
     let layer = skipped(&folder, "in.geojson", &["feature 20000 (line 20001", "2 of 40000"]);
@@ -71,7 +72,11 @@ fn skipping_is_neither_offered_nor_done_where_it_cannot_help() {
     let whole = collection_with("", &[&good, &good]);
     let folder = Folder::new();
     for (name, text, cause) in [
-        ("a.geojson", collection_with("", &[feature(POLYGON, ""), feature("null", "")]), "polygons where"),
+        (
+            "a.geojson",
+            collection_with("", &[feature(NO_POINT, ""), feature("null", "")]),
+            "two finite numbers",
+        ),
         ("a.geojson", collection_with("", &[&good, &deep]), "limit"),
         ("a.geojson", whole[..whole.len() - 9].to_owned(), "cut off"),
         ("a.tsp", "NODE_COORD_SECTION\n1 0 0\n2 1 1e".to_owned(), "cut off"),

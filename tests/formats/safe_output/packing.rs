@@ -84,10 +84,11 @@ fn summaries_and_pictures_are_packed_too() {
 #[test]
 fn a_name_that_would_mislead_is_refused() {
     let folder = Folder::with_clean();
-    folder.fails(&["convert", "clean.csv", "a.kml.zip"], &["a.kml.zip", "names no format"]);
+    folder.fails(&["convert", "clean.csv", "a.gml.zip"], &["a.gml.zip", "names no format"]);
+    folder.fails(&["convert", "clean.csv", "a.xlsx.zip"], &["a.xlsx.zip", "not written"]);
     folder.fails(&["convert", "clean.csv", "a.shz", "-f", "csv"], &["a.shz", "zipped shapefile"]);
     folder.fails(&["convert", "clean.csv", "a.gpkg.gz"], &["cannot be gzipped"]);
-    for name in ["a.csv.gz.zip", "a.csv.xz", "a.tar.gz"] {
+    for name in ["a.csv.gz.zip", "a.csv.xz", "a.tar.gz", "a.kmz", "a.kmz.gz"] {
         folder.fails(&["convert", "clean.csv", name, "-f", "csv"], &[name, "cannot be packed"]);
     }
     folder.fails(&["build", "clean.csv", "a.csv", "--picture", "a.zip"], &["SVG or PNG"]);

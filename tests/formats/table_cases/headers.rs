@@ -199,24 +199,7 @@ fn tables_without_a_header_are_read_whole() {
 }
 
 #[test]
-fn locations_in_other_forms_are_refused_by_name() {
-    const WKB: &str = "0101000020E61000002C6519E258D71B400000000000784940";
-    const GEOJSON: &str = r#""{""type"":""Point"",""coordinates"":[6.9603,50.9375]}""#;
-    const MINUTES: &str = "minutes and seconds in separate columns";
-    for (text, words) in [
-        ("name,location\nAlder,\"(50.9375, 6.9603)\"\n".to_owned(), "'location' holds both coordinates"),
-        ("id,position\n1,50 6\n2,51 7\n".to_owned(), "'position' holds both coordinates"),
-        ("name;Geo Point\nAlder;50.9375,6.9603\n".to_owned(), "'Geo Point' holds both coordinates"),
-        (format!("name,geom\nAlder,{WKB}\n"), "'geom' holds geometry as hexadecimal WKB"),
-        (format!("shape\n\\x{WKB}\n"), "'shape' holds geometry as hexadecimal WKB"),
-        (format!("name,.geo\nAlder,{GEOJSON}\n"), "'.geo' holds geometry as GeoJSON"),
-        (format!("name,geometry\nAlder,{GEOJSON}\n"), "'geometry' holds geometry as GeoJSON"),
-        ("name,lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\nA,50,56,15,6,57,37\n".to_owned(), MINUTES),
-        ("Latitude,Min,Longitude,Min\n50,56.25,6,57.6\n".to_owned(), MINUTES),
-        ("LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\n50,56,15,N,6,57,37,E\n".to_owned(), MINUTES),
-    ] {
-        assert_refused("in.csv", text, &[words]);
-    }
+fn degrees_with_a_fraction_have_no_column_of_minutes() {
     let ranges = read("in.csv", "lat,lat_min,lon,lon_min\n50.5,50,7.5,7\n");
     assert_eq!(ranges.coordinates(), json!([[7.5, 50.5]]));
 }

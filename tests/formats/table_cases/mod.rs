@@ -2,6 +2,7 @@
 
 mod coordinate_systems;
 mod headers;
+mod one_cell;
 mod quotes;
 mod rows;
 mod wkt;
