@@ -1348,7 +1348,7 @@ def located_points(geometry: QgsGeometry) -> list[QgsPoint]:
 
 
 def point_inside(polygon: Any) -> QgsPoint:
-    """Return a point in a polygon, with the Z and M of its first vertex. One without area gives that vertex."""
+    """Return a point in a polygon, with the Z and M of its first vertex, or else that vertex."""
     point = next(polygon.vertices())
     inside = QgsGeometry(polygon.clone()).pointOnSurface()
     if not inside.isEmpty():

@@ -32,7 +32,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "S", default_value = "1")]
     seed: u64,
 
-    /// The output's format: geojson, geojsonseq, shp, gpkg, fgb, csv, tsv, xy or tsplib
+    /// The output's format: geojson, geojsonseq, shp, gpkg, fgb, parquet, csv, tsv, xy or tsplib
     #[arg(short, long, help_heading = "Writing")]
     format: Option<Format>,
 

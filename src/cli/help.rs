@@ -30,6 +30,8 @@ pub(super) const CONVERT: &str = "\
 Examples:
   geospanner convert d15112.tsp d15112.geojson
   geospanner convert cities.csv cities.gpkg --output-crs 25832
+  geospanner convert sites.xlsx sites.kmz --layer Depots
+  geospanner convert districts.shp centres.parquet --geometry points
   geospanner convert cities.zip - -f csv --fields name,population";
 
 pub(super) const SWEEP: &str = "\

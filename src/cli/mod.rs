@@ -61,7 +61,7 @@ enum Command {
     /// Find the largest detour in a layer of lines
     #[command(after_help = help::CHECK)]
     Check(check::Arguments),
-    /// Copy a layer of points from one format to another
+    /// Copy a layer of points, lines or polygons from one format to another
     #[command(after_help = help::CONVERT)]
     Convert(convert::Arguments),
     /// Show what each of several stretches costs

@@ -16,7 +16,7 @@ pub(super) struct Reading {
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<Format>,
 
-    /// The layer to read, in a file that has several
+    /// The layer, sheet or KML folder to read, in a file that has several
     #[arg(short, long, value_name = "NAME")]
     pub(super) layer: Option<String>,
 

@@ -62,6 +62,9 @@ impl<'a> Xml<'a> {
         warnings: &mut Warnings,
         mut read: impl FnMut(&mut Self, Element<'a>) -> Result<()>,
     ) -> Result<()> {
+        if text.trim_start().is_empty() {
+            return Err(Failure::new("is empty"));
+        }
         let mut reader = Reader::from_str(text);
         reader.config_mut().expand_empty_elements = true;
         reader.config_mut().allow_dangling_amp = true;

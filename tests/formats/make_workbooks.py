@@ -36,14 +36,20 @@ VARIANTS: dict[str, Rows] = {
     "two-row-header": [[*HEADER[:4], "Position"], [None] * 4 + HEADER[4:], *PLACES],
     "missing": [[cell if cell is not None else "N/A" for cell in row] for row in CLEAN],
     "pasted": [[as_text(cell) for cell in row] for row in CLEAN],
-    "commas": with_coordinates(["Breite", "Länge"], [["50,9375", 6.95], [-23.55, "-46,625"], [-18.125, 178.425]]),
+    "commas": with_coordinates(
+        ["Breite", "Länge"], [["50,9375", 6.95], [-23.55, "-46,625"], [-18.125, 178.425]]
+    ),
     "angles": with_coordinates(
         ["Lat", "Long"],
         [["50°56'15\"N", "6°57'E"], ["23°33'S", "46°37'30\"W"], ["18°7'30\"S", "178°25'30\"E"]],
     ),
     "minutes": with_coordinates(
         ["Lat", "Min", "Sec", "N/S", "Lon", "Min", "Sec", "E/W"],
-        [[50, 56, 15, "N", 6, 57, 0, "E"], [23, 33, 0, "S", 46, 37, 30, "W"], [18, 7, 30, "S", 178, 25, 30, "E"]],
+        [
+            [50, 56, 15, "N", 6, 57, 0, "E"],
+            [23, 33, 0, "S", 46, 37, 30, "W"],
+            [18, 7, 30, "S", 178, 25, 30, "E"],
+        ],
     ),
     "one-cell": with_coordinates(["GPS"], [[f"{place[4]}, {place[5]}"] for place in PLACES]),
 }
@@ -64,7 +70,9 @@ def save_xls(name: str, rows: Rows) -> None:
     sheet, day = book.add_sheet("Sites"), xlwt.easyxf(num_format_str="DD.MM.YYYY")
     for row, cells in enumerate(rows):
         for column, cell in enumerate(cells):
-            sheet.write(row, column, cell, day if isinstance(cell, datetime.date) else xlwt.Style.default_style)
+            sheet.write(
+                row, column, cell, day if isinstance(cell, datetime.date) else xlwt.Style.default_style
+            )
     book.save(name)
 
 
@@ -89,7 +97,7 @@ def main() -> None:
     workbook(North=CLEAN[:2], South=[HEADER, *PLACES[1:]]).save("two.xlsx")
     workbook(Sites=[["Title"], [], *CLEAN, ["Bad", "1", 1, None, "#REF!", 7]]).save("bad.xlsx")
     workbook(Sites=[["x", "y"], [1.234, "2,5"], [5.678, "3,5"]]).save("decimals.xlsx")
-    noon = datetime.datetime(2024, 2, 29, 12, 30)  # noqa: DTZ001
+    noon = datetime.datetime(2024, 2, 29, 12, 30)
     rows = [[7, 50, noon, noon.time(), True, "123"], [8, 51, noon.date(), None, False, "456"]]
     workbook(Sites=[["lon", "lat", "seen", "at", "open", "zip"], *rows]).save("types.xlsx")
 

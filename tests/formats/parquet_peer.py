@@ -17,7 +17,11 @@ SHAPES = {
     "multipoint": ["MULTIPOINT (1 2, 3 4)", None, "MULTIPOINT (5 6)"],
     "linestring": ["LINESTRING Z (0 0 1, 1 1 2)", None, "LINESTRING Z (2 2 3, 3 3 4, 4 2 5)"],
     "multilinestring": ["MULTILINESTRING ((0 0, 1 1), (2 2, 3 3))", None, "MULTILINESTRING ((5 5, 6 6))"],
-    "polygon": ["POLYGON ((0 0, 9 0, 9 9, 0 0), (5 1, 8 4, 8 1, 5 1))", None, "POLYGON ((0 0, 1 0, 1 1, 0 0))"],
+    "polygon": [
+        "POLYGON ((0 0, 9 0, 9 9, 0 0), (5 1, 8 4, 8 1, 5 1))",
+        None,
+        "POLYGON ((0 0, 1 0, 1 1, 0 0))",
+    ],
     "multipolygon": [
         "MULTIPOLYGON (((0 0, 9 0, 9 9, 0 0), (5 1, 8 4, 8 1, 5 1)), ((20 0, 21 0, 21 1, 20 0)))",
         None,
@@ -54,7 +58,7 @@ def write_layers() -> None:
 
 def write_types() -> None:
     """Write a plain table with a column of each type, whose second row is null."""
-    noon = datetime.datetime(2024, 2, 29, 12, 30, 0, 250000)  # noqa: DTZ001
+    noon = datetime.datetime(2024, 2, 29, 12, 30, 0, 250000)
     firsts = {
         "tiny": (-3, pyarrow.int8()),
         "unsigned": (4_000_000_000, pyarrow.uint32()),

@@ -34,7 +34,9 @@ class Sources(Case):
         ]
         polygons, log = layer_of(areas, crs=""), Log()
         results = run("build", log, INPUT=polygons, NODES="memory:")
-        self.assertEqual(sorted(map(sorted, shapes(results["OUTPUT"]))), [[(1, 5), (22, 5)], [(22, 5), (40, 5)]])
+        self.assertEqual(
+            sorted(map(sorted, shapes(results["OUTPUT"]))), [[(1, 5), (22, 5)], [(22, 5), (40, 5)]]
+        )
         self.assertEqual(shapes(results["NODES"]), [[(1, 5)], [(22, 5)], [(40, 5)]])
         self.assertIn("each polygon is taken as a point inside it", " ".join(log.notes))
         self.assertEqual(run("check", INPUT=results["OUTPUT"], POINTS=polygons)["MAX_STRETCH"], 1)

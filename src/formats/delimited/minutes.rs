@@ -14,6 +14,12 @@ const SECONDS: &str =
 
 /// For each of a pair of columns, how many of the next ones hold its minutes and seconds: 0, 1 or 2.
 pub(super) fn find(layout: &Layout, pair: [usize; 2], degrees: bool) -> [usize; 2] {
+    // Of the first rows, most and not all must agree, as a stray one may hold units or a total.
+    let is_mostly = |column: usize, test: fn(&str) -> bool| {
+        let cells =
+            || layout.first_rows.iter().filter_map(|row| row.get(column)).filter(|c| !numbers::is_missing(c));
+        2 * cells().filter(|cell| test(cell)).count() > cells().count()
+    };
     let is_named = |column: usize, marks: &[char], ending: &str, words: &str| {
         let names_it = |name: &String| {
             name.contains(marks)
@@ -21,21 +27,25 @@ pub(super) fn find(layout: &Layout, pair: [usize; 2], degrees: bool) -> [usize; 
                 || all_words(name).iter().any(|word| is_among(word, words))
         };
         // `N/S` is a column of hemispheres, whatever its words.
-        let is_letter = |cell: &String| !numbers::is_missing(cell) && !cell.contains(char::is_numeric);
         !pair.contains(&column)
             && layout.names.get(column).is_some_and(names_it)
-            && !layout.first_rows.first().and_then(|row| row.get(column)).is_some_and(is_letter)
+            && !is_mostly(column, |cell| !cell.contains(char::is_numeric))
     };
     let counts = pair.map(|column| {
-        let is_whole = |cell: &String| !cell.trim_end_matches(".0").contains(['.', ',']);
         let has_minutes = is_named(column + 1, &['\'', '′', '分', '분'], "min", MINUTES)
-            && layout.first_rows.iter().filter_map(|row| row.get(column)).all(is_whole);
+            && !is_mostly(column, has_fraction);
         let has_seconds = has_minutes && is_named(column + 2, &['"', '″', '秒', '초'], "sec", SECONDS);
         usize::from(has_minutes) + usize::from(has_seconds)
     });
     // Beside a plain `x`, `x_min` is the edge of a box.
     let is_angle = degrees || counts == [2, 2] || names_degrees(&layout.names[pair[0]]);
     if is_angle && !counts.contains(&0) { counts } else { [0, 0] }
+}
+
+fn has_fraction(cell: &str) -> bool {
+    cell.replacen(',', ".", 1)
+        .parse::<f64>()
+        .map_or(cell.contains(['.', ',']), |number| number.fract() != 0.0)
 }
 
 /// Adds to the degrees in a column the cells of the next `count`. A minus or a hemisphere in any is about all.
@@ -48,7 +58,8 @@ pub(super) fn add(
 ) -> Result<Coordinate> {
     let (mut size, mut is_negative) = (degrees.value.abs(), degrees.value.is_sign_negative());
     let mut has_hemisphere = degrees.has_hemisphere;
-    let mut has_fraction = size.fract() != 0.0;
+    // Nothing may follow a fraction.
+    let mut is_complete = size.fract() != 0.0;
     for (place, (unit, per_degree)) in
         [("minutes", 60.0), ("seconds", 3600.0)].into_iter().enumerate().take(count)
     {
@@ -56,13 +67,15 @@ pub(super) fn add(
         if cell.is_empty() {
             continue;
         }
-        let (value, letter) = numbers::angle(&cell.replace(['\'', '′', '’', '"', '″', '”'], ""))
-            .filter(|(value, _)| value.abs() <= 60.0 && (!has_fraction || *value == 0.0))
+        let bare = cell.replace(['\'', '′', '’', '"', '″', '”'], "");
+        let (value, letter) = (bare.parse::<f64>().ok().map(|value| (value, None)))
+            .or_else(|| numbers::angle(&bare))
+            .filter(|(value, _)| value.abs() <= 60.0 && (!is_complete || *value == 0.0))
             .ok_or_else(|| unusable(format_args!("{} cannot be the {unit} of this angle", quote(cell))))?;
         size += value.abs() / per_degree;
         is_negative |= value.is_sign_negative();
         has_hemisphere |= letter.is_some();
-        has_fraction |= value.fract() != 0.0;
+        is_complete |= value.fract() != 0.0;
     }
     Ok(Coordinate { value: if is_negative { -size } else { size }, is_angle: true, has_hemisphere })
 }

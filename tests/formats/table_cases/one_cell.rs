@@ -110,6 +110,8 @@ fn minutes_and_seconds_may_have_their_own_columns() {
         ("LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\n50,56,15,S,6,57,36,W\n", [-6.96, -50.9375]),
         ("lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\n-0,30,0,-6,-57,-36\n", [-6.96, -0.5]),
         ("lat_deg;lat_min;lat_sec;lon_deg;lon_min;lon_sec\n50;56;15,0;0;-7,5;\n", [-0.125, 50.9375]),
+        ("lat,min,lon,min\n5.0e1,5.625e1,6.00,57.6\n", [6.96, 50.9375]),
+        ("lat,min,lon,min\ndeg.,min.,deg.,min.\n50,56.25,6,57.6\n", [6.96, 50.9375]),
         ("x,x_min,y,y_min\n500,400,700,600\n", [500.0, 700.0]),
     ] {
         let layer = read_with("in.csv", table, &["--fields", ""]);
