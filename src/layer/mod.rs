@@ -1,12 +1,14 @@
-//! Point and line layers with ids and attributes, stored column by column.
+//! Point, line and polygon layers with ids and attributes, stored column by column.
 
 mod column;
 mod geometry;
+mod inside;
 mod nullable;
 mod raster;
 
 pub(crate) use column::{Column, Value, Values};
-pub(crate) use geometry::{Geometry, Shape, bounds};
+pub(crate) use geometry::{Geometry, Position, SHAPES, Shape, bounds, signed_area};
+pub(crate) use inside::places;
 pub(crate) use nullable::Nullable;
 pub(crate) use raster::Raster;
 
@@ -37,6 +39,8 @@ pub(crate) struct CrsLabel {
     pub(crate) definition: Option<String>,
     /// The text of a shapefile's .prj, for writers.
     pub(crate) esri_wkt: Option<String>,
+    /// The definition as PROJJSON, for the writer that needs it.
+    pub(crate) projjson: Option<String>,
     /// The name that people know it by, for writers.
     pub(crate) name: Option<String>,
     /// Whether coordinates are longitude and latitude, for writers.

@@ -20,7 +20,7 @@ from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
 from .ground import Ground, add_rasters, add_streets
 from .job import Job
 from .outputs import Outputs
-from .parameters import Parameters
+from .parameters import PLACES, Parameters
 from .places import Places
 from .results import open_table
 
@@ -60,8 +60,8 @@ class BuildAlgorithm(GeospannerAlgorithm):
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         points, lines = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorLine
         self.add(
-            QgsProcessingParameterFeatureSource("INPUT", "Points", [points]),
-            "The places to join. Each member of a MultiPoint counts.",
+            QgsProcessingParameterFeatureSource("INPUT", "Points", PLACES),
+            "The places to join. Each member of a MultiPoint counts, and a polygon as a point inside it.",
         )
         self.add_stretch(
             "No trip is longer than this many times the straight distance. Above 1.", optional=False

@@ -5,26 +5,22 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use super::words::{self, AXES, Axis, is_among, words};
 use crate::failure::{Cure, Failure, Result, Warning};
 use crate::formats::limits;
-use crate::formats::request::{ReadOptions, list, quote, same_name};
-use crate::layer::Shape;
+use crate::formats::request::{ReadOptions, Request, list, quote, same_name};
 
 /// The columns that hold the location.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Location {
     /// `degrees` where they are named for longitude and latitude.
-    Pair {
-        x: usize,
-        y: usize,
-        degrees: bool,
-    },
-    Wkt(usize),
+    Pair { x: usize, y: usize, degrees: bool },
+    /// One cell holds it all, as WKT or in another form.
+    Cell(usize),
 }
 
 impl Location {
     pub(super) fn columns(self) -> Vec<usize> {
         match self {
             Self::Pair { x, y, .. } => vec![x, y],
-            Self::Wkt(column) => vec![column],
+            Self::Cell(column) => vec![column],
         }
     }
 }
@@ -114,7 +110,7 @@ fn usual_candidates(names: &[Vec<String>]) -> Vec<(Rank, Location)> {
     let mut found = Vec::new();
     for (column, name) in names.iter().enumerate() {
         if WKT.contains(&name.join(" ").as_str()) {
-            found.push((if name[0] == "wkt" { Rank::Wkt } else { Rank::Geometry }, Location::Wkt(column)));
+            found.push((if name[0] == "wkt" { Rank::Wkt } else { Rank::Geometry }, Location::Cell(column)));
         }
     }
     for (x, y, shared) in pairs(names, |name, axis| affix(name, axis.degree_words())) {
@@ -139,7 +135,7 @@ fn candidates(header: &[String]) -> Vec<(Rank, Location)> {
     let mut usual = usual_candidates(&names);
     // `WKT` itself goes before `WKT (old)`, whose words are the same.
     let is_named_wkt =
-        |location: Location| matches!(location, Location::Wkt(column) if same_name(&header[column], "WKT"));
+        |location: Location| matches!(location, Location::Cell(column) if same_name(&header[column], "WKT"));
     usual.sort_by_key(|&(rank, location)| (rank, !is_named_wkt(location)));
     // The search inside words is slow, and is spared where no pair can be read.
     if !usual.is_empty() || !(2..=limits::FIELDS).contains(&header.len()) {
@@ -162,20 +158,16 @@ fn leftmost(candidates: &[(Rank, Location)]) -> Option<Location> {
 }
 
 /// The location that the options or the names point to, if the header has it.
-pub(super) fn find(
-    header: &[String],
-    ends_with_crs: bool,
-    shape: Shape,
-    options: &ReadOptions,
-) -> Option<Location> {
-    if shape == Shape::Point && options.names_coordinates() {
-        return chosen_by_user(header, options);
+pub(super) fn find(header: &[String], ends_with_crs: bool, request: &Request) -> Option<Location> {
+    let shape = request.shape_other_than_points();
+    if shape.is_none() && request.options.names_coordinates() {
+        return chosen_by_user(header, request.options);
     }
     let all = candidates(header);
     let mut locations = all.iter().map(|(_, location)| *location);
     let preferred = match shape {
-        Shape::Line => locations.clone().find(|location| matches!(location, Location::Wkt(_))),
-        Shape::Point => leftmost(&all).filter(|_| ends_with_crs),
+        Some(_) => locations.clone().find(|location| matches!(location, Location::Cell(_))),
+        None => leftmost(&all).filter(|_| ends_with_crs),
     };
     preferred.or(locations.next())
 }

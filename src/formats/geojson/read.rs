@@ -7,14 +7,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::crs_scope::CrsScopes;
-use super::geometry::GeometryReader;
-use super::json::Scanner;
 use super::paging::Paging;
-use super::properties::{self, Properties};
-use super::{dialect, split};
+use super::split;
 use crate::failure::{Failure, Result};
 use crate::formats::columns::ColumnBuilder;
 use crate::formats::encoding;
+use crate::formats::json::geometry::GeometryReader;
+use crate::formats::json::properties::{self, Properties};
+use crate::formats::json::scanner::Scanner;
 use crate::formats::request::{ReadOptions, Request, list};
 use crate::formats::shapes::{Shapes, is_skippable};
 use crate::layer::{Layer, Shape};
@@ -24,23 +24,18 @@ const RECORD_SEPARATOR: u8 = 0x1e;
 
 pub(in crate::formats) fn read(text: &str, request: &mut Request) -> Result<Layer> {
     let mut reader = Reader::new(Scanner::new(text, 0), request.shape, request.options);
-    let layer = match reader.documents() {
+    match reader.documents() {
         Ok(()) => reader.finish(request),
         Err(failure) => {
             let row = reader.in_feature.then(|| reader.shapes.len());
             Err(failure.at(place(text, reader.json.offset, row)))
         }
-    };
-    layer.map_err(|failure| match is_skippable(&failure) {
-        // Skipping is offered only if some feature was read, so the file is GeoJSON.
-        true => failure,
-        false => dialect::refusal(text, &request.origin).unwrap_or(failure),
-    })
+    }
 }
 
 struct Reader<'a> {
     json: Scanner<'a>,
-    shape: Shape,
+    shape: Option<Shape>,
     options: &'a ReadOptions,
     name: Option<Cow<'a, str>>,
     shapes: Shapes,
@@ -57,7 +52,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(json: Scanner<'a>, shape: Shape, options: &'a ReadOptions) -> Self {
+    fn new(json: Scanner<'a>, shape: Option<Shape>, options: &'a ReadOptions) -> Self {
         Self {
             json,
             shape,
@@ -175,7 +170,16 @@ impl<'a> Reader<'a> {
             let pieces: Vec<Option<Self>> = ranges.into_par_iter().map(|range| self.piece(range)).collect();
             for piece in pieces {
                 let Some(piece) = piece else { return Ok(()) };
-                self.append(piece)?;
+                if piece.shapes.found().all(|shape| self.shapes.found().any(|known| known == shape)) {
+                    self.append(piece)?;
+                    continue;
+                }
+                // A message may have to name the first feature of a shape, so such a piece is read again.
+                while self.json.offset < piece.json.offset {
+                    self.feature_at(self.json.offset)?;
+                    self.json.end_item(b']')?;
+                    self.json.peek();
+                }
             }
         }
         Ok(())
@@ -239,7 +243,8 @@ impl<'a> Reader<'a> {
             geometry_has_crs |= self.crs.add_member(&member)?;
         }
         let (offset, added) = geometry.unwrap_or((start, Ok(())));
-        self.shapes.end_feature_or_skip(added, || place(self.json.text, offset, Some(row)))?;
+        let place = || if self.is_piece { String::new() } else { place(self.json.text, offset, Some(row)) };
+        self.shapes.end_feature_or_skip(added, place)?;
         self.crs.end_feature(has_crs, self.shapes.vertex_count() > vertices_before && !geometry_has_crs);
         self.in_feature = false;
         Ok(())
