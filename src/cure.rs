@@ -48,6 +48,8 @@ pub(crate) enum Cure {
     UseSphere,
     /// Name a projected coordinate system to measure in, or none.
     UseProjectedPlane,
+    /// Name a plane that suits the points, where the sphere will not do.
+    NameSuitablePlane,
     /// Measure distances in a plane.
     UsePlane,
     /// Measure distances on the sphere, or in another plane.
@@ -116,6 +118,10 @@ pub(crate) enum Role {
     Existing,
     /// The streets or the raster that routes follow.
     Ground,
+    /// Areas that routes stay in.
+    Within,
+    /// Areas or lines that routes go round.
+    Avoid,
     /// The points between which `check` measures.
     Points,
     /// A network after the first.

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use super::barriers::BarrierOptions;
 use super::console::Console;
 use super::ground::{JoiningOptions, StreetOptions};
 use super::inputs::Reader;
@@ -15,13 +16,13 @@ use crate::jobs::check::{self, Inputs, Settings, Verdict};
 use crate::jobs::{Distance, StretchLimit};
 
 #[derive(clap::Args)]
-#[command(mut_arg("along", |along| along.requires("points")))]
+#[command(group(clap::ArgGroup::new("ground").args(["along", "within", "avoid"]).multiple(true).requires("points")))]
 pub(super) struct Arguments {
     /// The lines, which join where they share a vertex; several files make one network; - is standard input
     #[arg(value_name = "NETWORK", required = true)]
     networks: Vec<PathBuf>,
 
-    /// Exit with status 3 if a trip is longer than T times the straight distance, or the best route --along
+    /// Exit with status 3 if a trip is longer than T times the straight distance, or the best route on a ground
     #[arg(short = 't', long, value_name = "T")]
     #[arg(allow_negative_numbers = true)]
     stretch: Option<StretchLimit>,
@@ -83,6 +84,9 @@ pub(super) struct Arguments {
     streets: StreetOptions,
 
     #[command(flatten)]
+    barriers: BarrierOptions,
+
+    #[command(flatten)]
     joining: JoiningOptions,
 
     #[command(flatten)]
@@ -102,7 +106,11 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
         .chain(&arguments.points)
         .chain(&arguments.streets.along)
         .map(PathBuf::as_path);
-    let mut outputs = Outputs::new(layers.chain(options::crs_files(systems)), arguments.overwrite, console);
+    let mut outputs = Outputs::new(
+        layers.chain(arguments.barriers.files()).chain(options::crs_files(systems)),
+        arguments.overwrite,
+        console,
+    );
     let plan_violations = |path| {
         let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
         outputs.plan_lines(path, arguments.format, name.as_deref().unwrap_or("violations"))
@@ -122,9 +130,10 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
     let read_streets =
         |path| reader.streets(path, along_layer.as_deref(), Some(cost_field.as_slice().to_vec()));
     let streets = along.as_deref().map(read_streets).transpose()?;
+    let barriers = arguments.barriers.read(&reader)?;
 
     console.stage("check", 0.25..0.95);
-    let checked = check::run(Inputs { networks, points, streets }, &settings, console)?;
+    let checked = check::run(Inputs { networks, points, streets, barriers }, &settings, console)?;
 
     outputs.begin(0.95);
     if let Some((file, picture)) = picture_file.zip(checked.picture) {

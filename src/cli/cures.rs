@@ -30,6 +30,8 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         Role::Main => "--layer",
         Role::Existing => "--existing-layer",
         Role::Ground => "--along-layer",
+        Role::Within => "--within-layer",
+        Role::Avoid => "--avoid-layer",
         Role::Points => "--points-layer",
         Role::FurtherNetwork => "--layer, naming this file first",
     };
@@ -72,6 +74,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         Cure::UseProjectedPlane => {
             ("use_projected_plane", "give --plane-crs a projected one, or leave it out")
         }
+        Cure::NameSuitablePlane => ("name_suitable_plane", "name a plane that suits them with --plane-crs"),
         Cure::UsePlane => ("use_plane", "pass --metric plane"),
         Cure::ChoosePlane => {
             ("choose_plane", "pass --metric sphere, or choose another plane with --plane-crs")

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
 
+use super::barriers::BarrierOptions;
 use super::inputs::Reader;
 use super::rasters::RasterOptions;
 use crate::failure::Result;
@@ -26,10 +27,13 @@ pub(super) struct StreetOptions {
 }
 
 #[derive(Args)]
-#[command(group(ArgGroup::new("ground").args(["along", "elevation", "cost"]).multiple(true)))]
+#[command(group(ArgGroup::new("ground").args(["along", "within", "avoid", "elevation", "cost"]).multiple(true)))]
 pub(super) struct GroundOptions {
     #[command(flatten)]
     streets: StreetOptions,
+
+    #[command(flatten)]
+    barriers: BarrierOptions,
 
     #[command(flatten)]
     rasters: RasterOptions,
@@ -37,7 +41,7 @@ pub(super) struct GroundOptions {
 
 impl GroundOptions {
     pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
-        self.streets.along.as_deref().into_iter().chain(self.rasters.files())
+        self.streets.along.as_deref().into_iter().chain(self.barriers.files()).chain(self.rasters.files())
     }
 
     /// `id_field` is the streets' field that names them in the output.
@@ -48,6 +52,9 @@ impl GroundOptions {
 
     pub(super) fn read(&self, reader: &Reader<'_>, settings: &GroundSettings) -> Result<Option<GroundInput>> {
         let StreetOptions { along, along_layer, .. } = &self.streets;
+        if let Some(barriers) = self.barriers.read(reader)? {
+            return Ok(Some(GroundInput::Barriers(barriers)));
+        }
         match along {
             Some(path) => reader
                 .streets(path, along_layer.as_deref(), settings.fields_used())

@@ -9,7 +9,7 @@ use crate::failure::{Result, Role};
 use crate::formats::{self, ReadOptions, file_label};
 use crate::jobs::Input;
 use crate::jobs::check::END_FIELDS;
-use crate::layer::Shape;
+use crate::layer::{Geometry, Layer, Shape};
 
 pub(super) struct Reader<'a> {
     options: &'a Reading,
@@ -63,6 +63,27 @@ impl<'a> Reader<'a> {
         )
     }
 
+    /// Areas to stay within or to avoid, without their fields. Lines to avoid are a layer of their own.
+    pub(super) fn barriers(&self, path: &Path, layer: Option<&str>, role: Role) -> Result<Vec<Input>> {
+        let options = ReadOptions {
+            fields: Some(Vec::new()),
+            takes_lines_too: role == Role::Avoid,
+            ..self.options.further(layer)
+        };
+        let (mut areas, lines) = self.read_with_lines(path, Shape::Polygon, options, role, false)?;
+        let Some(lines) = lines else { return Ok(vec![areas]) };
+        // A feature that is in the other layer does not lack a location.
+        let (without, with): (Vec<_>, Vec<_>) =
+            (0..lines.len()).partition(|&row| lines.parts(row).len() == 0);
+        areas.passed_over.extend(with);
+        areas.passed_over.sort_unstable();
+        let Layer { name, crs, .. } = &areas.layer;
+        let layer =
+            Layer { name: name.clone(), crs: crs.clone(), geometry: lines, ids: None, fields: Vec::new() };
+        let walls = Input { name: areas.name.clone(), layer, polygons: None, passed_over: without, ..areas };
+        Ok(if areas.layer.geometry.vertices().is_empty() { vec![walls] } else { vec![areas, walls] })
+    }
+
     /// The networks to check, with all their fields or only those that name the ends of lines.
     pub(super) fn networks(
         &self,
@@ -91,12 +112,24 @@ impl<'a> Reader<'a> {
         role: Role,
         can_swap: bool,
     ) -> Result<Input> {
+        Ok(self.read_with_lines(path, shape, options, role, can_swap)?.0)
+    }
+
+    /// Also gives the lines among polygons, if the options take them.
+    fn read_with_lines(
+        &self,
+        path: &Path,
+        shape: impl Into<Option<Shape>>,
+        options: ReadOptions,
+        role: Role,
+        can_swap: bool,
+    ) -> Result<(Input, Option<Geometry>)> {
         let options = ReadOptions { swap_xy: can_swap && self.options.swap_xy, ..options };
         let name = file_label(path, "standard input");
         memory::prepare_error(self.console, Some(&name));
         let read = self.console.warned(|warnings| formats::read(path, shape, &options, warnings));
         let contents = read.map_err(|failure| failure.about(role))?;
-        Ok(Input {
+        let input = Input {
             name,
             layer: contents.layer,
             polygons: contents.polygons,
@@ -104,6 +137,7 @@ impl<'a> Reader<'a> {
             role,
             is_meant_as_plane: contents.is_tsplib,
             can_swap: can_swap && !options.swap_xy,
-        })
+        };
+        Ok((input, contents.lines))
     }
 }

@@ -1,5 +1,6 @@
 //! The command line: arguments, progress and messages. Each command has a file or a folder.
 
+mod barriers;
 mod build;
 mod check;
 mod check_report;

@@ -142,11 +142,14 @@ pub(super) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
             "a raster is measured in its own coordinates, so it cannot be used with --metric sphere",
         );
     }
+    if metric == Some(&MetricChoice::Sphere) && arguments.try_contains_id("barriers").unwrap_or(false) {
+        return Some("barriers need a plane, so they cannot be used with --metric sphere");
+    }
     let streams = |names: &[&str]| {
         let paths = names.iter().filter_map(|name| arguments.try_get_many::<PathBuf>(name).ok().flatten());
         paths.flatten().filter(|path| *path == Path::new("-")).count()
     };
-    if streams(&["input", "networks", "points", "existing", "along"]) > 1 {
+    if streams(&["input", "networks", "points", "existing", "along", "within", "avoid"]) > 1 {
         return Some("only one input can come from standard input");
     }
     if streams(&["output", "nodes", "routes", "violations", "summary", "picture"]) > 1 {

@@ -14,7 +14,7 @@ use crate::jobs::{ClassCosts, Distance, Grade, GroundInput, Monitor, RasterInput
 
 #[derive(Args)]
 #[command(next_help_heading = "Ground")]
-#[command(group(ArgGroup::new("rasters").args(["elevation", "cost"]).multiple(true).conflicts_with_all(["along", "plane_crs"])))]
+#[command(group(ArgGroup::new("rasters").args(["elevation", "cost"]).multiple(true).conflicts_with_all(["along", "barriers", "plane_crs"])))]
 pub(super) struct RasterOptions {
     /// Cross this raster of heights, on which a step costs more the steeper it is: GeoTIFF or Esri ASCII grid
     #[arg(long, value_name = "RASTER")]

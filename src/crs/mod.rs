@@ -4,6 +4,7 @@
 //! and a coordinate that cannot be converted comes back not finite. Every type here can be sent to
 //! and shared between threads, and frees its PROJ objects when it is dropped.
 
+mod bends;
 mod binding;
 mod description;
 mod distortion;
@@ -21,6 +22,7 @@ mod system;
 mod transformation;
 mod xy;
 
+pub(crate) use bends::{Bend, MappedLines};
 pub(crate) use binding::version as proj_version;
 pub(crate) use distortion::Scale;
 pub(crate) use edge_shape::{EdgeShaper, rejoin};

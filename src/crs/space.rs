@@ -22,6 +22,9 @@ const ACCURATE: f64 = 1.005 - 2e-5;
 /// Above this distortion a plane draws a warning.
 const TOLERABLE: f64 = 1.01;
 
+/// Above this distortion barriers are refused.
+const MOST_FOR_BARRIERS: f64 = 1.1;
+
 /// Where the user wants distances to be taken.
 #[derive(Clone)]
 pub(crate) enum MetricRequest {
@@ -97,6 +100,40 @@ impl Space {
             warnings.add(Warning::new(cause).cure(Cure::UseSphere));
         }
         space.warn_of_distortion(Cure::UseSphere, warnings);
+        Ok(space)
+    }
+
+    /// A plane, as barriers need. A projected layer's own is given up for a local one if it will not do.
+    pub(crate) fn plane(
+        crs: Option<&Crs>,
+        request: &MetricRequest,
+        places: &[Xy],
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let is_free = matches!(request, MetricRequest::Auto);
+        let request =
+            if let MetricRequest::NamedPlane(_) = request { request } else { &MetricRequest::Plane };
+        // Its warnings would offer the sphere.
+        let mut space = Self::choose(crs, request, places, &[], &mut Warnings::default())?;
+        let will_do =
+            |space: &Self| space.distortion <= MOST_FOR_BARRIERS && !space.map_edge_runs_between(places, &[]);
+        if let Some(globe) = crs.and_then(Crs::globe).filter(|_| is_free && !will_do(&space)) {
+            let plane = LocalPlane::around(&canonical_degrees(globe, places), globe.ellipsoid);
+            (space.distortion, space.surface) = (plane.distortion, Surface::Local(plane));
+        }
+        if !will_do(&space) {
+            let fault = match space.distortion <= MOST_FOR_BARRIERS {
+                true => "the edge of the map runs between these points".to_owned(),
+                false => format!(
+                    "these points are too far apart for that: the distortion is {:.2}, above {MOST_FOR_BARRIERS},",
+                    space.distortion
+                ),
+            };
+            return Err(Failure::new(format!("barriers need a plane, but {fault} on {}", space.name()))
+                .cure("take the points one region at a time, each up to about 7,000 km across")
+                .or_cure(Cure::NameSuitablePlane));
+        }
+        space.warn_of_distortion("a smaller region has less".into(), warnings);
         Ok(space)
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::input::{Check, Detour, Lines, Map, Position};
+use super::input::{Check, Detour, Ground, Lines, Map, Position};
 use super::page::{self, Heading};
 use super::panel::{Content, Mark, Source, Stratum};
 use super::picture::Picture;
@@ -25,7 +25,7 @@ pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
     if check.links.len() > 0 {
         heading.legend.push((LINK, "link from a point".to_owned()));
     }
-    if map.ground.is_some() {
+    if matches!(map.ground, Some(Ground::Lines(_))) {
         heading.legend.push((STREET, "ground".to_owned()));
     }
     match check.worst {

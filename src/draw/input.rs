@@ -32,6 +32,17 @@ pub(crate) struct Map<'a> {
 pub(crate) enum Ground<'a> {
     Lines(&'a Lines),
     Relief(&'a Relief<'a>),
+    Areas(&'a Areas),
+}
+
+/// Barriers. Each polygon is given as its rings.
+#[derive(Default)]
+pub(crate) struct Areas {
+    /// Whether all that is not `within` is a barrier.
+    pub(crate) is_confined: bool,
+    pub(crate) within: Vec<Lines>,
+    pub(crate) avoid: Vec<Lines>,
+    pub(crate) walls: Lines,
 }
 
 /// A raster whose values are given row by row, and are not finite where it is impassable.

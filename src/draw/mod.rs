@@ -3,6 +3,7 @@
 //! Describe the points with a [`Map`], call [`network()`], [`check()`] or [`sweep()`], and [`Picture::encode`] the
 //! result. Each lays out a `scene`, a list of lines, dots and words that `svg` and `png` both render.
 
+mod areas;
 mod check;
 mod curve;
 mod density;
@@ -26,7 +27,7 @@ mod view;
 mod words;
 
 pub(crate) use check::check;
-pub(crate) use input::{Check, Detour, Ground, Lines, Map, Network, Relief, Routes, Space};
+pub(crate) use input::{Areas, Check, Detour, Ground, Lines, Map, Network, Relief, Routes, Space};
 pub(crate) use network::network;
 pub(crate) use picture::{Encoding, Picture};
 pub(crate) use sweep::sweep;

@@ -6,9 +6,9 @@ use super::density::{self, Canvas};
 use super::input::{Ground, Lines, Map, Position};
 use super::labels::Labels;
 use super::scene::{Colour, Rect, Scene, Segment, Shape, Xy, length, ring, runs};
-use super::style::{self, INK, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen, STREET};
+use super::style::{self, COAST, INK, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen, STREET, WALL};
 use super::view::View;
-use super::{graticule, relief};
+use super::{areas, graticule, relief};
 
 /// With more points in a frame, the few names that fit would be an arbitrary choice.
 const MOST_LABELLED: usize = 1000;
@@ -93,14 +93,21 @@ impl<'a> Panel<'a> {
     pub(super) fn draw(self, scene: &mut Scene, finish: Finish) {
         let Self { content, view, traced, spacing } = self;
         scene.area(graticule::outline(&view), style::GROUND);
+        let faint = |scene: &mut Scene, lines: &mut dyn Iterator<Item = &Lines>, pen: Pen| {
+            let mut segments: Vec<_> =
+                lines.flat_map(|lines| trace(&Source::Lines(lines), &[], &view)).collect();
+            let shade =
+                density::shade_shortest(&mut segments, finish.budget, view.frame, pen.stroke(spacing));
+            scene.shapes.extend(shade.map(Shape::Shade));
+            scene.lines(pen.name, segments, pen.stroke(spacing));
+        };
         match content.map.ground {
             Some(Ground::Relief(relief)) => relief::draw(scene, relief, &view),
-            Some(Ground::Lines(lines)) => {
-                let (mut segments, stroke) =
-                    (trace(&Source::Lines(lines), &[], &view), STREET.stroke(spacing));
-                let shade = density::shade_shortest(&mut segments, finish.budget, view.frame, stroke);
-                scene.shapes.extend(shade.map(Shape::Shade));
-                scene.lines(STREET.name, segments, stroke);
+            Some(Ground::Lines(lines)) => faint(scene, &mut [lines].into_iter(), STREET),
+            Some(Ground::Areas(barriers)) => {
+                areas::draw(scene, barriers, &view);
+                faint(scene, &mut barriers.within.iter().chain(&barriers.avoid), COAST);
+                faint(scene, &mut [&barriers.walls].into_iter(), WALL);
             }
             None => {}
         }

@@ -23,6 +23,8 @@ pub(crate) struct Contents {
     pub(crate) is_tsplib: bool,
     /// Where the layer is one of places, the polygons among them, with a row for every feature.
     pub(crate) polygons: Option<Geometry>,
+    /// Where it is one of polygons, the lines among them likewise, if the options take those too.
+    pub(crate) lines: Option<Geometry>,
     /// The features that have no location because they are of another shape, rising. A warning has told of them.
     pub(crate) passed_over: Vec<usize>,
 }
@@ -41,8 +43,14 @@ pub(crate) fn read(
     for warning in request.warnings.take() {
         warnings.add(warning.in_file(&label));
     }
-    let Request { is_tsplib, polygons, passed_over, .. } = request;
-    Ok(Contents { layer: layer.map_err(|failure| failure.in_file(label))?, is_tsplib, polygons, passed_over })
+    let Request { is_tsplib, polygons, lines, passed_over, .. } = request;
+    Ok(Contents {
+        layer: layer.map_err(|failure| failure.in_file(label))?,
+        is_tsplib,
+        polygons,
+        lines,
+        passed_over,
+    })
 }
 
 fn finish(mut layer: Layer, request: &mut Request) -> Result<Layer> {

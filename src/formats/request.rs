@@ -20,6 +20,8 @@ pub(crate) struct ReadOptions {
     pub(crate) skip_invalid: bool,
     /// Whether lines among places are left out with a warning, instead of failing the file.
     pub(crate) skip_other_shapes: bool,
+    /// Whether lines will do too, where polygons are wanted.
+    pub(crate) takes_lines_too: bool,
     /// Whether x and y are exchanged once the file is read.
     pub(crate) swap_xy: bool,
     /// The only fields to read, in any letter case; `None` reads all. A name that the file lacks is an error.
@@ -63,6 +65,8 @@ pub(super) struct Request<'a> {
     pub(super) mixes_shapes: bool,
     /// The polygons among places, with a row for every feature.
     pub(super) polygons: Option<Geometry>,
+    /// The lines among polygons, likewise, if the options take them.
+    pub(super) lines: Option<Geometry>,
     /// The features that were left out for their shape, rising.
     pub(super) passed_over: Vec<usize>,
     fields_seen: Vec<String>,
@@ -82,6 +86,7 @@ impl<'a> Request<'a> {
             warnings,
             mixes_shapes: options.skip_other_shapes,
             polygons: None,
+            lines: None,
             passed_over: Vec::new(),
             fields_seen: Vec::new(),
         })
@@ -121,6 +126,7 @@ impl<'a> Request<'a> {
         match (self.shape, shape) {
             (None, Shape::Point) => Fit::Best,
             (Some(wanted), _) if wanted == shape => Fit::Best,
+            (Some(Shape::Polygon), Shape::Line) if self.options.takes_lines_too => Fit::Best,
             (None, _) | (Some(Shape::Point), Shape::Polygon) => Fit::Second,
             _ => Fit::Not,
         }

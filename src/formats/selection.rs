@@ -28,7 +28,11 @@ impl Gathered {
         let found: Vec<Shape> =
             SHAPES.into_iter().filter(|&shape| self.rows(shape).next().is_some()).collect();
         let shape = request.shape.or(found.first().copied()).unwrap_or(Shape::Point);
-        let is_taken = |other: Shape| other == shape || (shape, other) == (Shape::Point, Shape::Polygon);
+        let also = match shape {
+            Shape::Point => Some(Shape::Polygon),
+            _ => request.options.takes_lines_too.then_some(Shape::Line),
+        };
+        let is_taken = |other: Shape| other == shape || Some(other) == also;
         let (taken, others): (Vec<Shape>, Vec<Shape>) = found.into_iter().partition(|&other| is_taken(other));
         let is_expected = request.mixes_shapes || request.shape.is_some_and(|shape| shape != Shape::Point);
         if !others.is_empty() && is_expected && !taken.is_empty() {
@@ -47,7 +51,10 @@ impl Gathered {
                 points
             }
             Shape::Line => lines,
-            Shape::Polygon => polygons,
+            Shape::Polygon => {
+                request.lines = Some(lines).filter(|lines| also.is_some() && !lines.vertices().is_empty());
+                polygons
+            }
         })
     }
 
@@ -128,6 +135,7 @@ pub(super) fn wrong_shape(found: &str, wanted: Shape) -> Failure {
         (Shape::Point, _) => "extract their vertices or centroids first".into(),
         (Shape::Line, "points") => Cure::BuildFirst,
         (Shape::Line, _) => "turn them into plain lines first".into(),
+        (Shape::Polygon, "points") => "give a layer of areas, or make a buffer round each point first".into(),
         (Shape::Polygon, _) => "turn them into plain polygons first".into(),
     };
     Failure::new(format!("holds {found} where {}s are wanted", wanted.noun())).cure(cure)

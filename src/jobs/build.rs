@@ -149,7 +149,8 @@ pub(crate) fn run_on_ground(
     let paint = || {
         let view = View::new(points.source.crs.as_ref(), points.source.vertices());
         let network = routed.drawn(settings.stretch.get(), &view);
-        ground.on_map(&view, routed.size.distinct, names, |map| draw::network(map, &network))
+        ground
+            .on_map(&view, routed.vertices(), routed.size.distinct, names, |map| draw::network(map, &network))
     };
     Ok(Outcome {
         picture: settings.wants_picture.then(paint),

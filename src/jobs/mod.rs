@@ -8,6 +8,7 @@ pub(crate) mod check;
 pub(crate) mod convert;
 pub(crate) mod sweep;
 
+mod barriers;
 mod costs;
 mod doubts;
 mod ground;
@@ -24,6 +25,7 @@ mod spanner_layers;
 mod summary;
 mod target;
 
+pub(crate) use barriers::BarrierInputs;
 pub(crate) use ground::{ClassCosts, Grade, GroundInput, GroundSettings, RasterInput};
 pub(crate) use input::{Input, InputCrs, InputSettings};
 pub(crate) use monitor::Monitor;

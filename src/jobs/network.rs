@@ -14,7 +14,7 @@ use crate::words;
 pub(super) struct WorkingNetwork {
     pub(super) lines: Lines,
     /// The vertices of `lines` as the engine takes them.
-    working: Vec<Xy>,
+    pub(super) working: Vec<Xy>,
     pub(super) network: Network,
 }
 

@@ -5,7 +5,7 @@ use super::monitor::Monitor;
 use super::points::Points;
 use super::source::Source;
 use super::target::{OutputLayer, Target};
-use crate::crs::{self, Crs, EdgeShaper, Xy};
+use crate::crs::{self, Crs, EdgeShaper, MappedLines, Xy};
 use crate::failure::{Cure, Failure, Result, Warning};
 use crate::layer::{Column, Content, Geometry, Shape, Values};
 
@@ -51,29 +51,30 @@ impl<'a> SpannerLayers<'a> {
         self.target.layer(Content { geometry, ids: None, fields: self.edge_fields(measured, has_existing) })
     }
 
-    /// A layer of lines whose vertices are given twice: as the engine has them, and in the points' CRS. `starts`
-    /// has where each line starts, and where the last one ends.
-    pub(super) fn polylines(
-        &self,
-        working: &[Xy],
-        own: &[Xy],
-        starts: &[usize],
-        fields: Vec<Column>,
-        straight: bool,
-    ) -> Result<OutputLayer> {
+    /// A layer of lines that are given in the engine's coordinates and in the output's.
+    pub(super) fn polylines(&self, lines: &MappedLines, fields: Vec<Column>, straight: bool) -> OutputLayer {
+        let geometry =
+            self.shaped(straight, |shaper| shaper.polylines(&lines.before, &lines.after, &lines.starts));
+        self.target.layer(Content { geometry, ids: None, fields })
+    }
+
+    /// From the points' CRS to the output's.
+    pub(super) fn in_output_crs(&self, own: &[Xy]) -> Result<Vec<Xy>> {
         let written = self.target.reprojection.forward(own.to_vec());
-        if crs::first_unplaced(&written).is_some() {
-            return Err(Failure::new("a route has no place in the output's coordinate system")
-                .cure(Cure::ChooseOutputCrs));
-        }
-        let geometry = self.shaped(straight, |shaper| shaper.polylines(working, &written, starts));
-        Ok(self.target.layer(Content { geometry, ids: None, fields }))
+        let failure = || {
+            Failure::new("a route has no place in the output's coordinate system").cure(Cure::ChooseOutputCrs)
+        };
+        crs::first_unplaced(&written).map_or(Ok(written), |_| Err(failure()))
+    }
+
+    /// From the engine's coordinates to the output's.
+    pub(super) fn to_output(&self, working: &[Xy]) -> Vec<Xy> {
+        self.target.reprojection.forward(self.points.unproject(working))
     }
 
     fn shaped(&self, straight: bool, shape: impl FnOnce(EdgeShaper<'_>) -> Geometry) -> Geometry {
-        let Self { points, target, .. } = self;
-        let to_output = &|working: &[Xy]| target.reprojection.forward(points.unproject(working));
-        shape(EdgeShaper { space: &points.space, output: target.crs.as_ref(), to_output, straight })
+        let (space, output) = (&self.points.space, self.target.crs.as_ref());
+        shape(EdgeShaper { space, output, to_output: &|working| self.to_output(working), straight })
     }
 
     /// The fields of some lines: the ids of the points at their ends, then their `own`, then those carried over.

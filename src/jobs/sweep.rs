@@ -16,6 +16,7 @@ use super::summary::{self, PointCounts, Size, Surface};
 use crate::crs::MetricRequest;
 use crate::draw::{self, Picture};
 use crate::failure::Result;
+use crate::layer::bounds;
 use crate::spanner::{Builder, Progress};
 
 pub(crate) struct Settings {
@@ -88,7 +89,7 @@ pub(crate) fn run_on_ground(
     let ground = PreparedGround::new(points, ground, (input, metric), (*joining, &settings.ground), monitor)?;
     let (points, allowance) = (&ground.points, ground.allowance(settings.allowance)?);
     let view = View::new(points.source.crs.as_ref(), points.source.vertices());
-    let (mut networks, mut is_first) = (Vec::new(), true);
+    let (mut networks, mut shown, mut is_first) = (Vec::new(), Vec::new(), true);
     let mut outcome = each_stretch(points, settings, monitor, |stretch, listener| {
         let spanner = ground.build(Builder::new(stretch).allowance(allowance), listener)?;
         if std::mem::take(&mut is_first) {
@@ -96,12 +97,13 @@ pub(crate) fn run_on_ground(
         }
         let routed = Routed::new(spanner, &ground);
         networks.extend(settings.wants_picture.then(|| routed.drawn(stretch, &view)));
+        shown.extend(bounds(routed.vertices()).into_iter().flatten());
         Ok(routed.size)
     })?;
     let distinct = outcome.summary.points.distinct;
     outcome.picture = settings
         .wants_picture
-        .then(|| ground.on_map(&view, distinct, None, |map| draw::sweep(map, &networks)));
+        .then(|| ground.on_map(&view, &shown, distinct, None, |map| draw::sweep(map, &networks)));
     Ok(outcome)
 }
 

@@ -1,11 +1,13 @@
 //! Point, line and polygon layers with ids and attributes, stored column by column.
 
+mod clip;
 mod column;
 mod geometry;
 mod inside;
 mod nullable;
 mod raster;
 
+pub(crate) use clip::{Window, clip_line, clip_ring};
 pub(crate) use column::{Column, Value, Values};
 pub(crate) use geometry::{Geometry, Position, SHAPES, Shape, bounds, signed_area};
 pub(crate) use inside::places;

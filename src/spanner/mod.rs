@@ -32,7 +32,7 @@ mod vertices;
 
 pub use barriers::Barriers;
 #[cfg(feature = "cli")]
-pub(crate) use barriers::{Meeting, add_vertices_where_lines_meet};
+pub(crate) use barriers::add_vertices_where_lines_meet;
 pub use check::{Checker, Detour, Report};
 pub use construct::{Algorithm, Builder, Edge, Spanner};
 pub use error::Error;

@@ -12,7 +12,7 @@ use super::grid::{self, Grid};
 use super::metadata::Metadata;
 use super::{other_formats, sidecars};
 use crate::failure::{Cure, Failure, Result, Warning, Warnings};
-use crate::formats::{foreign, source, undefined_crs};
+use crate::formats::{markup, source, undefined_crs};
 use crate::layer::Raster;
 use crate::words::{count, grouped};
 
@@ -183,7 +183,7 @@ fn first_bytes(path: &Path) -> Result<Vec<u8>> {
         return Err(Failure::new("a raster cannot be read from a pipe").cure("save it to a file first"));
     }
     let mut start = Vec::new();
-    match File::open(path).and_then(|file| file.take(foreign::START_BYTES as u64).read_to_end(&mut start)) {
+    match File::open(path).and_then(|file| file.take(markup::START_BYTES as u64).read_to_end(&mut start)) {
         Ok(_) => Ok(start),
         Err(error) if error.kind() == ErrorKind::NotFound => Err(Failure::new("no such file")),
         Err(error) => Err(Failure::new(format!("cannot be read: {error}"))),

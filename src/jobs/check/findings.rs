@@ -83,7 +83,7 @@ impl<'a> Findings<'a> {
                 .space()
                 .distance(self.report.position(detour.from()), self.report.position(detour.to()));
             let length =
-                if self.prepared.streets.is_some() { straight * (distance / working) } else { straight };
+                if self.prepared.ground().is_some() { straight * (distance / working) } else { straight };
             [length, length * (trip / distance)]
         };
         detours.iter().zip(self.lengths(&ends.collect::<Vec<_>>())).map(convert).collect()
@@ -132,7 +132,7 @@ impl<'a> Findings<'a> {
             near_miss: self.near_miss(),
             limit,
             allowance: settings.allowance.map(Distance::number),
-            is_along: self.prepared.streets.is_some(),
+            is_along: self.prepared.ground().is_some(),
             has_costs: self.prepared.has_costs,
             surface: Surface::of(self.places.space()),
         }
@@ -210,6 +210,9 @@ impl<'a> Findings<'a> {
         });
         let components = if report.max_stretch().is_none() { report.components() } else { &[] };
         let check = draw::Check { lines: &lines, links: &links, components, worst, limit };
+        let barriers = self.prepared.barriers.as_ref().zip(places.points());
+        let areas =
+            barriers.map(|(barriers, points)| barriers.drawn(points, &self.prepared.network.working, &view));
         let label = places.points().zip(names).map(|(points, names)| picture::labeller(points, names));
         let map = draw::Map {
             title: &self.lines.sources[0].layer.name,
@@ -217,7 +220,7 @@ impl<'a> Findings<'a> {
             points: &positions,
             distinct: report.place_count(),
             label: label.as_ref().map(|label| label as &dyn Fn(usize) -> String),
-            ground: streets.as_ref().map(draw::Ground::Lines),
+            ground: streets.as_ref().map(draw::Ground::Lines).or(areas.as_ref().map(draw::Ground::Areas)),
         };
         draw::check(&map, &check)
     }

@@ -22,7 +22,7 @@ use super::target::{OutputLayer, Target};
 use crate::crs::Crs;
 use crate::draw::Picture;
 use crate::failure::Result;
-use crate::spanner::{Checker, Ground, Report};
+use crate::spanner::{Checker, Report};
 
 pub(crate) struct Settings {
     pub(crate) measuring: Measuring,
@@ -94,8 +94,8 @@ fn run_engine(prepared: &Prepared, settings: &Settings, monitor: &dyn Monitor) -
     if let Some(points) = prepared.places.points() {
         checker = checker.points(&points.working);
     }
-    if let Some(streets) = &prepared.streets {
-        checker = checker.ground(Ground::Lines(&streets.network));
+    if let Some(ground) = prepared.ground() {
+        checker = checker.ground(ground);
     }
     if settings.wants_violations {
         checker = checker.violations_above(settings.limit.map_or(1.0, StretchLimit::get) * (1.0 + TOLERANCE));

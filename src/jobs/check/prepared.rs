@@ -3,13 +3,14 @@
 use super::places::Places;
 use crate::crs::MetricRequest;
 use crate::failure::{Failure, Result};
+use crate::jobs::barriers::{BarrierInputs, WorkingBarriers};
 use crate::jobs::costs;
 use crate::jobs::input::{self, Input, InputSettings};
 use crate::jobs::lines::Lines;
 use crate::jobs::monitor::Monitor;
 use crate::jobs::network::WorkingNetwork;
 use crate::jobs::settings::{Distance, Joining};
-use crate::spanner::Error;
+use crate::spanner::{Error, Ground};
 
 pub(crate) struct Inputs {
     /// These layers make one network.
@@ -18,6 +19,8 @@ pub(crate) struct Inputs {
     pub(crate) points: Option<Input>,
     /// Trips are measured against the best routes along these, or else against straight lines. They need points.
     pub(crate) streets: Option<Input>,
+    /// Or against the best routes round these, which need points too.
+    pub(crate) barriers: Option<BarrierInputs>,
 }
 
 /// How trips are found and measured.
@@ -34,6 +37,7 @@ pub(crate) struct Measuring {
 pub(super) struct Prepared {
     pub(super) network: WorkingNetwork,
     pub(super) streets: Option<WorkingNetwork>,
+    pub(super) barriers: Option<WorkingBarriers>,
     pub(super) places: Places,
     pub(super) has_costs: bool,
     /// In the engine's unit.
@@ -48,22 +52,40 @@ impl Prepared {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let (network_count, has_points) = (inputs.networks.len(), inputs.points.is_some());
-        let all = inputs.networks.into_iter().chain(inputs.points).chain(inputs.streets);
+        let (barriers, within_count) = inputs.barriers.map(BarrierInputs::into_layers).unwrap_or_default();
+        let barrier_count = barriers.len();
+        let all = inputs.networks.into_iter().chain(inputs.points).chain(inputs.streets).chain(barriers);
         let mut networks = input::settle(all, &settings.input, monitor)?;
+        let barriers = networks.split_off(networks.len() - barrier_count);
         let streets = networks.split_off(network_count + usize::from(has_points)).pop();
         let points = networks.split_off(network_count).pop();
 
-        // `build` works in the CRS of the streets or of the existing network, and writes in the points'. So of
+        // `build` works in the CRS of the streets or of the existing network, or among barriers in the points'
+        // own, and writes in the points'. So of
         // several networks the old one is that whose CRS differs from the points'. The check is made there too.
         let of_points = points.as_ref().and_then(|points| points.crs.as_ref());
         let mut systems = networks.iter().filter_map(|network| network.crs.as_ref());
         let differing = of_points.and_then(|of_points| systems.clone().find(|crs| !crs.is_same(of_points)));
         let of_streets = streets.as_ref().and_then(|streets| streets.crs.as_ref());
-        let crs = of_streets.or(differing).or_else(|| systems.next()).cloned();
+        let crs = of_streets
+            .or(of_points.filter(|_| barrier_count > 0))
+            .or(differing)
+            .or_else(|| systems.next())
+            .cloned();
         let lines = Lines::new(networks, crs.clone(), monitor)?;
         let streets = streets.map(|streets| Lines::new(vec![streets], crs, monitor)).transpose()?;
-        let places =
-            Places::new(points, streets.as_ref().unwrap_or(&lines), &settings.metric, id_field, monitor)?;
+        let (places, barriers) = match points {
+            Some(source) if barrier_count > 0 => {
+                let ids = source.ids(id_field, monitor)?;
+                let (points, barriers) =
+                    WorkingBarriers::new(source, &barriers, within_count, &settings.metric, monitor)?;
+                (Places::Points { points: Box::new(points), ids }, Some(barriers))
+            }
+            _ => (
+                Places::new(points, streets.as_ref().unwrap_or(&lines), &settings.metric, id_field, monitor)?,
+                None,
+            ),
+        };
 
         let (space, cost_field) = (places.space(), settings.cost_field.as_deref());
         let allowance = match (cost_field, settings.allowance) {
@@ -78,11 +100,20 @@ impl Prepared {
         };
         let streets = streets.map(|streets| prepare(streets, costs::of_streets)).transpose()?;
         let network = prepare(lines, costs::of_network)?;
-        Ok(Self { network, streets, places, has_costs: cost_field.is_some(), allowance })
+        Ok(Self { network, streets, barriers, places, has_costs: cost_field.is_some(), allowance })
+    }
+
+    /// What trips are measured against, if not straight lines.
+    pub(super) fn ground(&self) -> Option<Ground<'_>> {
+        let streets = self.streets.as_ref().map(|streets| Ground::Lines(&streets.network));
+        streets.or(self.barriers.as_ref().map(|barriers| Ground::Barriers(&barriers.barriers)))
     }
 
     /// The engine's refusal, in terms of the user's files.
     pub(super) fn explain(&self, error: &Error) -> Failure {
+        if let Some(failure) = self.barriers.as_ref().and_then(|barriers| barriers.explain(error)) {
+            return failure;
+        }
         let (lines, error) = match (error, &self.streets) {
             (Error::InGround { error }, Some(streets)) => (&streets.lines, &**error),
             (Error::CostsTooUneven, Some(streets)) => (&streets.lines, error),

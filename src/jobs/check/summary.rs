@@ -26,7 +26,7 @@ pub(crate) struct Summary {
     pub(crate) near_miss: Option<NearMiss>,
     pub(crate) limit: Option<f64>,
     pub(crate) allowance: Option<f64>,
-    /// Whether trips are measured against routes along streets, and whether by costs.
+    /// Whether trips are measured against routes on a ground, and whether by costs.
     pub(crate) is_along: bool,
     pub(crate) has_costs: bool,
     pub(crate) surface: Surface,

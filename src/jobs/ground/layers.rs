@@ -3,6 +3,7 @@
 use super::prepared::PreparedGround;
 use super::routed::Routed;
 use super::shapes::Shapes;
+use crate::crs::MappedLines;
 use crate::failure::Result;
 use crate::jobs::spanner_layers::{SpannerLayers, column};
 use crate::jobs::target::OutputLayer;
@@ -29,8 +30,7 @@ pub(in crate::jobs) fn sections_layer(
         .extend(ground.line_ids(sections().map(|section| section.line())).map(|ids| column("line_id", ids)));
 
     let ends: Vec<_> = sections().map(|section| section.points()).collect();
-    let Shapes { working, own, starts, .. } = &routed.sections;
-    layers.polylines(working, own, starts, layers.fields(&ends, fields), straight)
+    layer(&routed.sections, layers.fields(&ends, fields), ground, layers, straight)
 }
 
 /// Each route from point to point.
@@ -45,7 +45,25 @@ pub(in crate::jobs) fn routes_layer(
     let shapes = Shapes::new(routes().map(|route| route.vertices()).zip(ends.iter().copied()), ground);
     let ranked = routes().enumerate().map(|(index, route)| (route.cost(), index, route.in_mst()));
     let fields = layers.fields(&ends, measures(&shapes, ranked.collect(), ground));
-    layers.polylines(&shapes.working, &shapes.own, &shapes.starts, fields, straight)
+    layer(&shapes, fields, ground, layers, straight)
+}
+
+fn layer(
+    Shapes { working, own, starts, .. }: &Shapes,
+    fields: Vec<Column>,
+    ground: &PreparedGround,
+    layers: &SpannerLayers<'_>,
+    straight: bool,
+) -> Result<OutputLayer> {
+    let mut lines =
+        MappedLines { before: working.clone(), after: layers.in_output_crs(own)?, starts: starts.clone() };
+    if !straight
+        && lines.before != lines.after
+        && let Some(clearance) = ground.clearance()
+    {
+        lines = lines.straightened(|working| layers.to_output(working), |bend| clearance.is_at_risk(bend));
+    }
+    Ok(layers.polylines(&lines, fields, straight))
 }
 
 /// The fields of lines that are given with their cost, their route, and whether that is in the backbone.

@@ -7,6 +7,7 @@ use super::settings::GroundSettings;
 use crate::crs::{MetricRequest, Xy};
 use crate::draw::{self, Picture};
 use crate::failure::{Cure, Failure, Result, Warning};
+use crate::jobs::barriers::{BarrierInputs, Clearance, WorkingBarriers};
 use crate::jobs::costs;
 use crate::jobs::input::{self, Input, InputSettings};
 use crate::jobs::lines::Lines;
@@ -22,6 +23,7 @@ use crate::words;
 /// A ground as a front end has read it.
 pub(crate) enum GroundInput {
     Streets(Input),
+    Barriers(BarrierInputs),
     /// On one grid, and at least one of them.
     Rasters {
         costs: Option<RasterInput>,
@@ -32,6 +34,7 @@ pub(crate) enum GroundInput {
 enum Kind {
     /// With an id for each feature.
     Streets(WorkingNetwork, Values),
+    Barriers(WorkingBarriers),
     Rasters(Rasters),
 }
 
@@ -63,6 +66,13 @@ impl PreparedGround {
                 let streets = WorkingNetwork::new(lines, &points.space, joining, costs.transpose()?)?;
                 (points, Kind::Streets(streets, ids), settings.cost_field.is_some())
             }
+            GroundInput::Barriers(barriers) => {
+                let (layers, within_count) = barriers.into_layers();
+                let mut sources = input::settle([points].into_iter().chain(layers), input, monitor)?;
+                let (points, barriers) =
+                    WorkingBarriers::new(sources.remove(0), &sources, within_count, metric, monitor)?;
+                (points, Kind::Barriers(barriers), false)
+            }
             GroundInput::Rasters { costs, heights } => {
                 let (points, rasters) =
                     Rasters::new(points, [costs, heights], settings.grade, input, monitor)?;
@@ -77,10 +87,9 @@ impl PreparedGround {
         let Points { space, working, source, .. } = &self.points;
         match self.kind {
             Kind::Streets(..) if self.has_costs => Distance::as_cost(allowance),
-            Kind::Streets(..) => Distance::in_space(allowance, space, working),
             // A cost is a length times a plain number.
             Kind::Rasters(_) if space.is_on_globe() => Ok(allowance.map_or(0.0, Distance::number)),
-            Kind::Rasters(_) => Distance::in_space(allowance, space, working),
+            _ => Distance::in_space(allowance, space, working),
         }
         .map_err(|failure| failure.in_file(&source.name))
     }
@@ -92,6 +101,7 @@ impl PreparedGround {
     ) -> Result<RoutedSpanner> {
         let ground = match &self.kind {
             Kind::Streets(streets, _) => Ground::Lines(&streets.network),
+            Kind::Barriers(barriers) => Ground::Barriers(&barriers.barriers),
             Kind::Rasters(rasters) => Ground::Terrain(&rasters.terrain),
         };
         let builder = builder.metric(self.points.space.metric()).on_progress(on_progress);
@@ -102,6 +112,7 @@ impl PreparedGround {
         let of_ground = match (&self.kind, error) {
             (_, Error::Unsupported { .. }) => Some(Failure::new(error).cure(Cure::UseDefaultAlgorithm)),
             (Kind::Streets(streets, _), _) => streets.lines.explain(error),
+            (Kind::Barriers(barriers), _) => barriers.explain(error),
             (Kind::Rasters(rasters), Error::CostsTooUneven) => Some(Failure::new(error).in_file(&rasters.name).cure(
                 "mark impassable cells as no data, with `gdal_translate -a_nodata`, and not by a huge value",
             )),
@@ -119,8 +130,13 @@ impl PreparedGround {
             Kind::Streets(streets, _) => {
                 self.points.reprojection.backward(&streets.spots(working, &self.points.space))
             }
-            Kind::Rasters(_) => self.points.unproject(working),
+            Kind::Barriers(_) | Kind::Rasters(_) => self.points.unproject(working),
         }
+    }
+
+    /// What keeps lines out of any barriers in other coordinates than the engine's.
+    pub(super) fn clearance(&self) -> Option<Clearance> {
+        if let Kind::Barriers(barriers) = &self.kind { Some(barriers.clearance(&self.points)) } else { None }
     }
 
     /// The id of each line's feature, if the ground has lines.
@@ -139,6 +155,7 @@ impl PreparedGround {
         let lengths = points.ruler(&feet)?.lengths(&pairs);
         match &self.kind {
             Kind::Streets(streets, _) => streets.warn_of_far_points(points, links, &lengths, monitor),
+            Kind::Barriers(_) => WorkingBarriers::warn_of_long_links(points, links, &lengths, monitor),
             Kind::Rasters(rasters) => {
                 let is_blocked = |at: &usize| {
                     let [point, foot] = [points.working[links[*at].point()], links[*at].foot()]
@@ -181,10 +198,11 @@ impl PreparedGround {
         );
     }
 
-    /// Draws on a map of the points, over the ground.
+    /// Draws on a map of the points, over the ground. `further` has the engine's other spots that it will show.
     pub(in crate::jobs) fn on_map(
         &self,
         view: &View,
+        further: &[Xy],
         distinct: usize,
         names: Option<&Column>,
         paint: impl FnOnce(&draw::Map) -> Picture,
@@ -199,6 +217,7 @@ impl PreparedGround {
             Kind::Streets(streets, _) => {
                 over(draw::Ground::Lines(&picture::lines(&streets.lines, points, view)))
             }
+            Kind::Barriers(barriers) => over(draw::Ground::Areas(&barriers.drawn(points, further, view))),
             Kind::Rasters(rasters) => {
                 let Rasters { terrain, grid, scale, .. } = rasters;
                 let in_cells = |positions: &[Xy]| {

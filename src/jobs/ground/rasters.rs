@@ -130,7 +130,15 @@ fn crs_as_input(name: &str, grid: &Raster) -> Input {
     let geometry = Geometry::new(Shape::Line);
     let layer =
         Layer { name: name.to_owned(), crs: grid.crs.clone(), geometry, ids: None, fields: Vec::new() };
-    Input { name: name.to_owned(), layer, polygons: None, passed_over: Vec::new(), role: Role::Ground, is_meant_as_plane: false, can_swap: false }
+    Input {
+        name: name.to_owned(),
+        layer,
+        polygons: None,
+        passed_over: Vec::new(),
+        role: Role::Ground,
+        is_meant_as_plane: false,
+        can_swap: false,
+    }
 }
 
 fn in_metres(RasterInput { name, raster }: RasterInput, scale: GridScale, monitor: &dyn Monitor) -> Vec<f64> {

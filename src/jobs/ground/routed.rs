@@ -2,6 +2,7 @@
 
 use super::prepared::PreparedGround;
 use super::shapes::Shapes;
+use crate::crs::Xy;
 use crate::draw;
 use crate::jobs::picture::{self, View};
 use crate::jobs::summary::{Lengths, RouteCounts, Size};
@@ -54,6 +55,11 @@ impl Routed {
     pub(in crate::jobs) fn node_and_degree(&self, point: usize) -> (usize, usize) {
         let node = self.spanner.vertex_of(point);
         (node, self.degrees[node])
+    }
+
+    /// The vertices of the network, as the engine has them.
+    pub(in crate::jobs) fn vertices(&self) -> &[Xy] {
+        &self.sections.working
     }
 
     pub(in crate::jobs) fn drawn(&self, stretch: f64, view: &View) -> draw::Network {

@@ -50,7 +50,7 @@ impl Triangulation {
             if attempt > 0 {
                 merge_close_vertices(&mut outlines, MERGING_GROWTH.powi(attempt - 1));
             }
-            outlines = noded(&outlines).0;
+            outlines = noded(&outlines, points);
             let all = [&outlines.vertices, points, &frame].concat();
             if all.len() > MAX_VERTICES {
                 return Err(Error::TooManyPoints { count: all.len(), limit: MAX_VERTICES });

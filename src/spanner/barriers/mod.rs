@@ -15,4 +15,4 @@ pub(super) use free_space::FreeSpace;
 pub use input::Barriers;
 pub(super) use mesh::{NO_EDGE, next, orientation, previous};
 #[cfg(feature = "cli")]
-pub(crate) use noding::{Meeting, add_vertices_where_lines_meet};
+pub(crate) use noding::add_vertices_where_lines_meet;

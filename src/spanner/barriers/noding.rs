@@ -8,27 +8,25 @@ use rstar::RTree;
 
 use crate::spanner::network::{Lines, ROUNDING, contacts};
 
-/// A line that got a vertex, and a line that it met there.
-pub(crate) type Meeting = [u32; 2];
-
-pub(super) fn noded(lines: &Lines<[f64; 2]>) -> (Lines<[f64; 2]>, Vec<Meeting>) {
-    let contacts = contacts(lines);
-    let meetings = contacts.iter().map(|contact| contact.lines).collect();
-    (lines.with_vertices(contacts.iter().map(|contact| (contact.start, contact.spot)).collect()), meetings)
+/// Points that lie on a side but for rounding become vertices of it too.
+pub(super) fn noded(lines: &Lines<[f64; 2]>, points: &[[f64; 2]]) -> Lines<[f64; 2]> {
+    lines.with_vertices(contacts(lines, points).iter().map(|contact| (contact.start, contact.spot)).collect())
 }
 
-/// The same for lines in any coordinates, before a change of coordinates bends them apart.
+/// Nodes lines in any coordinates, before a change of coordinates bends them apart. Returns each new vertex with its
+/// line, and a line that it met there.
 #[cfg(feature = "cli")]
-pub(crate) fn add_vertices_where_lines_meet(lines: &mut [&mut Vec<[f64; 2]>]) -> Vec<Meeting> {
+pub(crate) fn add_vertices_where_lines_meet(lines: &mut [&mut Vec<[f64; 2]>]) -> Vec<([f64; 2], [u32; 2])> {
     let mut all = Lines::default();
     lines.iter().for_each(|line| all.push(line.iter().copied()));
-    let (all, meetings) = noded(&all);
+    let contacts = contacts(&all, &[]);
+    let all = all.with_vertices(contacts.iter().map(|contact| (contact.start, contact.spot)).collect());
     for (line, range) in lines.iter_mut().zip(all.ranges()).filter(|(line, range)| line.len() != range.len())
     {
         **line = all.vertices[range].to_vec();
         line.dedup();
     }
-    meetings
+    contacts.into_iter().map(|contact| (contact.spot, contact.lines)).collect()
 }
 
 /// Moves each vertex onto the lowest one that is within some times the usual rounding. Where many sides cross

@@ -16,7 +16,8 @@ pub(in crate::spanner) struct Contact<P> {
     pub(in crate::spanner) lines: [u32; 2],
 }
 
-pub(in crate::spanner) fn contacts<P: Point>(lines: &Lines<P>) -> Vec<Contact<P>> {
+/// Where lines meet each other, and where any of some points lie on them.
+pub(in crate::spanner) fn contacts<P: Point>(lines: &Lines<P>, points: &[P]) -> Vec<Contact<P>> {
     let segments: Vec<_> = Segment::of_lines(lines, lines.count()).collect();
     let index = SegmentIndex::new(segments.clone());
     let on_segment = |segment: &Segment<P>| {
@@ -45,6 +46,14 @@ pub(in crate::spanner) fn contacts<P: Point>(lines: &Lines<P>) -> Vec<Contact<P>
         let same = same.map(|spot| P::from_fn(|axis| spot[axis]));
         contact.spot = same.fold(contact.spot, |lowest, spot| if spot < lowest { spot } else { lowest });
     });
+    let of_point = |&spot: &P| {
+        let near = index.near(&Segment { ends: [spot; 2], start: 0, line: 0 });
+        let index = &index;
+        let under =
+            near.filter(move |it| !it.ends.contains(&spot) && spot.distance(it.foot(spot)) <= index.rounding);
+        under.map(move |segment| Contact { spot, start: segment.start as usize, lines: [segment.line; 2] })
+    };
+    contacts.par_extend(points.par_iter().flat_map_iter(of_point));
     contacts
 }
 

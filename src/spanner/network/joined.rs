@@ -62,7 +62,7 @@ impl<P: Point> JoinedLines<P> {
             (0..lines.count() as u32).map(|line| LineSource { kind: LineKind::Given, line }).collect();
         let mut joined = Self { lines, sources, links: Vec::new(), starts_of_trips: Vec::new() };
         if network.joins_crossings {
-            let contacts = crossings::contacts(&joined.lines);
+            let contacts = crossings::contacts(&joined.lines, &[]);
             joined.lines =
                 joined.lines.with_vertices(contacts.iter().map(|it| (it.start, it.spot)).collect());
         }

@@ -113,7 +113,10 @@ impl<P: Point> SegmentIndex<P> {
     }
 
     /// The segments whose boxes come within rounding of this one's.
-    pub(in crate::spanner) fn near(&self, segment: &Segment<P>) -> impl Iterator<Item = &Segment<P>> {
+    pub(in crate::spanner) fn near(
+        &self,
+        segment: &Segment<P>,
+    ) -> impl Iterator<Item = &Segment<P>> + use<'_, P> {
         let bounds = segment.envelope();
         let (low, high) =
             (bounds.lower().map(|at| at - self.rounding), bounds.upper().map(|at| at + self.rounding));
