@@ -5,6 +5,7 @@
 mod common;
 
 mod answers;
+mod barriers;
 mod build;
 mod calls;
 mod check;

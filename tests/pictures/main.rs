@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod barriers;
 mod check;
 mod geography;
 mod labels;

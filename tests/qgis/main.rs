@@ -34,3 +34,8 @@ fn second_layers_outputs_and_messages() {
 fn algorithms_from_qgis_process_and_the_desktop() {
     unittest(&["test_programs"]);
 }
+
+#[test]
+fn barriers() {
+    unittest(&["test_barriers"]);
+}

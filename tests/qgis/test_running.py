@@ -117,10 +117,10 @@ class Running(Case):
     def test_ids_parameters_help_and_icons(self) -> None:
         promised = {
             "build": "INPUT STRETCH ID_FIELD FIELDS EXISTING SNAP METRIC STRAIGHT OUTPUT NODES "
-            "ALONG COST_FIELD MAIN_COMPONENT JOIN_CROSSINGS ALLOWANCE "
+            "ALONG COST_FIELD MAIN_COMPONENT JOIN_CROSSINGS ALLOWANCE WITHIN AVOID "
             "ELEVATION COST COSTS GRADE BAND COST_BAND CELL_SIZE BACKBONE ROUTES",
             "check": "INPUT POINTS ID_FIELD STRETCH SNAP METRIC STRAIGHT OUTPUT "
-            "ALONG COST_FIELD MAIN_COMPONENT JOIN_CROSSINGS ALLOWANCE",
+            "ALONG COST_FIELD MAIN_COMPONENT JOIN_CROSSINGS ALLOWANCE WITHIN AVOID",
             "importtsplib": "INPUT OUTPUT",
         }
         algorithms = QgsApplication.processingRegistry().providerById("geospanner").algorithms()

@@ -136,7 +136,7 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
     def measuring(
         self, parameters: Parameters, context: QgsProcessingContext, *, has_lines: bool
     ) -> list[str]:
-        """Return the options for `add_measuring`, `add_joining`, and layers without a CRS."""
+        """Return the options for measuring and joining, and for layers without a CRS."""
         metric = list(METRICS)[self.parameterAsEnum(parameters, "METRIC", context)]
         layers = input_layers(self, parameters, context)
         if metric == "sphere" and layers and not any(real_crs(layer.crs()).isValid() for layer in layers):

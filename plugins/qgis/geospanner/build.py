@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
-from .ground import Ground, add_rasters, add_streets
+from .ground import Ground, add_barriers, add_rasters, add_streets
 from .job import Job
 from .outputs import Outputs
 from .parameters import PLACES, Parameters
@@ -34,8 +34,9 @@ BUILD_HELP = (
     "Thin lines are the <b>shortcuts</b> that keep detours down. Each line also has <i>from_id</i>, "
     "<i>to_id</i> and its <i>length</i> in metres, or in the layer's units if that has no CRS.</p>"
     "<p>Given an <b>existing network</b>, the result is only what must be added to it.</p>"
-    "<p>Given <b>streets to follow</b>, the result is a choice among those. Given an <b>elevation</b> or a "
-    "<b>cost raster</b>, it crosses that by the cheapest ways. Trips are then measured against the best route "
+    "<p>Given <b>streets to follow</b>, the result is a choice among those. Given areas to <b>stay within</b> "
+    "or to <b>avoid</b>, it goes round the sea, lakes or buildings. Given an <b>elevation</b> or a <b>cost "
+    "raster</b>, it crosses that by the cheapest ways. Trips are then measured against the best route "
     "there, and not against the straight distance.</p>"
     "<p>The method is known as the greedy t-spanner.</p>"
 )
@@ -88,6 +89,7 @@ class BuildAlgorithm(GeospannerAlgorithm):
         )
         add_streets(self, "Streets to follow", "Lines to choose among. They join where they share a vertex.")
         self.add_joining()
+        add_barriers(self)
         add_rasters(self)
         self.add(
             QgsProcessingParameterBoolean("BACKBONE", "Backbone only", False),
@@ -98,7 +100,7 @@ class BuildAlgorithm(GeospannerAlgorithm):
             QgsProcessingParameterFeatureSink(
                 "ROUTES", "Routes", lines, optional=True, createByDefault=False
             ),
-            "Along streets or over rasters: each route whole, from point to point.",
+            "With streets, barriers or rasters: each route whole, from point to point.",
         )
         self.addOutput(QgsProcessingOutputNumber("EDGE_COUNT", "Number of edges"))
         self.addOutput(QgsProcessingOutputNumber("TOTAL_LENGTH", "Total length"))
@@ -125,18 +127,15 @@ class BuildAlgorithm(GeospannerAlgorithm):
         has_lines = ground.extends or ground.has_streets
         arguments = ["build", "points.geojson", "edges.gpkg", f"--stretch={stretch!r}"]
         arguments += self.measuring(parameters, context, has_lines=has_lines)
-        if ground.has_rasters and "--metric=sphere" in arguments:
-            raise QgsProcessingException(
-                'A raster is measured in its own CRS. Set "Measure distances" to automatic.'
-            )
+        ground.refuse_sphere(arguments)
         if outputs.wants("ROUTES"):
-            if not (ground.has_streets or ground.has_rasters):
-                raise QgsProcessingException("Routes need streets to follow, an elevation or a cost raster.")
+            if not ground.has_routes:
+                raise QgsProcessingException("Routes need streets to follow, barriers, or a raster.")
             arguments.append("--routes=routes.gpkg")
         if places.keeps_all:
             arguments.append("--nodes=nodes.gpkg")
 
-        places.read(job, until=10 if has_lines or ground.has_rasters else 20)
+        places.read(job, until=10 if ground.extends or ground.has_routes else 20)
         options, reprojection = ground.export(job, places.source, until=20)
         _, summary = job.run([*arguments, *options], until=60)
 

@@ -19,7 +19,7 @@ from qgis.core import (
 
 from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
 from .crs import real_crs
-from .ground import Exported, Ground, add_streets
+from .ground import Exported, Ground, add_barriers, add_streets
 from .inputs import export, export_all, lines_json, points_json
 from .job import Job
 from .outputs import Outputs, Result
@@ -37,8 +37,8 @@ CHECK_HELP = (
     "<p>The log gives the largest stretch and its two places. The <b>violations</b> are dashed lines "
     "that show each place's worst trip above the stretch you allow: the darker and heavier, the worse. If "
     "the network falls into separate parts, they show the narrowest gaps instead.</p>"
-    "<p>Given <b>streets</b> and points, trips are measured against the best routes along the streets, and not "
-    "against straight lines.</p>"
+    "<p>Given points, and <b>streets</b> or areas to <b>stay within</b> or to <b>avoid</b>, trips are "
+    "measured against the best routes there, and not against straight lines.</p>"
     "<p>To mend the detours, run <i>Build network</i> with this layer as the existing network.</p>"
 )
 
@@ -86,6 +86,7 @@ class CheckAlgorithm(GeospannerAlgorithm):
             self, "Streets to compare with", "Measure trips against the best routes along these lines."
         )
         self.add_joining()
+        add_barriers(self)
         self.addOutput(QgsProcessingOutputNumber("MAX_STRETCH", "Largest stretch"))
         self.addOutput(QgsProcessingOutputNumber("COMPONENTS", "Number of separate parts"))
         self.addOutput(QgsProcessingOutputBoolean("PASSES", "Connected, and within the stretch"))
@@ -103,8 +104,9 @@ class CheckAlgorithm(GeospannerAlgorithm):
         )
         arguments = ["check", "network.geojson", *self.measuring(parameters, context, has_lines=True)]
         ground = Ground(self, parameters, context)
-        if ground.has_streets and points is None:
-            raise QgsProcessingException("A comparison with streets needs points.")
+        ground.refuse_sphere(arguments)
+        if ground.has_routes and points is None:
+            raise QgsProcessingException("A comparison with streets or barriers needs points.")
         found = "detours"
         if setting_of(parameters, "STRETCH", context):
             stretch = self.parameterAsDouble(parameters, "STRETCH", context)
@@ -153,16 +155,16 @@ class CheckAlgorithm(GeospannerAlgorithm):
 def export_lines(
     job: Job, network: QgsProcessingFeatureSource, points: QgsProcessingFeatureSource, ground: Ground
 ) -> Exported:
-    """Write network.geojson and any streets, to go with points.geojson."""
+    """Write network.geojson and any ground, to go with points.geojson."""
     transforms = ground.context.transformContext()
-    if not ground.has_streets:
+    if not ground.has_routes:
         return Exported([], export_network(job, network, points, transforms, until=40))
-    streets = ground.export(job, points, until=30)
+    exported = ground.export(job, points, until=30)
     # The program chooses the network's costs from among these fields.
     names = [ground.cost_field(), "cost", "from_node"] if ground.cost_field() else []
     labels = [index for index in map(network.fields().lookupField, names) if index >= 0]
-    if streets.reprojection:
-        export_moved(job, network, streets.reprojection, transforms, 40, labels)
+    if exported.reprojection:
+        export_moved(job, network, exported.reprojection, transforms, 40, labels)
     else:
         export_all(export(job, "network.geojson", network, lines_json, until=40, labels=labels))
-    return streets
+    return exported

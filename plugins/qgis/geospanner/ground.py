@@ -12,16 +12,19 @@ from qgis.core import (
     QgsProcessingParameterBand,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsRasterLayer,
+    QgsVectorLayer,
 )
 
 from .algorithm import GeospannerAlgorithm
+from .barriers import export_barriers
 from .job import Job
 from .parameters import Parameters, field_index, real_parameter, setting_of
 from .rasters import align, export_raster, refuse_if_too_large
-from .reprojection import Reprojection, export_network, meet_raster
+from .reprojection import Reprojection, export_network, meet_raster, warn_of_other_transformation
 
 
 class Exported(NamedTuple):
@@ -37,6 +40,18 @@ def add_streets(algorithm: GeospannerAlgorithm, label: str, hint: str) -> None:
     algorithm.add(
         QgsProcessingParameterField("COST_FIELD", "Cost field of the streets", None, "ALONG", optional=True),
         "A value for each whole line, such as its travel time, that takes the place of its length.",
+    )
+
+
+def add_barriers(algorithm: GeospannerAlgorithm) -> None:
+    kinds = QgsProcessing.SourceType
+    algorithm.add(
+        QgsProcessingParameterFeatureSource("WITHIN", "Stay within", [kinds.TypeVectorPolygon], optional=True),
+        "Areas that routes keep inside, such as land. They need no clipping.",
+    )
+    algorithm.add(
+        QgsProcessingParameterMultipleLayers("AVOID", "Avoid", kinds.TypeVectorAnyGeometry, optional=True),
+        "Layers of areas or lines that routes go round, such as lakes, buildings or walls.",
     )
 
 
@@ -77,15 +92,26 @@ class Ground:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.extends, self.has_streets = self.has("EXISTING"), self.has("ALONG")
         self.has_rasters = self.has("ELEVATION") or self.has("COST")
-        if self.extends + self.has_streets + self.has_rasters > 1:
+        self.avoided = algorithm.parameterAsLayerList(parameters, "AVOID", context) if self.has("AVOID") else []
+        if self.has("AVOID") and len(self.avoided) < max(count_of(parameters["AVOID"]), 1):
+            raise QgsProcessingException('One of the layers to "Avoid" could not be opened.')
+        self.has_barriers = self.has("WITHIN") or bool(self.avoided)
+        self.has_routes = self.has_streets or self.has_barriers or self.has_rasters
+        if self.extends + self.has_streets + self.has_barriers + self.has_rasters > 1:
             raise QgsProcessingException(
-                "An existing network, streets to follow and rasters cannot be combined. Choose one of them."
+                "An existing network, streets, barriers and rasters cannot be combined. Choose one of them."
             )
         if self.has("COSTS") and not self.has("COST"):
             raise QgsProcessingException('"Costs of the classes" needs a cost raster.')
 
     def has(self, name: str) -> bool:
-        return bool(setting_of(self.parameters, name, self.context))
+        return self.parameters.get(name) != [] and bool(setting_of(self.parameters, name, self.context))
+
+    def refuse_sphere(self, options: list[str]) -> None:
+        if (self.has_barriers or self.has_rasters) and "--metric=sphere" in options:
+            raise QgsProcessingException(
+                'Barriers and rasters cannot be used on the sphere. Set "Measure distances" to automatic.'
+            )
 
     def cost_field(self) -> str:
         return self.text("COST_FIELD") if self.has_streets else ""
@@ -100,6 +126,8 @@ class Ground:
         """Write what goes with points.geojson."""
         if self.has_rasters:
             return self.export_rasters(job, points, until)
+        if self.has_barriers:
+            return self.export_barriers(job, points, until)
         if not (self.extends or self.has_streets):
             return Exported([])
         name, file = ("EXISTING", "network.geojson") if self.extends else ("ALONG", "streets.geojson")
@@ -111,6 +139,20 @@ class Ground:
         reprojection = export_network(job, lines, points, transforms, until, file=file, labels=labels)
         options = [f"--{name.lower()}={file}", *(f"--cost-field={lines.fields()[at].name()}" for at in costs)]
         return Exported(options, reprojection)
+
+    def export_barriers(self, job: Job, points: QgsProcessingFeatureSource, until: float) -> Exported:
+        sources = [("within", self.algorithm.source(self.parameters, "WITHIN", self.context))] if self.has("WITHIN") else []
+        for layer in self.avoided:
+            if not isinstance(layer, QgsVectorLayer):
+                raise QgsProcessingException(f'"{layer.name()}" is no layer of polygons or lines.')
+            sources.append(("avoid", QgsProcessingFeatureSource(layer, self.context)))
+        options = []
+        for index, (option, source) in enumerate(sources):
+            file, share = f"barriers-{index}.geojson", 1 / (len(sources) - index)
+            export_barriers(job, file, source, job.percent + share * (until - job.percent))
+            options.append(f"--{option}={file}")
+            warn_of_other_transformation(job, points, source, self.context.transformContext())
+        return Exported(options)
 
     def export_rasters(self, job: Job, points: QgsProcessingFeatureSource, until: float) -> Exported:
         options, layers, transforms = [], [], self.context.transformContext()
@@ -141,3 +183,7 @@ class Ground:
         if layer is None or not layer.isValid():
             raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, name))
         return layer
+
+
+def count_of(setting: object) -> int:
+    return len(setting) if isinstance(setting, list) else 1

@@ -49,7 +49,7 @@ def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext)
 def input_layers(
     algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
 ) -> list[QgsMapLayer]:
-    """Return the layers behind an algorithm's feature sources."""
+    """Return the layers behind an algorithm's feature sources and lists of layers."""
     layers = []
     for parameter in algorithm.parameterDefinitions():
         setting = setting_of(parameters, parameter.name(), context)
@@ -57,6 +57,8 @@ def input_layers(
             value = parameters[parameter.name()]
             is_layer = isinstance(value, QgsMapLayer)
             layers.append(value if is_layer else QgsProcessingUtils.mapLayerFromString(setting, context))
+        elif setting and parameter.type() == "multilayer":
+            layers += algorithm.parameterAsLayerList(parameters, parameter.name(), context)
     return [layer for layer in layers if layer is not None]
 
 

@@ -189,6 +189,21 @@ def export_moved(
     export_all(export(job, "network.geojson", network, moved_json, until, labels=labels, crs=target))
 
 
+def warn_of_other_transformation(
+    job: Job,
+    points: QgsProcessingFeatureSource,
+    barriers: QgsProcessingFeatureSource,
+    context: QgsCoordinateTransformContext,
+) -> None:
+    """Barriers are reprojected by the program, which cannot use a transformation that the project has chosen."""
+    source, target = real_crs(points.sourceCrs()), real_crs(barriers.sourceCrs())
+    if context.hasTransform(source, target):
+        job.feedback.pushWarning(
+            f'"{barriers.sourceName()}" is brought to the points without the project\'s transformation; '
+            'if a few metres matter, run "Reproject layer" on it first'
+        )
+
+
 def meet_raster(
     job: Job,
     raster: QgsRasterLayer,

@@ -56,6 +56,7 @@ LEFT_OUT = {
     "choose_layer",
     "name_coordinate_fields",
     "name_output_format",
+    "name_suitable_plane",
     "number_coordinate_fields",
     "overwrite",
     "overwrite_layer",

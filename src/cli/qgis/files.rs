@@ -28,6 +28,7 @@ macro_rules! plugin_files {
 pub(super) const PLUGIN: &[(&str, &str)] = plugin_files![
     "__init__.py",
     "algorithm.py",
+    "barriers.py",
     "build.py",
     "check.py",
     "crs.py",

@@ -101,15 +101,19 @@ impl Searchable for BarrierGraph {
         count * (count.sqrt() / 8.0).max(1.0)
     }
 
-    /// The triangulation joins each vertex to the nearest one that it sees.
+    /// A step ends on the far side of one of the vertex's triangles, or passes that.
     fn cheapest_step(&self, from: u32) -> Option<u64> {
-        let Scene { space, feet, .. } = &self.0;
+        let Scene { space, feet, unit, .. } = &self.0;
         if space.fans[from as usize] == NO_EDGE {
             return feet.get(&from).map(|&foot| self.step_cost(from, foot));
         }
-        let neighbours =
-            self.0.fans_at(from).flat_map(|first| space.fan(first)).flat_map(|edge| space.across(edge));
-        neighbours.chain(self.0.linked_to(from)).map(|to| self.step_cost(from, to)).min()
+        let at = self.coordinates(from);
+        let to_far_side = |edge: u32| {
+            let [a, b] = space.across(edge).map(|vertex| self.coordinates(vertex));
+            visibility::less_margin(unit.round(at.distance(at.foot(a, b)))).max(1)
+        };
+        let edges = self.0.fans_at(from).flat_map(|first| space.fan(first));
+        edges.map(to_far_side).chain(self.0.linked_to(from).map(|to| self.step_cost(from, to))).min()
     }
 
     fn step_cost(&self, from: u32, to: u32) -> u64 {
