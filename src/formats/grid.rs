@@ -1,7 +1,9 @@
 //! The cells of a sheet, before anything is known of its header.
 
+use std::collections::BTreeSet;
+
+use super::limits;
 use crate::failure::Result;
-use crate::formats::limits;
 
 /// Only the cells that hold something take memory.
 #[derive(Default)]
@@ -72,7 +74,7 @@ impl Grid {
 
     /// Renumbers the columns so that none is empty, and returns how many there are.
     pub(super) fn close_gaps(&mut self) -> usize {
-        let used: std::collections::BTreeSet<u32> = self.cells.iter().map(|cell| cell.column).collect();
+        let used: BTreeSet<u32> = self.cells.iter().map(|cell| cell.column).collect();
         let used = Vec::from_iter(used);
         for cell in &mut self.cells {
             cell.column = used.partition_point(|&column| column < cell.column) as u32;

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use super::geometry::{Geometry, Position, Shape, bounds, signed_area};
+use super::extent::{bounds, signed_area};
+use super::geometry::{Geometry, Position, Shape};
 
 type Ring = Vec<[f64; 2]>;
 

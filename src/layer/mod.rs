@@ -1,12 +1,14 @@
 //! Point, line and polygon layers with ids and attributes, stored column by column.
 
 mod column;
+mod extent;
 mod geometry;
 mod inside;
 mod nullable;
 
 pub(crate) use column::{Column, Value, Values};
-pub(crate) use geometry::{Geometry, Position, SHAPES, Shape, bounds, signed_area};
+pub(crate) use extent::{bounds, signed_area};
+pub(crate) use geometry::{Geometry, Position, SHAPES, Shape};
 pub(crate) use inside::places;
 pub(crate) use nullable::Nullable;
 

@@ -67,7 +67,7 @@ fn we_read_what_geopandas_and_pyarrow_write() {
     folder.peer("parquet_peer.py", &[]);
     let files: Vec<String> =
         folder.listing().into_iter().filter(|name| name.matches('.').count() == 2).collect();
-    assert_eq!(files.len(), 17);
+    assert_eq!(files.len(), 18);
     for file in &files {
         let expected = folder.read(&format!("{}.geojson", file.split('.').next().unwrap()));
         assert_eq!(folder.read(file).content(), expected.content(), "{file}");

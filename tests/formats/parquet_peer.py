@@ -56,6 +56,27 @@ def write_layers() -> None:
     points.set_crs(None, allow_override=True).to_parquet("plane.parquet")
 
 
+class Wkb(pyarrow.ExtensionType):
+    """A column of this type is written in Parquet's own type for geometry."""
+
+    def __init__(self) -> None:
+        super().__init__(pyarrow.binary(), "geoarrow.wkb")
+
+    def __arrow_ext_serialize__(self) -> bytes:
+        return b'{"crs": "EPSG:25832"}'
+
+    @classmethod
+    def __arrow_ext_deserialize__(cls, *_: Any) -> "Wkb":
+        return cls()
+
+
+def write_native() -> None:
+    """Write the points without GeoParquet's metadata."""
+    cells = pyarrow.array(shapely.to_wkb(shapely.from_wkt(SHAPES["point"])), pyarrow.binary())
+    table = pyarrow.table({"n": [1, 2, 3], "place": Wkb().wrap_array(cells)})
+    parquet.write_table(table, "point.native.parquet")
+
+
 def write_types() -> None:
     """Write a plain table with a column of each type, whose second row is null."""
     noon = datetime.datetime(2024, 2, 29, 12, 30, 0, 250000)
@@ -88,4 +109,5 @@ if __name__ == "__main__":
         json.dump([describe(path) for path in sys.argv[1:]], sys.stdout, default=str)
     else:
         write_layers()
+        write_native()
         write_types()

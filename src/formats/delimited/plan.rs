@@ -48,13 +48,11 @@ impl<'a> Plan<'a> {
         let location = points.as_ref().map_or_else(|| layout.location.columns(), PointColumns::coordinates);
         check_location(layout, location.len() > 2, request)?;
         let crs_column = CrsColumn::find(layout);
+        let names = unique_names(&layout.names, &location, &mut request.warnings);
         let field = |(column, name): (usize, String)| {
             (request.wants(&name) && (!location.contains(&column) || request.names(&name))).then_some(name)
         };
-        let mut renamed = Warnings::default();
-        let fields =
-            unique_names(&layout.names, &location, &mut renamed).into_iter().enumerate().map(field).collect();
-        renamed.take().into_iter().for_each(|warning| request.warnings.add(warning));
+        let fields = names.into_iter().enumerate().map(field).collect();
         let mut needed = location;
         needed.extend(
             points.iter().flat_map(PointColumns::further).chain(crs_column.map(|column| column.index)),
