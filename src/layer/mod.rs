@@ -2,6 +2,7 @@
 
 mod clip;
 mod column;
+mod extent;
 mod geometry;
 mod inside;
 mod nullable;
@@ -9,7 +10,8 @@ mod raster;
 
 pub(crate) use clip::{Window, clip_line, clip_ring};
 pub(crate) use column::{Column, Value, Values};
-pub(crate) use geometry::{Geometry, Position, SHAPES, Shape, bounds, signed_area};
+pub(crate) use extent::{bounds, signed_area};
+pub(crate) use geometry::{Geometry, Position, SHAPES, Shape};
 pub(crate) use inside::places;
 pub(crate) use nullable::Nullable;
 pub(crate) use raster::Raster;
