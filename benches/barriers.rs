@@ -36,9 +36,15 @@ fn main() {
         return println!("{}", own_peak_memory().unwrap_or(f64::NAN));
     }
     let tables: [(&str, fn()); 3] = [("europe", europe), ("lakes", lakes), ("italy", italy)];
-    for (name, table) in tables.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name)) {
+    for (name, table) in
+        tables.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
+    {
         println!("\n{name}\n");
-        if name == "lakes" || std::env::var_os("GEOSPANNER_DATA").is_some() { table() } else { println!("Left out: GEOSPANNER_DATA is not set.") }
+        if name == "lakes" || std::env::var_os("GEOSPANNER_DATA").is_some() {
+            table()
+        } else {
+            println!("Left out: GEOSPANNER_DATA is not set.")
+        }
     }
 }
 
@@ -57,8 +63,10 @@ fn coordinates(file: &str, kind: &str, options: &[&str]) -> Value {
     let path = common::reference_data().join(file).display().to_string();
     let path = if file.ends_with(".zip") { format!("/vsizip/{path}") } else { path };
     let convert = ["-f", "GeoJSON", "-explodecollections", "/vsistdout/", &path];
-    let layer: Value = serde_json::from_str(&printed(Command::new("ogr2ogr").args(options).args(convert))).expect("JSON");
-    let geometries = layer["features"].as_array().expect("features").iter().map(|feature| &feature["geometry"]);
+    let layer: Value =
+        serde_json::from_str(&printed(Command::new("ogr2ogr").args(options).args(convert))).expect("JSON");
+    let geometries =
+        layer["features"].as_array().expect("features").iter().map(|feature| &feature["geometry"]);
     let parts = |geometry: &Value| match geometry["type"].as_str() {
         Some(own) if own == kind => vec![geometry["coordinates"].clone()],
         Some(own) if own.ends_with(kind) => geometry["coordinates"].as_array().expect("parts").clone(),
@@ -78,10 +86,17 @@ fn polygons_in(file: &str, options: &[&str]) -> Vec<Polygon> {
 /// The towns from 11°W to 40°E and from 35°N to 72°N, and the land and lakes to 15° beyond them.
 fn europe() {
     let plane = ["-t_srs", "+proj=stere +lat_0=52 +lon_0=14 +datum=WGS84"];
-    let columns = ["-oo", "X_POSSIBLE_NAMES=longitude", "-oo", "Y_POSSIBLE_NAMES=latitude", "-s_srs", "EPSG:4326"];
-    let towns = points_in("gis/csv/geonames_cities5000.csv", &[&plane[..], &columns, &["-spat", "-11", "35", "40", "72"]].concat());
+    let columns =
+        ["-oo", "X_POSSIBLE_NAMES=longitude", "-oo", "Y_POSSIBLE_NAMES=latitude", "-s_srs", "EPSG:4326"];
+    let towns = points_in(
+        "gis/csv/geonames_cities5000.csv",
+        &[&plane[..], &columns, &["-spat", "-11", "35", "40", "72"]].concat(),
+    );
     let areas = |name: &str| -> Vec<Polygon> {
-        polygons_in(&format!("ground/areas/ne_10m_{name}.zip"), &[&plane[..], &["-makevalid", "-clipsrc", "-26", "20", "55", "87"]].concat())
+        polygons_in(
+            &format!("ground/areas/ne_10m_{name}.zip"),
+            &[&plane[..], &["-makevalid", "-clipsrc", "-26", "20", "55", "87"]].concat(),
+        )
     };
     let (land, lakes) = (areas("land"), areas("lakes"));
 
@@ -93,12 +108,15 @@ fn europe() {
     }
     let triangulate = || {
         let (vertices, sides) = (vertices.clone(), sides.clone());
-        seconds(|| ConstrainedDelaunayTriangulation::<Point2<f64>>::try_bulk_load_cdt(vertices, sides, |_| {}))
+        seconds(|| {
+            ConstrainedDelaunayTriangulation::<Point2<f64>>::try_bulk_load_cdt(vertices, sides, |_| {})
+        })
     };
     let barriers = Barriers::new().within(&land).avoid(&lakes);
     let [ours, theirs] = race(REPEATS, [&|| seconds(|| build(&barriers, &towns)), &triangulate]);
     println!("{}", table_head(&["Towns", "Sides", "Routes", "Build (s)", "spade (s)", "Ratio"]));
-    let [towns, sides, routes] = [towns.len(), sides.len(), build(&barriers, &towns).routes().len()].map(grouped);
+    let [towns, sides, routes] =
+        [towns.len(), sides.len(), build(&barriers, &towns).routes().len()].map(grouped);
     println!("| {towns} | {sides} | {routes} | {ours:.3} | {theirs:.3} | {:.1} |", ours / theirs);
 }
 
@@ -118,14 +136,24 @@ fn among_lakes(count: usize) -> (Points, Barriers) {
 }
 
 fn lakes() {
-    println!("{}", table_head(&["Points", "Vertices", "Build (s)", "Plain build (s)", "Ratio", "Bytes a point"]));
+    println!(
+        "{}",
+        table_head(&["Points", "Vertices", "Build (s)", "Plain build (s)", "Ratio", "Bytes a point"])
+    );
     for count in [MILLION / 10, MILLION] {
         let (points, barriers) = among_lakes(count);
-        let [ours, plain] = race(REPEATS, [&|| seconds(|| build(&barriers, &points)), &|| time_build(&Builder::new(STRETCH), &points)]);
+        let [ours, plain] = race(
+            REPEATS,
+            [&|| seconds(|| build(&barriers, &points)), &|| time_build(&Builder::new(STRETCH), &points)],
+        );
         let mut child = Command::new(std::env::current_exe().expect("the benchmark has a path"));
         let bytes: f64 = printed(child.args([CHILD, &count.to_string()])).trim().parse().expect("a size");
         let (ratio, each) = (ours / plain, bytes / count as f64);
-        println!("| {} | {} | {ours:.3} | {plain:.3} | {ratio:.1} | {each:.0} |", grouped(count), grouped(count / 10));
+        println!(
+            "| {} | {} | {ours:.3} | {plain:.3} | {ratio:.1} | {each:.0} |",
+            grouped(count),
+            grouped(count / 10)
+        );
     }
 }
 
@@ -135,19 +163,26 @@ fn italy() {
     let land = polygons_in("ground/areas/italy_mainland.fgb", &[]);
     let barriers = Barriers::new().within(&land);
     let [ours] = race(5 * REPEATS, [&|| seconds(|| build(&barriers, &towns))]);
-    let pairs: Vec<_> = build(&barriers, &towns).routes().iter().map(|it| [towns[it.from()], towns[it.to()]]).collect();
+    let pairs: Vec<_> =
+        build(&barriers, &towns).routes().iter().map(|it| [towns[it.from()], towns[it.to()]]).collect();
 
     let folder = tempfile::tempdir().expect("a scratch folder");
-    let (task, tools) = (folder.path().join("task.json"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("barrier-peers"));
-    std::fs::write(&task, json!({"rings": land[0], "pairs": pairs}).to_string()).expect("the task is written");
+    let (task, tools) =
+        (folder.path().join("task.json"), Path::new(env!("CARGO_TARGET_TMPDIR")).join("barrier-peers"));
+    std::fs::write(&task, json!({"rings": land[0], "pairs": pairs}).to_string())
+        .expect("the task is written");
     printed(Command::new("python3").args(["-m", "venv"]).arg(&tools));
     printed(Command::new(tools.join("bin/pip")).args(["install", "--quiet", "tqdm"]).args(PEERS));
     println!("{}", table_head(&["Peer", "Its time (s)", "Build (s)", "Times as fast"]));
     for peer in PEERS {
         let mut command = Command::new(tools.join("bin/python"));
         command.arg("-B").arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/barrier_peers.py"));
-        let theirs: f64 = printed(command.arg(peer).arg(&task).arg(PATIENCE.to_string())).trim().parse().expect("seconds");
+        let theirs: f64 =
+            printed(command.arg(peer).arg(&task).arg(PATIENCE.to_string())).trim().parse().expect("seconds");
         let bound = if theirs >= PATIENCE { "over " } else { "" };
-        println!("| {peer} | {bound}{theirs:.1} | {ours:.4} | {bound}{} |", grouped((theirs / ours) as usize));
+        println!(
+            "| {peer} | {bound}{theirs:.1} | {ours:.4} | {bound}{} |",
+            grouped((theirs / ours) as usize)
+        );
     }
 }

@@ -77,6 +77,8 @@ pub(crate) enum Cure {
     UseBareSnap,
     /// Make a raster coarser while it is read. This cell size would do.
     CoarsenRaster(f64),
+    /// Give the file as a raster of heights or costs.
+    UseAsRaster,
     /// Say which band of a raster to read. It has this many.
     ChooseBand(usize),
     /// Allow longer detours.

@@ -72,6 +72,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -332,11 +333,13 @@ LEFT_OUT = {
     "choose_layer",
     "name_coordinate_fields",
     "name_output_format",
+    "name_suitable_plane",
     "number_coordinate_fields",
     "overwrite",
     "overwrite_layer",
     "rename_output_layer",
     "use_as_id_field",
+    "use_as_raster",
     "use_bare_allowance",
     "use_bare_snap",
     "use_default_algorithm",
@@ -618,7 +621,7 @@ def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext)
 def input_layers(
     algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
 ) -> list[QgsMapLayer]:
-    """Return the layers behind an algorithm's feature sources."""
+    """Return the layers behind an algorithm's feature sources and lists of layers."""
     layers = []
     for parameter in algorithm.parameterDefinitions():
         setting = setting_of(parameters, parameter.name(), context)
@@ -626,6 +629,8 @@ def input_layers(
             value = parameters[parameter.name()]
             is_layer = isinstance(value, QgsMapLayer)
             layers.append(value if is_layer else QgsProcessingUtils.mapLayerFromString(setting, context))
+        elif setting and parameter.type() == "multilayer":
+            layers += algorithm.parameterAsLayerList(parameters, parameter.name(), context)
     return [layer for layer in layers if layer is not None]
 
 
@@ -1238,7 +1243,7 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
     def measuring(
         self, parameters: Parameters, context: QgsProcessingContext, *, has_lines: bool
     ) -> list[str]:
-        """Return the options for `add_measuring`, `add_joining`, and layers without a CRS."""
+        """Return the options for measuring and joining, and for layers without a CRS."""
         metric = list(METRICS)[self.parameterAsEnum(parameters, "METRIC", context)]
         layers = input_layers(self, parameters, context)
         if metric == "sphere" and layers and not any(real_crs(layer.crs()).isValid() for layer in layers):
@@ -1273,117 +1278,6 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         if source is None:
             raise QgsProcessingException(self.invalidSourceError(parameters, name))
         return source
-
-
-# Raster layers as GeoTIFFs for the program, which reads far fewer formats than QGIS does.
-
-# The program's limit, which is tested here too so that no huge raster is copied in vain.
-MAX_CELLS = 100_000_000
-CREATION_OPTIONS = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "BIGTIFF=IF_SAFER"]
-
-
-def export_raster(
-    job: Job, file: str, layer: QgsRasterLayer, band: int, context: QgsCoordinateTransformContext
-) -> None:
-    """Write one band to a scratch file, with the CRS and the no-data values that the layer has in QGIS."""
-    job.origins[file] = Origin(layer.name(), [])
-    provider = layer.dataProvider()
-    if not 1 <= band <= layer.bandCount():
-        raise QgsProcessingException(f'"{layer.name()}" has no band {band}.')
-    if layer.width() <= 0:
-        raise QgsProcessingException(
-            f'"{layer.name()}" has no cells of its own. Save it first with Export > Save As.'
-        )
-    # GDAL also keeps masks and the unit of heights, but knows nothing of what was set in QGIS.
-    ignores_no_data = provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
-    is_as_in_file = provider.name() == "gdal" and not (provider.userNoDataValues(band) or ignores_no_data)
-    source = gdal_open(layer.source()) if is_as_in_file else None
-    # QGIS shows a mask as one more band.
-    if source is None or band > source.RasterCount:
-        source = gdal_open(str(saved_by_qgis(job, f"whole-{file}", layer, context)))
-    if source is not None and not is_upright(source):
-        source = gdal.Warp("", source, format="VRT", outputType=gdal.GDT_Float64, dstNodata=math.nan)
-    crs = real_crs(layer.crs())
-    written = source and gdal.Translate(
-        str(job.folder / file),
-        source,
-        bandList=[band],
-        maskBand=f"mask,{band}",
-        outputSRS=crs_text(crs) if crs.isValid() else None,
-        creationOptions=CREATION_OPTIONS,
-        callback=lambda *_: not job.feedback.isCanceled(),
-    )
-    refuse_unless(written, job, layer.name())
-
-
-def refuse_if_too_large(layer: QgsRasterLayer) -> None:
-    if layer.width() * layer.height() > MAX_CELLS:
-        raise QgsProcessingException(
-            f'"{layer.name()}": {layer.width():,} by {layer.height():,} cells are more than the limit of '
-            f'{MAX_CELLS:,}; set a "Cell size", or clip the raster to the part that is needed'
-        )
-
-
-def align(job: Job, file: str, model: str) -> None:
-    """Put one scratch raster on the grid of another, where each cell takes the nearest value."""
-    source, grid = (gdal.Open(str(job.folder / name)) for name in (file, model))
-    size, transform = (grid.RasterXSize, grid.RasterYSize), grid.GetGeoTransform()
-    crs, own_crs = grid.GetSpatialRef(), source.GetSpatialRef()
-    is_same_crs = not (crs and own_crs) or crs.IsSame(own_crs)
-    if is_same_crs and (size, transform) == (
-        (source.RasterXSize, source.RasterYSize),
-        source.GetGeoTransform(),
-    ):
-        return
-    names = [job.origins[name].name for name in (file, model)]
-    job.feedback.pushInfo(f'"{names[0]}" is resampled to the cells of "{names[1]}"')
-    aligned = job.folder / f"aligned-{file}"
-    target = gdal.GetDriverByName("GTiff").Create(str(aligned), *size, 1, gdal.GDT_Float64, CREATION_OPTIONS)
-    target.SetGeoTransform(transform)
-    target.SetProjection(grid.GetProjection())
-    band, own = target.GetRasterBand(1), source.GetRasterBand(1)
-    band.SetNoDataValue(math.nan)
-    band.SetScale(own.GetScale() or 1.0)
-    band.SetOffset(own.GetOffset() or 0.0)
-    options = {"warpOptions": ["INIT_DEST=NO_DATA"], "callback": lambda *_: not job.feedback.isCanceled()}
-    refuse_unless(gdal.Warp(target, source, **options), job, names[0])
-    # GDAL closes a file when nothing refers to it any more.
-    del band, own, target, source
-    gdal.GetDriverByName("GTiff").Delete(str(job.folder / file))
-    aligned.rename(job.folder / file)
-
-
-def gdal_open(source: str) -> gdal.Dataset | None:
-    try:
-        return gdal.Open(source)
-    except RuntimeError:
-        # Another plugin has turned GDAL's exceptions on.
-        return None
-
-
-def is_upright(source: gdal.Dataset) -> bool:
-    transform = source.GetGeoTransform(can_return_null=True)
-    return not source.GetGCPCount() if transform is None else transform[2] == transform[4] == 0
-
-
-def saved_by_qgis(job: Job, file: str, layer: QgsRasterLayer, context: QgsCoordinateTransformContext) -> Path:
-    pipe, writer = QgsRasterPipe(), QgsRasterFileWriter(str(job.folder / file))
-    pipe.set(layer.dataProvider().clone())
-    feedback = QgsRasterBlockFeedback()
-    job.feedback.canceled.connect(feedback.cancel)
-    error = writer.writeRaster(
-        pipe, layer.width(), layer.height(), layer.extent(), layer.crs(), context, feedback
-    )
-    refuse_unless(error == 0, job, layer.name())
-    return job.folder / file
-
-
-def refuse_unless(outcome: object, job: Job, name: str) -> None:
-    job.stop_if_canceled()
-    if not outcome:
-        raise QgsProcessingException(
-            f'"{name}" could not be read as a grid of numbers. {gdal.GetLastErrorMsg()}'
-        )
 
 
 # Feature sources as files for the program.
@@ -1556,6 +1450,139 @@ def as_label(value: Any) -> str | float | None:
     if isinstance(value, (QDate, QDateTime, QTime)):
         return str(value.toString(Qt.DateFormat.ISODate))
     return str(value)
+
+
+# Layers of barriers as files for the program.
+
+def export_barriers(job: Job, file: str, source: QgsProcessingFeatureSource, until: float) -> None:
+    """Write polygons or lines as they are: the program mends those that are invalid."""
+    export_all(export(job, file, source, barrier_json, until))
+
+
+def barrier_json(geometry: QgsGeometry) -> str:
+    if geometry.type() == QgsWkbTypes.GeometryType.LineGeometry:
+        return lines_json(geometry)
+    polygons = []
+    for part in parts_of(geometry, 2, "polygons or lines"):
+        holes = (part.interiorRing(index) for index in range(part.numInteriorRings()))
+        polygons.append([ring_of(ring) for ring in (part.exteriorRing(), *holes) if not ring.isEmpty()])
+    return geometry_json("MultiPolygon", polygons)
+
+
+def ring_of(curve: Any) -> list[Xy]:
+    line = curve.curveToLine()
+    return [(line.xAt(index), line.yAt(index)) for index in range(line.numPoints())]
+
+
+# Raster layers as GeoTIFFs for the program, which reads far fewer formats than QGIS does.
+
+# The program's limit, which is tested here too so that no huge raster is copied in vain.
+MAX_CELLS = 100_000_000
+CREATION_OPTIONS = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "BIGTIFF=IF_SAFER"]
+
+
+def export_raster(
+    job: Job, file: str, layer: QgsRasterLayer, band: int, context: QgsCoordinateTransformContext
+) -> None:
+    """Write one band to a scratch file, with the CRS and the no-data values that the layer has in QGIS."""
+    job.origins[file] = Origin(layer.name(), [])
+    provider = layer.dataProvider()
+    if not 1 <= band <= layer.bandCount():
+        raise QgsProcessingException(f'"{layer.name()}" has no band {band}.')
+    if layer.width() <= 0:
+        raise QgsProcessingException(
+            f'"{layer.name()}" has no cells of its own. Save it first with Export > Save As.'
+        )
+    # GDAL also keeps masks and the unit of heights, but knows nothing of what was set in QGIS.
+    ignores_no_data = provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
+    is_as_in_file = provider.name() == "gdal" and not (provider.userNoDataValues(band) or ignores_no_data)
+    source = gdal_open(layer.source()) if is_as_in_file else None
+    # QGIS shows a mask as one more band.
+    if source is None or band > source.RasterCount:
+        source = gdal_open(str(saved_by_qgis(job, f"whole-{file}", layer, context)))
+    if source is not None and not is_upright(source):
+        source = gdal.Warp("", source, format="VRT", outputType=gdal.GDT_Float64, dstNodata=math.nan)
+    crs = real_crs(layer.crs())
+    written = source and gdal.Translate(
+        str(job.folder / file),
+        source,
+        bandList=[band],
+        maskBand=f"mask,{band}",
+        outputSRS=crs_text(crs) if crs.isValid() else None,
+        creationOptions=CREATION_OPTIONS,
+        callback=lambda *_: not job.feedback.isCanceled(),
+    )
+    refuse_unless(written, job, layer.name())
+
+
+def refuse_if_too_large(layer: QgsRasterLayer) -> None:
+    if layer.width() * layer.height() > MAX_CELLS:
+        raise QgsProcessingException(
+            f'"{layer.name()}": {layer.width():,} by {layer.height():,} cells are more than the limit of '
+            f'{MAX_CELLS:,}; set a "Cell size", or clip the raster to the part that is needed'
+        )
+
+
+def align(job: Job, file: str, model: str) -> None:
+    """Put one scratch raster on the grid of another, where each cell takes the nearest value."""
+    source, grid = (gdal.Open(str(job.folder / name)) for name in (file, model))
+    size, transform = (grid.RasterXSize, grid.RasterYSize), grid.GetGeoTransform()
+    crs, own_crs = grid.GetSpatialRef(), source.GetSpatialRef()
+    is_same_crs = not (crs and own_crs) or crs.IsSame(own_crs)
+    if is_same_crs and (size, transform) == (
+        (source.RasterXSize, source.RasterYSize),
+        source.GetGeoTransform(),
+    ):
+        return
+    names = [job.origins[name].name for name in (file, model)]
+    job.feedback.pushInfo(f'"{names[0]}" is resampled to the cells of "{names[1]}"')
+    aligned = job.folder / f"aligned-{file}"
+    target = gdal.GetDriverByName("GTiff").Create(str(aligned), *size, 1, gdal.GDT_Float64, CREATION_OPTIONS)
+    target.SetGeoTransform(transform)
+    target.SetProjection(grid.GetProjection())
+    band, own = target.GetRasterBand(1), source.GetRasterBand(1)
+    band.SetNoDataValue(math.nan)
+    band.SetScale(own.GetScale() or 1.0)
+    band.SetOffset(own.GetOffset() or 0.0)
+    options = {"warpOptions": ["INIT_DEST=NO_DATA"], "callback": lambda *_: not job.feedback.isCanceled()}
+    refuse_unless(gdal.Warp(target, source, **options), job, names[0])
+    # GDAL closes a file when nothing refers to it any more.
+    del band, own, target, source
+    gdal.GetDriverByName("GTiff").Delete(str(job.folder / file))
+    aligned.rename(job.folder / file)
+
+
+def gdal_open(source: str) -> gdal.Dataset | None:
+    try:
+        return gdal.Open(source)
+    except RuntimeError:
+        # Another plugin has turned GDAL's exceptions on.
+        return None
+
+
+def is_upright(source: gdal.Dataset) -> bool:
+    transform = source.GetGeoTransform(can_return_null=True)
+    return not source.GetGCPCount() if transform is None else transform[2] == transform[4] == 0
+
+
+def saved_by_qgis(job: Job, file: str, layer: QgsRasterLayer, context: QgsCoordinateTransformContext) -> Path:
+    pipe, writer = QgsRasterPipe(), QgsRasterFileWriter(str(job.folder / file))
+    pipe.set(layer.dataProvider().clone())
+    feedback = QgsRasterBlockFeedback()
+    job.feedback.canceled.connect(feedback.cancel)
+    error = writer.writeRaster(
+        pipe, layer.width(), layer.height(), layer.extent(), layer.crs(), context, feedback
+    )
+    refuse_unless(error == 0, job, layer.name())
+    return job.folder / file
+
+
+def refuse_unless(outcome: object, job: Job, name: str) -> None:
+    job.stop_if_canceled()
+    if not outcome:
+        raise QgsProcessingException(
+            f'"{name}" could not be read as a grid of numbers. {gdal.GetLastErrorMsg()}'
+        )
 
 
 # Making lines pass exactly through the points that they miss by no more than a tolerance.
@@ -1774,6 +1801,21 @@ def export_moved(
     export_all(export(job, "network.geojson", network, moved_json, until, labels=labels, crs=target))
 
 
+def warn_of_other_transformation(
+    job: Job,
+    points: QgsProcessingFeatureSource,
+    barriers: QgsProcessingFeatureSource,
+    context: QgsCoordinateTransformContext,
+) -> None:
+    """Barriers are reprojected by the program, which cannot use a transformation that the project has chosen."""
+    source, target = real_crs(points.sourceCrs()), real_crs(barriers.sourceCrs())
+    if context.hasTransform(source, target):
+        job.feedback.pushWarning(
+            f'"{barriers.sourceName()}" is brought to the points without the project\'s transformation; '
+            'if a few metres matter, run "Reproject layer" on it first'
+        )
+
+
 def meet_raster(
     job: Job,
     raster: QgsRasterLayer,
@@ -1838,6 +1880,18 @@ def add_streets(algorithm: GeospannerAlgorithm, label: str, hint: str) -> None:
     )
 
 
+def add_barriers(algorithm: GeospannerAlgorithm) -> None:
+    kinds = QgsProcessing.SourceType
+    algorithm.add(
+        QgsProcessingParameterFeatureSource("WITHIN", "Stay within", [kinds.TypeVectorPolygon], optional=True),
+        "Areas that routes keep inside, such as land. They need no clipping.",
+    )
+    algorithm.add(
+        QgsProcessingParameterMultipleLayers("AVOID", "Avoid", kinds.TypeVectorAnyGeometry, optional=True),
+        "Layers of areas or lines that routes go round, such as lakes, buildings or walls.",
+    )
+
+
 def add_rasters(algorithm: GeospannerAlgorithm) -> None:
     algorithm.add(
         QgsProcessingParameterRasterLayer("ELEVATION", "Elevation", optional=True),
@@ -1875,15 +1929,26 @@ class Ground:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.extends, self.has_streets = self.has("EXISTING"), self.has("ALONG")
         self.has_rasters = self.has("ELEVATION") or self.has("COST")
-        if self.extends + self.has_streets + self.has_rasters > 1:
+        self.avoided = algorithm.parameterAsLayerList(parameters, "AVOID", context) if self.has("AVOID") else []
+        if self.has("AVOID") and len(self.avoided) < max(count_of(parameters["AVOID"]), 1):
+            raise QgsProcessingException('One of the layers to "Avoid" could not be opened.')
+        self.has_barriers = self.has("WITHIN") or bool(self.avoided)
+        self.has_routes = self.has_streets or self.has_barriers or self.has_rasters
+        if self.extends + self.has_streets + self.has_barriers + self.has_rasters > 1:
             raise QgsProcessingException(
-                "An existing network, streets to follow and rasters cannot be combined. Choose one of them."
+                "An existing network, streets, barriers and rasters cannot be combined. Choose one of them."
             )
         if self.has("COSTS") and not self.has("COST"):
             raise QgsProcessingException('"Costs of the classes" needs a cost raster.')
 
     def has(self, name: str) -> bool:
-        return bool(setting_of(self.parameters, name, self.context))
+        return self.parameters.get(name) != [] and bool(setting_of(self.parameters, name, self.context))
+
+    def refuse_sphere(self, options: list[str]) -> None:
+        if (self.has_barriers or self.has_rasters) and "--metric=sphere" in options:
+            raise QgsProcessingException(
+                'Barriers and rasters cannot be used on the sphere. Set "Measure distances" to automatic.'
+            )
 
     def cost_field(self) -> str:
         return self.text("COST_FIELD") if self.has_streets else ""
@@ -1898,6 +1963,8 @@ class Ground:
         """Write what goes with points.geojson."""
         if self.has_rasters:
             return self.export_rasters(job, points, until)
+        if self.has_barriers:
+            return self.export_barriers(job, points, until)
         if not (self.extends or self.has_streets):
             return Exported([])
         name, file = ("EXISTING", "network.geojson") if self.extends else ("ALONG", "streets.geojson")
@@ -1909,6 +1976,20 @@ class Ground:
         reprojection = export_network(job, lines, points, transforms, until, file=file, labels=labels)
         options = [f"--{name.lower()}={file}", *(f"--cost-field={lines.fields()[at].name()}" for at in costs)]
         return Exported(options, reprojection)
+
+    def export_barriers(self, job: Job, points: QgsProcessingFeatureSource, until: float) -> Exported:
+        sources = [("within", self.algorithm.source(self.parameters, "WITHIN", self.context))] if self.has("WITHIN") else []
+        for layer in self.avoided:
+            if not isinstance(layer, QgsVectorLayer):
+                raise QgsProcessingException(f'"{layer.name()}" is no layer of polygons or lines.')
+            sources.append(("avoid", QgsProcessingFeatureSource(layer, self.context)))
+        options = []
+        for index, (option, source) in enumerate(sources):
+            file, share = f"barriers-{index}.geojson", 1 / (len(sources) - index)
+            export_barriers(job, file, source, job.percent + share * (until - job.percent))
+            options.append(f"--{option}={file}")
+            warn_of_other_transformation(job, points, source, self.context.transformContext())
+        return Exported(options)
 
     def export_rasters(self, job: Job, points: QgsProcessingFeatureSource, until: float) -> Exported:
         options, layers, transforms = [], [], self.context.transformContext()
@@ -1939,6 +2020,10 @@ class Ground:
         if layer is None or not layer.isValid():
             raise QgsProcessingException(self.algorithm.invalidRasterError(self.parameters, name))
         return layer
+
+
+def count_of(setting: object) -> int:
+    return len(setting) if isinstance(setting, list) else 1
 
 
 # The layers that the program writes.
@@ -2132,8 +2217,9 @@ BUILD_HELP = (
     "Thin lines are the <b>shortcuts</b> that keep detours down. Each line also has <i>from_id</i>, "
     "<i>to_id</i> and its <i>length</i> in metres, or in the layer's units if that has no CRS.</p>"
     "<p>Given an <b>existing network</b>, the result is only what must be added to it.</p>"
-    "<p>Given <b>streets to follow</b>, the result is a choice among those. Given an <b>elevation</b> or a "
-    "<b>cost raster</b>, it crosses that by the cheapest ways. Trips are then measured against the best route "
+    "<p>Given <b>streets to follow</b>, the result is a choice among those. Given areas to <b>stay within</b> "
+    "or to <b>avoid</b>, it goes round the sea, lakes or buildings. Given an <b>elevation</b> or a <b>cost "
+    "raster</b>, it crosses that by the cheapest ways. Trips are then measured against the best route "
     "there, and not against the straight distance.</p>"
     "<p>The method is known as the greedy t-spanner.</p>"
 )
@@ -2186,6 +2272,7 @@ class BuildAlgorithm(GeospannerAlgorithm):
         )
         add_streets(self, "Streets to follow", "Lines to choose among. They join where they share a vertex.")
         self.add_joining()
+        add_barriers(self)
         add_rasters(self)
         self.add(
             QgsProcessingParameterBoolean("BACKBONE", "Backbone only", False),
@@ -2196,7 +2283,7 @@ class BuildAlgorithm(GeospannerAlgorithm):
             QgsProcessingParameterFeatureSink(
                 "ROUTES", "Routes", lines, optional=True, createByDefault=False
             ),
-            "Along streets or over rasters: each route whole, from point to point.",
+            "With streets, barriers or rasters: each route whole, from point to point.",
         )
         self.addOutput(QgsProcessingOutputNumber("EDGE_COUNT", "Number of edges"))
         self.addOutput(QgsProcessingOutputNumber("TOTAL_LENGTH", "Total length"))
@@ -2223,18 +2310,15 @@ class BuildAlgorithm(GeospannerAlgorithm):
         has_lines = ground.extends or ground.has_streets
         arguments = ["build", "points.geojson", "edges.gpkg", f"--stretch={stretch!r}"]
         arguments += self.measuring(parameters, context, has_lines=has_lines)
-        if ground.has_rasters and "--metric=sphere" in arguments:
-            raise QgsProcessingException(
-                'A raster is measured in its own CRS. Set "Measure distances" to automatic.'
-            )
+        ground.refuse_sphere(arguments)
         if outputs.wants("ROUTES"):
-            if not (ground.has_streets or ground.has_rasters):
-                raise QgsProcessingException("Routes need streets to follow, an elevation or a cost raster.")
+            if not ground.has_routes:
+                raise QgsProcessingException("Routes need streets to follow, barriers, or a raster.")
             arguments.append("--routes=routes.gpkg")
         if places.keeps_all:
             arguments.append("--nodes=nodes.gpkg")
 
-        places.read(job, until=10 if has_lines or ground.has_rasters else 20)
+        places.read(job, until=10 if ground.extends or ground.has_routes else 20)
         options, reprojection = ground.export(job, places.source, until=20)
         _, summary = job.run([*arguments, *options], until=60)
 

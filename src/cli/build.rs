@@ -23,7 +23,7 @@ use crate::words;
 #[derive(Args)]
 #[command(group(ArgGroup::new("lines").args(["existing", "along"]).multiple(true)), group(JoiningOptions::group("lines")))]
 pub(super) struct Arguments {
-    /// The points: GeoJSON, shapefile, GeoPackage, FlatGeobuf, CSV, TSPLIB or x y text; - is standard input
+    /// The points or polygons: any GIS layer, table or workbook, TSPLIB or x y text; - is standard input
     input: PathBuf,
 
     /// The layer of lines or the picture to write, in the format of its extension; - is standard output
@@ -52,7 +52,7 @@ pub(super) struct Arguments {
     #[arg(long, default_value = "auto")]
     algorithm: AlgorithmChoice,
 
-    /// The output's format: geojson, geojsonseq, shp, gpkg, fgb, csv, tsv, svg or png
+    /// The output's format: geojson, geojsonseq, shp, gpkg, fgb, parquet, kml, kmz, csv, tsv, svg or png
     #[arg(short, long, help_heading = "Writing")]
     format: Option<OutputFormat>,
 

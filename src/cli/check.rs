@@ -44,7 +44,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     violations: Option<PathBuf>,
 
-    /// The format of --violations: geojson, geojsonseq, shp, gpkg, fgb, csv or tsv
+    /// The format of --violations: geojson, geojsonseq, shp, gpkg, fgb, parquet, kml, kmz, csv or tsv
     #[arg(short, long, requires = "violations", help_heading = "Writing")]
     format: Option<Format>,
 

@@ -45,9 +45,12 @@ impl Report {
 }
 
 pub(super) fn closing(summary: &Summary, started: Instant) -> String {
+    let polygons =
+        (summary.polygons > 0).then(|| format!(" ({})", wording::polygons_as_points(summary.polygons)));
     format!(
-        "{} on {}, {}, in {}",
+        "{}{} on {}, {}, in {}",
         words::count(summary.places, "place"),
+        polygons.unwrap_or_default(),
         words::count(summary.lines, "line"),
         wording::surface(&summary.surface),
         wording::time_since(started),

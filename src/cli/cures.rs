@@ -104,6 +104,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
                 &*format!("give --cell-size {size} or more, or cut out the part that is needed"),
             )
         }
+        Cure::UseAsRaster => ("use_as_raster", "for routes to cross it, give it as --elevation or --cost"),
         Cure::ChooseBand(bands) => ("choose_band", &*format!("give --band a number from 1 to {bands}")),
         Cure::RaiseStretch => ("raise_stretch", "raise --stretch"),
         Cure::UseDefaultAlgorithm => ("use_default_algorithm", "pass --algorithm auto"),
@@ -117,6 +118,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
             "name_output_format",
             &*format!("use one such as .geojson, .gpkg or .shp, or give --format: {}", Format::names()),
         ),
+        Cure::BuildFirst if role == Role::Ground => ("advice", "give a layer of lines, such as streets"),
         Cure::BuildFirst => ("build_first", "`geospanner build` makes a network from points"),
     };
     (kind, words.to_owned())

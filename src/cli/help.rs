@@ -16,13 +16,17 @@ Examples:
   geospanner build d15112.tsp edges.geojson --stretch 1.25 --picture edges.png
   geospanner build towns.csv roads.gpkg --id-field name --fields population
   geospanner build sites.csv cables.fgb --input-crs 25832 --output-crs 4326
-  geospanner build schools.shp paths.shp --existing streets.shp -t 1.2";
+  geospanner build schools.shp paths.shp --existing streets.shp -t 1.2
+  geospanner build towns.csv roads.gpkg --within land.shp --avoid lakes.gpkg -t 1.5
+  geospanner build stops.csv trunk.gpkg --along streets.gpkg --main-component -t 1.3
+  geospanner build villages.gpkg tracks.gpkg --elevation dem.tif -t 1.3";
 
 pub(super) const CHECK: &str = "\
 Examples:
   geospanner check streets.shp --picture worst.svg
   geospanner check streets.shp --snap 2m -t 3 --violations detours.gpkg
   geospanner check streets.shp paths.shp --points schools.shp -t 1.2
+  geospanner check trunk.gpkg --points stops.csv --along streets.gpkg -t 1.3
 
 With -t, the exit status is 3 if a detour is above T or the network is disconnected.";
 

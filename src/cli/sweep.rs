@@ -17,7 +17,7 @@ use crate::words;
 #[derive(clap::Args)]
 #[command(group(JoiningOptions::group("along")))]
 pub(super) struct Arguments {
-    /// The points: GeoJSON, shapefile, GeoPackage, FlatGeobuf, CSV, TSPLIB or x y text; - is standard input
+    /// The points or polygons: any GIS layer, table or workbook, TSPLIB or x y text; - is standard input
     input: PathBuf,
 
     /// The stretches to compare, each above 1, or inf for the backbone alone

@@ -18,7 +18,7 @@ pub(super) fn points(counts: PointCounts) -> String {
     if notes.is_empty() { points } else { format!("{points} ({})", notes.join(", ")) }
 }
 
-fn polygons_as_points(count: usize) -> String {
+pub(super) fn polygons_as_points(count: usize) -> String {
     let each = if count == 1 { "" } else { "each " };
     format!("{} {each}taken as a point inside it", words::count(count, "polygon"))
 }

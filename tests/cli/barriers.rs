@@ -18,7 +18,8 @@ fn rectangle([west, south]: [f64; 2], [east, north]: [f64; 2]) -> Value {
 /// How many edges GEOS finds in the barriers, each of which is `within:FILE` or `avoid:FILE`.
 fn edges_in_barriers(scratch: &Scratch, network: &str, tolerance: f64, barriers: &[String]) -> usize {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/in_barriers.py");
-    let words = [script, network, &tolerance.to_string()].map(str::to_owned).into_iter().chain(barriers.to_vec());
+    let words =
+        [script, network, &tolerance.to_string()].map(str::to_owned).into_iter().chain(barriers.to_vec());
     let words: Vec<_> = words.map(|word| word.replace(' ', "~")).collect();
     let output = scratch.gdal(&format!("/usr/bin/python3 {}", words.join(" "))).stdout;
     let counts: Vec<usize> = output.split_whitespace().map(|count| count.parse().unwrap()).collect();
@@ -28,14 +29,20 @@ fn edges_in_barriers(scratch: &Scratch, network: &str, tolerance: f64, barriers:
 
 fn plane_length(layer: &Value) -> f64 {
     let lines = features(layer).iter().flat_map(parts);
-    lines.map(|line| line.windows(2).map(|at| (at[0][0] - at[1][0]).hypot(at[0][1] - at[1][1])).sum::<f64>()).sum()
+    lines
+        .map(|line| line.windows(2).map(|at| (at[0][0] - at[1][0]).hypot(at[0][1] - at[1][1])).sum::<f64>())
+        .sum()
 }
 
 #[test]
 #[ignore = "needs GEOSPANNER_DATA"]
 fn every_reference_row_with_no_edge_in_the_sea() {
     let table = std::fs::read_to_string(reference_data().join("answers/ground.tsv")).unwrap();
-    let rows: Vec<Vec<_>> = table.lines().map(|row| row.split('\t').collect()).filter(|row: &Vec<_>| row[1] == "--within").collect();
+    let rows: Vec<Vec<_>> = table
+        .lines()
+        .map(|row| row.split('\t').collect())
+        .filter(|row: &Vec<_>| row[1] == "--within")
+        .collect();
     assert_eq!(rows.len(), 6);
     let scratch = Scratch::new();
     for row in rows {
@@ -66,13 +73,19 @@ fn amenities_among_invalid_buildings() {
 #[ignore = "needs GEOSPANNER_DATA"]
 fn the_whole_world_serves_as_it_comes() {
     let scratch = Scratch::new();
-    let italy = scratch.summary("build %ground/areas/italy_towns.fgb out.fgb --within %ground/areas/ne_10m_land.zip");
+    let italy =
+        scratch.summary("build %ground/areas/italy_towns.fgb out.fgb --within %ground/areas/ne_10m_land.zip");
     assert_near(number(&italy["total_length"]), 7_425_734.0, 0.01);
     // Land to stay within and the sea to avoid are the same barrier, in degrees or on a map of the world.
     scratch.gdal("ogr2ogr -t_srs EPSG:8857 land.gpkg %gis/polygons/ne_110m_land.json");
     for points in ["@fiji.csv", "@arctic.csv", "@greece.csv"] {
-        let barriers = ["--within %ground/areas/ne_50m_land.zip", "--avoid %ground/areas/ne_50m_ocean.zip", "--within land.gpkg"];
-        let [land, sea, coarse] = barriers.map(|barriers| scratch.summary(&format!("build {points} out.fgb {barriers}")));
+        let barriers = [
+            "--within %ground/areas/ne_50m_land.zip",
+            "--avoid %ground/areas/ne_50m_ocean.zip",
+            "--within land.gpkg",
+        ];
+        let [land, sea, coarse] =
+            barriers.map(|barriers| scratch.summary(&format!("build {points} out.fgb {barriers}")));
         assert_eq!(land["components"], sea["components"], "{points}");
         assert_near(number(&land["total_length"]), number(&sea["total_length"]), 1e-3);
         assert!(number(&coarse["routes"]) > 0.0);
@@ -82,7 +95,8 @@ fn the_whole_world_serves_as_it_comes() {
 #[test]
 fn the_sample_keeps_out_of_the_sea_where_a_plain_build_does_not() {
     let scratch = Scratch::new();
-    let run = scratch.ok(&format!("build {GREECE} roads.geojson -t 1.5 --routes routes.geojson --summary summary.json"));
+    let run = scratch
+        .ok(&format!("build {GREECE} roads.geojson -t 1.5 --routes routes.geojson --summary summary.json"));
     run.says(&["there is no route between", "groups of points"]);
     let (summary, roads) = (scratch.json("summary.json"), scratch.json("roads.geojson"));
     assert!(number(&summary["components"]) > 5.0 && number(&summary["links"]) > 0.0);
@@ -97,10 +111,15 @@ fn the_sample_keeps_out_of_the_sea_where_a_plain_build_does_not() {
 
     scratch.ok(&format!("check roads.geojson --points {GREECE} -t 1.5"));
     scratch.run(&format!("check roads.geojson --points {GREECE} -t 1.2 --violations bad.geojson")).exits(3);
-    assert!(field(&scratch.json("bad.geojson"), "stretch").iter().all(|it| (1.2..=1.5).contains(&number(it))));
+    assert!(
+        field(&scratch.json("bad.geojson"), "stretch").iter().all(|it| (1.2..=1.5).contains(&number(it)))
+    );
     let sweep = scratch.summary(&format!("sweep {GREECE} -t 1.5,inf"));
     assert_eq!(sweep["results"][0]["total_length"], summary["total_length"]);
-    assert_eq!(number(&sweep["results"][1]["routes"]), number(&summary["points"]) - number(&summary["components"]));
+    assert_eq!(
+        number(&sweep["results"][1]["routes"]),
+        number(&summary["points"]) - number(&summary["components"])
+    );
 }
 
 #[test]
@@ -122,7 +141,13 @@ fn barriers_that_touch_nothing_give_the_lines_of_a_plain_build() {
 fn barriers_are_read_in_every_format_and_any_crs() {
     let scratch = Scratch::new();
     let expected = scratch.summary(&format!("build {GREECE} out.fgb"));
-    let copies = ["-t_srs EPSG:2100 land.shp", "-t_srs EPSG:3857 land.gpkg", "land.fgb", "land.kml", "-lco GEOMETRY=AS_WKT land.csv"];
+    let copies = [
+        "-t_srs EPSG:2100 land.shp",
+        "-t_srs EPSG:3857 land.gpkg",
+        "land.fgb",
+        "land.kml",
+        "-lco GEOMETRY=AS_WKT land.csv",
+    ];
     for copy in copies {
         scratch.gdal(&format!("ogr2ogr {copy} @greece_land.geojson"));
         let file = copy.rsplit(' ').next().unwrap();
@@ -140,11 +165,16 @@ fn layers_combine_and_lines_are_walls() {
     scratch.features("east.geojson", [rectangle([5.0, 0.0], [10.0, 10.0])]);
     let wall = json!({"type": "LineString", "coordinates": [[5, 2], [5, 8]]});
     scratch.features("wall.geojson", [wall.clone()]);
-    scratch.features("mixed.geojson", [wall, rectangle([4.0, -1.0], [6.0, 2.0]), rectangle([4.0, 8.0], [6.0, 11.0])]);
+    scratch.features(
+        "mixed.geojson",
+        [wall, rectangle([4.0, -1.0], [6.0, 2.0]), rectangle([4.0, 8.0], [6.0, 11.0])],
+    );
     scratch.gdal("ogr2ogr wall.shp wall.geojson");
     scratch.gdal("ogr2ogr -nln wall all.gpkg wall.geojson");
     scratch.gdal("ogr2ogr -update -nln west all.gpkg west.geojson");
-    let build = |barriers: &str| scratch.summary(&format!("build points.geojson out.csv --input-crs none {barriers}"));
+    let build = |barriers: &str| {
+        scratch.summary(&format!("build points.geojson out.csv --input-crs none {barriers}"))
+    };
     let both = "--within west.geojson --within east.geojson";
     assert_eq!(build(both)["total_length"], 8.0);
     for walls in ["--avoid wall.geojson", "--avoid wall.shp", "--avoid all.gpkg --avoid-layer wall"] {
@@ -176,7 +206,10 @@ fn a_side_that_is_shared_in_degrees_stays_closed() {
 fn land_that_is_cut_at_180_degrees_is_one_and_a_wall_round_the_earth_has_no_end() {
     let scratch = Scratch::new();
     scratch.points("points.geojson", &[[179.2, -16.5], [-179.2, -16.5]]);
-    scratch.features("land.geojson", [rectangle([179.0, -17.0], [180.0, -16.0]), rectangle([-180.0, -16.9], [-179.0, -16.2])]);
+    scratch.features(
+        "land.geojson",
+        [rectangle([179.0, -17.0], [180.0, -16.0]), rectangle([-180.0, -16.9], [-179.0, -16.2])],
+    );
     let summary = scratch.summary("build points.geojson out.geojson --within land.geojson");
     assert_eq!((&summary["components"], &summary["links"]), (&json!(1), &json!(0)));
     assert_near(number(&summary["total_length"]), 170_800.0, 1e-3);
@@ -197,7 +230,10 @@ fn a_point_in_a_barrier_is_linked_and_a_long_link_draws_a_warning() {
         let layer = run.json();
         assert_eq!(field(&layer, "kind"), ["edge", "link"]);
         assert_eq!(parts(&features(&layer)[1]), [[[x, 50.0], [100.0, 50.0]]]);
-        assert_eq!(run.stderr.contains("1 point far inside a barrier") && run.stderr.contains("feature 2"), is_far);
+        assert_eq!(
+            run.stderr.contains("1 point far inside a barrier") && run.stderr.contains("feature 2"),
+            is_far
+        );
     }
 }
 
@@ -211,14 +247,26 @@ fn what_cannot_serve_is_refused_with_a_cure() {
         ("@germany.csv --avoid @paris.csv", &["paris.csv", "holds points", "buffer"]),
         ("@germany.csv --within @germany.shp", &["germany.shp", "holds points", "buffer"]),
         ("@germany.csv --within line.geojson", &["line.geojson", "holds lines", "polygons"]),
-        ("@germany.csv --within box.geojson --avoid box.geojson", &["box.geojson", "no free space", "which to avoid"]),
-        ("@germany.csv --within antipodes.geojson", &["antipodes.geojson", "no free space", "coordinate systems"]),
+        (
+            "@germany.csv --within box.geojson --avoid box.geojson",
+            &["box.geojson", "no free space", "which to avoid"],
+        ),
+        (
+            "@germany.csv --within antipodes.geojson",
+            &["antipodes.geojson", "no free space", "coordinate systems"],
+        ),
         ("@world.csv --avoid box.geojson", &["world.csv", "too far apart", "one region at a time"]),
     ];
     for (inputs, phrases) in failures {
         scratch.run(&format!("build {inputs} out.gpkg")).exits(1).says(phrases);
     }
-    for wrong in ["--metric sphere", "--along line.geojson", "--existing line.geojson", "--elevation @hills.tif", "--snap 1"] {
+    for wrong in [
+        "--metric sphere",
+        "--along line.geojson",
+        "--existing line.geojson",
+        "--elevation @hills.tif",
+        "--snap 1",
+    ] {
         scratch.run(&format!("build @germany.csv out.gpkg --avoid box.geojson {wrong}")).exits(2);
     }
     scratch.run("check line.geojson --within box.geojson").exits(2).says(&["--points"]);

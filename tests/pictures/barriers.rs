@@ -22,7 +22,8 @@ fn what_cannot_be_crossed_is_water() {
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
         let frame = reader.next_frame(&mut bytes).unwrap();
         let column = (share * f64::from(frame.width)) as usize * frame.color_type.samples();
-        let is_water: Vec<_> = bytes.chunks(frame.line_size).map(|row| row[column..column + 3] == WATER).collect();
+        let is_water: Vec<_> =
+            bytes.chunks(frame.line_size).map(|row| row[column..column + 3] == WATER).collect();
         is_water.chunk_by(|a, b| a == b).filter(|run| run[0] && run.len() > 20).count()
     };
     assert_eq!([0.25, 0.5].map(|share| shores("--avoid lake.csv", share)), [0, 1]);

@@ -62,6 +62,7 @@ LEFT_OUT = {
     "overwrite_layer",
     "rename_output_layer",
     "use_as_id_field",
+    "use_as_raster",
     "use_bare_allowance",
     "use_bare_snap",
     "use_default_algorithm",

@@ -1,7 +1,7 @@
 //! Each format that we name, with the way to convert it.
 
 use super::refusal::Conversion::{self, Advice, Gdal};
-use super::refusal::Foreign;
+use super::refusal::{Foreign, POINTS_FROM_CELLS};
 
 const GDAL: Conversion = Gdal { layers: "", remark: "" };
 const NEWER_GDAL: Conversion =
@@ -9,8 +9,7 @@ const NEWER_GDAL: Conversion =
 const OSM: Conversion = Gdal { layers: " points lines", remark: "" };
 const SAVE_AS_CSV: Conversion = Advice("save it as CSV");
 const COPY_TABLE: Conversion = Advice("copy its table into a spreadsheet, and save that as CSV");
-const RASTER: Conversion =
-    Advice("make points of its cells with `gdal_translate -of XYZ FILE converted.xyz`");
+const RASTER: Conversion = Advice(POINTS_FROM_CELLS);
 const UNPACK: Conversion = Conversion::Unpack;
 
 const fn named(name: &'static str, extensions: &'static [&'static str], conversion: Conversion) -> Foreign {
@@ -80,9 +79,9 @@ pub(super) const TILES: Foreign = named(
 );
 
 // Rasters and point clouds
-pub(super) const TIFF: Foreign = named("a TIFF or GeoTIFF raster", &["tif", "tiff"], RASTER);
+pub(super) const TIFF: Foreign = named("a TIFF or GeoTIFF raster", &["tif", "tiff"], Conversion::Ground);
 pub(super) const NETCDF: Foreign = named("NetCDF or HDF", &["nc", "h5", "hdf"], RASTER);
-pub(super) const ASCII_GRID: Foreign = named("an Esri ASCII raster", &["asc"], RASTER);
+pub(super) const ASCII_GRID: Foreign = named("an Esri ASCII raster", &["asc"], Conversion::Ground);
 pub(super) const OTHER_RASTER: Foreign =
     named("a raster", &["grib", "grb", "grib2", "jp2", "ecw", "sid", "img", "hgt"], RASTER);
 pub(super) const LAS: Foreign = named(

@@ -2,8 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::failure::Failure;
+use crate::failure::{Cure, Failure};
 use crate::formats::format;
+
+pub(super) const POINTS_FROM_CELLS: &str =
+    "make points of its cells with `gdal_translate -of XYZ FILE converted.xyz`";
 
 /// A format that we can name but not read.
 pub(in crate::formats) struct Foreign {
@@ -22,6 +25,8 @@ pub(super) enum Conversion {
         remark: &'static str,
     },
     Unpack,
+    /// We read it, but only as a ground.
+    Ground,
     Advice(&'static str),
 }
 
@@ -50,6 +55,14 @@ impl Foreign {
             }
             Conversion::Unpack if origin.is_packed => "unpack both first".to_owned(),
             Conversion::Unpack => "unpack it first".to_owned(),
+            Conversion::Ground => {
+                return Failure::new(format!(
+                    "{verb} {}, which geospanner does not read as a layer",
+                    self.name
+                ))
+                .cure(Cure::UseAsRaster)
+                .or_cure(format!("{unpack}{POINTS_FROM_CELLS}"));
+            }
             Conversion::Advice(advice) => format!("{unpack}{advice}"),
         };
         Failure::new(format!("{verb} {}, which geospanner does not read", self.name)).cure(cure)

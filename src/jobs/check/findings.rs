@@ -119,6 +119,7 @@ impl<'a> Findings<'a> {
         let examples: Vec<_> = components.iter().take(LISTED).map(|places| places[0]).collect();
         Summary {
             places: report.place_count(),
+            polygons: self.places.points().map_or(0, |points| points.source.polygons),
             lines: self.lines.origins.len(),
             components: components.len(),
             largest_components: components.iter().map(Vec::len).zip(self.named(&examples)).collect(),

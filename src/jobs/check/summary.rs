@@ -10,6 +10,8 @@ pub(super) const TOLERANCE: f64 = 1e-9;
 
 pub(crate) struct Summary {
     pub(crate) places: usize,
+    /// The features of the points that were polygons.
+    pub(crate) polygons: usize,
     pub(crate) lines: usize,
     pub(crate) components: usize,
     /// The first few components, largest first: the number of places in each, and one of them.
@@ -107,7 +109,8 @@ impl Summary {
             "mean_stretch_margin": self.mean.map(|mean| mean.margin),
             "stretch": self.limit,
         });
-        summary::merged([found, summary::allowance_to_json(self.allowance), self.surface.to_json()])
+        let polygons = if self.polygons > 0 { json!({"polygons": self.polygons}) } else { Value::Null };
+        summary::merged([found, polygons, summary::allowance_to_json(self.allowance), self.surface.to_json()])
     }
 }
 

@@ -1,6 +1,8 @@
 //! Free space as a ground. Its steps are the straight ways between points and corners that see each other, with
 //! no other point or corner between them. They are too many to list, so a search finds them by `visibility`.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
 use super::graph::{GroundGraph, Piece, Way};
@@ -8,10 +10,15 @@ use super::searchable::{Pruning, Searchable};
 use super::unit::{Magnitudes, Unit};
 use super::visibility::{self, Role, Scene, SightMemory, View};
 use crate::spanner::barriers::{FreeSpace, NO_EDGE};
-use crate::spanner::geometry::Point;
+use crate::spanner::components::Components;
+use crate::spanner::geometry::{Bounds, Point};
 use crate::spanner::network::Link;
 
-pub(in crate::spanner) struct BarrierGraph(Scene);
+pub(in crate::spanner) struct BarrierGraph {
+    scene: Scene,
+    /// For each vertex, the same number for all that are connected. Few builds need it.
+    components: OnceLock<Vec<u32>>,
+}
 
 impl BarrierGraph {
     /// A bound on all paths. No shortest route is longer than the boundaries and the diameter together. A path
@@ -46,16 +53,27 @@ impl BarrierGraph {
         }
         space.further_fans.keys().for_each(|&vertex| roles[vertex as usize] = Role::Gate);
         let feet = space.links.iter().map(|&[foot, point]| (point, foot)).collect();
-        Self(Scene { space, roles, feet, unit })
+        Self { scene: Scene { space, roles, feet, unit }, components: OnceLock::new() }
     }
 
     /// For each point, its vertex.
     pub(in crate::spanner) fn vertices_of_points(&self) -> &[u32] {
-        &self.0.space.vertex_of
+        &self.scene.space.vertex_of
+    }
+
+    fn find_components(&self) -> Vec<u32> {
+        let space = &self.scene.space;
+        let mut components = Components::new(space.points.len());
+        for vertex in 0..space.points.len() as u32 {
+            let edges = self.scene.fans_at(vertex).flat_map(|first| space.fan(first));
+            edges.for_each(|edge| _ = components.join(vertex, space.across(edge)[0]));
+        }
+        space.links.iter().for_each(|&[foot, point]| _ = components.join(foot, point));
+        (0..space.points.len() as u32).map(|vertex| components.root(vertex)).collect()
     }
 
     pub(super) fn links(&self) -> Vec<Link> {
-        let mut feet = self.0.feet.clone();
+        let mut feet = self.scene.feet.clone();
         let link = |(point, vertex): (usize, &u32)| {
             let foot = self.coordinates(feet.remove(vertex)?);
             Some(Link { point, foot, length: foot.distance(self.coordinates(*vertex)) })
@@ -66,12 +84,14 @@ impl BarrierGraph {
 
 impl GroundGraph for BarrierGraph {
     fn coordinates(&self, vertex: u32) -> [f64; 2] {
-        self.0.space.points[vertex as usize]
+        self.scene.space.points[vertex as usize]
     }
 
     fn pieces(&self, from: u32, to: u32, mut visit: impl FnMut(Piece)) {
-        let (end, is_link) =
-            (self.coordinates(to), [from, to].iter().any(|&it| self.0.space.fans[it as usize] == NO_EDGE));
+        let (end, is_link) = (
+            self.coordinates(to),
+            [from, to].iter().any(|&it| self.scene.space.fans[it as usize] == NO_EDGE),
+        );
         let length = self.coordinates(from).distance(end);
         visit(Piece {
             end,
@@ -92,7 +112,7 @@ impl Searchable for BarrierGraph {
     type Memory = SightMemory;
 
     fn vertex_limit(&self) -> usize {
-        self.0.space.points.len()
+        self.scene.space.points.len()
     }
 
     /// In the open, the cone to each vertex crosses triangles all the way there.
@@ -103,7 +123,7 @@ impl Searchable for BarrierGraph {
 
     /// A step ends on the far side of one of the vertex's triangles, or passes that.
     fn cheapest_step(&self, from: u32) -> Option<u64> {
-        let Scene { space, feet, unit, .. } = &self.0;
+        let Scene { space, feet, unit, .. } = &self.scene;
         if space.fans[from as usize] == NO_EDGE {
             return feet.get(&from).map(|&foot| self.step_cost(from, foot));
         }
@@ -112,12 +132,12 @@ impl Searchable for BarrierGraph {
             let [a, b] = space.across(edge).map(|vertex| self.coordinates(vertex));
             visibility::less_margin(unit.round(at.distance(at.foot(a, b)))).max(1)
         };
-        let edges = self.0.fans_at(from).flat_map(|first| space.fan(first));
-        edges.map(to_far_side).chain(self.0.linked_to(from).map(|to| self.step_cost(from, to))).min()
+        let edges = self.scene.fans_at(from).flat_map(|first| space.fan(first));
+        edges.map(to_far_side).chain(self.scene.linked_to(from).map(|to| self.step_cost(from, to))).min()
     }
 
     fn step_cost(&self, from: u32, to: u32) -> u64 {
-        self.0.cost(from, to)
+        self.scene.cost(from, to)
     }
 
     /// The key of open ground, so that the edges are the same as there if no barrier is in the way.
@@ -128,6 +148,20 @@ impl Searchable for BarrierGraph {
     #[inline(always)]
     fn less_margin(distance: u64) -> u64 {
         visibility::less_margin(distance)
+    }
+
+    fn lower_bound(&self, [from, to]: [u32; 2]) -> Option<u64> {
+        let components = self.components.get_or_init(|| self.find_components());
+        (components[from as usize] == components[to as usize])
+            .then(|| visibility::less_margin(self.step_cost(from, to)))
+    }
+
+    fn aim(&self, memory: &mut SightMemory, targets: &[u32]) {
+        let widen = |a: Bounds<[f64; 2]>, b: Bounds<[f64; 2]>| Bounds {
+            low: [0, 1].map(|axis| a.low[axis].min(b.low[axis])),
+            high: [0, 1].map(|axis| a.high[axis].max(b.high[axis])),
+        };
+        memory.goal = targets.iter().map(|&vertex| Bounds::at(self.coordinates(vertex))).reduce(widen);
     }
 
     fn start(&self, memory: &mut SightMemory, source: u32) {
@@ -145,7 +179,7 @@ impl Searchable for BarrierGraph {
         radius: u64,
         pruning: &mut impl Pruning,
     ) {
-        View { scene: &self.0, memory, pruning, root, distance, radius }.expand();
+        View { scene: &self.scene, memory, pruning, root, distance, radius }.expand();
     }
 
     fn frontier(memory: &SightMemory) -> Option<u64> {

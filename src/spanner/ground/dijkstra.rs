@@ -138,6 +138,12 @@ impl Dijkstra {
         is_shorter
     }
 
+    /// Records a path to a vertex that is never expanded.
+    #[inline(always)]
+    pub(super) fn note(&mut self, vertex: u32, distance: u64) {
+        self.distances.lower(vertex, distance);
+    }
+
     /// Relaxes the steps from a vertex that has come out of the queue.
     #[inline(always)]
     pub(super) fn expand(&mut self, graph: &impl Adjacency, from: u32, distance: u64) {

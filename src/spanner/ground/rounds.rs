@@ -25,6 +25,8 @@ struct LivePlace {
     place: u32,
     /// None of them is shorter than this. `None` once the place has retired.
     frontier: Option<u64>,
+    /// Whether a search of the whole network is worth trying before its next one on the ground.
+    is_costly: bool,
 }
 
 pub(in crate::spanner) struct Rounds<'a, G: Searchable> {
@@ -45,7 +47,7 @@ impl<'a, G: Searchable> Rounds<'a, G> {
         let labels = Labels::new(ground.vertex_limit());
         let start = |(place, &vertex): (u32, &u32)| {
             labels.offer(vertex, Label::new(place, 0));
-            LivePlace { place, frontier: ground.cheapest_step(vertex) }
+            LivePlace { place, frontier: ground.cheapest_step(vertex), is_costly: false }
         };
         let mut live: Vec<_> =
             (0..places.count() as u32).into_par_iter().zip(&places.vertices).map(start).collect();
@@ -86,8 +88,15 @@ impl<'a, G: Searchable> Rounds<'a, G> {
             let mut places = places.to_vec();
             for live in places.iter_mut().filter(|live| live.frontier <= Some(*radius)) {
                 let mut search = PlaceSearch::new(context, network, &mut memory, live.place);
+                if live.is_costly {
+                    live.frontier =
+                        live.frontier.and_then(|frontier| search.frontier_by_network(frontier, bound));
+                    if live.frontier.is_none_or(|frontier| frontier > *radius) {
+                        continue;
+                    }
+                }
                 let reached = search.run(*radius, Some(bound))?;
-                live.frontier = search.frontier();
+                (live.frontier, live.is_costly) = (search.frontier(), live.is_costly || search.was_costly());
                 let new = &reached[reached.partition_point(|reached| reached.distance <= previous)..];
                 results.extend((!new.is_empty()).then(|| collect(&mut search, new)));
             }

@@ -15,6 +15,8 @@ use crate::spanner::error::Error;
 use crate::spanner::progress::Monitor;
 
 const VERTICES_PER_REPORT: usize = 1 << 14;
+/// About what it costs to pass a vertex of the network and to test a place, in tests of a ground's vertex.
+const TESTS_PER_NETWORK_VERTEX: usize = 2;
 
 /// What one thread needs for its searches.
 #[derive(Default)]
@@ -46,6 +48,8 @@ pub(in crate::spanner) struct PlaceSearch<'a, G: Searchable, N> {
     on_ground: &'a mut G::Memory,
     on_network: NetworkSearch<'a, N>,
     pub(in crate::spanner) source: u32,
+    /// If not empty, the vertices of the only places that may lack a t-path.
+    targets: Vec<u32>,
 }
 
 impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
@@ -56,8 +60,9 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
         source: u32,
     ) -> Self {
         search.start(network.vertex_count(), network.vertex_of(source));
-        let on_network = NetworkSearch { network, search, source, labels: &context.labels, bound: None };
-        Self { context, on_ground, on_network, source }
+        let on_network =
+            NetworkSearch { network, search, source, labels: &context.labels, bound: None, tests: 0 };
+        Self { context, on_ground, on_network, source, targets: Vec::new() }
     }
 
     /// The other places within a radius, nearest first. With a bound, those that are settled may be left out.
@@ -70,6 +75,7 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
         let (mut reached, mut visits, pruning) = (Vec::new(), 0, &mut self.on_network);
         pruning.bound = bound;
         ground.start(self.on_ground, places.vertices[self.source as usize]);
+        ground.aim(self.on_ground, &self.targets);
         while let Some((vertex, distance)) = G::pop_within(self.on_ground, radius) {
             if pruning.is_settled(vertex, G::less_margin(distance)) {
                 continue;
@@ -90,6 +96,28 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
     /// A lower bound on the distance to the places that are neither reached nor settled, if there may be any.
     pub(in crate::spanner) fn frontier(&self) -> Option<u64> {
         G::frontier(self.on_ground)
+    }
+
+    /// Whether the search on the ground has cost more than one over the whole network would.
+    pub(super) fn was_costly(&self) -> bool {
+        self.on_network.tests > TESTS_PER_NETWORK_VERTEX * self.on_network.network.vertex_count()
+    }
+
+    /// Improves a frontier by a search over the whole network, or finds that no pair is left. A pair has a t-path if
+    /// it has one even for a lower bound on its distance. That ends the searches which lead away from all places.
+    pub(super) fn frontier_by_network(&mut self, frontier: u64, bound: WholeBound) -> Option<u64> {
+        let SearchContext { ground, places, .. } = *self.context;
+        let (from, mut nearest) = (places.vertices[self.source as usize], None);
+        for (place, &to) in (0..).zip(&places.vertices) {
+            let Some(distance) = ground.lower_bound([from, to]).map(|least| least.max(frontier)) else {
+                continue;
+            };
+            if !self.has_path(place, bound.longest_trip(distance)) {
+                nearest = Some(nearest.map_or(distance, |known: u64| known.min(distance)));
+                self.targets.push(to);
+            }
+        }
+        nearest
     }
 
     /// Whether the network has a path to a place within a limit.
@@ -125,6 +153,8 @@ struct NetworkSearch<'a, N> {
     labels: &'a Labels,
     /// Without one, nothing is pruned.
     bound: Option<WholeBound>,
+    /// How often it was asked whether a vertex is settled, which measures the work on the ground.
+    tests: usize,
 }
 
 impl<N: PlaceNetwork> NetworkSearch<'_, N> {
@@ -147,6 +177,7 @@ impl<N: PlaceNetwork> Pruning for NetworkSearch<'_, N> {
     #[inline(always)]
     fn is_settled(&mut self, vertex: u32, distance: u64) -> bool {
         let Some(bound) = self.bound else { return false };
+        self.tests += 1;
         self.labels.at(vertex).into_iter().flatten().any(|label| {
             let Some(gain) = distance.checked_sub(label.distance()) else { return false };
             // Without a gain, the other place's pairs are as long as ours, and come first if it is the lower one.

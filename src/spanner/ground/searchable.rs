@@ -43,7 +43,15 @@ pub(in crate::spanner) trait Searchable: GroundGraph {
         distance
     }
 
+    /// A lower bound on the distance between two vertices; `None` if they are known not to be connected.
+    fn lower_bound(&self, _ends: [u32; 2]) -> Option<u64> {
+        Some(0)
+    }
+
     fn start(&self, memory: &mut Self::Memory, source: u32);
+
+    /// Tells a search that has just started that only these vertices matter.
+    fn aim(&self, _memory: &mut Self::Memory, _targets: &[u32]) {}
 
     /// The next nearest vertex and its distance, unless that is beyond the radius.
     fn pop_within(memory: &mut Self::Memory, radius: u64) -> Option<(u32, u64)>;

@@ -1,7 +1,8 @@
 //! What a vertex sees, found by spreading cones of sight across the free triangles.
 //!
-//! A cone that meets a vertex splits in two there. It ends at a barrier, at the search's radius, or where another
-//! place takes over. The method is that of Chen and Han (1990), for shortest paths on a polyhedron.
+//! A cone that meets a vertex splits in two there. It ends at a barrier, at the search's radius, where the search
+//! knows a shorter route, or where another place takes over. The method is that of Chen and Han (1990) for shortest
+//! paths on a polyhedron, with the filter of Xin and Wang (2009).
 
 use std::collections::HashMap;
 
@@ -9,7 +10,7 @@ use super::dijkstra::Dijkstra;
 use super::searchable::Pruning;
 use super::unit::Unit;
 use crate::spanner::barriers::{FreeSpace, NO_EDGE, next, orientation, previous};
-use crate::spanner::geometry::Point;
+use crate::spanner::geometry::{Bounds, Point};
 
 /// Where a cone's interval is tried for the spot at which the places at its two ends meet: the middle, then a
 /// quarter further, then the end.
@@ -75,6 +76,8 @@ pub(in crate::spanner) struct SightMemory {
     parents: HashMap<u32, u32>,
     /// The least distance at which a cone has ended for being beyond the radius.
     pub(super) nearest_cut: Option<u64>,
+    /// A box round the only places that matter. The way on to it then counts toward the radius.
+    pub(super) goal: Option<Bounds<[f64; 2]>>,
     cones: Vec<Cone>,
 }
 
@@ -82,7 +85,7 @@ impl SightMemory {
     pub(super) fn start(&mut self, vertex_count: usize, source: u32) {
         self.search.start(vertex_count, source);
         self.parents.clear();
-        (self.source, self.nearest_cut) = (source, None);
+        (self.source, self.nearest_cut, self.goal) = (source, None, None);
     }
 
     pub(super) fn parent(&self, vertex: u32) -> Option<u32> {
@@ -224,6 +227,7 @@ impl<P: Pruning> View<'_, P> {
     fn see_along(&mut self, ray: Ray, vertex: u32) -> Ray {
         let distance = ray.distance + self.scene.cost(ray.via, vertex);
         if self.scene.roles[vertex as usize] == Role::None {
+            self.memory.search.note(vertex, distance);
             self.pruning.label(vertex, distance);
             return ray;
         }
@@ -244,7 +248,7 @@ impl<P: Pruning> View<'_, P> {
         }
     }
 
-    /// Whether all of a cone is beyond the radius at its half-edge, or settled there.
+    /// Whether all of a cone is beyond the radius at its half-edge, or is settled or beaten there.
     #[inline]
     fn ends_here(&mut self, cone: &Cone) -> bool {
         let (scene, space, root) = (self.scene, &self.scene.space, self.scene.point(self.root));
@@ -256,8 +260,9 @@ impl<P: Pruning> View<'_, P> {
         let high = if cone.left.line[1] == ends[1] { 1.0 } else { self.crossing(cone.left, [a, b])[1] };
         let from_root = |share: f64| a.plus(along.times(share)).norm();
 
-        // For a spot x on the half-edge, |ax| - |root x| never falls as x moves away from a. So if the place that
-        // takes over at a does so at x, it does all the way between; and likewise from b.
+        // For a spot x on the half-edge, |ax| - |root x| never falls as x moves away from a. So if a route
+        // through a is the shorter at x, or the place that takes over at a does so at x, that holds all the way
+        // between; and likewise from b.
         let mut share = 0.5;
         for step in SPLIT_STEPS {
             let at = low + share * (high - low);
@@ -265,7 +270,10 @@ impl<P: Pruning> View<'_, P> {
                 (self.distance + scene.unit.round(from_root(at)), [at * length, (1.0 - at) * length]);
             let mut is_settled = |end: usize| {
                 let at_end = less_margin(to_spot).checked_sub(scene.unit.round(from_ends[end]));
-                at_end.is_some_and(|distance| self.pruning.is_settled(ends[end], distance))
+                at_end.is_some_and(|distance| {
+                    self.memory.search.distance(ends[end]) < distance
+                        || self.pruning.is_settled(ends[end], distance)
+                })
             };
             match (share == 0.0 || is_settled(0), share == 1.0 || is_settled(1)) {
                 (true, true) => return true,
@@ -275,7 +283,13 @@ impl<P: Pruning> View<'_, P> {
             }
         }
         let nearest = (-a.dot(along) / (length * length)).max(low).min(high);
-        let nearest = less_margin(self.distance + scene.unit.round(from_root(nearest)));
+        let onward = self.memory.goal.map_or(0.0, |goal| {
+            let [x, y] = [low, high].map(|share| root.plus(a).plus(along.times(share)));
+            let interval =
+                Bounds { low: [x[0].min(y[0]), x[1].min(y[1])], high: [x[0].max(y[0]), x[1].max(y[1])] };
+            goal.min_chord_squared(&interval).sqrt()
+        });
+        let nearest = less_margin(self.distance + scene.unit.round(from_root(nearest) + onward));
         if nearest > self.radius {
             self.memory.nearest_cut =
                 Some(self.memory.nearest_cut.map_or(nearest, |known| known.min(nearest)));

@@ -4,7 +4,8 @@ use rayon::prelude::*;
 use rstar::RTree;
 
 use super::lines::Lines;
-use super::segments::{Segment, SegmentIndex, in_space};
+use super::runs::Runs;
+use super::segments::{Segment, in_space};
 use crate::spanner::geometry::Point;
 
 /// A spot where a segment meets another, and has no vertex.
@@ -20,36 +21,24 @@ pub(in crate::spanner) struct Contact<P> {
 /// Where lines meet each other, and where any of some points lie on them.
 pub(in crate::spanner) fn contacts<P: Point>(lines: &Lines<P>, points: &[P]) -> Vec<Contact<P>> {
     let segments: Vec<_> = Segment::of_lines(lines, lines.count()).collect();
-    let index = SegmentIndex::new(segments.clone());
-    let on_segment = |segment: &Segment<P>| {
-        let mut contacts = Vec::new();
-        for other in index.near(segment).filter(|other| other.start != segment.start) {
-            let spots = meetings(segment, other, index.rounding).filter(|spot| !segment.ends.contains(spot));
-            contacts.extend(spots.map(|spot| Contact {
-                spot,
-                start: segment.start as usize,
-                lines: [segment.line, other.line],
-            }));
-        }
-        contacts
-    };
-    let mut contacts: Vec<_> = segments.par_iter().flat_map_iter(on_segment).collect();
+    let index = &Runs::new(&segments);
+    let mut contacts = index.for_near_pairs(|segment, other, contacts| {
+        let spots = meetings(segment, other, index.rounding).filter(|spot| !segment.ends.contains(spot));
+        let (start, lines) = (segment.start as usize, [segment.line, other.line]);
+        contacts.extend(spots.map(|spot| Contact { spot, start, lines }));
+    });
 
     // Where three lines cross at one spot, each two of them round it differently. The lowest stands for all,
     // unless the spot is a vertex, which cannot move.
     let spots = RTree::bulk_load(contacts.iter().map(|contact| in_space(contact.spot)).collect());
-    let is_vertex = |spot: P| {
-        let here = Segment { ends: [spot; 2], start: 0, line: 0 };
-        index.near(&here).any(|segment| segment.ends.contains(&spot))
-    };
+    let is_vertex = |spot: P| index.near_point(spot).any(|segment| segment.ends.contains(&spot));
     contacts.par_iter_mut().filter(|contact| !is_vertex(contact.spot)).for_each(|contact| {
         let same = spots.locate_within_distance(in_space(contact.spot), index.rounding * index.rounding);
         let same = same.map(|spot| P::from_fn(|axis| spot[axis]));
         contact.spot = same.fold(contact.spot, |lowest, spot| if spot < lowest { spot } else { lowest });
     });
     let of_point = |&spot: &P| {
-        let near = index.near(&Segment { ends: [spot; 2], start: 0, line: 0 });
-        let index = &index;
+        let near = index.near_point(spot);
         let under =
             near.filter(move |it| !it.ends.contains(&spot) && spot.distance(it.foot(spot)) <= index.rounding);
         under.map(move |segment| Contact { spot, start: segment.start as usize, lines: [segment.line; 2] })
