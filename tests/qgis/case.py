@@ -1,6 +1,7 @@
 """What the tests that run in headless QGIS share."""
 
 import json
+import shutil
 import tempfile
 import unittest
 from pathlib import Path
@@ -27,6 +28,10 @@ class Case(unittest.TestCase):
     def setUp(self) -> None:
         self.folder = Path(tempfile.mkdtemp(dir=HOME.folder))
         self.addCleanup(QgsProject.instance().clear)
+
+    def hills(self) -> str:
+        """Return a copy of the sample raster, since QGIS writes statistics beside what it opens."""
+        return str(shutil.copy(SAMPLES / "hills.tif", self.folder))
 
     def command_line(self, *arguments: str | Path) -> list[dict[str, Any]]:
         """Return the features that the binary writes as GeoJSON."""
@@ -66,9 +71,8 @@ def sample(name: str) -> QgsVectorLayer:
     path = SAMPLES / name
     if path.suffix != ".csv":
         return QgsVectorLayer(str(path), path.stem)
-    return QgsVectorLayer(
-        f"{path.as_uri()}?xField=longitude&yField=latitude&crs=EPSG:4326", path.stem, "delimitedtext"
-    )
+    *_, x, y = path.read_text(encoding="utf-8").partition("\n")[0].split(",")
+    return QgsVectorLayer(f"{path.as_uri()}?xField={x}&yField={y}&crs=EPSG:4326", path.stem, "delimitedtext")
 
 
 def values(layer: QgsVectorLayer, *names: str) -> list[tuple[Any, ...]]:

@@ -31,6 +31,11 @@ fn second_layers_outputs_and_messages() {
 }
 
 #[test]
+fn streets_and_terrain() {
+    unittest(&["test_ground", "test_terrain"]);
+}
+
+#[test]
 fn algorithms_from_qgis_process_and_the_desktop() {
     unittest(&["test_programs"]);
 }

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
+from typing import Any
 
+import numpy
 from osgeo import gdal
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -13,6 +15,7 @@ from qgis.core import (
     QgsRasterFileWriter,
     QgsRasterLayer,
     QgsRasterPipe,
+    QgsRasterRange,
 )
 
 from .crs import crs_text, real_crs
@@ -22,6 +25,9 @@ from .wording import Origin
 # The program's limit, which is tested here too so that no huge raster is copied in vain.
 MAX_CELLS = 100_000_000
 CREATION_OPTIONS = ["COMPRESS=DEFLATE", "ZLEVEL=1", "TILED=YES", "BIGTIFF=IF_SAFER"]
+TILE_SIDE = 256
+# The lowest 32-bit float, which QGIS's raster calculator gives for no data without declaring it.
+CALCULATOR_NO_DATA = -3.4028234663852886e38
 
 
 def export_raster(
@@ -37,12 +43,16 @@ def export_raster(
             f'"{layer.name()}" has no cells of its own. Save it first with Export > Save As.'
         )
     # GDAL also keeps masks and the unit of heights, but knows nothing of what was set in QGIS.
+    source = gdal_open(layer.source()) if provider.name() == "gdal" else None
+    gaps = provider.userNoDataValues(band)
     ignores_no_data = provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
-    is_as_in_file = provider.name() == "gdal" and not (provider.userNoDataValues(band) or ignores_no_data)
-    source = gdal_open(layer.source()) if is_as_in_file else None
     # QGIS shows a mask as one more band.
     if source is None or band > source.RasterCount:
         source = gdal_open(str(saved_by_qgis(job, f"whole-{file}", layer, context)))
+        refuse_unless(source, job, layer.name())
+        gaps, ignores_no_data = [*gaps, QgsRasterRange(-math.inf, CALCULATOR_NO_DATA)], False
+    if gaps or ignores_no_data:
+        source, band = with_gaps(job, file, source, band, gaps, ignores_no_data=ignores_no_data), 1
     if source is not None and not is_upright(source):
         source = gdal.Warp("", source, format="VRT", outputType=gdal.GDT_Float64, dstNodata=math.nan)
     crs = real_crs(layer.crs())
@@ -56,6 +66,53 @@ def export_raster(
         callback=lambda *_: not job.feedback.isCanceled(),
     )
     refuse_unless(written, job, layer.name())
+    if written and not crs.isValid():
+        written.SetProjection("")
+
+
+def with_gaps(
+    job: Job, file: str, source: gdal.Dataset, band: int, gaps: list[QgsRasterRange], *, ignores_no_data: bool
+) -> gdal.Dataset:
+    """Return a copy of one band, with NaN wherever it has no data or its value is in one of the gaps."""
+    own, columns, rows = source.GetRasterBand(band), source.RasterXSize, source.RasterYSize
+    path, name = str(job.folder / f"gaps-{file}"), job.origins[file].name
+    copy = gdal.GetDriverByName("GTiff").Create(path, columns, rows, 1, gdal.GDT_Float64, CREATION_OPTIONS)
+    refuse_unless(copy, job, name)
+    if source.GetGeoTransform(can_return_null=True):
+        copy.SetGeoTransform(source.GetGeoTransform())
+    elif source.GetGCPCount():
+        copy.SetGCPs(source.GetGCPs(), source.GetGCPProjection())
+    target = copy.GetRasterBand(1)
+    target.SetNoDataValue(math.nan)
+    target.SetUnitType(own.GetUnitType())
+    has_mask = not (ignores_no_data and own.GetMaskFlags() & gdal.GMF_NODATA)
+    for row in range(0, rows, TILE_SIDE):
+        window = (0, row, columns, min(TILE_SIDE, rows - row))
+        cells = own.ReadRaster(*window, buf_type=gdal.GDT_Float64)
+        mask = own.GetMaskBand().ReadRaster(*window, buf_type=gdal.GDT_Byte)
+        refuse_unless(cells and mask, job, name)
+        values = numpy.frombuffer(cells) * (own.GetScale() or 1.0) + (own.GetOffset() or 0.0)
+        if has_mask:
+            values[numpy.frombuffer(mask, numpy.uint8) == 0] = math.nan
+        for gap in gaps:
+            values[is_in_gap(values, gap, is_single=own.DataType == gdal.GDT_Float32)] = math.nan
+        refuse_unless(target.WriteRaster(*window, values.tobytes()) == gdal.CE_None, job, name)
+    copy.FlushCache()
+    return copy
+
+
+def is_in_gap(values: Any, gap: QgsRasterRange, *, is_single: bool) -> Any:
+    """Tell for each value of an array whether it is in a range, whose open ends are NaN."""
+    low, high, bounds = gap.min(), gap.max(), QgsRasterRange.BoundsType
+    if is_single:
+        # Such a band has not the 0.1 that the user wrote, but the nearest that it can hold.
+        with numpy.errstate(over="ignore"):
+            values, (low, high) = values.astype(numpy.float32), numpy.array([low, high], numpy.float32)
+    is_below = values < low if gap.bounds() in (bounds.IncludeMinAndMax, bounds.IncludeMin) else values <= low
+    is_above = (
+        values > high if gap.bounds() in (bounds.IncludeMinAndMax, bounds.IncludeMax) else values >= high
+    )
+    return ~(is_below | is_above)
 
 
 def refuse_if_too_large(layer: QgsRasterLayer) -> None:
