@@ -1,6 +1,7 @@
 //! The options that name rasters, and the reading of those.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use clap::{ArgGroup, Args};
 
@@ -11,6 +12,9 @@ use crate::failure::{Cure, Failure, Result, Warning};
 use crate::formats::file_label;
 use crate::formats::raster::{self, Grid, RasterFile, Resampling};
 use crate::jobs::{ClassCosts, Distance, Grade, GroundInput, Monitor, RasterInput};
+
+/// A raster with more values than this that have no cost is hardly one of classes, and only the first is named.
+const MOST_CLASSES_NAMED: usize = 50;
 
 #[derive(Args)]
 #[command(next_help_heading = "Ground")]
@@ -93,11 +97,38 @@ impl RasterOptions {
                 .map(|raster| RasterInput { name: name.clone(), raster })
                 .map_err(|it| it.with_cures(in_metres))
         };
+        if self.cell_size.is_some() && factor.iter().all(|&cells| cells <= 1) {
+            let cause = "the cell size changes nothing: cells are only merged, in whole numbers";
+            console.warn(Warning::new(cause).in_file(&first.name).cure("give at least twice their size"));
+        }
         let as_cost = |value: f64| ClassCosts::of_cell(self.costs.as_ref(), value);
+        let read_costs = |costs| {
+            read(costs, &as_cost).map_err(|failure| self.classes_left_out(costs, factor).unwrap_or(failure))
+        };
         Ok(Some(GroundInput::Rasters {
-            costs: costs.as_ref().map(|costs| read(costs, &as_cost)).transpose()?,
+            costs: costs.as_ref().map(read_costs).transpose()?,
             heights: heights.as_ref().map(|heights| read(heights, &Ok)).transpose()?,
         }))
+    }
+
+    /// Reading stops at the first class without a cost. If there are several, a second reading names them all.
+    fn classes_left_out(&self, costs: &Opened, factor: [usize; 2]) -> Option<Failure> {
+        let (classes, found) = (self.costs.as_ref()?, Mutex::new(Vec::new()));
+        let note = |value: f64| {
+            if classes.of_class(value).is_none() {
+                let mut found = found.lock().unwrap_or_else(PoisonError::into_inner);
+                if let Err(at) = found.binary_search_by(|known: &f64| known.total_cmp(&value)) {
+                    found.insert(at, value);
+                }
+                if found.len() > MOST_CLASSES_NAMED {
+                    return Err(ClassCosts::left_out(&[value]));
+                }
+            }
+            Ok(0.0)
+        };
+        costs.file.read(factor, &note, &mut Default::default()).ok()?;
+        let found = found.into_inner().ok()?;
+        (found.len() > 1).then(|| ClassCosts::left_out(&found).in_file(&costs.name))
     }
 
     /// The columns and the rows that make one cell.
@@ -110,8 +141,13 @@ impl RasterOptions {
             }
             Some(size) => {
                 let per_unit = middle_scale(grid, scale);
-                Ok([0, 1]
-                    .map(|axis| (size.number() / (grid.cell[axis].abs() * per_unit[axis])).round() as usize))
+                let factor = [0, 1]
+                    .map(|axis| (size.number() / (grid.cell[axis].abs() * per_unit[axis])).round() as usize);
+                if factor[0] >= grid.columns.max(2) && factor[1] >= grid.rows.max(2) {
+                    return Err(Failure::new("the cell size would make one cell of the whole raster")
+                        .cure("give a smaller one"));
+                }
+                Ok(factor)
             }
         }
     }

@@ -49,19 +49,40 @@ impl ClassCosts {
     /// The cost of a cell. With no classes, its value is its cost.
     pub(crate) fn of_cell(classes: Option<&Self>, value: f64) -> Result<f64> {
         match classes {
-            None if value < 0.0 => Err(Failure::new(format!("the cost {value} is negative"))
+            None if value < 0.0 => Err(Failure::new(format!("the cost {} is negative", brief(value)))
                 .cure("if it stands for no data, declare that with `gdal_translate -a_nodata`")
                 .or_cure(Cure::GiveClassCosts.when("if the values are classes"))),
             None => Ok(value),
-            Some(Self(costs)) => {
-                // A raster of 32-bit floats has not the 0.1 that the user wrote, but the nearest that it can hold.
-                let is_class = |class: f64| class == value || f64::from(class as f32) == value;
-                let cost = costs.iter().find(|&&(class, _)| is_class(class)).map(|&(_, cost)| cost);
-                cost.ok_or_else(|| {
-                    Failure::new(format!("class {value} has no cost")).cure(Cure::GiveClassCosts)
-                })
-            }
+            Some(classes) => classes.of_class(value).ok_or_else(|| Self::left_out(&[value])),
         }
+    }
+
+    pub(crate) fn of_class(&self, value: f64) -> Option<f64> {
+        // A raster of 32-bit floats has not the 0.1 that the user wrote, but the nearest that it can hold.
+        let is_class = |class: f64| class == value || f64::from(class as f32) == value;
+        self.0.iter().find(|&&(class, _)| is_class(class)).map(|&(_, cost)| cost)
+    }
+
+    /// The error for some classes that have no cost.
+    pub(crate) fn left_out(classes: &[f64]) -> Failure {
+        let names: Vec<_> = classes.iter().map(|&class| brief(class)).collect();
+        let cause = match &names[..] {
+            [others @ .., last] if !others.is_empty() => {
+                format!("classes {} and {last} have no cost", others.join(", "))
+            }
+            _ => format!("class {} has no cost", names.concat()),
+        };
+        Failure::new(cause).cure(Cure::GiveClassCosts)
+    }
+}
+
+/// A cell's value, with no more digits than a raster of 32-bit floats has, and no long row of zeros.
+fn brief(value: f64) -> String {
+    match value as f32 {
+        single if value.abs() >= 1e16 && f64::from(single) == value => format!("{single:e}"),
+        _ if value.abs() >= 1e16 => format!("{value:e}"),
+        single if value.fract() != 0.0 && f64::from(single) == value => single.to_string(),
+        _ => value.to_string(),
     }
 }
 
