@@ -26,7 +26,7 @@ pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
         heading.legend.push((LINK, "link from a point".to_owned()));
     }
     if map.ground.is_some() {
-        heading.legend.push((STREET, "ground".to_owned()));
+        heading.legend.push((STREET, "lines to compare with".to_owned()));
     }
     match check.worst {
         _ if check.components.len() > 1 => disconnected(heading, content, check),

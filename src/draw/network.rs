@@ -6,7 +6,7 @@ use super::panel::{Content, Source, Stratum};
 use super::picture::Picture;
 use super::style::{BACKBONE, EXISTING, LINK, Pen, SHORTCUT, STREET};
 use super::view::Extent;
-use super::words;
+use super::{relief, words};
 
 /// Draws a network: backbone and shortcuts, over the existing network if there is one.
 pub(crate) fn network(map: &Map<'_>, network: &Network) -> Picture {
@@ -97,5 +97,9 @@ pub(super) fn legend(map: &Map<'_>, networks: &[Network]) -> Vec<(Pen, String)> 
         (any(|it| it.existing.len()), EXISTING, "existing network"),
         (matches!(map.ground, Some(Ground::Lines(_))), STREET, "lines to choose from"),
     ];
-    classes.into_iter().filter(|class| class.0).map(|(_, pen, meaning)| (pen, meaning.to_owned())).collect()
+    let lines =
+        classes.into_iter().filter(|class| class.0).map(|(_, pen, meaning)| (pen, meaning.to_owned()));
+    let shadings =
+        if let Some(Ground::Relief(raster)) = map.ground { relief::legend(raster) } else { Vec::new() };
+    lines.chain(shadings).collect()
 }

@@ -56,11 +56,10 @@ impl Heading<'_> {
             if left + room > MARGIN + width {
                 (left, baseline) = (MARGIN, baseline + 22.0);
             }
-            scene.lines(
-                "legend",
-                vec![[[left + 1.0, baseline - 4.0], [left + 25.0, baseline - 4.0]]],
-                pen.stroke(36.0),
-            );
+            // The round ends of a broad line must leave room for the words.
+            let (stroke, y) = (pen.stroke(36.0), baseline - 4.0);
+            let inset = (stroke.width / 2.0 - 2.0).max(0.0);
+            scene.lines("legend", vec![[[left + 1.0 + inset, y], [left + 25.0 - inset, y]]], stroke);
             scene.text(meaning, [left + 32.0, baseline], Anchor::Start, NOTE);
             left += room + 22.0;
         }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::input::Relief;
 use super::scene::{Colour, RESOLUTION, Scene, Shade, Shape};
-use super::style::{COSTLY, HILLS, IMPASSABLE};
+use super::style::{COSTLY, HILLS, IMPASSABLE, Pen};
 use super::view::View;
 
 /// The cell under every so many pixels is found exactly, and those between by interpolation.
@@ -40,7 +40,9 @@ pub(super) fn draw(scene: &mut Scene, relief: &Relief<'_>, view: &View) {
 
     if let Some(costs) = relief.costs {
         let sorted = sample(&|at| costs[raster.cell(at)]);
-        let (least, most) = (quantile(&sorted, 0.0), quantile(&sorted, 0.99));
+        let least = quantile(&sorted, 0.0);
+        // Where nearly all cells cost the least, the few others get the full tone.
+        let most = quantile(&sorted, 0.99).max(least.next_up());
         // Costs tend to differ by factors, and the least may be 0.
         let tone = |cost: f64| (30.0 * (cost - least) / (most - least)).ln_1p() / 30f64.ln_1p();
         shade(COSTLY, &|at| tone(costs[raster.cell(at)]));
@@ -68,6 +70,22 @@ pub(super) fn draw(scene: &mut Scene, relief: &Relief<'_>, view: &View) {
     shade(IMPASSABLE, &|at| {
         f64::from(layers.iter().flatten().any(|values| !values[raster.cell(at)].is_finite()))
     });
+}
+
+/// The shadings that a raster has.
+pub(super) fn legend(relief: &Relief<'_>) -> Vec<(Pen, String)> {
+    let varies = |values: &[f64]| {
+        let mut finite = values.iter().filter(|value| value.is_finite());
+        finite.next().is_some_and(|first| finite.any(|value| value != first))
+    };
+    let mut values = [relief.costs, relief.heights].into_iter().flatten().flatten();
+    let shadings = [
+        (relief.heights.is_some_and(varies), HILLS, "higher or steeper"),
+        (relief.costs.is_some_and(varies), COSTLY, "costlier"),
+        (values.any(|value| !value.is_finite()), IMPASSABLE, "impassable"),
+    ];
+    let present = shadings.into_iter().filter(|shading| shading.0);
+    present.map(|(_, colour, meaning)| (Pen::swatch(colour), meaning.to_owned())).collect()
 }
 
 fn quantile(sorted: &[f64], share: f64) -> f64 {

@@ -52,6 +52,11 @@ impl Pen {
         Self { weight: other.weight, ..self }
     }
 
+    /// A broad line that stands for a shading in a legend.
+    pub(super) const fn swatch(colour: Colour) -> Self {
+        Self::new("shading", colour.0, 0.0, 9.0)
+    }
+
     /// The stroke where neighbours are about `spacing` apart.
     pub(super) fn stroke(self, spacing: f32) -> Stroke {
         let base = (0.38 * spacing.sqrt()).clamp(0.33, 2.6);

@@ -6,6 +6,7 @@ mod common;
 
 mod check;
 mod geography;
+mod ground;
 mod labels;
 mod network;
 mod raster;
