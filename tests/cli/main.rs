@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod along;
 mod answers;
 mod build;
 mod calls;
@@ -14,7 +15,10 @@ mod existing;
 mod ground;
 mod map_edge;
 mod other_commands;
+mod road_layers;
 mod round_trips;
 mod scratch;
 mod snap;
 mod systems;
+mod terrain;
+mod terrain_errors;
