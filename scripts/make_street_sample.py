@@ -76,14 +76,12 @@ def make_streets(draw: random.Random) -> list[Street]:
             chance, end = draw.random(), spots[other]
             if not is_main and (row == RIVER_ROW != other[1] or chance < 0.2):
                 continue
-            if not is_main and chance < 0.28:
-                # A dead end.
-                other, end = (
-                    (-1, len(streets)),
-                    (0.4 * start[0] + 0.6 * end[0], 0.4 * start[1] + 0.6 * end[1]),
-                )
+            is_dead_end = not is_main and chance < 0.28
+            if is_dead_end:
+                end = (0.4 * start[0] + 0.6 * end[0], 0.4 * start[1] + 0.6 * end[1])
+            pair = ((column, row), (-1, len(streets)) if is_dead_end else other)
             bulge = draw.uniform(-0.16, 0.16) if not is_main and draw.random() < 0.35 else 0.0
-            streets[(column, row), other] = Street("main" if is_main else "side", curve(start, end, bulge))
+            streets[pair] = Street("main" if is_main else "side", curve(start, end, bulge))
     connected = largest_part(list(streets))
     return [street for (junction, _), street in streets.items() if junction in connected]
 

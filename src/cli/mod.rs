@@ -59,7 +59,7 @@ struct Call {
 enum Command {
     /// Join a layer of points into a network with bounded detours
     #[command(after_help = help::BUILD)]
-    Build(build::Arguments),
+    Build(Box<build::Arguments>),
     /// Find the largest detour in a layer of lines
     #[command(after_help = help::CHECK)]
     Check(check::Arguments),

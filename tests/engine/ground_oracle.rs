@@ -161,9 +161,9 @@ fn assert_sections(
                 assert!(network.neighbours[inner].len() == 2 && !places.contains(&inner), "{case}");
             }
         }
-        for end in 0..2 {
-            assert_eq!(*nodes.entry(section.nodes()[end]).or_insert(ends[end]), ends[end], "{case}");
-            let point = points.iter().position(|&point| key(point) == key(ends[end]));
+        for (end, spot) in ends.into_iter().enumerate() {
+            assert_eq!(*nodes.entry(section.nodes()[end]).or_insert(spot), spot, "{case}");
+            let point = points.iter().position(|&point| key(point) == key(spot));
             assert_eq!(section.points()[end], point, "{case}");
         }
         assert!(!section.is_link() || section.points()[0].is_some(), "{case}");

@@ -120,7 +120,7 @@ class Streets(Case):
         for names in itertools.combinations([f"Stop {number}" for number in (2, 12, 16, 21, 27, 33)], 2):
             best = trip(streets, names, -1) + sum(link_of[name].length() for name in names)
             stretches.append(trip(network, names, 0) / best)
-        self.assertTrue(1 - 1e-9 < min(stretches) and 1.05 < max(stretches) <= 1.3, stretches)
+        self.assertTrue(min(stretches) > 1 - 1e-9 and 1.05 < max(stretches) <= 1.3, stretches)
 
     def test_a_check_equals_the_command_lines(self) -> None:
         trunk = str(self.folder / "trunk.gpkg")

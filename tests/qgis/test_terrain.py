@@ -60,7 +60,7 @@ class Terrain(Case):
         sites, heights = SAMPLES / "hills.csv", self.hills()
         options = ["--id-field", "name", "--grade", "15", "--cell-size", "160m"]
         expected = self.command_line("build", sites, "--elevation", heights, *options)
-        given = {"ELEVATION": heights, "ID_FIELD": "name", "GRADE": 15, "CELL_SIZE": 160}
+        given: dict[str, Any] = {"ELEVATION": heights, "ID_FIELD": "name", "GRADE": 15, "CELL_SIZE": 160}
         tracks = self.loaded("geospanner:build", INPUT=sample("hills.csv"), **given)
         self.assert_same(tracks, expected, list(expected[0]["properties"]))
         self.assertEqual(len(set(widths(tracks))), 2)

@@ -128,8 +128,8 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
         )
         self.add(
             real_parameter("ALLOWANCE", "Allowance (metres on the ground)", 0.0, least=0.0),
-            "A trip may be this much longer besides, so that near neighbours do not decide everything. With a "
-            "cost field it is in that field's unit, and without a CRS in the layer's.",
+            "A trip may be this much longer besides, so that near neighbours do not decide everything. With "
+            "a cost field it is in that field's unit, and without a CRS in the layer's.",
             advanced=True,
         )
 
