@@ -15,6 +15,14 @@ pub(super) struct StepLength {
     per_climb_squared: f64,
 }
 
+impl StepLength {
+    /// The cost of such a step, given the sum of its two cells' costs.
+    #[inline(always)]
+    fn cost(self, sum: f64, climb: f64) -> f64 {
+        sum / 2.0 * (self.length + climb * climb * self.per_climb_squared)
+    }
+}
+
 pub(super) struct Cells<'a> {
     terrain: &'a Terrain,
     pub(super) count: usize,
@@ -92,6 +100,15 @@ impl<'a> Cells<'a> {
     pub(super) fn steps(&self, from: usize, mut visit: impl FnMut(usize, f64)) {
         let ([column, row], [columns, rows]) = (self.column_and_row(from), self.terrain.size);
         let (cost, height) = (self.cost(from), self.height(from));
+        let is_inner = (1..columns - 1).contains(&column) && (1..rows - 1).contains(&row);
+        if is_inner && let Some(costs) = self.costs_of_all_steps(from, row) {
+            let (above, below) = (from - columns, from + columns);
+            let cells = [above - 1, above, above + 1, from - 1, from + 1, below - 1, below, below + 1];
+            return cells.into_iter().zip(costs).for_each(
+                #[inline(always)]
+                |(to, cost)| visit(to, cost),
+            );
+        }
         let neighbour = |[across, down]: [i8; 2]| {
             from.wrapping_add_signed(isize::from(down) * columns as isize + isize::from(across))
         };
@@ -106,9 +123,26 @@ impl<'a> Cells<'a> {
             if !self.is_passable(neighbour([across, 0])) && !self.is_passable(neighbour([0, down])) {
                 continue;
             }
-            let (step, climb) = (self.step_length(row, heading), self.height(to) - height);
-            visit(to, (cost + self.cost(to)) / 2.0 * (step.length + climb * climb * step.per_climb_squared));
+            visit(to, self.step_length(row, heading).cost(cost + self.cost(to), self.height(to) - height));
         }
+    }
+
+    /// The usual case of `steps`, without branches: a cell off the border whose neighbours are all passable.
+    #[inline(always)]
+    fn costs_of_all_steps(&self, from: usize, row: usize) -> Option<[f64; 8]> {
+        let Terrain { costs, heights, size: [columns, _], .. } = self.terrain;
+        let (cost, costs) = costs.as_ref().map_or((1.0, [1.0; 8]), |it| neighbourhood(it, from, *columns));
+        let (height, heights) =
+            heights.as_ref().map_or((0.0, [0.0; 8]), |it| neighbourhood(it, from, *columns));
+        let [above, level, below] = &self.lengths[2 * row - 1..2 * row + 2] else { return None };
+        let steps = [above[2], above[1], above[2], level[0], level[0], below[2], below[1], below[2]];
+        let mut of_steps = [0.0; 8];
+        for at in 0..8 {
+            of_steps[at] = steps[at].cost(cost + costs[at], heights[at] - height);
+        }
+        // A cost or a height that is not finite leaves no step to it finite.
+        let [a, b, c, d, e, f, g, h] = of_steps;
+        (((a + c) + (e + g)) + ((b + d) + (f + h))).is_finite().then_some(of_steps)
     }
 
     /// The passable cell whose centre is nearest to a point on the terrain, and its distance. There must be one.
@@ -142,4 +176,12 @@ impl<'a> Cells<'a> {
         }
         (best, least)
     }
+}
+
+/// The value of a cell off the border, and those of its neighbours in the order of `HEADINGS`.
+#[inline(always)]
+fn neighbourhood(values: &[f64], cell: usize, columns: usize) -> (f64, [f64; 8]) {
+    let (above, level, below) =
+        (&values[cell - columns - 1..][..3], &values[cell - 1..][..3], &values[cell + columns - 1..][..3]);
+    (level[1], [above[0], above[1], above[2], level[0], level[2], below[0], below[1], below[2]])
 }

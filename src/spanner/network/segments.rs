@@ -47,9 +47,18 @@ pub(in crate::spanner) fn in_space<P: Point>(point: P) -> [f64; 3] {
     std::array::from_fn(|axis| if axis < P::AXES { point[axis] } else { 0.0 })
 }
 
-impl<P: Point> RTreeObject for Segment<P> {
-    type Envelope = AABB<[f64; 3]>;
+/// A point of the R-tree. With an array in its place, the tree's inner loops are not inlined.
+type TreePoint = (f64, f64, f64);
 
+#[inline(always)]
+fn in_tree<P: Point>(point: P) -> TreePoint {
+    (point[0], point[1], if P::AXES > 2 { point[2] } else { 0.0 })
+}
+
+impl<P: Point> RTreeObject for Segment<P> {
+    type Envelope = AABB<TreePoint>;
+
+    #[inline(always)]
     fn envelope(&self) -> Self::Envelope {
         let [start, end] = self.ends;
         // An arc of length d over a chord c lies in the ellipse that has its ends as foci, whose half-width is
@@ -62,13 +71,13 @@ impl<P: Point> RTreeObject for Segment<P> {
         };
         let low = P::from_fn(|axis| start[axis].min(end[axis]) - bulge);
         let high = P::from_fn(|axis| start[axis].max(end[axis]) + bulge);
-        AABB::from_corners(in_space(low), in_space(high))
+        AABB::from_corners(in_tree(low), in_tree(high))
     }
 }
 
 impl<P: Point> PointDistance for Segment<P> {
-    fn distance_2(&self, point: &[f64; 3]) -> f64 {
-        let point = P::from_fn(|axis| point[axis]);
+    fn distance_2(&self, &(x, y, z): &TreePoint) -> f64 {
+        let point = P::from_fn(|axis| [x, y, z][axis]);
         point.chord_squared(self.foot(point))
     }
 }
@@ -107,7 +116,8 @@ pub(super) struct SegmentIndex<P: Point> {
 
 impl<P: Point> SegmentIndex<P> {
     pub(super) fn new(segments: Vec<Segment<P>>) -> Self {
-        let coordinates = segments.iter().flat_map(|segment| segment.ends).flat_map(in_space);
+        let coordinates =
+            segments.iter().flat_map(|segment| segment.ends).flat_map(|end| <[f64; 3]>::from(in_tree(end)));
         let largest = coordinates.fold(0.0, |a: f64, b| a.max(b.abs()));
         Self { segments: RTree::bulk_load(segments), rounding: ROUNDING * largest }
     }
@@ -115,8 +125,8 @@ impl<P: Point> SegmentIndex<P> {
     /// The segments whose boxes come within rounding of this one's.
     pub(super) fn near(&self, segment: &Segment<P>) -> impl Iterator<Item = &Segment<P>> {
         let bounds = segment.envelope();
-        let (low, high) =
-            (bounds.lower().map(|at| at - self.rounding), bounds.upper().map(|at| at + self.rounding));
+        let moved = |(x, y, z): TreePoint, by: f64| (x + by, y + by, z + by);
+        let (low, high) = (moved(bounds.lower(), -self.rounding), moved(bounds.upper(), self.rounding));
         self.segments.locate_in_envelope_intersecting(AABB::from_corners(low, high))
     }
 
@@ -129,7 +139,7 @@ impl<P: Point> SegmentIndex<P> {
     ) -> Vec<Attachment<P>> {
         let mut found: Vec<_> = self
             .segments
-            .locate_within_distance(in_space(from), radius * radius * (1.0 + QUERY_MARGIN))
+            .locate_within_distance(in_tree(from), radius * radius * (1.0 + QUERY_MARGIN))
             .map(|segment| Attachment::new(from, segment))
             .filter(|attachment| attachment.length() <= radius && wanted(attachment))
             .collect();
@@ -140,7 +150,7 @@ impl<P: Point> SegmentIndex<P> {
 
     /// The nearest spot of all, once for each segment that has it.
     pub(super) fn nearest(&self, point: P) -> Vec<Attachment<P>> {
-        let mut nearest = self.segments.nearest_neighbor_iter_with_distance_2(in_space(point)).peekable();
+        let mut nearest = self.segments.nearest_neighbor_iter_with_distance_2(in_tree(point)).peekable();
         let least = nearest.peek().map_or(0.0, |&(_, distance_squared)| distance_squared);
         let ties = nearest.take_while(|&(_, distance_squared)| distance_squared <= least);
         let mut ties: Vec<_> = ties.map(|(segment, _)| Attachment::new(point, segment)).collect();
