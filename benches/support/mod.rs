@@ -68,6 +68,13 @@ pub fn peak_memory(name: &str, count: usize, stretch: f64, algorithm: Algorithm)
     String::from_utf8(output.stdout).ok()?.trim().parse().ok()
 }
 
+/// The peak resident bytes of this process; Linux only.
+pub fn own_peak_memory() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"))?;
+    Some(1024.0 * peak.parse::<f64>().ok()?)
+}
+
 /// Sets up two threads, and returns the words on the command line. Serves `peak_memory` if asked to.
 pub fn start() -> Vec<String> {
     rayon::ThreadPoolBuilder::new().num_threads(2).build_global().expect("no pool exists yet");
@@ -78,10 +85,7 @@ pub fn start() -> Vec<String> {
         let points = input(name, count.parse().expect("a count")).expect("the input exists");
         let algorithm = if algorithm == "Wspd" { Algorithm::Wspd } else { Algorithm::Auto };
         time_build(&Builder::new(stretch.parse().expect("a stretch")).algorithm(algorithm), &points);
-        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"));
-        peak.into_iter()
-            .for_each(|kibibytes| println!("{}", 1024.0 * kibibytes.parse::<f64>().expect("a size")));
+        own_peak_memory().into_iter().for_each(|bytes| println!("{bytes}"));
         std::process::exit(0);
     }
     words
