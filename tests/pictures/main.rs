@@ -7,6 +7,7 @@ mod common;
 mod barriers;
 mod check;
 mod geography;
+mod ground;
 mod labels;
 mod network;
 mod raster;
