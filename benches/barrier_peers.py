@@ -32,7 +32,7 @@ def extremitypathfinder(rings: list[list[Point]], pairs: list[list[Point]]) -> N
 def pyvisgraph(rings: list[list[Point]], pairs: list[list[Point]]) -> None:
     import pyvisgraph as peer
 
-    # It knows only obstacles, so the sea is one: a frame that is joined to the coast at its westernmost point.
+    # It knows only obstacles, so the sea is one: a frame that joins the coast at its westernmost point.
     coast = anticlockwise(rings[0])
     first = coast.index(min(coast))
     coast = coast[first:] + coast[:first]

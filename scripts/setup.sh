@@ -34,6 +34,8 @@ want_test_tools() {
     want python3-gdal /usr/bin/python3 -c 'import osgeo_utils'
     want qgis has qgis
     want python3-qgis /usr/bin/python3 -c 'import qgis.core'
+    want python3-skimage /usr/bin/python3 -c 'import skimage.graph'
+    want python3-scipy /usr/bin/python3 -c 'import scipy.sparse.csgraph'
     want xvfb has xvfb-run
     want xauth has xauth
     want python3-venv python3 -c 'import ensurepip'

@@ -1863,7 +1863,7 @@ def warn_of_other_transformation(
     barriers: QgsProcessingFeatureSource,
     context: QgsCoordinateTransformContext,
 ) -> None:
-    """Barriers are reprojected by the program, which cannot use a transformation that the project has chosen."""
+    """The program reprojects barriers, and cannot use a transformation that the project has chosen."""
     source, target = real_crs(points.sourceCrs()), real_crs(barriers.sourceCrs())
     if context.hasTransform(source, target):
         job.feedback.pushWarning(
@@ -1939,7 +1939,9 @@ def add_streets(algorithm: GeospannerAlgorithm, label: str, hint: str) -> None:
 def add_barriers(algorithm: GeospannerAlgorithm) -> None:
     kinds = QgsProcessing.SourceType
     algorithm.add(
-        QgsProcessingParameterFeatureSource("WITHIN", "Stay within", [kinds.TypeVectorPolygon], optional=True),
+        QgsProcessingParameterFeatureSource(
+            "WITHIN", "Stay within", [kinds.TypeVectorPolygon], optional=True
+        ),
         "Areas that routes keep inside, such as land. They need no clipping.",
     )
     algorithm.add(
@@ -1985,7 +1987,9 @@ class Ground:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.extends, self.has_streets = self.has("EXISTING"), self.has("ALONG")
         self.has_rasters = self.has("ELEVATION") or self.has("COST")
-        self.avoided = algorithm.parameterAsLayerList(parameters, "AVOID", context) if self.has("AVOID") else []
+        self.avoided = (
+            algorithm.parameterAsLayerList(parameters, "AVOID", context) if self.has("AVOID") else []
+        )
         if self.has("AVOID") and len(self.avoided) < max(count_of(parameters["AVOID"]), 1):
             raise QgsProcessingException('One of the layers to "Avoid" could not be opened.')
         self.has_barriers = self.has("WITHIN") or bool(self.avoided)
@@ -2034,7 +2038,11 @@ class Ground:
         return Exported(options, reprojection)
 
     def export_barriers(self, job: Job, points: QgsProcessingFeatureSource, until: float) -> Exported:
-        sources = [("within", self.algorithm.source(self.parameters, "WITHIN", self.context))] if self.has("WITHIN") else []
+        sources = (
+            [("within", self.algorithm.source(self.parameters, "WITHIN", self.context))]
+            if self.has("WITHIN")
+            else []
+        )
         for layer in self.avoided:
             if not isinstance(layer, QgsVectorLayer):
                 raise QgsProcessingException(f'"{layer.name()}" is no layer of polygons or lines.')
@@ -2273,10 +2281,10 @@ BUILD_HELP = (
     "Thin lines are the <b>shortcuts</b> that keep detours down. Each line also has <i>from_id</i>, "
     "<i>to_id</i> and its <i>length</i> in metres, or in the layer's units if that has no CRS.</p>"
     "<p>Given an <b>existing network</b>, the result is only what must be added to it.</p>"
-    "<p>Given <b>streets to follow</b>, the result is a choice among those. Given areas to <b>stay within</b> "
-    "or to <b>avoid</b>, it goes round the sea, lakes or buildings. Given an <b>elevation</b> or a <b>cost "
-    "raster</b>, it crosses that by the cheapest ways. Trips are then measured against the best route "
-    "there, and not against the straight distance.</p>"
+    "<p>Given <b>streets to follow</b>, the result is a choice among those. Given areas to <b>stay "
+    "within</b> or to <b>avoid</b>, it goes round the sea, lakes or buildings. Given an <b>elevation</b> or "
+    "a <b>cost raster</b>, it crosses that by the cheapest ways. Trips are then measured against the best "
+    "route there, and not against the straight distance.</p>"
     "<p>The method is known as the greedy t-spanner.</p>"
 )
 

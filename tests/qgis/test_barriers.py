@@ -36,7 +36,9 @@ class Barriers(Case):
 
     def test_refusals(self) -> None:
         towns, land = sample("greece.csv"), str(SAMPLES / "greece_land.geojson")
-        self.assertIn("polygons or lines", self.refusal("build", INPUT=towns, AVOID=[str(SAMPLES / "germany.shp")]))
+        self.assertIn(
+            "polygons or lines", self.refusal("build", INPUT=towns, AVOID=[str(SAMPLES / "germany.shp")])
+        )
         self.assertIn("no free space", self.refusal("build", INPUT=towns, WITHIN=land, AVOID=[land]))
         self.assertIn("sphere", self.refusal("build", INPUT=towns, WITHIN=land, METRIC=2))
         self.assertIn("one region at a time", self.refusal("build", INPUT=sample("world.csv"), WITHIN=land))

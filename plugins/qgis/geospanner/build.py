@@ -34,10 +34,10 @@ BUILD_HELP = (
     "Thin lines are the <b>shortcuts</b> that keep detours down. Each line also has <i>from_id</i>, "
     "<i>to_id</i> and its <i>length</i> in metres, or in the layer's units if that has no CRS.</p>"
     "<p>Given an <b>existing network</b>, the result is only what must be added to it.</p>"
-    "<p>Given <b>streets to follow</b>, the result is a choice among those. Given areas to <b>stay within</b> "
-    "or to <b>avoid</b>, it goes round the sea, lakes or buildings. Given an <b>elevation</b> or a <b>cost "
-    "raster</b>, it crosses that by the cheapest ways. Trips are then measured against the best route "
-    "there, and not against the straight distance.</p>"
+    "<p>Given <b>streets to follow</b>, the result is a choice among those. Given areas to <b>stay "
+    "within</b> or to <b>avoid</b>, it goes round the sea, lakes or buildings. Given an <b>elevation</b> or "
+    "a <b>cost raster</b>, it crosses that by the cheapest ways. Trips are then measured against the best "
+    "route there, and not against the straight distance.</p>"
     "<p>The method is known as the greedy t-spanner.</p>"
 )
 

@@ -46,7 +46,9 @@ def add_streets(algorithm: GeospannerAlgorithm, label: str, hint: str) -> None:
 def add_barriers(algorithm: GeospannerAlgorithm) -> None:
     kinds = QgsProcessing.SourceType
     algorithm.add(
-        QgsProcessingParameterFeatureSource("WITHIN", "Stay within", [kinds.TypeVectorPolygon], optional=True),
+        QgsProcessingParameterFeatureSource(
+            "WITHIN", "Stay within", [kinds.TypeVectorPolygon], optional=True
+        ),
         "Areas that routes keep inside, such as land. They need no clipping.",
     )
     algorithm.add(
@@ -92,7 +94,9 @@ class Ground:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.extends, self.has_streets = self.has("EXISTING"), self.has("ALONG")
         self.has_rasters = self.has("ELEVATION") or self.has("COST")
-        self.avoided = algorithm.parameterAsLayerList(parameters, "AVOID", context) if self.has("AVOID") else []
+        self.avoided = (
+            algorithm.parameterAsLayerList(parameters, "AVOID", context) if self.has("AVOID") else []
+        )
         if self.has("AVOID") and len(self.avoided) < max(count_of(parameters["AVOID"]), 1):
             raise QgsProcessingException('One of the layers to "Avoid" could not be opened.')
         self.has_barriers = self.has("WITHIN") or bool(self.avoided)
@@ -141,7 +145,11 @@ class Ground:
         return Exported(options, reprojection)
 
     def export_barriers(self, job: Job, points: QgsProcessingFeatureSource, until: float) -> Exported:
-        sources = [("within", self.algorithm.source(self.parameters, "WITHIN", self.context))] if self.has("WITHIN") else []
+        sources = (
+            [("within", self.algorithm.source(self.parameters, "WITHIN", self.context))]
+            if self.has("WITHIN")
+            else []
+        )
         for layer in self.avoided:
             if not isinstance(layer, QgsVectorLayer):
                 raise QgsProcessingException(f'"{layer.name()}" is no layer of polygons or lines.')

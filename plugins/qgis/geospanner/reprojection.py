@@ -195,7 +195,7 @@ def warn_of_other_transformation(
     barriers: QgsProcessingFeatureSource,
     context: QgsCoordinateTransformContext,
 ) -> None:
-    """Barriers are reprojected by the program, which cannot use a transformation that the project has chosen."""
+    """The program reprojects barriers, and cannot use a transformation that the project has chosen."""
     source, target = real_crs(points.sourceCrs()), real_crs(barriers.sourceCrs())
     if context.hasTransform(source, target):
         job.feedback.pushWarning(
