@@ -110,10 +110,10 @@ fn every_result_passes_its_check() {
     let options = [
         "",
         "--main-component",
-        "--snap 70m",
+        "--snap 120m",
         "--main-component --allowance 200m",
         "--main-component --cost-field minutes",
-        "--cost-field minutes --allowance 0.3 --snap 70m --join-crossings",
+        "--cost-field minutes --allowance 0.3 --snap 120m --join-crossings",
     ];
     let build =
         |options| build_and_check(&scratch, "@stops.csv", &format!("--along @streets.geojson {options}"));
