@@ -125,6 +125,18 @@ fn every_result_passes_its_check() {
 }
 
 #[test]
+fn a_broken_network_fails_even_with_main_component() {
+    let scratch = Scratch::new();
+    let line = |from: f64, to: f64| json!({"type": "LineString", "coordinates": [[from, 50.0], [to, 50.0]]});
+    scratch.points("stops.geojson", &[[6.0, 50.0], [6.01, 50.0]]);
+    scratch.features("streets.geojson", [line(6.0, 6.01)]);
+    scratch.features("broken.geojson", [line(6.0, 6.008), line(6.009, 6.01)]);
+    let check = "check broken.geojson --points stops.geojson --along streets.geojson --main-component";
+    assert_eq!(scratch.summary(check)["components"], 2);
+    scratch.run(&format!("{check} -t 2")).exits(3);
+}
+
+#[test]
 fn an_island_gets_a_network_of_its_own() {
     let scratch = Scratch::new();
     let stops = std::fs::read_to_string(crate::common::sample("stops.csv")).unwrap();

@@ -61,8 +61,8 @@ impl Prepared {
         let points = networks.split_off(network_count).pop();
 
         // `build` works in the CRS of the streets or of the existing network, or among barriers in the points'
-        // own, and writes in the points'. So of
-        // several networks the old one is that whose CRS differs from the points'. The check is made there too.
+        // own, and writes in the points'. So of several networks the old one is that whose CRS differs from the
+        // points'. The check is made there too.
         let of_points = points.as_ref().and_then(|points| points.crs.as_ref());
         let mut systems = networks.iter().filter_map(|network| network.crs.as_ref());
         let differing = of_points.and_then(|of_points| systems.clone().find(|crs| !crs.is_same(of_points)));
@@ -94,12 +94,15 @@ impl Prepared {
             (None, allowance) => Distance::in_space(allowance, space, &places.working()),
         };
         let allowance = allowance.map_err(|failure| failure.in_file(lines.name()))?;
-        let prepare = |lines: Lines, costs_of: fn(&Lines, &str, &_) -> Result<Vec<f64>>| {
+        let prepare = |lines: Lines, joining: Joining, costs_of: fn(&Lines, &str, &_) -> Result<Vec<f64>>| {
             let costs = cost_field.map(|name| costs_of(&lines, name, space)).transpose()?;
-            WorkingNetwork::new(lines, space, settings.joining, costs)
+            WorkingNetwork::new(lines, space, joining, costs)
         };
-        let streets = streets.map(|streets| prepare(streets, costs::of_streets)).transpose()?;
-        let network = prepare(lines, costs::of_network)?;
+        let streets =
+            streets.map(|streets| prepare(streets, settings.joining, costs::of_streets)).transpose()?;
+        // Were a part that is cut off left out, its points would get straight links, and could pass.
+        let main_component = settings.joining.main_component && streets.is_none();
+        let network = prepare(lines, Joining { main_component, ..settings.joining }, costs::of_network)?;
         Ok(Self { network, streets, barriers, places, has_costs: cost_field.is_some(), allowance })
     }
 
