@@ -44,5 +44,5 @@ blocked = [shape for kind, path in layers if kind == "avoid" for shape in polygo
 land = [shape for kind, path in layers if kind == "within" for shape in polygons(path, near)]
 if land:
     blocked.append(near.Difference(union(land)))
-inside = ogr.CreatePreparedGeometry(union(blocked).Buffer(-tolerance, 2))
+inside = union(blocked).Buffer(-tolerance, 2).CreatePreparedGeometry()
 print(sum(inside.Intersects(edge) for edge in edges), len(edges))

@@ -16,6 +16,10 @@ use crate::spanner::geometry::{Bounds, Point};
 /// quarter further, then the end.
 const SPLIT_STEPS: [f64; 3] = [0.25, 0.25, 0.0];
 
+/// A test of pruning counts no more than this many radii of a distance. At the far end of a long side, it would
+/// otherwise search much of the network.
+const LOOKAHEAD: u64 = 3;
+
 /// Pruning leaves a billionth of a distance, and a thousand units, for the rounding of lengths and of steps. So
 /// no route that is within rounding of the shortest is pruned, unless its pair is settled.
 #[inline(always)]
@@ -260,6 +264,20 @@ impl<P: Pruning> View<'_, P> {
         let high = if cone.left.line[1] == ends[1] { 1.0 } else { self.crossing(cone.left, [a, b])[1] };
         let from_root = |share: f64| a.plus(along.times(share)).norm();
 
+        // The cone is free up to here, so a vertex v on one of its rays sees all of the interval. And the spots x
+        // for which |root x| - |vx| is at least some length form a convex set, so the interval's ends decide.
+        let spots = [low, high].map(|share| a.plus(along.times(share)));
+        for vertex in [cone.right, cone.left].map(|ray| ray.line[1]) {
+            let at = scene.point(vertex).minus(root);
+            let [first, second] = spots.map(|spot| spot.norm() - spot.distance(at));
+            let (gain, furthest) = (first.min(second), spots[0].norm().max(spots[1].norm()));
+            let [gain, furthest] = [gain.max(0.0), furthest].map(|length| scene.unit.round(length));
+            let margin = self.distance + furthest - less_margin(self.distance + furthest);
+            if gain > margin && self.is_settled(vertex, self.distance + gain - margin) {
+                return true;
+            }
+        }
+
         // For a spot x on the half-edge, |ax| - |root x| never falls as x moves away from a. So if a route
         // through a is the shorter at x, or the place that takes over at a does so at x, that holds all the way
         // between; and likewise from b.
@@ -270,10 +288,7 @@ impl<P: Pruning> View<'_, P> {
                 (self.distance + scene.unit.round(from_root(at)), [at * length, (1.0 - at) * length]);
             let mut is_settled = |end: usize| {
                 let at_end = less_margin(to_spot).checked_sub(scene.unit.round(from_ends[end]));
-                at_end.is_some_and(|distance| {
-                    self.memory.search.distance(ends[end]) < distance
-                        || self.pruning.is_settled(ends[end], distance)
-                })
+                at_end.is_some_and(|distance| self.is_settled(ends[end], distance))
             };
             match (share == 0.0 || is_settled(0), share == 1.0 || is_settled(1)) {
                 (true, true) => return true,
@@ -295,6 +310,13 @@ impl<P: Pruning> View<'_, P> {
                 Some(self.memory.nearest_cut.map_or(nearest, |known| known.min(nearest)));
         }
         nearest > self.radius
+    }
+
+    /// Whether routes that come to a vertex after this distance or more are beaten or settled.
+    #[inline]
+    fn is_settled(&mut self, vertex: u32, distance: u64) -> bool {
+        self.memory.search.distance(vertex) < distance
+            || self.pruning.is_settled(vertex, distance.min(self.radius.saturating_mul(LOOKAHEAD)))
     }
 
     /// Bounds on the share of a half-edge at which a ray crosses it. The ends are given from the root.
