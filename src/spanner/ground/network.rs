@@ -2,24 +2,37 @@
 
 use std::collections::HashMap;
 
+use rayon::prelude::*;
+
 use super::graph::{Adjacency, PlaceNetwork};
 use super::places::Places;
 use super::searchable::Searchable;
 
 const END: u32 = u32::MAX;
+/// Few vertices have more steps than this.
+const STEPS_PER_BLOCK: usize = 4;
 
-/// One direction of a step, in the linked list of its vertex.
-struct Arc {
-    cost: u64,
-    to: u32,
+/// Some steps from one vertex, in one cache line.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Block {
+    costs: [u64; STEPS_PER_BLOCK],
+    ends: [u32; STEPS_PER_BLOCK],
+    count: u32,
+    /// The index of the next among the further blocks.
     next: u32,
 }
 
-/// A part of a ground, with numbers of its own for the vertices. The places come first.
+const EMPTY: Block = Block { costs: [0; STEPS_PER_BLOCK], ends: [0; STEPS_PER_BLOCK], count: 0, next: END };
+
+/// A part of a ground, with numbers of its own for the vertices. The places come first, in the ground's order, so
+/// that those near each other are so in memory.
 pub(super) struct GrowingNetwork {
     of_ground_vertex: HashMap<u32, u32>,
-    first_arcs: Vec<u32>,
-    arcs: Vec<Arc>,
+    of_place: Vec<u32>,
+    /// For each vertex, its latest steps.
+    blocks: Vec<Block>,
+    further_blocks: Vec<Block>,
     /// For each vertex, a place that it is connected to.
     connected_place: Vec<u32>,
     /// Union-find on the places, by size. Paths are not compressed, so that threads can read it.
@@ -29,12 +42,16 @@ pub(super) struct GrowingNetwork {
 
 impl GrowingNetwork {
     pub(super) fn new(places: &Places) -> Self {
-        let count = places.count();
+        let (count, vertex) = (places.count(), |&place: &u32| places.vertices[place as usize]);
+        let (mut in_order, mut of_place): (Vec<_>, _) = ((0..count as u32).collect(), vec![0; count]);
+        in_order.par_sort_unstable_by_key(vertex);
+        (0..).zip(&in_order).for_each(|(own, &place)| of_place[place as usize] = own);
         Self {
-            of_ground_vertex: places.vertices.iter().copied().zip(0..).collect(),
-            first_arcs: vec![END; count],
-            arcs: Vec::new(),
-            connected_place: (0..count as u32).collect(),
+            of_ground_vertex: in_order.iter().map(vertex).zip(0..).collect(),
+            of_place,
+            blocks: vec![EMPTY; count],
+            further_blocks: Vec::new(),
+            connected_place: in_order,
             parents: (0..count as u32).collect(),
             sizes: vec![1; count],
         }
@@ -42,20 +59,19 @@ impl GrowingNetwork {
 
     /// Adds a route from a place, given as vertices of the ground. Tells for each step whether it is new.
     pub(super) fn add(&mut self, ground: &impl Searchable, place: u32, route: &[u32]) -> Vec<bool> {
-        let mut from = place;
+        let mut from = self.vertex_of(place);
         let add_step = |step: &[u32]| {
             let to = *self.of_ground_vertex.entry(step[1]).or_insert_with(|| {
-                self.first_arcs.push(END);
+                self.blocks.push(EMPTY);
                 self.connected_place.push(place);
-                self.first_arcs.len() as u32 - 1
+                self.blocks.len() as u32 - 1
             });
-            let is_new = self.arcs_of(from).all(|arc| arc.to != to);
+            let mut is_new = true;
+            self.steps(from, |end, _| is_new &= end != to);
             if is_new {
                 let cost = ground.step_cost(step[0], step[1]);
-                for (from, to) in [(from, to), (to, from)] {
-                    let next = std::mem::replace(&mut self.first_arcs[from as usize], self.arcs.len() as u32);
-                    self.arcs.push(Arc { cost, to, next });
-                }
+                self.add_step(from, to, cost);
+                self.add_step(to, from, cost);
                 self.join(place, self.connected_place[to as usize]);
             }
             from = to;
@@ -64,9 +80,21 @@ impl GrowingNetwork {
         route.windows(2).map(add_step).collect()
     }
 
+    fn add_step(&mut self, from: u32, to: u32, cost: u64) {
+        let block = &mut self.blocks[from as usize];
+        if block.count as usize == STEPS_PER_BLOCK {
+            let next = self.further_blocks.len() as u32;
+            self.further_blocks.push(std::mem::replace(block, Block { next, ..EMPTY }));
+        }
+        (block.ends[block.count as usize], block.costs[block.count as usize]) = (to, cost);
+        block.count += 1;
+    }
+
     /// The number of steps at a vertex of the ground that some route passes.
     pub(super) fn degree(&self, ground_vertex: u32) -> usize {
-        self.arcs_of(self.own_vertex(ground_vertex)).count()
+        let mut count = 0;
+        self.steps(self.own_vertex(ground_vertex), |_, _| count += 1);
+        count
     }
 
     /// The network's own number for such a vertex.
@@ -92,29 +120,27 @@ impl GrowingNetwork {
             self.sizes[larger] += self.sizes[smaller];
         }
     }
-
-    #[inline(always)]
-    fn arcs_of(&self, vertex: u32) -> impl Iterator<Item = &Arc> {
-        let first = self.arcs.get(self.first_arcs[vertex as usize] as usize);
-        std::iter::successors(first, |arc| self.arcs.get(arc.next as usize))
-    }
 }
 
 impl Adjacency for GrowingNetwork {
     fn vertex_count(&self) -> usize {
-        self.first_arcs.len()
+        self.blocks.len()
     }
 
     #[inline(always)]
     fn steps(&self, from: u32, mut visit: impl FnMut(u32, u64)) {
-        self.arcs_of(from).for_each(|arc| visit(arc.to, arc.cost));
+        let mut next = self.blocks.get(from as usize);
+        while let Some(block) = next {
+            block.ends.iter().zip(&block.costs).take(block.count as usize).for_each(|(&to, &cost)| visit(to, cost));
+            next = self.further_blocks.get(block.next as usize);
+        }
     }
 }
 
 impl PlaceNetwork for GrowingNetwork {
     #[inline(always)]
     fn vertex_of(&self, place: u32) -> u32 {
-        place
+        self.of_place[place as usize]
     }
 
     fn connects(&self, a: u32, b: u32) -> bool {
