@@ -110,6 +110,7 @@ impl GroundGraph for BarrierGraph {
 
 impl Searchable for BarrierGraph {
     type Memory = SightMemory;
+    const GROWTH: f64 = 2.0;
 
     fn vertex_limit(&self) -> usize {
         self.scene.space.points.len()

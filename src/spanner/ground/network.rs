@@ -131,7 +131,12 @@ impl Adjacency for GrowingNetwork {
     fn steps(&self, from: u32, mut visit: impl FnMut(u32, u64)) {
         let mut next = self.blocks.get(from as usize);
         while let Some(block) = next {
-            block.ends.iter().zip(&block.costs).take(block.count as usize).for_each(|(&to, &cost)| visit(to, cost));
+            block
+                .ends
+                .iter()
+                .zip(&block.costs)
+                .take(block.count as usize)
+                .for_each(|(&to, &cost)| visit(to, cost));
             next = self.further_blocks.get(block.next as usize);
         }
     }

@@ -12,9 +12,6 @@ use crate::spanner::error::Error;
 use crate::spanner::progress::Monitor;
 use crate::spanner::search::PerThread;
 
-/// The ratio of one round's radius to that of the round before. Each round searches anew, so a small ratio
-/// repeats much. With a large one, the network that prunes a search lacks more of its routes.
-const GROWTH: f64 = 1.5;
 const PLACES_PER_TASK: usize = 16;
 /// The share of a job's progress that the places make by retiring.
 const PROGRESS: f64 = 0.85;
@@ -79,7 +76,7 @@ impl<'a, G: Searchable> Rounds<'a, G> {
         self.live.retain(|live| live.frontier.is_some());
         let Some(nearest) = self.live.iter().filter_map(|live| live.frontier).min() else { return Ok(None) };
         let previous = self.radius;
-        self.radius = ((previous as f64 * GROWTH) as u64).max(nearest).max(previous + 1);
+        self.radius = ((previous as f64 * G::GROWTH) as u64).max(nearest).max(previous + 1);
 
         let (Self { context, memory, radius, .. }, share) =
             (&*self, PROGRESS / self.context.places.count() as f64);

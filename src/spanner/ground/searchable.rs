@@ -16,6 +16,10 @@ pub(in crate::spanner) trait Pruning {
 
 /// Dijkstra's algorithm, one vertex at a time.
 pub(in crate::spanner) trait Searchable: GroundGraph {
+    /// The ratio of one round's radius to that of the round before. Each round searches anew, so a small ratio
+    /// repeats much. With a large one, the network that prunes a search lacks more of its routes.
+    const GROWTH: f64 = 1.5;
+
     type Memory: Default + Send;
 
     /// One more than the highest number of a vertex.

@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use super::dijkstra::Dijkstra;
+use super::dijkstra::{Dijkstra, UNREACHED};
 use super::searchable::Pruning;
 use super::unit::Unit;
 use crate::spanner::barriers::{FreeSpace, NO_EDGE, next, orientation, previous};
@@ -258,36 +258,53 @@ impl<P: Pruning> View<'_, P> {
         let (scene, space, root) = (self.scene, &self.scene.space, self.scene.point(self.root));
         let ends = [cone.edge, next(cone.edge)].map(|edge| space.origins[edge as usize]);
         let [a, b] = ends.map(|end| scene.point(end).minus(root));
-        let (along, length) = (b.minus(a), a.distance(b));
+        let along = b.minus(a);
         // The interval that the cone takes of the half-edge, as shares of it.
         let low = if cone.right.line[1] == ends[0] { 0.0 } else { self.crossing(cone.right, [a, b])[0] };
         let high = if cone.left.line[1] == ends[1] { 1.0 } else { self.crossing(cone.left, [a, b])[1] };
-        let from_root = |share: f64| a.plus(along.times(share)).norm();
+        let spot_at = |share: f64| a.plus(along.times(share));
 
-        // The cone is free up to here, so a vertex v on one of its rays sees all of the interval. And the spots x
-        // for which |root x| - |vx| is at least some length form a convex set, so the interval's ends decide.
-        let spots = [low, high].map(|share| a.plus(along.times(share)));
-        for vertex in [cone.right, cone.left].map(|ray| ray.line[1]) {
-            let at = scene.point(vertex).minus(root);
-            let [first, second] = spots.map(|spot| spot.norm() - spot.distance(at));
-            let (gain, furthest) = (first.min(second), spots[0].norm().max(spots[1].norm()));
-            let [gain, furthest] = [gain.max(0.0), furthest].map(|length| scene.unit.round(length));
-            let margin = self.distance + furthest - less_margin(self.distance + furthest);
-            if gain > margin && self.is_settled(vertex, self.distance + gain - margin) {
-                return true;
-            }
+        let onward = self.memory.goal.map_or(0.0, |goal| {
+            let [x, y] = [low, high].map(|share| root.plus(spot_at(share)));
+            let interval =
+                Bounds { low: [x[0].min(y[0]), x[1].min(y[1])], high: [x[0].max(y[0]), x[1].max(y[1])] };
+            goal.min_chord_squared(&interval).sqrt()
+        });
+        let nearest = spot_at((-a.dot(along) / along.dot(along)).max(low).min(high));
+        let nearest = less_margin(self.distance + scene.unit.round(nearest.norm() + onward));
+        let is_beyond = nearest > self.radius;
+        // If the next round must search again in any case, it does not matter whether this cone is settled.
+        let known_cut = self.memory.nearest_cut.unwrap_or(UNREACHED);
+        if is_beyond && (known_cut <= nearest || known_cut / 2 <= self.radius) {
+            self.memory.nearest_cut = Some(known_cut.min(nearest));
+            return true;
         }
+        let is_settled = self.is_settled_from_ends(ends, [low, high], [a, along])
+            || [cone.right, cone.left].into_iter().map(|ray| ray.line[1]).any(|vertex| {
+                !ends.contains(&vertex) && self.is_settled_from_ray(vertex, [low, high].map(spot_at))
+            });
+        if is_beyond && !is_settled {
+            self.memory.nearest_cut = Some(nearest);
+        }
+        is_beyond || is_settled
+    }
 
-        // For a spot x on the half-edge, |ax| - |root x| never falls as x moves away from a. So if a route
-        // through a is the shorter at x, or the place that takes over at a does so at x, that holds all the way
-        // between; and likewise from b.
-        let mut share = 0.5;
+    /// For a spot x on a half-edge from a, |ax| - |root x| never falls as x moves away from a. So if a route through
+    /// a is the shorter at x, or the place that takes over at a does so at x, that holds all the way between; and
+    /// likewise from the other end. The half-edge is given from the root, and the interval as shares of it.
+    #[inline]
+    fn is_settled_from_ends(
+        &mut self,
+        ends: [u32; 2],
+        [low, high]: [f64; 2],
+        [a, along]: [[f64; 2]; 2],
+    ) -> bool {
+        let (unit, length, mut share) = (self.scene.unit, along.norm(), 0.5);
         for step in SPLIT_STEPS {
             let at = low + share * (high - low);
-            let (to_spot, from_ends) =
-                (self.distance + scene.unit.round(from_root(at)), [at * length, (1.0 - at) * length]);
+            let to_spot = less_margin(self.distance + unit.round(a.plus(along.times(at)).norm()));
             let mut is_settled = |end: usize| {
-                let at_end = less_margin(to_spot).checked_sub(scene.unit.round(from_ends[end]));
+                let at_end = to_spot.checked_sub(unit.round([at, 1.0 - at][end] * length));
                 at_end.is_some_and(|distance| self.is_settled(ends[end], distance))
             };
             match (share == 0.0 || is_settled(0), share == 1.0 || is_settled(1)) {
@@ -297,19 +314,18 @@ impl<P: Pruning> View<'_, P> {
                 (false, false) => break,
             }
         }
-        let nearest = (-a.dot(along) / (length * length)).max(low).min(high);
-        let onward = self.memory.goal.map_or(0.0, |goal| {
-            let [x, y] = [low, high].map(|share| root.plus(a).plus(along.times(share)));
-            let interval =
-                Bounds { low: [x[0].min(y[0]), x[1].min(y[1])], high: [x[0].max(y[0]), x[1].max(y[1])] };
-            goal.min_chord_squared(&interval).sqrt()
+        false
+    }
+
+    /// A vertex v on one of a cone's rays sees all of its interval. The spots x for which |root x| - |vx| is at least
+    /// some length form a convex set, so the interval's two ends decide. They are given from the root.
+    #[inline]
+    fn is_settled_from_ray(&mut self, vertex: u32, spots: [[f64; 2]; 2]) -> bool {
+        let (unit, at) = (self.scene.unit, self.scene.point(vertex).minus(self.scene.point(self.root)));
+        let [first, second] = spots.map(|spot| {
+            less_margin(self.distance + unit.round(spot.norm())).saturating_sub(unit.round(spot.distance(at)))
         });
-        let nearest = less_margin(self.distance + scene.unit.round(from_root(nearest) + onward));
-        if nearest > self.radius {
-            self.memory.nearest_cut =
-                Some(self.memory.nearest_cut.map_or(nearest, |known| known.min(nearest)));
-        }
-        nearest > self.radius
+        first.min(second) > self.distance && self.is_settled(vertex, first.min(second))
     }
 
     /// Whether routes that come to a vertex after this distance or more are beaten or settled.
