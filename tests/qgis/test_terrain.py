@@ -183,7 +183,7 @@ class Terrain(Case):
             ({"COST": huge}, r'^"huge": 20,000 by 20,000 cells.*"Cell size"'),
             ({"INPUT": outside}, r'^"towns": 1 of 3 features is off "cover": feature 3'),
             ({"COST_BAND": 2}, "has no band 2"),
-            ({"METRIC": 2}, "in its own CRS"),
+            ({"METRIC": 2}, "cannot be used on the sphere"),
             ({"COST": None, "COSTS": "1=2"}, "needs a cost raster"),
             ({"COST": self.raster("void.tif", lambda *_: 9, noData=9)}, r'^"void": .*none of its cells'),
         ]

@@ -1,7 +1,7 @@
 //! The network that is checked against a ground.
 
 use crate::spanner::components::Components;
-use crate::spanner::ground::{Adjacency, LineGraph, PlaceNetwork, Places};
+use crate::spanner::ground::{Adjacency, GroundGraph, LineGraph, PlaceNetwork, Places};
 
 pub(super) struct FixedNetwork {
     pub(super) graph: LineGraph,
@@ -37,6 +37,10 @@ impl PlaceNetwork for FixedNetwork {
     #[inline(always)]
     fn vertex_of(&self, place: u32) -> u32 {
         self.vertices[place as usize]
+    }
+
+    fn coordinates(&self, vertex: u32) -> [f64; 2] {
+        self.graph.coordinates(vertex)
     }
 
     fn connects(&self, a: u32, b: u32) -> bool {

@@ -116,6 +116,10 @@ impl Searchable for BarrierGraph {
         self.scene.space.points.len()
     }
 
+    fn cost_per_length(&self) -> Option<f64> {
+        Some(1.0 / self.scene.unit.cost(1))
+    }
+
     /// In the open, the cone to each vertex crosses triangles all the way there.
     fn visits_of_full_search(&self) -> f64 {
         let count = self.vertex_limit() as f64;

@@ -86,12 +86,14 @@ impl Eq for Entry {}
 pub(in crate::spanner) struct Dijkstra {
     distances: Distances,
     queue: BinaryHeap<Entry>,
+    /// The vertices that `reaches` has expanded.
+    visits: usize,
 }
 
 impl Default for Dijkstra {
     fn default() -> Self {
         let distances = Distances { table: Vec::new(), pages: vec![[UNREACHED; PAGE]], used: Vec::new() };
-        Self { distances, queue: BinaryHeap::new() }
+        Self { distances, queue: BinaryHeap::new(), visits: 0 }
     }
 }
 
@@ -100,6 +102,7 @@ impl Dijkstra {
         self.distances.reset(vertex_count);
         self.distances.lower(source, 0);
         self.queue.clear();
+        self.visits = 0;
         self.queue.push(Entry { distance: 0, vertex: source });
     }
 
@@ -159,14 +162,24 @@ impl Dijkstra {
     }
 
     /// Whether there is a path to the target within a limit below `UNREACHED`. It goes on with the search only
-    /// as far as it must to tell.
+    /// as far as it must to tell, and gives no answer once the search has made `max_visits`.
     #[inline]
-    pub(super) fn reaches(&mut self, graph: &impl Adjacency, target: u32, limit: u64) -> bool {
+    pub(super) fn reaches(
+        &mut self,
+        graph: &impl Adjacency,
+        target: u32,
+        limit: u64,
+        max_visits: usize,
+    ) -> Option<bool> {
         while self.distance(target) > limit {
-            let Some((vertex, distance)) = self.pop_within(limit) else { return false };
+            if self.visits >= max_visits {
+                return None;
+            }
+            let Some((vertex, distance)) = self.pop_within(limit) else { return Some(false) };
             self.expand(graph, vertex, distance);
+            self.visits += 1;
         }
-        true
+        Some(true)
     }
 
     /// Goes on until the distance to the target is final, as are all that are no greater.

@@ -46,6 +46,8 @@ pub(super) enum Way {
 pub(in crate::spanner) trait PlaceNetwork: Adjacency {
     fn vertex_of(&self, place: u32) -> u32;
 
+    fn coordinates(&self, vertex: u32) -> [f64; 2];
+
     /// Whether there is any path between two places.
     fn connects(&self, a: u32, b: u32) -> bool;
 }

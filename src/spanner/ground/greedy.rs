@@ -70,7 +70,8 @@ pub(super) fn routes<G: Searchable>(
     settings: &GroundBuild<'_>,
 ) -> Result<(Vec<AddedRoute>, GrowingNetwork), Error> {
     let bound = WholeBound::new(settings.bound, unit);
-    let (rounds, network) = (Rounds::new(ground, places, settings.monitor), GrowingNetwork::new(places));
+    let (rounds, network) =
+        (Rounds::new(ground, places, settings.monitor), GrowingNetwork::new(ground, places));
     let mut greedy = Greedy { ground, places, rounds, settings, bound, network, routes: Vec::new() };
     if settings.tries_all_pairs {
         greedy.decide(greedy.all_pairs(places.count())?)?;

@@ -8,7 +8,7 @@
 //! |---|---|
 //! | Input | `input`; `terrain` |
 //! | Grounds as graphs | `graph`, `places`, `unit`; `line_steps` and `line_graph`; `cells` and `cell_graph`; `barrier_graph` and `visibility` |
-//! | Finding the pairs | `rounds`, `search`, `searchable`, `labels`, `dijkstra` |
+//! | Finding the pairs | `rounds`, `search`, `network_search`, `searchable`, `labels`, `directed`, `dijkstra` |
 //! | Building | `greedy`, `network`, `route` |
 //! | The result | `sections`, `routed` |
 
@@ -16,6 +16,7 @@ mod barrier_graph;
 mod cell_graph;
 mod cells;
 mod dijkstra;
+mod directed;
 mod graph;
 mod greedy;
 mod input;
@@ -23,6 +24,7 @@ mod labels;
 mod line_graph;
 mod line_steps;
 mod network;
+mod network_search;
 mod places;
 mod rounds;
 mod route;
@@ -36,7 +38,7 @@ mod visibility;
 
 pub(super) use barrier_graph::BarrierGraph;
 pub(super) use dijkstra::UNREACHED;
-pub(super) use graph::{Adjacency, PlaceNetwork};
+pub(super) use graph::{Adjacency, GroundGraph, PlaceNetwork};
 pub(super) use greedy::GroundBuild;
 pub use input::Ground;
 pub(super) use input::{build, free_space};

@@ -1,7 +1,6 @@
 //! The network of the routes so far.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::graph::{Adjacency, PlaceNetwork};
@@ -30,6 +29,7 @@ const EMPTY: Block = Block { costs: [0; STEPS_PER_BLOCK], ends: [0; STEPS_PER_BL
 pub(super) struct GrowingNetwork {
     of_ground_vertex: HashMap<u32, u32>,
     of_place: Vec<u32>,
+    coordinates: Vec<[f64; 2]>,
     /// For each vertex, its latest steps.
     blocks: Vec<Block>,
     further_blocks: Vec<Block>,
@@ -41,7 +41,7 @@ pub(super) struct GrowingNetwork {
 }
 
 impl GrowingNetwork {
-    pub(super) fn new(places: &Places) -> Self {
+    pub(super) fn new(ground: &impl Searchable, places: &Places) -> Self {
         let (count, vertex) = (places.count(), |&place: &u32| places.vertices[place as usize]);
         let (mut in_order, mut of_place): (Vec<_>, _) = ((0..count as u32).collect(), vec![0; count]);
         in_order.par_sort_unstable_by_key(vertex);
@@ -49,6 +49,7 @@ impl GrowingNetwork {
         Self {
             of_ground_vertex: in_order.iter().map(vertex).zip(0..).collect(),
             of_place,
+            coordinates: in_order.par_iter().map(|place| ground.coordinates(vertex(place))).collect(),
             blocks: vec![EMPTY; count],
             further_blocks: Vec::new(),
             connected_place: in_order,
@@ -63,6 +64,7 @@ impl GrowingNetwork {
         let add_step = |step: &[u32]| {
             let to = *self.of_ground_vertex.entry(step[1]).or_insert_with(|| {
                 self.blocks.push(EMPTY);
+                self.coordinates.push(ground.coordinates(step[1]));
                 self.connected_place.push(place);
                 self.blocks.len() as u32 - 1
             });
@@ -146,6 +148,10 @@ impl PlaceNetwork for GrowingNetwork {
     #[inline(always)]
     fn vertex_of(&self, place: u32) -> u32 {
         self.of_place[place as usize]
+    }
+
+    fn coordinates(&self, vertex: u32) -> [f64; 2] {
+        self.coordinates[vertex as usize]
     }
 
     fn connects(&self, a: u32, b: u32) -> bool {

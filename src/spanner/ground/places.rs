@@ -1,8 +1,8 @@
 //! The vertices of a ground between which trips count.
 
 use std::cmp::Ordering;
-use std::collections::HashMap;
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::searchable::Searchable;
@@ -50,7 +50,7 @@ impl Places {
     /// The first input points of the places that have the same label: the largest group first, and each in
     /// ascending order.
     pub(in crate::spanner) fn groups(&self, label: impl Fn(u32) -> u32) -> Vec<Vec<usize>> {
-        let (mut groups, mut group_of): (Vec<Vec<usize>>, _) = (Vec::new(), HashMap::new());
+        let (mut groups, mut group_of): (Vec<Vec<usize>>, _) = (Vec::new(), HashMap::default());
         for (place, &input) in (0..).zip(&self.first_input) {
             let group = *group_of.entry(label(place)).or_insert(groups.len());
             groups.resize_with(groups.len().max(group + 1), Vec::new);

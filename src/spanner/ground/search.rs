@@ -5,9 +5,10 @@
 //! (u, b), and so will have a t-path, which the path to v extends to one for (u, b). This is the path-hyperbola,
 //! with the ground's distances for the plane's.
 
-use super::dijkstra::{Dijkstra, UNREACHED};
+use super::dijkstra::UNREACHED;
 use super::graph::PlaceNetwork;
-use super::labels::{Label, Labels};
+use super::labels::Labels;
+use super::network_search::{NetworkMemory, NetworkSearch};
 use super::places::Places;
 use super::searchable::{Pruning, Searchable};
 use super::unit::WholeBound;
@@ -15,14 +16,12 @@ use crate::spanner::error::Error;
 use crate::spanner::progress::Monitor;
 
 const VERTICES_PER_REPORT: usize = 1 << 14;
-/// About what it costs to pass a vertex of the network and to test a place, in tests of a ground's vertex.
-const TESTS_PER_NETWORK_VERTEX: usize = 2;
 
 /// What one thread needs for its searches.
 #[derive(Default)]
 pub(super) struct SearchMemory<M> {
     on_ground: M,
-    on_network: Dijkstra,
+    on_network: NetworkMemory,
 }
 
 /// What all searches of one build or check share.
@@ -56,12 +55,16 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
     pub(super) fn new(
         context: &'a SearchContext<'a, G>,
         network: &'a N,
-        SearchMemory { on_ground, on_network: search }: &'a mut SearchMemory<G::Memory>,
+        SearchMemory { on_ground, on_network }: &'a mut SearchMemory<G::Memory>,
         source: u32,
     ) -> Self {
-        search.start(network.vertex_count(), network.vertex_of(source));
-        let on_network =
-            NetworkSearch { network, search, source, labels: &context.labels, bound: None, tests: 0 };
+        let on_network = NetworkSearch::new(
+            network,
+            on_network,
+            source,
+            &context.labels,
+            context.ground.cost_per_length(),
+        );
         Self { context, on_ground, on_network, source, targets: Vec::new() }
     }
 
@@ -100,7 +103,7 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
 
     /// Whether the search on the ground has cost more than one over the whole network would.
     pub(super) fn was_costly(&self) -> bool {
-        self.on_network.tests > TESTS_PER_NETWORK_VERTEX * self.on_network.network.vertex_count()
+        self.on_network.was_costly()
     }
 
     /// Improves a frontier by a search over the whole network, or finds that no pair is left. A pair has a t-path if
@@ -112,7 +115,7 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
             let Some(distance) = ground.lower_bound([from, to]).map(|least| least.max(frontier)) else {
                 continue;
             };
-            if !self.has_path(place, bound.longest_trip(distance)) {
+            if self.on_network.distance(place) > bound.longest_trip(distance).min(UNREACHED - 1) {
                 nearest = Some(nearest.map_or(distance, |known: u64| known.min(distance)));
                 self.targets.push(to);
             }
@@ -123,17 +126,12 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
     /// Whether the network has a path to a place within a limit.
     #[inline]
     pub(in crate::spanner) fn has_path(&mut self, place: u32, limit: u64) -> bool {
-        self.on_network.has_path(place, limit)
+        self.on_network.has_path(place, limit, false)
     }
 
     /// The cost of the network's shortest path to a place, or `UNREACHED`.
     pub(in crate::spanner) fn network_distance(&mut self, place: u32) -> u64 {
-        let NetworkSearch { network, search, .. } = &mut self.on_network;
-        if network.connects(self.source, place) {
-            search.finish(*network, network.vertex_of(place))
-        } else {
-            UNREACHED
-        }
+        self.on_network.distance(place)
     }
 
     /// The vertices of the shortest route to a place that was reached.
@@ -143,54 +141,5 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
     pub(super) fn route(&mut self, place: u32) -> Vec<u32> {
         let SearchContext { ground, places, .. } = *self.context;
         ground.route(self.on_ground, [self.source, place].map(|place| places.vertices[place as usize]))
-    }
-}
-
-struct NetworkSearch<'a, N> {
-    network: &'a N,
-    search: &'a mut Dijkstra,
-    source: u32,
-    labels: &'a Labels,
-    /// Without one, nothing is pruned.
-    bound: Option<WholeBound>,
-    /// How often it was asked whether a vertex is settled, which measures the work on the ground.
-    tests: usize,
-}
-
-impl<N: PlaceNetwork> NetworkSearch<'_, N> {
-    #[inline(always)]
-    fn has_path(&mut self, place: u32, limit: u64) -> bool {
-        let Self { network, source, .. } = *self;
-        if limit == UNREACHED {
-            return network.connects(source, place);
-        }
-        // A search for a place that is not connected would only visit all that is.
-        let target = network.vertex_of(place);
-        self.search.distance(target) <= limit
-            || (self.search.frontier().is_some_and(|frontier| frontier <= limit)
-                && network.connects(source, place)
-                && self.search.reaches(network, target, limit))
-    }
-}
-
-impl<N: PlaceNetwork> Pruning for NetworkSearch<'_, N> {
-    #[inline(always)]
-    fn is_settled(&mut self, vertex: u32, distance: u64) -> bool {
-        let Some(bound) = self.bound else { return false };
-        self.tests += 1;
-        self.labels.at(vertex).into_iter().flatten().any(|label| {
-            let Some(gain) = distance.checked_sub(label.distance()) else { return false };
-            // Without a gain, the other place's pairs are as long as ours, and come first if it is the lower one.
-            let comes_first =
-                if gain > 0 { label.place() != self.source } else { label.place() < self.source };
-            comes_first && self.has_path(label.place(), bound.times(gain))
-        })
-    }
-
-    #[inline(always)]
-    fn label(&mut self, vertex: u32, distance: u64) {
-        if self.bound.is_some() {
-            self.labels.offer(vertex, Label::new(self.source, distance));
-        }
     }
 }

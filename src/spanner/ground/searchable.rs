@@ -7,7 +7,7 @@ use super::route;
 
 /// What a search knows of the other places' searches.
 pub(in crate::spanner) trait Pruning {
-    /// Whether another place takes over at a vertex, if the source is this far from it.
+    /// Whether another place takes over at a vertex, if the source is this far from it. No is always a safe answer.
     fn is_settled(&mut self, vertex: u32, distance: u64) -> bool;
 
     /// Tells later searches that the source has a route of this cost to a vertex.
@@ -24,6 +24,11 @@ pub(in crate::spanner) trait Searchable: GroundGraph {
 
     /// One more than the highest number of a vertex.
     fn vertex_limit(&self) -> usize;
+
+    /// What a straight unit of length costs, if steps are straight lines that may lead past many places.
+    fn cost_per_length(&self) -> Option<f64> {
+        None
+    }
 
     /// About how many vertices or triangles a search visits if nothing is pruned.
     fn visits_of_full_search(&self) -> f64 {

@@ -1,7 +1,6 @@
 //! From routes as vertices of a ground to lines: each route whole, and the network cut at its nodes.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::graph::{Adjacency, GroundGraph, Piece, Way};
@@ -61,7 +60,7 @@ impl<G: GroundGraph> Built<'_, G> {
             routes.par_iter().enumerate().flat_map_iter(of_route).unzip();
         // The two sides of a wall have the same coordinates, so those tell only the nodes inside steps apart.
         let (mut nodes, mut inside_steps, mut count) =
-            (vec![usize::MAX; network.vertex_count()], HashMap::new(), 0);
+            (vec![usize::MAX; network.vertex_count()], HashMap::default(), 0);
         for (section, ends) in sections.iter_mut().zip(ends) {
             for (end, at) in [0, section.vertices.len() - 1].into_iter().enumerate() {
                 let node = match ends[end] {

@@ -4,7 +4,7 @@
 //! knows a shorter route, or where another place takes over. The method is that of Chen and Han (1990) for shortest
 //! paths on a polyhedron, with the filter of Xin and Wang (2009).
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::dijkstra::{Dijkstra, UNREACHED};
 use super::searchable::Pruning;
@@ -15,10 +15,6 @@ use crate::spanner::geometry::{Bounds, Point};
 /// Where a cone's interval is tried for the spot at which the places at its two ends meet: the middle, then a
 /// quarter further, then the end.
 const SPLIT_STEPS: [f64; 3] = [0.25, 0.25, 0.0];
-
-/// A test of pruning counts no more than this many radii of a distance. At the far end of a long side, it would
-/// otherwise search much of the network.
-const LOOKAHEAD: u64 = 3;
 
 /// Pruning leaves a billionth of a distance, and a thousand units, for the rounding of lengths and of steps. So
 /// no route that is within rounding of the shortest is pruned, unless its pair is settled.
@@ -331,8 +327,7 @@ impl<P: Pruning> View<'_, P> {
     /// Whether routes that come to a vertex after this distance or more are beaten or settled.
     #[inline]
     fn is_settled(&mut self, vertex: u32, distance: u64) -> bool {
-        self.memory.search.distance(vertex) < distance
-            || self.pruning.is_settled(vertex, distance.min(self.radius.saturating_mul(LOOKAHEAD)))
+        self.memory.search.distance(vertex) < distance || self.pruning.is_settled(vertex, distance)
     }
 
     /// Bounds on the share of a half-edge at which a ray crosses it. The ends are given from the root.
