@@ -332,6 +332,7 @@ impl<P: Pruning> View<'_, P> {
 
     /// Bounds on the share of a half-edge at which a ray crosses it. The ends are given from the root.
     #[inline]
+    #[expect(clippy::manual_clamp, reason = "`clamp` would keep a NaN")]
     fn crossing(&self, ray: Ray, [a, b]: [[f64; 2]; 2]) -> [f64; 2] {
         let [x, y] = self.scene.point(ray.line[1]).minus(self.scene.point(ray.line[0]));
         let (of_a, of_b) = (x * a[1] - y * a[0], x * b[1] - y * b[0]);
