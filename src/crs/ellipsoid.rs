@@ -86,7 +86,8 @@ pub(super) fn canonical([longitude, latitude]: Xy) -> Xy {
     if latitude.abs() >= 90.0 - NOISE && latitude.is_finite() {
         return [0.0, 90f64.copysign(latitude)];
     }
-    let longitude = if longitude > 180.0 + ROUNDING { longitude - 360.0 } else { longitude };
+    let longitude =
+        if longitude.abs() > 180.0 + ROUNDING { longitude - 360f64.copysign(longitude) } else { longitude };
     [if longitude.abs() >= 180.0 - NOISE && longitude.is_finite() { 180.0 } else { longitude }, latitude]
 }
 

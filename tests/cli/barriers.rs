@@ -273,3 +273,15 @@ fn what_cannot_serve_is_refused_with_a_cure() {
     scratch.run("build @germany.csv box.geojson --within box.geojson --overwrite").exits(1);
     assert!(!scratch.path("out.gpkg").exists());
 }
+
+#[test]
+fn land_on_both_sides_of_180_is_one_island() {
+    let scratch = Scratch::new();
+    let half = |west: f64, east: f64| rectangle([west, -18.0], [east, -16.0]);
+    scratch.features("land.geojson", [half(177.0, 180.0), half(-180.0, -177.0)]);
+    for [west, east] in [[177.5, -179.5], [179.5, -177.5]] {
+        scratch.points("towns.geojson", &[[west, -17.0], [east, -17.0]]);
+        let built = scratch.summary("build towns.geojson out.geojson --within land.geojson");
+        assert_eq!([&built["routes"], &built["links"], &built["components"]], [1, 0, 1]);
+    }
+}
