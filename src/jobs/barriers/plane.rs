@@ -80,7 +80,14 @@ impl Plane<'_> {
     }
 
     /// The parts of shapes in a window, in longitudes that run on across it. `turn` is once round the Earth.
-    fn cut(&mut self, shapes: &[Shape], window @ [low, high]: Window, turn: f64) -> Vec<Shape> {
+    fn cut(&mut self, shapes: &[Shape], [mut low, mut high]: Window, turn: f64) -> Vec<Shape> {
+        // A cap round a pole is cut by latitude alone. A cut along a meridian would leave a wall across the holes
+        // of an area to avoid.
+        let mut shifts = vec![-turn, 0.0, turn];
+        if self.window.is_some_and(EarthWindow::is_cap) {
+            (low[0], high[0], shifts) = (-10.0 * turn, 10.0 * turn, vec![0.0]);
+        }
+        let window = [low, high];
         let mut kept = Vec::new();
         for shape in shapes {
             let Some([least, most]) =
@@ -88,9 +95,8 @@ impl Plane<'_> {
             else {
                 continue;
             };
-            for shift in [-turn, 0.0, turn]
-                .into_iter()
-                .filter(|shift| least[0] + shift < high[0] && most[0] + shift > low[0])
+            for shift in
+                shifts.iter().copied().filter(|shift| least[0] + shift < high[0] && most[0] + shift > low[0])
             {
                 let lines = shape
                     .lines

@@ -52,6 +52,10 @@ impl EarthWindow {
             .find(|window| window.is_shown(points, crs))
     }
 
+    pub(super) fn is_cap(self) -> bool {
+        self.reach[0] == 180.0
+    }
+
     /// The smaller window that routes keep to.
     pub(super) fn limit(self) -> Self {
         Self { reach: self.reach.map(|reach| if reach == 180.0 { reach } else { LIMIT * reach }), ..self }
