@@ -15,6 +15,12 @@ use proj_sys as sys;
 
 use super::xy::Xy;
 
+// PROJ asks Windows for the user's folders, and proj-sys does not link the libraries that answer.
+#[cfg(windows)]
+#[link(name = "shell32")]
+#[link(name = "ole32")]
+unsafe extern "C" {}
+
 fn lock() -> MutexGuard<'static, ()> {
     static DEFAULT_CONTEXT: Mutex<()> = Mutex::new(());
     DEFAULT_CONTEXT.lock().unwrap_or_else(PoisonError::into_inner)
