@@ -39,11 +39,16 @@ pub use spanner::{
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "cli")]
+mod commands;
+#[cfg(feature = "cli")]
 mod crs;
 #[cfg(feature = "cli")]
 mod cure;
 #[cfg(feature = "cli")]
 mod draw;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod embedded;
 #[cfg(feature = "cli")]
 mod failure;
 #[cfg(feature = "cli")]

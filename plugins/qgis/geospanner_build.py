@@ -288,7 +288,7 @@ def error_lines(process: subprocess.Popen[bytes], is_canceled: Callable[[], bool
 OTHER_METRIC = 'try another choice of "Measure distances"'
 SWAP = 'run "Swap X and Y coordinates" on the layer, and use the result'
 
-# The words for each kind of cure in src/cli/cures.rs. The kind "advice" brings its own.
+# The words for each kind of cure in src/commands/cures.rs. The kind "advice" brings its own.
 CURES = {
     "assign_crs": "assign the true CRS in the layer's properties",
     "assign_no_crs": 'for plain x and y, assign "No CRS" to the layer',

@@ -1,7 +1,7 @@
-//! All that goes to standard error: progress, warnings, errors and the closing summary.
+//! All that the command line prints: progress, warnings, errors, reports and the closing summary.
 
 use std::fmt::Display;
-use std::io::{IsTerminal, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -9,8 +9,9 @@ use std::time::Duration;
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
-use super::cures;
-use crate::failure::{Failure, Result, Warning, Warnings};
+use super::memory;
+use crate::commands::{FrontEnd, cures};
+use crate::failure::{Failure, Result, Warning};
 use crate::jobs::Monitor;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -51,17 +52,6 @@ impl Console {
         self.json
     }
 
-    /// Starts a stage that takes the given share of the whole run.
-    pub(super) fn stage(&self, name: &'static str, span: Range<f64>) {
-        let mut state = self.state();
-        if state.wants_bar && state.bar.is_none() {
-            state.bar = Some(new_bar());
-        }
-        state.percent = state.percent.max((span.start * 100.0) as u64);
-        (state.stage, state.span) = (name, span);
-        self.show(&state);
-    }
-
     fn show(&self, state: &State) {
         if self.json && !self.quiet {
             let fraction = state.percent as f64 / 100.0;
@@ -73,17 +63,12 @@ impl Console {
     }
 
     /// Takes the bar off the terminal for good, before data is printed there.
-    pub(super) fn clear_bar(&self) {
+    fn clear_bar(&self) {
         let mut state = self.state();
         state.wants_bar = false;
         if let Some(bar) = state.bar.take() {
             bar.finish_and_clear();
         }
-    }
-
-    /// Runs a step and prints its warnings.
-    pub(super) fn warned<T>(&self, step: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
-        <dyn Monitor>::warned(self, step)
     }
 
     pub(super) fn error(&self, failure: &Failure) {
@@ -115,8 +100,13 @@ impl Console {
         }
     }
 
+    /// Words the error for a lack of memory while there is still some.
+    pub(super) fn prepare_memory_error(&self, input: Option<&str>) {
+        memory::prepare_error(input, |failure| self.line("error", failure));
+    }
+
     /// A warning or an error as it is printed.
-    pub(super) fn line(&self, kind: &str, failure: &Failure) -> String {
+    fn line(&self, kind: &str, failure: &Failure) -> String {
         let message = cures::message(failure);
         if self.json {
             json!({"type": kind, "message": message, "statement": failure.statement(), "cures": cures::as_json(failure)}).to_string()
@@ -158,6 +148,40 @@ impl Monitor for Console {
     }
 }
 
+impl FrontEnd for Console {
+    fn stage(&self, name: &'static str, span: Range<f64>) {
+        let mut state = self.state();
+        if state.wants_bar && state.bar.is_none() {
+            state.bar = Some(new_bar());
+        }
+        state.percent = state.percent.max((span.start * 100.0) as u64);
+        (state.stage, state.span) = (name, span);
+        self.show(&state);
+    }
+
+    fn begin_input(&self, name: &str) {
+        self.prepare_memory_error(Some(name));
+    }
+
+    fn begin_standard_output(&self) {
+        if std::io::stdout().is_terminal() {
+            self.clear_bar();
+        }
+    }
+
+    /// On standard output. A closed pipe is no error.
+    fn print(&self, report: &str) -> Result<()> {
+        self.clear_bar();
+        let mut stream = std::io::stdout();
+        match writeln!(stream, "{}", printable(&report)).and_then(|()| stream.flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Failure::from(error).in_file("standard output"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
 fn new_bar() -> ProgressBar {
     let style = indicatif::ProgressStyle::with_template("{msg:5} [{wide_bar}] {percent:>3}% {elapsed:>3}")
         .expect("the template is well formed")
@@ -168,7 +192,7 @@ fn new_bar() -> ProgressBar {
 }
 
 /// Messages quote names and values from files, whose control characters must not steer the terminal.
-pub(super) fn printable(text: &dyn Display) -> String {
+fn printable(text: &dyn Display) -> String {
     text.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 

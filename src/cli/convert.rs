@@ -6,10 +6,11 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::console::Console;
-use super::inputs::Reader;
-use super::options::{self, Reading};
-use super::outputs::{self, Outputs};
-use super::wording;
+use crate::commands::FrontEnd;
+use crate::commands::inputs::Reader;
+use crate::commands::options::{self, Reading};
+use crate::commands::outputs::{self, Outputs};
+use crate::commands::wording;
 use crate::failure::Result;
 use crate::formats::{Format, file_label};
 use crate::jobs::convert::{self, Outcome, Settings};

@@ -6,7 +6,8 @@ use serde_json::json;
 
 use super::console::Console;
 use super::distribution;
-use super::outputs::{self, Outputs};
+use crate::commands::FrontEnd;
+use crate::commands::outputs::{self, Outputs};
 use crate::failure::Result;
 use crate::formats::{Format, file_label};
 use crate::jobs::OutputLayer;

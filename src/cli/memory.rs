@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::io::Write;
 use std::sync::{Mutex, PoisonError};
 
-use super::console::Console;
 use super::status;
+use crate::failure::Failure;
 use crate::formats;
 
 /// What is set aside while there is still memory.
@@ -18,10 +18,9 @@ struct Reserve {
 static RESERVE: Mutex<Reserve> = Mutex::new(Reserve { error_line: String::new(), room: Vec::new() });
 
 /// Words the error in advance. It names the input that was opened last, if there is one.
-pub(super) fn prepare_error(console: &Console, input: Option<&str>) {
+pub(super) fn prepare_error(input: Option<&str>, word: impl FnOnce(&Failure) -> String) {
     let failure = input.into_iter().fold(formats::out_of_memory(), |failure, name| failure.in_file(name));
-    let reserve =
-        Reserve { error_line: console.line("error", &failure) + "\n", room: Vec::with_capacity(1 << 20) };
+    let reserve = Reserve { error_line: word(&failure) + "\n", room: Vec::with_capacity(1 << 20) };
     *RESERVE.lock().unwrap_or_else(PoisonError::into_inner) = reserve;
 }
 

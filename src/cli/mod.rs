@@ -1,32 +1,23 @@
-//! The command line: arguments, progress and messages. Each command has a file or a folder.
+//! The command line: arguments, progress and messages, and the commands that only it has.
 
-mod barriers;
-mod build;
-mod check;
-mod check_report;
 mod console;
 mod convert;
-mod cures;
 mod distribution;
 mod generate;
-mod ground;
 mod help;
-mod inputs;
 mod interrupt;
 mod manual;
 mod memory;
-mod options;
-mod outputs;
 mod qgis;
-mod rasters;
 mod status;
-mod sweep;
-mod wording;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::commands::{Closing, build, check, options, sweep};
 use crate::failure::{Failure, Result};
 use crate::jobs::check::Verdict;
 use console::{Console, ProgressStyle};
@@ -83,22 +74,37 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let call = match parse() {
+    ExitCode::from(status_of(&Vec::from_iter(std::env::args_os()), None))
+}
+
+/// Runs a command inside another program, such as Python, that `launcher` has started. It gives the exit status.
+///
+/// Like `main`, it takes over Ctrl-C and the process's threads, so it can be called only once.
+pub fn run_from_launcher(arguments: Vec<OsString>, launcher: &Path) -> u8 {
+    let words: Vec<_> = ["geospanner".into()].into_iter().chain(arguments).collect();
+    let status = status_of(&words, Some(launcher));
+    // Rust does this only at the end of its own programs. There is nowhere left to report that it failed.
+    let _ = std::io::Write::flush(&mut std::io::stdout());
+    status
+}
+
+fn status_of(words: &[OsString], launcher: Option<&Path>) -> u8 {
+    let call = match parse(words) {
         Ok(call) => call,
-        Err(error) => return refuse(&error),
+        Err(error) => return refuse(&error, words),
     };
     let console = Console::new(call.progress, call.quiet);
-    ExitCode::from(run(call, &console).unwrap_or_else(|failure| {
+    run(call, launcher, &console).unwrap_or_else(|failure| {
         interrupt::yield_to_interrupt();
         console.error(&failure);
         FAILED
-    }))
+    })
 }
 
-fn parse() -> std::result::Result<Call, clap::Error> {
+fn parse(words: &[OsString]) -> std::result::Result<Call, clap::Error> {
     let long_version = format!("{} (PROJ {})", env!("CARGO_PKG_VERSION"), crate::crs::proj_version());
     let mut definition = Call::command().long_version(&*long_version.leak());
-    let matches = definition.try_get_matches_from_mut(std::env::args_os())?;
+    let matches = definition.try_get_matches_from_mut(words)?;
     if let Some((name, arguments)) = matches.subcommand()
         && let Some(conflict) = options::conflict(arguments)
         && let Some(command) = definition.find_subcommand_mut(name)
@@ -109,8 +115,7 @@ fn parse() -> std::result::Result<Call, clap::Error> {
 }
 
 /// Prints help, the version, or what is wrong with the call.
-fn refuse(error: &clap::Error) -> ExitCode {
-    let words: Vec<_> = std::env::args_os().collect();
+fn refuse(error: &clap::Error, words: &[OsString]) -> u8 {
     let wants_json = words.iter().any(|word| word == "--progress=json")
         || words.windows(2).any(|pair| pair[0] == "--progress" && pair[1] == "json");
     if error.use_stderr() && wants_json {
@@ -121,28 +126,40 @@ fn refuse(error: &clap::Error) -> ExitCode {
         // There is nowhere left to report that printing failed.
         let _ = error.print();
     }
-    ExitCode::from(if error.use_stderr() { WRONG_CALL } else { 0 })
+    if error.use_stderr() { WRONG_CALL } else { 0 }
 }
 
-fn run(call: Call, console: &Console) -> Result<u8> {
-    memory::prepare_error(console, None);
+fn run(call: Call, launcher: Option<&Path>, console: &Console) -> Result<u8> {
+    console.prepare_memory_error(None);
     interrupt::clean_up_on_interrupt(console.clone());
     rayon::ThreadPoolBuilder::new()
         .num_threads(call.threads.map_or(0, usize::from))
         .build_global()
         .map_err(|error| Failure::new(format!("cannot start threads: {error}")).cure("lower --threads"))?;
+    let close = |Closing { message, summary }| console.close(message, &summary);
     match call.command {
-        Command::Build(arguments) => build::run(&arguments, console)?,
-        Command::Check(arguments) => {
-            if check::run(&arguments, console)?.is_some_and(|verdict| verdict != Verdict::Passes) {
-                return Ok(DETOUR_FOUND);
-            }
-        }
+        Command::Build(arguments) => close(build::run(&arguments, console)?),
+        Command::Check(arguments) => return Ok(close_check(check::run(&arguments, console)?, console)),
         Command::Convert(arguments) => convert::run(&arguments, console)?,
-        Command::Sweep(arguments) => sweep::run(&arguments, console)?,
+        Command::Sweep(arguments) => close(sweep::run(&arguments, console)?),
         Command::Generate(arguments) => generate::run(&arguments, console)?,
-        Command::Qgis(arguments) => qgis::run(&arguments, console)?,
+        Command::Qgis(arguments) => qgis::run(&arguments, launcher, console)?,
         Command::Manual(arguments) => manual::run(&arguments, Call::command())?,
     }
     Ok(0)
+}
+
+/// Gives the exit status.
+fn close_check(checked: check::Checked, console: &Console) -> u8 {
+    let check::Checked { report, is_printed, verdict, closing: Closing { message, summary } } = checked;
+    if is_printed && !console.is_json() {
+        console.close(message, &summary);
+    } else {
+        console.close_with_cures(
+            format!("{}\n{message}", report.in_words()),
+            &report.typed(&message),
+            &summary,
+        );
+    }
+    if verdict.is_some_and(|verdict| verdict != Verdict::Passes) { DETOUR_FOUND } else { 0 }
 }

@@ -63,6 +63,11 @@ impl Crs {
         Some(Self(Arc::new(Parts { whole: whole.definition, bare: bare.definition, name, globe, code })))
     }
 
+    /// The text from which PROJ makes this CRS.
+    pub(crate) fn definition(&self) -> &str {
+        &self.0.whole
+    }
+
     /// Every spelling that a writer may need.
     pub(crate) fn label(&self) -> CrsLabel {
         if self.code() == Some("OGC:CRS84")

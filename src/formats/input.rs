@@ -19,8 +19,8 @@ const SCHEMA_BYTES: usize = 1 << 20;
 /// What a file held.
 pub(crate) struct Contents {
     pub(crate) layer: Layer,
-    /// TSPLIB is the one format whose coordinates are meant as a plane when it names no CRS.
-    pub(crate) is_tsplib: bool,
+    /// Whether coordinates that have no CRS are meant as a plane, as those of TSPLIB are.
+    pub(crate) is_meant_as_plane: bool,
     /// Where the layer is one of places, the polygons among them, with a row for every feature.
     pub(crate) polygons: Option<Geometry>,
     /// Where it is one of polygons, the lines among them likewise, if the options take those too.
@@ -38,15 +38,26 @@ pub(crate) fn read(
 ) -> Result<Contents> {
     let label = source::label(path, "standard input");
     let name = if source::is_standard_stream(path) { "layer".to_owned() } else { format::stem(path) };
-    let mut request = Request::new(shape.into(), options, name)?;
-    let layer = read_path(path, &mut request).and_then(|layer| finish(layer, &mut request));
+    read_with(&label, Request::new(shape.into(), options, name)?, warnings, |request| {
+        read_path(path, request)
+    })
+}
+
+/// Runs a reader, and does to its layer what all formats share. `label` names the input in messages.
+pub(super) fn read_with(
+    label: &str,
+    mut request: Request,
+    warnings: &mut Warnings,
+    reader: impl FnOnce(&mut Request) -> Result<Layer>,
+) -> Result<Contents> {
+    let layer = reader(&mut request).and_then(|layer| finish(layer, &mut request));
     for warning in request.warnings.take() {
-        warnings.add(warning.in_file(&label));
+        warnings.add(warning.in_file(label));
     }
     let Request { is_tsplib, polygons, lines, passed_over, .. } = request;
     Ok(Contents {
         layer: layer.map_err(|failure| failure.in_file(label))?,
-        is_tsplib,
+        is_meant_as_plane: is_tsplib,
         polygons,
         lines,
         passed_over,

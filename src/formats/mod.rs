@@ -3,6 +3,7 @@
 //! [`read`] finds the format, unpacks and decodes, and hands over to that format's folder. [`Output`]
 //! does the reverse, through a staging folder. No format knows another; what they share lies beside them.
 
+pub(crate) mod arrays;
 mod delimited;
 mod flatgeobuf;
 mod geojson;

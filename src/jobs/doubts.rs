@@ -129,7 +129,7 @@ pub(super) fn warn_of_placeholders(source: &Source, monitor: &dyn Monitor) {
 }
 
 /// Both coordinates are 0, or -1, or the same run of nines such as -999.
-fn is_placeholder([x, y]: Xy) -> bool {
+pub(super) fn is_placeholder([x, y]: Xy) -> bool {
     const NINES: [f64; 6] = [99.0, 999.0, 9999.0, 99_999.0, 999_999.0, 9_999_999.0];
     x == y && (x == 0.0 || x == -1.0 || NINES.contains(&x.abs()))
 }

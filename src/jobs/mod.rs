@@ -6,6 +6,7 @@
 pub(crate) mod build;
 pub(crate) mod check;
 pub(crate) mod convert;
+pub(crate) mod pairs;
 pub(crate) mod sweep;
 
 mod barriers;

@@ -57,6 +57,14 @@ impl CrsLabel {
         Self { code: Some("EPSG:4326".to_owned()), geographic: true, ..Self::default() }
     }
 
+    /// A code, or a definition in any spelling that PROJ reads.
+    pub(crate) fn of_text(text: &str) -> Self {
+        match Self::is_code(text) {
+            true => Self { code: Some(text.to_owned()), ..Self::default() },
+            false => Self { definition: Some(text.to_owned()), ..Self::default() },
+        }
+    }
+
     /// Whether text is two plain words around a colon, as `code` must be.
     pub(crate) fn is_code(text: &str) -> bool {
         let is_word = |word: &str| {

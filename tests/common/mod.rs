@@ -3,10 +3,16 @@
 
 use std::path::{Path, PathBuf};
 
-/// The `geospanner` binary, ready for arguments.
+/// The program under test: the one that Cargo has built, unless `GEOSPANNER_UNDER_TEST` names another.
+#[cfg(feature = "cli")]
+pub fn program() -> PathBuf {
+    std::env::var_os("GEOSPANNER_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_geospanner").into()).into()
+}
+
+/// That program, ready for arguments.
 #[cfg(feature = "cli")]
 pub fn geospanner() -> std::process::Command {
-    std::process::Command::new(env!("CARGO_BIN_EXE_geospanner"))
+    std::process::Command::new(program())
 }
 
 /// The Python that has the packages of scripts/peers.txt. `scripts/test` installs it beside the build.

@@ -98,7 +98,7 @@ class Cures(Case):
         self.assertIn('set "Measure distances" to the sphere', log.warnings[1])
 
     def test_every_kind_has_been_considered(self) -> None:
-        kinds = set(re.findall(r'\(\s*"([a-z0-9_]+)",', (ROOT / "src/cli/cures.rs").read_text()))
+        kinds = set(re.findall(r'\(\s*"([a-z0-9_]+)",', (ROOT / "src/commands/cures.rs").read_text()))
         self.assertIn("swap_xy", kinds)
         self.assertEqual(kinds - {*wording.CURES, *wording.LEFT_OUT}, {"advice"})
 

@@ -39,7 +39,7 @@ enum Action {
     },
 }
 
-pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
+pub(super) fn run(arguments: &Arguments, _launcher: Option<&Path>, console: &Console) -> Result<()> {
     let message = match &arguments.action {
         Action::Install { profile_dir } => install(profile_dir.as_deref())?,
         Action::Package { output, overwrite } => package(output, *overwrite)?,

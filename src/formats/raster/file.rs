@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+use super::array::CellArray;
 use super::ascii_grid::{self, AsciiGrid};
 use super::coarsen::{Coarsener, Conversion};
 use super::command::{argument, command, unsupported, warp};
@@ -26,6 +27,7 @@ pub(crate) struct RasterFile {
 enum Cells {
     GeoTiff(Box<GeoTiff>),
     AsciiGrid(AsciiGrid),
+    Array(CellArray),
 }
 
 /// How GDAL should find the values of a raster on another grid.
@@ -84,6 +86,26 @@ impl RasterFile {
         Ok(Self { path: path.to_owned(), grid: Grid::new(size, transform, crs, path)?, metadata, cells })
     }
 
+    /// An array in the place of a file, under a name for messages.
+    pub(crate) fn of_array(array: CellArray, name: &str) -> Result<Self> {
+        if array.size().contains(&0) {
+            return Err(Failure::new("has no cells").in_file(name));
+        }
+        let (path, mut metadata) =
+            (PathBuf::from(name), array.crs.as_deref().map(Metadata::of_crs).unwrap_or_default());
+        let grid =
+            Grid::new(array.size(), array.transform, metadata.crs.take(), &path).map_err(|failure| {
+                Failure::new(failure.statement())
+                    .in_file(name)
+                    .cure("give a transform whose rows run along the x axis")
+            })?;
+        Ok(Self { path, grid, metadata, cells: Cells::Array(array) })
+    }
+
+    fn is_array(&self) -> bool {
+        matches!(self.cells, Cells::Array(_))
+    }
+
     pub(crate) fn grid(&self) -> &Grid {
         &self.grid
     }
@@ -109,6 +131,11 @@ impl RasterFile {
             true => format!("{}, against {}", describe(&other.grid), describe(&self.grid)),
             false => "their coordinate systems differ".to_owned(),
         };
+        let failure = Failure::new(format!("is not on the grid of {}: {difference}", self.path.display()))
+            .in_file(other.path.display());
+        if self.is_array() || other.is_array() {
+            return Err(failure.cure("resample it to that grid"));
+        }
         let (first_step, crs) = match self.grid.crs.as_ref().map(|crs| &crs.code) {
             Some(Some(code)) if !is_same_crs => (String::new(), format!("-t_srs {code} ")),
             Some(None) if !is_same_crs => {
@@ -124,9 +151,7 @@ impl RasterFile {
         let program = format!(
             "gdalwarp {crs}-te {left} {bottom} {right} {top} -ts {columns} {rows} -r {method} -dstalpha"
         );
-        Err(Failure::new(format!("is not on the grid of {}: {difference}", self.path.display()))
-            .in_file(other.path.display())
-            .cure(format!("put it on that grid with {first_step}{}", command(&program, &other.path))))
+        Err(failure.cure(format!("put it on that grid with {first_step}{}", command(&program, &other.path))))
     }
 
     /// Reads the cells, making one of each `factor[0]` columns and `factor[1]` rows.
@@ -146,7 +171,12 @@ impl RasterFile {
             let command = command("gdal_translate -a_nodata VALUE", &self.path);
             let warning =
                 Warning::new(format!("has values such as {value:e}, which it does not declare as no data"));
-            warnings.add(warning.in_file(self.path.display()).cure(format!("declare them with {command}")));
+            let cure = if self.is_array() {
+                "make them NaN".to_owned()
+            } else {
+                format!("declare them with {command}")
+            };
+            warnings.add(warning.in_file(self.path.display()).cure(cure));
         }
         Ok(raster)
     }
@@ -163,6 +193,7 @@ impl RasterFile {
         match &self.cells {
             Cells::GeoTiff(tiff) => tiff.read(no_data, &mut result)?,
             Cells::AsciiGrid(text) => text.read(no_data, &mut result)?,
+            Cells::Array(array) => array.read(&mut result)?,
         }
         let Grid { crs, columns, rows, origin, cell } = grid;
         let (values, metres_per_value) = (result.into_values(), self.metadata.metres_per_value());

@@ -23,11 +23,11 @@ pub(super) struct Metadata {
 impl Metadata {
     /// A CRS in any spelling that PROJ reads.
     pub(super) fn of_crs(text: &str) -> Self {
-        let crs = match CrsLabel::is_code(text) {
-            true => CrsLabel { code: Some(text.to_owned()), ..CrsLabel::default() },
-            false => CrsLabel { definition: Some(text.to_owned()), ..CrsLabel::default() },
-        };
-        Self { crs: Some(crs), height_unit: units::of_vertical_wkt(text), ..Self::default() }
+        Self {
+            crs: Some(CrsLabel::of_text(text)),
+            height_unit: units::of_vertical_wkt(text),
+            ..Self::default()
+        }
     }
 
     /// Takes what is missing here from a source of lower rank.

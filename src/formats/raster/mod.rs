@@ -3,6 +3,7 @@
 //! [`open`] reads the header and the files beside it. [`RasterFile::read`] then passes the cells through
 //! `coarsen` piece by piece, so that the source is never in memory as a whole.
 
+mod array;
 mod ascii_grid;
 mod aux_xml;
 mod coarsen;
@@ -22,5 +23,6 @@ mod tests;
 mod units;
 mod xml;
 
+pub use array::CellArray;
 pub(crate) use file::{RasterFile, Resampling, open};
 pub(crate) use grid::Grid;

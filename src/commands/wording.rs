@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::jobs::{PointCounts, Surface};
 use crate::words;
 
-pub(super) fn points(counts: PointCounts) -> String {
+pub(crate) fn points(counts: PointCounts) -> String {
     let notes = [
         (counts.polygons > 0).then(|| polygons_as_points(counts.polygons)),
         (counts.duplicates > 0).then(|| format!("{} merged", words::count(counts.duplicates, "duplicate"))),
@@ -18,23 +18,23 @@ pub(super) fn points(counts: PointCounts) -> String {
     if notes.is_empty() { points } else { format!("{points} ({})", notes.join(", ")) }
 }
 
-pub(super) fn polygons_as_points(count: usize) -> String {
+pub(crate) fn polygons_as_points(count: usize) -> String {
     let each = if count == 1 { "" } else { "each " };
     format!("{} {each}taken as a point inside it", words::count(count, "polygon"))
 }
 
-pub(super) fn surface(surface: &Surface) -> String {
+pub(crate) fn surface(surface: &Surface) -> String {
     let distortion = format!(" (distortion {:.4})", surface.distortion);
     format!("measured on {}{}", surface.name, if surface.in_metres { &distortion } else { "" })
 }
 
-pub(super) fn time_since(started: Instant) -> String {
+pub(crate) fn time_since(started: Instant) -> String {
     format!("{:.2} s", started.elapsed().as_secs_f64())
 }
 
 /// Adds to a summary the time before the engine's work, that of the work under the name `stage`, and the
 /// time since.
-pub(super) fn with_seconds(
+pub(crate) fn with_seconds(
     mut summary: Value,
     started: Instant,
     stage: &str,

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::console::Console;
+use super::front_end::{Closing, FrontEnd};
 use super::ground::{GroundOptions, JoiningOptions};
 use super::inputs::Reader;
 use super::options::{self, Measuring, Reading};
-use super::outputs::{self, Outputs};
+use super::outputs::Outputs;
 use super::wording;
 use crate::failure::Result;
 use crate::jobs::sweep::{self, Cost, Settings, Summary};
@@ -16,7 +16,7 @@ use crate::words;
 
 #[derive(clap::Args)]
 #[command(group(JoiningOptions::group("along")))]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// The points or polygons: any GIS layer, table or workbook, TSPLIB or x y text; - is standard input
     input: PathBuf,
 
@@ -54,12 +54,12 @@ pub(super) struct Arguments {
     measuring: Measuring,
 }
 
-pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
+pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Closing> {
     let started = Instant::now();
     let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs];
     let inputs =
         options::crs_files(systems).chain([arguments.input.as_path()]).chain(arguments.ground.files());
-    let mut outputs = Outputs::new(inputs, arguments.overwrite, console);
+    let mut outputs = Outputs::new(inputs, arguments.overwrite, front_end);
     let picture_file =
         arguments.picture.as_deref().map(|path| outputs.plan_picture(path, None)).transpose()?;
     let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
@@ -73,15 +73,15 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         wants_picture: picture_file.is_some(),
     };
 
-    console.stage("read", 0.0..0.05);
-    let reader = Reader::new(&arguments.reading, console);
+    front_end.stage("read", 0.0..0.05);
+    let reader = Reader::new(&arguments.reading, front_end);
     let points = reader.main_points(&arguments.input, Some(Vec::new()))?;
     let ground = arguments.ground.read(&reader, &settings.ground)?;
 
-    console.stage("build", 0.05..0.95);
+    front_end.stage("build", 0.05..0.95);
     let swept = match ground {
-        Some(ground) => sweep::run_on_ground(points, ground, &settings, console)?,
-        None => sweep::run(points, &settings, console)?,
+        Some(ground) => sweep::run_on_ground(points, ground, &settings, front_end)?,
+        None => sweep::run(points, &settings, front_end)?,
     };
 
     outputs.begin(0.95);
@@ -90,12 +90,11 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     }
     let summary = wording::with_seconds(swept.summary.to_json(), started, "build", swept.engine_time);
     if !outputs.use_standard_output() {
-        outputs::print(&table(&swept.summary), console)?;
+        front_end.print(&table(&swept.summary))?;
     }
     outputs.commit(summary_file, &summary)?;
     let (points, surface) = (wording::points(swept.summary.points), wording::surface(&swept.summary.surface));
-    console.close(format!("{points}, {surface}, in {}", wording::time_since(started)), &summary);
-    Ok(())
+    Ok(Closing { message: format!("{points}, {surface}, in {}", wording::time_since(started)), summary })
 }
 
 fn table(summary: &Summary) -> String {

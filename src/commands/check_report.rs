@@ -9,7 +9,7 @@ use crate::jobs::check::{Mean, NearMiss, Pair, Place, Summary, Verdict};
 use crate::words::{self, MESSAGE};
 
 /// The paragraphs of the report, each with any cure for what it says.
-pub(super) struct Report(Vec<Warning>);
+pub(crate) struct Report(Vec<Warning>);
 
 impl Report {
     pub(super) fn new(summary: &Summary, joining: Joining) -> Self {
@@ -32,12 +32,12 @@ impl Report {
         Self(paragraphs.into_iter().chain(verdict(summary)).collect())
     }
 
-    pub(super) fn in_words(&self) -> String {
+    pub(crate) fn in_words(&self) -> String {
         self.0.iter().map(cures::message).collect::<Vec<_>>().join("\n")
     }
 
     /// The report and a last line as one statement, with the cures apart.
-    pub(super) fn typed(&self, last_line: &str) -> Warning {
+    pub(crate) fn typed(&self, last_line: &str) -> Warning {
         let statements: Vec<_> = self.0.iter().map(Warning::statement).collect();
         let whole = Warning::new(format!("{}\n{last_line}", statements.join("\n")));
         self.0.iter().flat_map(Warning::cures).cloned().fold(whole, Warning::or_cure)

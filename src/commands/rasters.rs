@@ -5,13 +5,11 @@ use std::sync::{Mutex, PoisonError};
 
 use clap::{ArgGroup, Args};
 
-use super::console::Console;
-use super::memory;
+use super::front_end::{FrontEnd, InMemory, input_name};
 use crate::crs::{Crs, GridScale};
 use crate::failure::{Cure, Failure, Result, Warning};
-use crate::formats::file_label;
 use crate::formats::raster::{self, Grid, RasterFile, Resampling};
-use crate::jobs::{ClassCosts, Distance, Grade, GroundInput, Monitor, RasterInput};
+use crate::jobs::{ClassCosts, Distance, Grade, GroundInput, RasterInput};
 
 /// A raster with more values than this that have no cost is hardly one of classes, and only the first is named.
 const MOST_CLASSES_NAMED: usize = 50;
@@ -63,9 +61,10 @@ impl RasterOptions {
     }
 
     /// Both headers are tested before any cells are read.
-    pub(super) fn read(&self, console: &Console) -> Result<Option<GroundInput>> {
-        let open =
-            |path: &Option<PathBuf>, band| path.as_deref().map(|path| open(path, band, console)).transpose();
+    pub(super) fn read(&self, front_end: &dyn FrontEnd) -> Result<Option<GroundInput>> {
+        let open = |path: &Option<PathBuf>, band| {
+            path.as_deref().map(|path| open(path, band, front_end)).transpose()
+        };
         let (costs, heights) =
             (open(&self.cost, self.cost_band.or(self.band))?, open(&self.elevation, self.band)?);
         if let Some((costs, heights)) = costs.as_ref().zip(heights.as_ref()) {
@@ -82,11 +81,12 @@ impl RasterOptions {
         if let Some(costs) = costs.as_ref().filter(|costs| costs.file.is_palette() && self.costs.is_none()) {
             let warning =
                 Warning::new("has a palette, so its values may be classes, but they are taken as costs");
-            console.warn(warning.in_file(&costs.name).cure(Cure::GiveClassCosts));
+            front_end.warn(warning.in_file(&costs.name).cure(Cure::GiveClassCosts));
         }
         let read = |Opened { name, file, .. }: &Opened, convert: &(dyn Fn(f64) -> Result<f64> + Sync)| {
-            memory::prepare_error(console, Some(name));
-            let raster = console.warned(|warnings| file.read(factor, convert, warnings));
+            front_end.go_on()?;
+            front_end.begin_input(name);
+            let raster = front_end.warned(|warnings| file.read(factor, convert, warnings));
             // The reader knows a sufficient cell size only in the unit of the coordinates.
             let in_metres = |cure: &mut Cure| {
                 if let Cure::CoarsenRaster(size) = cure {
@@ -99,7 +99,7 @@ impl RasterOptions {
         };
         if self.cell_size.is_some() && factor.iter().all(|&cells| cells <= 1) {
             let cause = "the cell size changes nothing: cells are only merged, in whole numbers";
-            console.warn(Warning::new(cause).in_file(&first.name).cure("give at least twice their size"));
+            front_end.warn(Warning::new(cause).in_file(&first.name).cure("give at least twice their size"));
         }
         let as_cost = |value: f64| ClassCosts::of_cell(self.costs.as_ref(), value);
         let read_costs = |costs| {
@@ -153,10 +153,15 @@ impl RasterOptions {
     }
 }
 
-fn open(path: &Path, band: Option<usize>, console: &Console) -> Result<Opened> {
-    let file = console.warned(|warnings| raster::open(path, band, warnings))?;
+fn open(path: &Path, band: Option<usize>, front_end: &dyn FrontEnd) -> Result<Opened> {
+    let name = input_name(path);
+    let file = match front_end.take_input(path) {
+        None => front_end.warned(|warnings| raster::open(path, band, warnings))?,
+        Some(InMemory::Raster(array)) => RasterFile::of_array(array, &name)?,
+        Some(InMemory::Features(_)) => return Err(Failure::new("is a layer, and not a raster").in_file(name)),
+    };
     let crs = file.grid().crs.as_ref().and_then(|label| Crs::from_label(label).ok());
-    Ok(Opened { name: file_label(path, "standard input"), file, crs })
+    Ok(Opened { name, file, crs })
 }
 
 fn middle_scale(grid: &Grid, scale: GridScale) -> [f64; 2] {

@@ -11,18 +11,18 @@ use crate::jobs::{InputCrs, InputSettings, Label};
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
-pub(super) struct Reading {
+pub(crate) struct Reading {
     /// The input's format, where neither its extension nor its content tells
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<Format>,
 
     /// The layer, sheet or KML folder to read, in a file that has several
     #[arg(short, long, value_name = "NAME")]
-    pub(super) layer: Option<String>,
+    pub(crate) layer: Option<String>,
 
     /// Assign a coordinate system: an EPSG code, WKT, a PROJ string, a .prj file, or "none"
     #[arg(long, value_name = "CRS")]
-    pub(super) input_crs: Option<String>,
+    pub(crate) input_crs: Option<String>,
 
     /// The encoding of the input's text, such as windows-1252
     #[arg(long, value_name = "NAME")]
@@ -38,7 +38,7 @@ pub(super) struct Reading {
 
     /// Exchange x and y in the points, or in the lines if there are no points
     #[arg(long)]
-    pub(super) swap_xy: bool,
+    pub(crate) swap_xy: bool,
 
     /// Leave out features whose coordinates cannot be read or are nowhere on Earth, and count them
     #[arg(long)]
@@ -47,12 +47,12 @@ pub(super) struct Reading {
 
 impl Reading {
     /// For the file that the command is about.
-    pub(super) fn main(&self) -> ReadOptions {
+    pub(crate) fn main(&self) -> ReadOptions {
         ReadOptions { format: self.input_format, ..self.further(self.layer.as_deref()) }
     }
 
     /// For a further file, which has its own format and layers.
-    pub(super) fn further(&self, layer: Option<&str>) -> ReadOptions {
+    pub(crate) fn further(&self, layer: Option<&str>) -> ReadOptions {
         ReadOptions {
             layer: layer.map(str::to_owned),
             encoding: self.encoding.clone(),
@@ -63,7 +63,7 @@ impl Reading {
         }
     }
 
-    pub(super) fn settings(&self) -> Result<InputSettings> {
+    pub(crate) fn settings(&self) -> Result<InputSettings> {
         let crs = match self.input_crs.as_deref() {
             None => InputCrs::Declared,
             Some(text) if text.eq_ignore_ascii_case("none") => InputCrs::Plain,
@@ -75,14 +75,14 @@ impl Reading {
 
 #[derive(Args)]
 #[command(next_help_heading = "Distance")]
-pub(super) struct Measuring {
+pub(crate) struct Measuring {
     /// Where distances are taken
     #[arg(long, default_value = "auto")]
     metric: MetricChoice,
 
     /// The projected coordinate system in whose plane to work
     #[arg(long, value_name = "CRS")]
-    pub(super) plane_crs: Option<String>,
+    pub(crate) plane_crs: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -96,7 +96,7 @@ enum MetricChoice {
 }
 
 impl Measuring {
-    pub(super) fn request(&self) -> Result<MetricRequest> {
+    pub(crate) fn request(&self) -> Result<MetricRequest> {
         Ok(match (&self.plane_crs, self.metric) {
             (Some(text), _) => MetricRequest::NamedPlane(crs("--plane-crs", text)?),
             (None, MetricChoice::Auto) => MetricRequest::Auto,
@@ -120,7 +120,7 @@ fn crs(option: &str, text: &str) -> Result<Crs> {
 }
 
 /// The files among the values of options that take a CRS. They are inputs, which no output may replace.
-pub(super) fn crs_files<'a>(
+pub(crate) fn crs_files<'a>(
     values: impl IntoIterator<Item = &'a Option<String>>,
 ) -> impl Iterator<Item = &'a Path> {
     values.into_iter().flatten().map(Path::new).filter(|path| is_crs_file(path))
@@ -132,7 +132,7 @@ fn is_crs_file(path: &Path) -> bool {
 }
 
 /// What is wrong with a command's arguments taken together, where clap cannot tell.
-pub(super) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
+pub(crate) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
     let metric = arguments.try_get_one::<MetricChoice>("metric").ok().flatten();
     if metric == Some(&MetricChoice::Sphere) && arguments.contains_id("plane_crs") {
         return Some("--plane-crs names a plane, so it cannot be used with --metric sphere");
@@ -159,11 +159,11 @@ pub(super) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
 }
 
 /// The names in a list such as `--fields "a, b,"`.
-pub(super) fn names(list: &[String]) -> Vec<String> {
+pub(crate) fn names(list: &[String]) -> Vec<String> {
     list.iter().map(|name| name.trim().to_owned()).filter(|name| !name.is_empty()).collect()
 }
 
-pub(super) fn label(option: Option<&str>) -> Label {
+pub(crate) fn label(option: Option<&str>) -> Label {
     match option {
         None => Label::Auto,
         Some("none") => Label::None,
@@ -171,6 +171,6 @@ pub(super) fn label(option: Option<&str>) -> Label {
     }
 }
 
-pub(super) fn output_crs(option: Option<&str>) -> Result<Option<Crs>> {
+pub(crate) fn output_crs(option: Option<&str>) -> Result<Option<Crs>> {
     option.map(|text| crs("--output-crs", text)).transpose()
 }

@@ -60,7 +60,7 @@ impl GroundOptions {
                 .streets(path, along_layer.as_deref(), settings.fields_used())
                 .map(GroundInput::Streets)
                 .map(Some),
-            None => self.rasters.read(reader.console),
+            None => self.rasters.read(reader.front_end),
         }
     }
 }

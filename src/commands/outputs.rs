@@ -1,11 +1,10 @@
 //! The files that a run writes: all are planned before the work, and put in place together after it.
 
-use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::Path;
 
 use serde_json::Value;
 
-use super::console::{Console, printable};
+use super::front_end::{FrontEnd, Product};
 use crate::crs::Crs;
 use crate::draw::{Encoding, Picture};
 use crate::failure::{Failure, Result};
@@ -13,38 +12,38 @@ use crate::formats::{Format, Output, OutputPlan, PlainOutput, Staged, without_pa
 use crate::jobs::OutputLayer;
 use crate::layer::{Content, Layer, Shape};
 
-pub(super) struct Outputs<'a> {
-    console: &'a Console,
+pub(crate) struct Outputs<'a> {
+    front_end: &'a dyn FrontEnd,
     plan: OutputPlan,
     staged: Staged,
 }
 
-pub(super) struct LayerFile {
+pub(crate) struct LayerFile {
     output: Output,
     name: String,
 }
 
 impl LayerFile {
-    pub(super) fn format(&self) -> Format {
+    pub(crate) fn format(&self) -> Format {
         self.output.format()
     }
 }
 
-pub(super) struct PictureFile {
+pub(crate) struct PictureFile {
     output: PlainOutput,
     encoding: Encoding,
 }
 
 impl<'a> Outputs<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         inputs: impl IntoIterator<Item = &'a Path>,
         overwrite: bool,
-        console: &'a Console,
+        front_end: &'a dyn FrontEnd,
     ) -> Self {
-        Self { console, plan: OutputPlan::new(inputs, overwrite), staged: Staged::default() }
+        Self { front_end, plan: OutputPlan::new(inputs, overwrite), staged: Staged::default() }
     }
 
-    pub(super) fn plan_layer(
+    pub(crate) fn plan_layer(
         &mut self,
         path: &Path,
         format: Option<Format>,
@@ -53,7 +52,7 @@ impl<'a> Outputs<'a> {
         Ok(LayerFile { output: self.plan.layer(path, format, name)?, name: name.to_owned() })
     }
 
-    pub(super) fn plan_lines(
+    pub(crate) fn plan_lines(
         &mut self,
         path: &Path,
         format: Option<Format>,
@@ -64,7 +63,7 @@ impl<'a> Outputs<'a> {
         Ok(planned)
     }
 
-    pub(super) fn plan_picture(&mut self, path: &Path, encoding: Option<Encoding>) -> Result<PictureFile> {
+    pub(crate) fn plan_picture(&mut self, path: &Path, encoding: Option<Encoding>) -> Result<PictureFile> {
         let on_stream = (path == Path::new("-")).then_some(Encoding::Svg);
         let encoding = encoding.or(picture_encoding(path)).or(on_stream).ok_or_else(|| {
             Failure::new("a picture is SVG or PNG")
@@ -75,26 +74,39 @@ impl<'a> Outputs<'a> {
         Ok(PictureFile { output: self.plan.plain(path, extension)?, encoding })
     }
 
-    pub(super) fn plan_summary(&mut self, path: &Path) -> Result<PlainOutput> {
+    pub(crate) fn plan_summary(&mut self, path: &Path) -> Result<PlainOutput> {
         self.plan.plain(path, "json")
     }
 
     /// Whether an output has taken standard output.
-    pub(super) fn use_standard_output(&self) -> bool {
+    pub(crate) fn use_standard_output(&self) -> bool {
         self.plan.uses_standard_output()
     }
 
     /// Starts the last stage of a run, at this share of it.
-    pub(super) fn begin(&self, share: f64) {
-        self.console.stage("write", share..1.0);
-        if self.use_standard_output() && std::io::stdout().is_terminal() {
-            self.console.clear_bar();
+    pub(crate) fn begin(&self, share: f64) {
+        self.front_end.stage("write", share..1.0);
+        if self.use_standard_output() {
+            self.front_end.begin_standard_output();
         }
     }
 
-    pub(super) fn stage_layer(&mut self, planned: LayerFile, layer: OutputLayer) -> Result<()> {
+    /// Gives a layer, if the job has made it, to the front end and to its file, if it has one.
+    pub(super) fn deliver(
+        &mut self,
+        product: Product,
+        planned: Option<LayerFile>,
+        layer: Option<OutputLayer>,
+    ) -> Result<()> {
+        let Some(layer) = layer else { return Ok(()) };
+        self.front_end.go_on()?;
+        self.front_end.receive(product, &layer);
+        planned.map_or(Ok(()), |planned| self.stage_layer(planned, layer))
+    }
+
+    pub(crate) fn stage_layer(&mut self, planned: LayerFile, layer: OutputLayer) -> Result<()> {
         let format = planned.output.format();
-        let layer = if format.needs_wgs84() { layer.in_wgs84(self.console) } else { Ok(layer) };
+        let layer = if format.needs_wgs84() { layer.in_wgs84(self.front_end) } else { Ok(layer) };
         let OutputLayer { content: Content { geometry, ids, fields }, crs } =
             layer.map_err(|failure| failure.in_file(planned.output.label()))?;
         let crs = crs.as_ref().map(match format {
@@ -103,43 +115,32 @@ impl<'a> Outputs<'a> {
             _ => Crs::label,
         });
         let layer = Layer { name: planned.name, crs, geometry, ids, fields };
-        self.console.warned(|warnings| planned.output.stage(&layer, &mut self.staged, warnings))
+        self.front_end.warned(|warnings| planned.output.stage(&layer, &mut self.staged, warnings))
     }
 
-    pub(super) fn stage_picture(&mut self, planned: PictureFile, picture: &Picture) -> Result<()> {
-        let bytes = self.console.warned(|warnings| picture.encode(planned.encoding, warnings))?;
+    pub(crate) fn stage_picture(&mut self, planned: PictureFile, picture: &Picture) -> Result<()> {
+        let bytes = self.front_end.warned(|warnings| picture.encode(planned.encoding, warnings))?;
         self.staged.append(planned.output.stage(&bytes)?);
         Ok(())
     }
 
     /// Writes the summary if a file was planned for it, and puts everything in place.
-    pub(super) fn commit(mut self, file: Option<PlainOutput>, summary: &Value) -> Result<()> {
+    pub(crate) fn commit(mut self, file: Option<PlainOutput>, summary: &Value) -> Result<()> {
         if let Some(file) = file {
             self.staged.append(file.stage(format!("{summary:#}\n").as_bytes())?);
         }
+        self.front_end.go_on()?;
         self.staged.commit()
     }
 }
 
 /// The picture format that a file's extension names.
-pub(super) fn picture_encoding(path: &Path) -> Option<Encoding> {
+pub(crate) fn picture_encoding(path: &Path) -> Option<Encoding> {
     Encoding::named(without_packing(path).extension()?.to_str()?)
 }
 
 /// A layer's name from that of its file, unless that is a stream.
-pub(super) fn stem(path: &Path) -> Option<String> {
+pub(crate) fn stem(path: &Path) -> Option<String> {
     let name = without_packing(path).file_stem().filter(|_| path != Path::new("-"))?;
     Some(name.to_string_lossy().into_owned())
-}
-
-/// Prints a command's report on standard output. A closed pipe is no error.
-pub(super) fn print(report: &str, console: &Console) -> Result<()> {
-    console.clear_bar();
-    let mut stream = std::io::stdout();
-    match writeln!(stream, "{}", printable(&report)).and_then(|()| stream.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::from(error).in_file("standard output"))
-        }
-        _ => Ok(()),
-    }
 }

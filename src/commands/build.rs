@@ -6,29 +6,31 @@ use std::time::Instant;
 
 use clap::{ArgGroup, Args, ValueEnum};
 
-use super::console::Console;
+use super::front_end::{Closing, FrontEnd, Product};
 use super::ground::{GroundOptions, JoiningOptions};
 use super::inputs::Reader;
 use super::options::{self, Measuring, Reading};
 use super::outputs::{self, LayerFile, Outputs, PictureFile};
 use super::wording;
+use crate::crs::Xy;
 use crate::draw::Encoding;
 use crate::failure::Result;
 use crate::formats::{Format, PlainOutput, file_label};
 use crate::jobs::build::{self, Settings, Summary};
+use crate::jobs::pairs::{self, Pairs};
 use crate::jobs::{Distance, Stretch};
 use crate::spanner::Algorithm;
 use crate::words;
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("lines").args(["existing", "along"]).multiple(true)), group(JoiningOptions::group("lines")))]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// The points or polygons: any GIS layer, table or workbook, TSPLIB or x y text; - is standard input
     input: PathBuf,
 
     /// The layer of lines or the picture to write, in the format of its extension; - is standard output
     #[arg(default_value = "-")]
-    output: PathBuf,
+    output: Option<PathBuf>,
 
     /// No trip through the network is longer than T times the straight distance, or the best route on a
     /// ground; above 1, or inf for the backbone alone
@@ -159,7 +161,14 @@ impl FromStr for OutputFormat {
     }
 }
 
+impl Arguments {
+    pub(crate) fn input(&self) -> &Path {
+        &self.input
+    }
+}
+
 /// The files that the arguments ask for.
+#[derive(Default)]
 struct Files {
     edges: Option<LayerFile>,
     nodes: Option<LayerFile>,
@@ -168,61 +177,74 @@ struct Files {
     summary: Option<PlainOutput>,
 }
 
-pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
+pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Closing> {
     let started = Instant::now();
     let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs, &arguments.output_crs];
     let layers = [arguments.input.as_path()]
         .into_iter()
         .chain(arguments.existing.as_deref())
         .chain(arguments.ground.files());
-    let mut outputs = Outputs::new(layers.chain(options::crs_files(systems)), arguments.overwrite, console);
+    let mut outputs = Outputs::new(layers.chain(options::crs_files(systems)), arguments.overwrite, front_end);
     let files = plan(arguments, &mut outputs)?;
-    let settings = settings(arguments, &files)?;
+    let settings = settings(arguments, &files, front_end)?;
 
-    console.stage("read", 0.0..0.15);
-    let reader = Reader::new(&arguments.reading, console);
+    front_end.stage("read", 0.0..0.15);
+    let reader = Reader::new(&arguments.reading, front_end);
     let points = reader.main_points(&arguments.input, settings.fields_used())?;
     let read_existing = |path| reader.existing(path, arguments.existing_layer.as_deref());
     let existing = arguments.existing.as_deref().map(read_existing).transpose()?;
     let ground = arguments.ground.read(&reader, &settings.ground)?;
 
-    console.stage("build", 0.15..0.85);
+    front_end.stage("build", 0.15..0.85);
     let built = match ground {
-        Some(ground) => build::run_on_ground(points, ground, &settings, console)?,
-        None => build::run(points, existing, &settings, console)?,
+        Some(ground) => build::run_on_ground(points, ground, &settings, front_end)?,
+        None => build::run(points, existing, &settings, front_end)?,
     };
 
     outputs.begin(0.85);
     if let Some(picture) = built.picture {
         files.pictures.into_iter().try_for_each(|file| outputs.stage_picture(file, &picture))?;
     }
-    let layers = [files.nodes.zip(built.nodes), files.routes.zip(built.routes), files.edges.zip(built.edges)];
-    for (file, layer) in layers.into_iter().flatten() {
-        outputs.stage_layer(file, layer)?;
-    }
+    outputs.deliver(Product::Nodes, files.nodes, built.nodes)?;
+    outputs.deliver(Product::Routes, files.routes, built.routes)?;
+    outputs.deliver(Product::Edges, files.edges, built.edges)?;
     let summary = wording::with_seconds(built.summary.to_json(), started, "build", built.engine_time);
     outputs.commit(files.summary, &summary)?;
-    console.close(describe(&built.summary, arguments, started), &summary);
-    Ok(())
+    Ok(Closing { message: describe(&built.summary, arguments, started), summary })
+}
+
+/// For plain x and y, and arguments that name no file. It gives nothing if the points need the whole of [`run`].
+pub(crate) fn run_on_bare_points(
+    arguments: &Arguments,
+    points: &[Xy],
+    front_end: &dyn FrontEnd,
+) -> Result<Option<(Pairs, Closing)>> {
+    let (started, settings) = (Instant::now(), settings(arguments, &Files::default(), front_end)?);
+    front_end.stage("build", 0.0..1.0);
+    Ok(pairs::run(points, &settings, front_end).map(|built| {
+        let summary = wording::with_seconds(built.summary.to_json(), started, "build", built.engine_time);
+        (built.pairs, Closing { message: describe(&built.summary, arguments, started), summary })
+    }))
 }
 
 fn plan(arguments: &Arguments, outputs: &mut Outputs) -> Result<Files> {
-    let mut files = Files { edges: None, nodes: None, routes: None, pictures: Vec::new(), summary: None };
-    let path = &arguments.output;
-    let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
-    let name = name.as_deref().unwrap_or("spanner");
-    match arguments.format.or_else(|| outputs::picture_encoding(path).map(OutputFormat::Picture)) {
-        Some(OutputFormat::Picture(encoding)) => {
-            files.pictures.push(outputs.plan_picture(path, Some(encoding))?)
+    let mut files = Files::default();
+    if let Some(path) = &arguments.output {
+        let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
+        let name = name.as_deref().unwrap_or("spanner");
+        match arguments.format.or_else(|| outputs::picture_encoding(path).map(OutputFormat::Picture)) {
+            Some(OutputFormat::Picture(encoding)) => {
+                files.pictures.push(outputs.plan_picture(path, Some(encoding))?)
+            }
+            Some(OutputFormat::Layer(format)) => {
+                files.edges = Some(outputs.plan_lines(path, Some(format), name)?)
+            }
+            None => files.edges = Some(outputs.plan_lines(path, None, name)?),
         }
-        Some(OutputFormat::Layer(format)) => {
-            files.edges = Some(outputs.plan_lines(path, Some(format), name)?)
-        }
-        None => files.edges = Some(outputs.plan_lines(path, None, name)?),
     }
     // Layers that share a GeoPackage cannot all have its name.
     let name_of = |path: &Path, in_shared_file: &str| {
-        let others = [Some(&arguments.output), arguments.nodes.as_ref(), arguments.routes.as_ref()];
+        let others = [arguments.output.as_ref(), arguments.nodes.as_ref(), arguments.routes.as_ref()];
         let is_alone =
             others.into_iter().flatten().filter(|other| other.file_name() == path.file_name()).count() == 1;
         outputs::stem(path).filter(|_| is_alone).unwrap_or_else(|| in_shared_file.to_owned())
@@ -240,7 +262,7 @@ fn plan(arguments: &Arguments, outputs: &mut Outputs) -> Result<Files> {
     Ok(files)
 }
 
-fn settings(arguments: &Arguments, files: &Files) -> Result<Settings> {
+fn settings(arguments: &Arguments, files: &Files, front_end: &dyn FrontEnd) -> Result<Settings> {
     Ok(Settings {
         output_crs: options::output_crs(arguments.output_crs.as_deref())?,
         metric: arguments.measuring.request()?,
@@ -254,9 +276,9 @@ fn settings(arguments: &Arguments, files: &Files) -> Result<Settings> {
         fields: options::names(&arguments.fields),
         straight: arguments.straight,
         label: options::label(arguments.label.as_deref()),
-        wants_edges: files.edges.is_some(),
+        wants_edges: files.edges.is_some() || front_end.wants(Product::Edges),
         wants_nodes: files.nodes.is_some(),
-        wants_routes: files.routes.is_some(),
+        wants_routes: files.routes.is_some() || front_end.wants(Product::Routes),
         wants_picture: !files.pictures.is_empty(),
     })
 }
@@ -274,15 +296,17 @@ fn describe(summary: &Summary, arguments: &Arguments, started: Instant) -> Strin
         (None, None) => (words::count(size.edges, "edge"), ratio("minimum spanning tree")),
     };
     let cost = size.routed.and_then(|routed| routed.total_cost);
+    let written =
+        arguments.output.as_ref().map(|path| format!("; wrote {}", file_label(path, "standard output")));
     format!(
-        "{}, {made} at stretch {}, length {}{}{}\n{}; wrote {} in {}",
+        "{}, {made} at stretch {}, length {}{}{}\n{}{} in {}",
         wording::points(summary.points),
         summary.stretch,
         words::MESSAGE.length(size.lengths.total, summary.surface.in_metres),
         ratio.unwrap_or_default(),
         cost.map(|cost| format!(", cost {}", words::MESSAGE.number(cost))).unwrap_or_default(),
         wording::surface(&summary.surface),
-        file_label(&arguments.output, "standard output"),
+        written.unwrap_or_else(|| ",".to_owned()),
         wording::time_since(started),
     )
 }

@@ -1,33 +1,32 @@
-//! Reading the files of one run, each with the options that are about it.
+//! Reading the inputs of one run, each with the options that are about it.
 
 use std::path::{Path, PathBuf};
 
-use super::console::Console;
-use super::memory;
+use super::front_end::{FrontEnd, InMemory, input_name};
 use super::options::Reading;
-use crate::failure::{Result, Role};
-use crate::formats::{self, ReadOptions, file_label};
+use crate::failure::{Failure, Result, Role};
+use crate::formats::{self, ReadOptions, arrays};
 use crate::jobs::Input;
 use crate::jobs::check::END_FIELDS;
 use crate::layer::{Geometry, Layer, Shape};
 
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     options: &'a Reading,
-    pub(super) console: &'a Console,
+    pub(crate) front_end: &'a dyn FrontEnd,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(options: &'a Reading, console: &'a Console) -> Self {
-        Self { options, console }
+    pub(crate) fn new(options: &'a Reading, front_end: &'a dyn FrontEnd) -> Self {
+        Self { options, front_end }
     }
 
     /// The points that a command is about, with these fields or else all.
-    pub(super) fn main_points(&self, path: &Path, fields: Option<Vec<String>>) -> Result<Input> {
+    pub(crate) fn main_points(&self, path: &Path, fields: Option<Vec<String>>) -> Result<Input> {
         self.read(path, Shape::Point, ReadOptions { fields, ..self.options.main() }, Role::Main, true)
     }
 
     /// A layer of this shape, or else of the one that the file has.
-    pub(super) fn any_layer(
+    pub(crate) fn any_layer(
         &self,
         path: &Path,
         shape: Option<Shape>,
@@ -37,18 +36,18 @@ impl<'a> Reader<'a> {
         self.read(path, shape, options, Role::Main, true)
     }
 
-    pub(super) fn further_points(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
+    pub(crate) fn further_points(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
         self.read(path, Shape::Point, self.options.further(layer), Role::Points, true)
     }
 
     /// The network to extend, without its fields.
-    pub(super) fn existing(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
+    pub(crate) fn existing(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
         let options = ReadOptions { fields: Some(Vec::new()), ..self.options.further(layer) };
         self.read(path, Shape::Line, options, Role::Existing, false)
     }
 
     /// The lines that routes follow, with these fields or else all.
-    pub(super) fn streets(
+    pub(crate) fn streets(
         &self,
         path: &Path,
         layer: Option<&str>,
@@ -64,7 +63,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Areas to stay within or to avoid, without their fields. Lines to avoid are a layer of their own.
-    pub(super) fn barriers(&self, path: &Path, layer: Option<&str>, role: Role) -> Result<Vec<Input>> {
+    pub(crate) fn barriers(&self, path: &Path, layer: Option<&str>, role: Role) -> Result<Vec<Input>> {
         let options = ReadOptions {
             fields: Some(Vec::new()),
             takes_lines_too: role == Role::Avoid,
@@ -85,7 +84,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The networks to check, with all their fields or only those that name the ends of lines.
-    pub(super) fn networks(
+    pub(crate) fn networks(
         &self,
         paths: &[PathBuf],
         all_fields: bool,
@@ -125,9 +124,16 @@ impl<'a> Reader<'a> {
         can_swap: bool,
     ) -> Result<(Input, Option<Geometry>)> {
         let options = ReadOptions { swap_xy: can_swap && self.options.swap_xy, ..options };
-        let name = file_label(path, "standard input");
-        memory::prepare_error(self.console, Some(&name));
-        let read = self.console.warned(|warnings| formats::read(path, shape, &options, warnings));
+        let name = input_name(path);
+        self.front_end.go_on()?;
+        self.front_end.begin_input(&name);
+        let read = self.front_end.warned(|warnings| match self.front_end.take_input(path) {
+            None => formats::read(path, shape, &options, warnings),
+            Some(InMemory::Features(features)) => {
+                arrays::read(features, &name, shape.into(), &options, warnings)
+            }
+            Some(InMemory::Raster(_)) => Err(Failure::new("is a raster, and not a layer").in_file(&name)),
+        });
         let contents = read.map_err(|failure| failure.about(role))?;
         let input = Input {
             name,
@@ -135,7 +141,7 @@ impl<'a> Reader<'a> {
             polygons: contents.polygons,
             passed_over: contents.passed_over,
             role,
-            is_meant_as_plane: contents.is_tsplib,
+            is_meant_as_plane: contents.is_meant_as_plane,
             can_swap: can_swap && !options.swap_xy,
         };
         Ok((input, contents.lines))

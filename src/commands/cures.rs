@@ -7,13 +7,13 @@ use crate::formats::Format;
 use crate::words;
 
 /// A failure or a warning as one line: what is wrong, then each cure.
-pub(super) fn message(failure: &Failure) -> String {
+pub(crate) fn message(failure: &Failure) -> String {
     let cures = failure.cures().iter().map(|cure| worded(cure, failure.role()).1);
     [failure.statement()].into_iter().chain(cures).collect::<Vec<_>>().join("; ")
 }
 
 /// The cures for a program that words them itself: each one's kind, its condition, and our words for it.
-pub(super) fn as_json(failure: &Failure) -> Value {
+pub(crate) fn as_json(failure: &Failure) -> Value {
     let one = |cure: &Cure| {
         let (kind, text) = worded(cure, failure.role());
         match cure {

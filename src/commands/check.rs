@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::barriers::BarrierOptions;
-use super::console::Console;
+use super::front_end::{Closing, FrontEnd, Product};
 use super::ground::{JoiningOptions, StreetOptions};
 use super::inputs::Reader;
 use super::options::{self, Measuring, Reading};
@@ -17,7 +17,7 @@ use crate::jobs::{Distance, StretchLimit};
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("ground").args(["along", "within", "avoid"]).multiple(true).requires("points")))]
-pub(super) struct Arguments {
+pub(crate) struct Arguments {
     /// The lines, which join where they share a vertex; several files make one network; - is standard input
     #[arg(value_name = "NETWORK", required = true)]
     networks: Vec<PathBuf>,
@@ -96,8 +96,16 @@ pub(super) struct Arguments {
     measuring: Measuring,
 }
 
-/// Gives a verdict if there is a stretch to test against.
-pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Verdict>> {
+pub(crate) struct Checked {
+    pub(crate) report: check_report::Report,
+    /// Whether the front end was given the report to print, as no output has taken standard output.
+    pub(crate) is_printed: bool,
+    /// Missing if there is no stretch to test against.
+    pub(crate) verdict: Option<Verdict>,
+    pub(crate) closing: Closing,
+}
+
+pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Checked> {
     let started = Instant::now();
     let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs, &arguments.output_crs];
     let layers = arguments
@@ -109,7 +117,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
     let mut outputs = Outputs::new(
         layers.chain(arguments.barriers.files()).chain(options::crs_files(systems)),
         arguments.overwrite,
-        console,
+        front_end,
     );
     let plan_violations = |path| {
         let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
@@ -119,10 +127,10 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
     let picture_file =
         arguments.picture.as_deref().map(|path| outputs.plan_picture(path, None)).transpose()?;
     let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
-    let settings = settings(arguments)?;
+    let settings = settings(arguments, front_end)?;
 
-    console.stage("read", 0.0..0.25);
-    let (reader, has_points) = (Reader::new(&arguments.reading, console), arguments.points.is_some());
+    front_end.stage("read", 0.0..0.25);
+    let (reader, has_points) = (Reader::new(&arguments.reading, front_end), arguments.points.is_some());
     let networks = reader.networks(&arguments.networks, settings.uses_line_fields(has_points), has_points)?;
     let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref());
     let points = arguments.points.as_deref().map(read_points).transpose()?;
@@ -132,37 +140,31 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Option<Ver
     let streets = along.as_deref().map(read_streets).transpose()?;
     let barriers = arguments.barriers.read(&reader)?;
 
-    console.stage("check", 0.25..0.95);
-    let checked = check::run(Inputs { networks, points, streets, barriers }, &settings, console)?;
+    front_end.stage("check", 0.25..0.95);
+    let checked = check::run(Inputs { networks, points, streets, barriers }, &settings, front_end)?;
 
     outputs.begin(0.95);
     if let Some((file, picture)) = picture_file.zip(checked.picture) {
         outputs.stage_picture(file, &picture)?;
     }
-    if let Some((file, layer)) = violations_file.zip(checked.violations) {
-        outputs.stage_layer(file, layer)?;
-    }
+    outputs.deliver(Product::Violations, violations_file, checked.violations)?;
     let summary = wording::with_seconds(checked.summary.to_json(), started, "check", checked.engine_time);
     let report = check_report::Report::new(&checked.summary, settings.measuring.joining);
-    let closing = check_report::closing(&checked.summary, started);
+    let message = check_report::closing(&checked.summary, started);
     let is_printed = !outputs.use_standard_output();
     if is_printed {
-        outputs::print(&report.in_words(), console)?;
+        front_end.print(&report.in_words())?;
     }
     outputs.commit(summary_file, &summary)?;
-    if is_printed && !console.is_json() {
-        console.close(closing, &summary);
-    } else {
-        console.close_with_cures(
-            format!("{}\n{closing}", report.in_words()),
-            &report.typed(&closing),
-            &summary,
-        );
-    }
-    Ok(checked.summary.verdict())
+    Ok(Checked {
+        report,
+        is_printed,
+        verdict: checked.summary.verdict(),
+        closing: Closing { message, summary },
+    })
 }
 
-fn settings(arguments: &Arguments) -> Result<Settings> {
+fn settings(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Settings> {
     Ok(Settings {
         output_crs: options::output_crs(arguments.output_crs.as_deref())?,
         measuring: check::Measuring {
@@ -176,7 +178,7 @@ fn settings(arguments: &Arguments) -> Result<Settings> {
         id_field: arguments.id_field.clone(),
         straight: arguments.straight,
         label: options::label(arguments.label.as_deref()),
-        wants_violations: arguments.violations.is_some(),
+        wants_violations: arguments.violations.is_some() || front_end.wants(Product::Violations),
         wants_picture: arguments.picture.is_some(),
     })
 }

@@ -1,0 +1,22 @@
+//! `build`, `check` and `sweep` from their options to their files, for the command line and for Python alike.
+//!
+//! A command plans its outputs, reads its inputs, runs its job, and writes. All that differs between the two is
+//! behind [`FrontEnd`].
+
+pub(crate) mod build;
+pub(crate) mod check;
+pub(crate) mod sweep;
+
+pub(crate) mod cures;
+pub(crate) mod inputs;
+pub(crate) mod options;
+pub(crate) mod outputs;
+pub(crate) mod wording;
+
+mod barriers;
+mod check_report;
+mod front_end;
+mod ground;
+mod rasters;
+
+pub(crate) use front_end::{Closing, FrontEnd, IN_MEMORY, InMemory, Product};

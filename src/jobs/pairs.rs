@@ -1,0 +1,78 @@
+//! The job `build` for bare coordinates in the plane: pairs of indices out, and no layers.
+//!
+//! Making a layer takes a good part of the time that the engine does, so callers who have only an array are spared it.
+
+use std::ops::Range;
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::build::{Settings, Summary};
+use super::doubts;
+use super::monitor::Monitor;
+use super::settings::Distance;
+use super::summary::{Lengths, PointCounts, Size, Surface};
+use crate::crs::{Space, Xy};
+use crate::failure::Warnings;
+use crate::spanner::{Builder, Edge};
+
+/// A spanner's edges in greedy order, a column for each property.
+pub struct Pairs {
+    /// Two indices into the points for each edge.
+    pub ends: Vec<[i64; 2]>,
+    /// In the unit of the coordinates.
+    pub lengths: Vec<f64>,
+    /// Whether each edge is in the minimum spanning tree.
+    pub mst: Vec<bool>,
+}
+
+pub(crate) struct Outcome {
+    pub(crate) pairs: Pairs,
+    pub(crate) summary: Summary,
+    /// When the engine started and ended.
+    pub(crate) engine_time: Range<Instant>,
+}
+
+/// Gives nothing if there may be something to warn of or to refuse. The whole job then has the words for it.
+pub(crate) fn run(points: &[Xy], settings: &Settings, monitor: &dyn Monitor) -> Option<Outcome> {
+    if points.iter().any(|&point| doubts::is_placeholder(point)) {
+        return None;
+    }
+    let space = Space::choose(None, &settings.metric, points, &[], &mut Warnings::default()).ok()?;
+    let builder = Builder::new(settings.stretch.get())
+        .allowance(Distance::in_space(settings.allowance, &space, points).ok()?)
+        .algorithm(settings.algorithm)
+        .on_progress(|progress| monitor.advance(progress.fraction()));
+
+    let started = Instant::now();
+    let spanner = builder.build(points).ok()?;
+    let engine_time = started..Instant::now();
+
+    let (edges, distinct) = (spanner.edges(), spanner.vertex_count());
+    let columns = || Pairs {
+        ends: edges.par_iter().map(|edge| [edge.from() as i64, edge.to() as i64]).collect(),
+        lengths: edges.par_iter().map(Edge::length).collect(),
+        mst: edges.par_iter().map(Edge::in_mst).collect(),
+    };
+    let size = || Size {
+        distinct,
+        edges: edges.len(),
+        links: None,
+        lengths: Lengths {
+            total: spanner.total_length(),
+            mst: spanner.mst_length(),
+            longest_edge: edges.iter().map(Edge::length).fold(0.0, f64::max),
+        },
+        max_degree: (0..points.len()).map(|point| spanner.degree(point)).max().unwrap_or(0),
+        routed: None,
+    };
+    let (pairs, size) = rayon::join(columns, size);
+    let summary = Summary {
+        points: PointCounts { distinct, duplicates: points.len() - distinct, skipped: 0, polygons: 0 },
+        stretch: settings.stretch.get(),
+        allowance: settings.allowance.map(Distance::number),
+        size,
+        surface: Surface::of(&space),
+    };
+    Some(Outcome { pairs, summary, engine_time })
+}
