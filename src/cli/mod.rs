@@ -12,7 +12,7 @@ mod qgis;
 mod status;
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -80,9 +80,9 @@ pub fn main() -> ExitCode {
 /// Runs a command inside another program, such as Python, that `launcher` has started. It gives the exit status.
 ///
 /// Like `main`, it takes over Ctrl-C and the process's threads, so it can be called only once.
-pub fn run_from_launcher(arguments: Vec<OsString>, launcher: &Path) -> u8 {
+pub fn run_from_launcher(arguments: Vec<OsString>, launcher: PathBuf) -> u8 {
     let words: Vec<_> = ["geospanner".into()].into_iter().chain(arguments).collect();
-    let status = status_of(&words, Some(launcher));
+    let status = status_of(&words, Some(&launcher));
     // Rust does this only at the end of its own programs. There is nowhere left to report that it failed.
     let _ = std::io::Write::flush(&mut std::io::stdout());
     status

@@ -1,0 +1,113 @@
+"""The keyword arguments of each function, which are the options of the command with that name."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, Union
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from ._results import Spanner
+
+
+class HasWkt(Protocol):
+    """A CRS of pyproj or rasterio."""
+
+    def to_wkt(self) -> str: ...
+
+
+class Shapes(Protocol):
+    """A GeoDataFrame, a GeoSeries or a shapely geometry."""
+
+    @property
+    def __geo_interface__(self) -> Any: ...
+
+
+FilePath = Union[str, "os.PathLike[str]"]
+Layer = Union[FilePath, Shapes, Sequence[Shapes], "ArrayLike", "Spanner"]
+Crs = Union[FilePath, int, HasWkt]
+# A number is in metres, or in the layer's own unit if it has no CRS. Text may have a unit, as "2km".
+Distance = Union[float, str]
+# A path, or an array with its transform and perhaps its CRS.
+RasterSource = Union[FilePath, tuple["ArrayLike", Any], tuple["ArrayLike", Any, Union[Crs, None]]]
+
+
+class SharedOptions(TypedDict, total=False):
+    allowance: Distance | None
+    along: Layer | None
+    along_layer: str | None
+    cost_field: str | None
+    within: Layer | Sequence[Layer] | None
+    within_layer: str | Sequence[str] | None
+    avoid: Layer | Sequence[Layer] | None
+    avoid_layer: str | Sequence[str] | None
+    snap: Distance | None
+    join_crossings: bool
+    main_component: bool
+    input_format: str | None
+    layer: str | None
+    input_crs: Crs | None
+    encoding: str | None
+    x_field: str | int | None
+    y_field: str | int | None
+    swap_xy: bool
+    skip_invalid: bool
+    metric: Literal["auto", "plane", "sphere"]
+    plane_crs: Crs | None
+    summary: FilePath | None
+    picture: FilePath | None
+    overwrite: bool
+    threads: int | None
+    progress: Callable[[float], object] | None
+
+
+class TerrainOptions(TypedDict, total=False):
+    elevation: RasterSource | None
+    grade: float | str | None
+    cost: RasterSource | None
+    costs: Mapping[float, float | str | None] | str | None
+    band: int | None
+    cost_band: int | None
+    cell_size: Distance | None
+
+
+class LineOptions(TypedDict, total=False):
+    format: str | None
+    output_layer: str | None
+    output_crs: Crs | None
+    straight: bool
+    id_field: str | None
+    label: str | None
+
+
+class BuildOptions(SharedOptions, TerrainOptions, LineOptions, total=False):
+    output: FilePath | None
+    existing: Layer | None
+    existing_layer: str | None
+    algorithm: Literal["auto", "wspd", "naive", "theta"]
+    fields: str | Sequence[str] | None
+    line_id_field: str | None
+    nodes: FilePath | None
+    routes: bool | FilePath | None
+
+
+class CheckOptions(SharedOptions, LineOptions, total=False):
+    points: Layer | None
+    points_layer: str | None
+    violations: bool | FilePath | None
+
+
+class SweepOptions(SharedOptions, TerrainOptions, total=False):
+    pass
+
+
+OPTIONS = {
+    "build": frozenset(BuildOptions.__annotations__),
+    "check": frozenset(CheckOptions.__annotations__),
+    "sweep": frozenset(SweepOptions.__annotations__),
+}
+ALL_OPTIONS = frozenset({"stretch"}).union(*OPTIONS.values())
+SWITCHES = frozenset({"join_crossings", "main_component", "swap_xy", "skip_invalid", "overwrite", "straight"})
+GROUNDS = frozenset({"along", "within", "avoid", "elevation", "cost"})

@@ -1,0 +1,48 @@
+"""Rasters from arrays."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Raster
+from ._layers import real_numbers
+from ._messages import Error
+from ._values import crs_text
+
+
+def raster_of(name: str, source: object, band: int | None) -> Raster:
+    """Return a band of `(array, transform)` or `(array, transform, crs)`."""
+    if not isinstance(source, tuple) or len(source) not in {2, 3}:
+        raise TypeError(
+            f"{name} must be a path, (array, transform) or (array, transform, crs), not {type(source).__name__}"
+        )
+    array, transform, crs = (*source, None)[:3]
+    values = real_numbers(name, one_band(name, np.asanyarray(array), 1 if band is None else band))
+    return Raster(
+        values.ravel(),
+        columns=values.shape[1],
+        transform=in_gdal_order(name, transform),
+        crs=None if crs is None else crs_text(f"the CRS of {name}", crs),
+    )
+
+
+def one_band(name: str, array: Any, band: int) -> Any:
+    if array.ndim not in {2, 3}:
+        raise Error(f"{name}: the array has shape {array.shape}; give (rows, columns) or (bands, rows, columns)")
+    bands = array if array.ndim == 3 else array[np.newaxis]
+    if band not in range(1, len(bands) + 1):
+        raise Error(f"{name}: there is no band {band}; give band= a number from 1 to {len(bands)}")
+    return bands[int(band) - 1]
+
+
+def in_gdal_order(name: str, transform: Any) -> list[float]:
+    if hasattr(transform, "to_gdal"):
+        return [float(number) for number in transform.to_gdal()]
+    numbers = real_numbers(f"the transform of {name}", transform).ravel().tolist()
+    if len(numbers) not in {6, 9}:
+        raise Error(f"{name}: the transform has {len(numbers)} numbers; give an Affine, or GDAL's six")
+    # The second number is a cell's width in GDAL's order, which cannot be 0. In rasterio's it is the rotation.
+    order = (2, 0, 1, 5, 3, 4) if len(numbers) == 9 or numbers[1] == 0 else range(6)
+    return [float(numbers[index]) for index in order]
