@@ -97,7 +97,7 @@ class Script:
 def main() -> None:
     """Write or print the script."""
     script = Script()
-    script.add("build")
+    script.add("build_algorithm")
     if sys.argv[1:] == ["-"]:
         sys.stdout.buffer.write(script.text().encode())
     else:

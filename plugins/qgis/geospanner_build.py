@@ -18,6 +18,7 @@ import queue
 import re
 import shutil
 import sqlite3
+import stat
 import struct
 import subprocess
 import tempfile
@@ -151,75 +152,40 @@ def declare_in_geojson(path: Path, crs: QgsCoordinateReferenceSystem, scratch: P
         shutil.copyfileobj(old, new)
 
 
-# Finding the geospanner program, and running it so that it can be cancelled.
+# Running a program so that it can be cancelled.
 
-PROGRAM_SETTING = "GEOSPANNER_BINARY"
-OLDEST_VERSION = (0, 1, 0)
 POLL_SECONDS = 0.05
-
-# Without this flag, which only Windows has, each run would flash a console window.
-NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-
-HOW_TO_GET = (
-    "Unpack geospanner's release archive, or run scripts/install in its source. Then run "
-    '"geospanner qgis install", or copy the program into the folder that Settings > User Profiles > '
-    "Open Active Profile Folder shows. The plugin also takes its path under Settings > Options > "
-    "Processing > Providers > geospanner."
-)
 
 
 class CanceledError(Exception):
     """The user pressed Cancel."""
 
 
-def find_program(feedback: QgsProcessingFeedback) -> Path:
-    """Return a geospanner that is new enough, or say how to get one."""
-    chosen = QgsSettings().value(f"Processing/Configuration/{PROGRAM_SETTING}", "", type=str)
-    if chosen and os.path.isfile(chosen):
-        return verified_program(Path(chosen).absolute())
-    gone = f"{chosen}, which the settings name, is not there. " if chosen else ""
-    name = "geospanner.exe" if os.name == "nt" else "geospanner"
-    for program in (folder / name for folder in usual_folders()):
-        if os.path.isfile(program):
-            if gone:
-                feedback.pushWarning(f"{gone}Using {program}.")
-            return verified_program(program)
-    raise QgsProcessingException(f"The geospanner program was not found. {gone}{HOW_TO_GET}")
+def start(command: list[str], folder: Path | None, output: int) -> subprocess.Popen[bytes]:
+    """Start a command, with its standard error in a pipe."""
+    # The command that pip installs runs in another Python, which QGIS's settings for its own would break.
+    environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONHOME", "PYTHONPATH")}
+    return subprocess.Popen(  # nosec B603
+        command,
+        cwd=folder,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=output,
+        stderr=subprocess.PIPE,
+        # Without this flag, which only Windows has, each run would flash a console window.
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
 
 
-def usual_folders() -> list[Path]:
-    # On Windows and macOS, QGIS does not start with the PATH of the user's terminal.
-    cargo = os.environ.get("CARGO_HOME") or os.path.expanduser("~/.cargo")
-    others = [os.path.join(cargo, "bin"), "/usr/local/bin", "/opt/homebrew/bin"]
-    folders = map(Path, [QgsApplication.qgisSettingsDirPath(), *os.get_exec_path(), *others])
-    # A relative folder could lead to a program inside a project that somebody else sent.
-    return [folder for folder in folders if folder.is_absolute()]
-
-
-def verified_program(program: Path) -> Path:
-    try:
-        answer = subprocess.run(
-            [str(program), "--version"],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=30,
-            check=False,
-            creationflags=NO_WINDOW,
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        raise QgsProcessingException(f"{program} cannot be run: {error}. {HOW_TO_GET}") from None
-    found = re.match(rb"geospanner (\d+)\.(\d+)\.(\d+)", answer.stdout)
-    if not found:
-        said = answer.stderr.decode(errors="replace").strip()[:300]
-        cause = f"does not start ({said})" if said else "is not the geospanner program"
-        raise QgsProcessingException(f"{program} {cause}. {HOW_TO_GET}")
-    version = tuple(map(int, found.groups()))
-    if version < OLDEST_VERSION:
-        has, needs = (".".join(map(str, numbers)) for numbers in (version, OLDEST_VERSION))
-        raise QgsProcessingException(
-            f"{program} is too old: it is version {has}, and {needs} or later is needed. {HOW_TO_GET}"
-        )
-    return program
+def answer_of(command: list[str]) -> tuple[str, str]:
+    """Return the standard output and error of a quick command. Raise OSError if it cannot be run."""
+    with start(command, None, subprocess.PIPE) as process:
+        try:
+            output, errors = process.communicate(timeout=30)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            raise OSError("it does not answer") from None
+    return output.decode(errors="replace"), errors.decode(errors="replace")
 
 
 def run_program(
@@ -229,14 +195,7 @@ def run_program(
     on_event: Callable[[dict[str, Any]], None],
 ) -> tuple[int, dict[str, Any]]:
     """Run a command in a folder, pass on what it reports, and return its exit status and summary event."""
-    with subprocess.Popen(
-        [*command, "--progress=json"],
-        cwd=folder,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        creationflags=NO_WINDOW,
-    ) as process:
+    with start([*command, "--progress=json"], folder, subprocess.DEVNULL) as process:
         summary, other_lines = None, []
         try:
             for line in error_lines(process, is_canceled):
@@ -281,6 +240,87 @@ def error_lines(process: subprocess.Popen[bytes], is_canceled: Callable[[], bool
             return
         yield line
     raise CanceledError
+
+
+# Finding the geospanner program, and telling whether it is new enough.
+
+PROGRAM_SETTING = "GEOSPANNER_BINARY"
+PROGRAM_NAME = "geospanner.exe" if os.name == "nt" else "geospanner"
+OLDEST_VERSION = "0.1.0"
+
+HOW_TO_GET = (
+    "Install the plugin's zip for this system, which holds the program, or get the program and run "
+    '"geospanner qgis install". A path under Settings > Options > Processing > Providers > geospanner '
+    "comes before both: correct or empty it."
+)
+
+
+class Program(NamedTuple):
+    path: Path
+    version: str
+
+    def refuse_if_too_old(self, message: str) -> None:
+        """Raise if this error of the program's says that it does not know an option."""
+        unknown = re.search(r"unexpected argument '(--[\w-]+)", message)
+        if unknown:
+            raise QgsProcessingException(
+                f"{self.path} is too old for this run: version {self.version} has no option {unknown[1]}. "
+                f"{HOW_TO_GET}"
+            )
+
+
+def find_program(feedback: QgsProcessingFeedback) -> Program:
+    """Return a geospanner that is new enough, or say how to get one."""
+    chosen = QgsSettings().value(f"Processing/Configuration/{PROGRAM_SETTING}", "", type=str)
+    if chosen and os.path.isfile(chosen):
+        return verified_program(Path(chosen).absolute())
+    gone = f"{chosen}, which the settings name, is not there. " if chosen else ""
+    for program in [*own_program(), *(folder / PROGRAM_NAME for folder in usual_folders())]:
+        if os.path.isfile(program):
+            if gone:
+                feedback.pushWarning(f"{gone}Using {program}.")
+            return verified_program(program)
+    raise QgsProcessingException(f"The geospanner program was not found. {gone}{HOW_TO_GET}")
+
+
+def own_program() -> list[Path]:
+    """Return the program that came in the plugin's zip, if one did."""
+    # The single-file script is in no package.
+    if not globals().get("__package__"):
+        return []
+    program = Path(__file__).absolute().with_name("bin") / PROGRAM_NAME
+    if not os.access(program, os.X_OK):
+        # QGIS drops the run bit when it unpacks a zip. If it cannot be set, starting the program says so.
+        with contextlib.suppress(OSError):
+            program.chmod(program.stat().st_mode | stat.S_IXUSR)
+    return [program]
+
+
+def usual_folders() -> list[Path]:
+    # On Windows and macOS, QGIS does not start with the PATH of the user's terminal.
+    cargo = os.environ.get("CARGO_HOME") or os.path.expanduser("~/.cargo")
+    others = [os.path.join(cargo, "bin"), os.path.expanduser("~/.local/bin"), "/usr/local/bin", "/opt/homebrew/bin"]
+    folders = map(Path, [QgsApplication.qgisSettingsDirPath(), *os.get_exec_path(), *others])
+    # A relative folder could lead to a program inside a project that somebody else sent.
+    return [folder for folder in folders if folder.is_absolute()]
+
+
+def verified_program(path: Path) -> Program:
+    try:
+        output, errors = answer_of([str(path), "--version"])
+    except OSError as error:
+        raise QgsProcessingException(f"{path} cannot be run: {error}. {HOW_TO_GET}") from None
+    found = re.match(r"geospanner (\d+\.\d+\.\d+)", output)
+    if not found:
+        said = errors.strip()[:300]
+        cause = f"does not start ({said})" if said else "is not the geospanner program"
+        raise QgsProcessingException(f"{path} {cause}. {HOW_TO_GET}")
+    has, needs = ([int(part) for part in version.split(".")] for version in (found[1], OLDEST_VERSION))
+    if has < needs:
+        raise QgsProcessingException(
+            f"{path} is too old: it is version {found[1]}, and {OLDEST_VERSION} or later is needed. {HOW_TO_GET}"
+        )
+    return Program(path, found[1])
 
 
 # The program's messages, which speak of files and options, in terms of layers and the dialog.
@@ -470,9 +510,10 @@ class Job:
             elif event["type"] == "warning" and logged:
                 self.feedback.pushWarning(reword(event, self.origins))
             elif event["type"] == "error":
+                self.program.refuse_if_too_old(event["message"])
                 raise QgsProcessingException(reword(event, self.origins))
 
-        command = [str(self.program), *arguments]
+        command = [str(self.program.path), *arguments]
         status, last = run_program(command, self.folder, self.feedback.isCanceled, on_event)
         if logged:
             # The summary ends with the name of a scratch file, which is of no use to the user.
@@ -2118,16 +2159,19 @@ class Table:
         name, geometry_type, self.srs_id = database.execute(about).fetchone()
         self.name = quoted(name)
         self.wkb_type = QgsWkbTypes.parseType(geometry_type)
-        self.count: int = database.execute(f"SELECT count(*) FROM {self.name}").fetchone()[0]
+        self.count: int = self.select("count(*)").fetchone()[0]
         self.types = {row[1]: row[2] for row in database.execute(f"PRAGMA table_info({self.name})")}
         self.cursors: list[sqlite3.Cursor] = []
+
+    def select(self, what: str) -> sqlite3.Cursor:
+        # SQL takes no parameters for the names of tables and columns, so they are quoted.
+        return self.database.execute(f"SELECT {what} FROM {self.name} ORDER BY fid")  # nosec B608
 
     def fields(self, columns: Sequence[str]) -> list[QgsField]:
         return [new_field(column, self.types[column]) for column in columns]
 
     def rows(self, columns: Sequence[str]) -> sqlite3.Cursor:
-        names = ", ".join(map(quoted, columns))
-        self.cursors.append(self.database.execute(f"SELECT {names} FROM {self.name} ORDER BY fid"))
+        self.cursors.append(self.select(", ".join(map(quoted, columns))))
         return self.cursors[-1]
 
     def features(self, columns: Sequence[str], until: float) -> Iterator[tuple[QgsGeometry, list[Any]]]:

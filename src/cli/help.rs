@@ -50,6 +50,6 @@ Examples:
 
 pub(super) const QGIS: &str = "\
 Examples:
-  geospanner qgis install                        for this user; then restart QGIS
-  geospanner qgis package geospanner.zip         for \"Install from ZIP\"
-  geospanner qgis package geospanner_build.py    for \"Add Script to Toolbox\"";
+  geospanner qgis install                                 for this user; then restart QGIS
+  geospanner qgis package geospanner.zip --with-program   for \"Install from ZIP\"
+  geospanner qgis package geospanner_build.py             for \"Add Script to Toolbox\"";

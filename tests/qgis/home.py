@@ -1,4 +1,7 @@
-"""A scratch home folder in which `geospanner qgis install` has run. GEOSPANNER names the binary."""
+"""A scratch home folder, in which `geospanner qgis install` has run unless it is told otherwise.
+
+GEOSPANNER names the binary.
+"""
 
 import atexit
 import os
@@ -13,7 +16,7 @@ BINARY = Path(os.environ["GEOSPANNER"]).resolve()
 
 
 class Home:
-    def __init__(self) -> None:
+    def __init__(self, *, installed: bool = True) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="qgis home é "))
         atexit.register(shutil.rmtree, self.folder, ignore_errors=True)
         self.profile = self.folder / ".local/share/QGIS/QGIS3/profiles/default"
@@ -27,7 +30,8 @@ class Home:
             "LANG": "C.UTF-8",
             "QT_QPA_PLATFORM": "offscreen",
         }
-        self.run(BINARY, "qgis", "install")
+        if installed:
+            self.run(BINARY, "qgis", "install")
 
     def run(self, *command: str | Path, **more: str) -> str:
         """Run a program as this user, with more variables, and return its standard output."""
@@ -58,6 +62,7 @@ class Home:
             str(script),
         ]
         xvfb = ["xvfb-run", "--auto-servernum", f"--server-args=-screen 0 {screen} -dpi 96"]
+        (self.profile / "QGIS").mkdir(parents=True, exist_ok=True)
         with (self.profile / "QGIS/QGIS3.ini").open("a") as settings:
             # QGIS would otherwise fetch its news.
             settings.write("\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")

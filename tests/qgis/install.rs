@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Output;
+use std::process::{Command, Output};
 
 use crate::common::geospanner;
 
@@ -28,16 +28,47 @@ fn put(path: &Path, bytes: impl AsRef<[u8]>) {
     fs::write(path, bytes).unwrap();
 }
 
+fn assert_installed(profile: &Path) {
+    assert!(profile.join(PLUGIN).join("metadata.txt").is_file(), "{}", profile.display());
+    let program = profile.join("geospanner");
+    assert!(!program.is_symlink() && Command::new(program).arg("--version").output().unwrap().status.success());
+}
+
 #[test]
 #[cfg(target_os = "linux")]
-fn a_first_install_makes_the_default_profile() {
+fn a_first_install_makes_the_default_profiles() {
     let home = tempfile::tempdir().unwrap();
     succeeds(home.path(), &["install"]);
     let root = home.path().join(".local/share/QGIS");
-    assert!(root.join("QGIS3/profiles/default").join(PLUGIN).join("metadata.txt").is_file());
+    assert_installed(&root.join("QGIS3/profiles/default"));
+    assert_installed(&root.join("QGIS4/profiles/default"));
     let settings = fs::read_to_string(root.join("QGIS3/profiles/default/QGIS/QGIS3.ini")).unwrap();
     assert!(settings.starts_with("[PythonPlugins]\ngeospanner=true\n"), "{settings}");
-    assert!(!root.join("QGIS4").exists());
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn before_its_first_start_qgis_4_gets_the_plugin_and_no_settings() {
+    let home = tempfile::tempdir().unwrap();
+    let root = home.path().join(".local/share/QGIS");
+    put(&root.join("QGIS3/profiles/profiles.ini"), "[core]\ndefaultProfile=field\n");
+    put(&root.join("QGIS3/profiles/field/QGIS/QGIS3.ini"), "");
+    for _ in 0..2 {
+        succeeds(home.path(), &["install"]);
+        assert_installed(&root.join("QGIS4/profiles/field"));
+        assert!(!root.join("QGIS4/profiles/field/QGIS").exists());
+        assert_eq!(fs::read_dir(root.join("QGIS4/profiles")).unwrap().count(), 1);
+    }
+}
+
+#[test]
+fn the_copy_in_a_profile_can_install_itself_again() {
+    let home = tempfile::tempdir().unwrap();
+    succeeds(home.path(), &["install", "--profile-dir", "profile"]);
+    let profile = home.path().join("profile");
+    let again = Command::new(profile.join("geospanner")).args(["qgis", "install", "--profile-dir"]).arg(&profile).output();
+    assert!(again.unwrap().status.success());
+    assert_installed(&profile);
 }
 
 #[test]
@@ -73,12 +104,13 @@ fn an_older_install_goes_whole_and_other_settings_stay() {
         [b"[UI]\nstate=@ByteArray(\\0\xff;=)\ngeospanner=false\n\n", ours.as_bytes()].concat()
     };
     put(&profile.join("QGIS/QGIS3.ini"), settings("false", r"Configuration\GEOSPANNER_BINARY=/gone"));
-    let program = fs::canonicalize(env!("CARGO_BIN_EXE_geospanner")).unwrap();
-    let expected = settings("true", &format!(r"Configuration\GEOSPANNER_BINARY={}", program.display()));
+    put(&profile.join("geospanner"), "an older program");
+    let expected = settings("true", r"Configuration\GEOSPANNER_BINARY=");
     for _ in 0..2 {
         succeeds(home.path(), &["install", "--profile-dir", "profile"]);
         assert_eq!(fs::read(profile.join("QGIS/QGIS3.ini")).unwrap(), expected);
     }
+    assert_installed(&profile);
     assert!(!profile.join(PLUGIN).join("stale.py").exists());
     assert_eq!(fs::read_dir(profile.join("python/plugins")).unwrap().count(), 2);
     assert_eq!(fs::read_dir(profile.join("QGIS")).unwrap().count(), 1);
@@ -103,6 +135,7 @@ fn what_cannot_be_done_is_refused() {
     put(&home.path().join("taken.zip"), "mine");
     fails(home.path(), &["package", "taken.zip"], "--overwrite");
     fails(home.path(), &["package", "plugin.tar"], ".zip for the plugin");
+    fails(home.path(), &["package", "script.py", "--with-program"], "cannot hold the program");
     fails(home.path(), &["install", "--profile-dir", "taken.zip"], "--profile-dir");
     assert_eq!(fs::read_to_string(home.path().join("taken.zip")).unwrap(), "mine");
     succeeds(home.path(), &["package", "taken.zip", "--overwrite"]);

@@ -2,7 +2,6 @@
 
 import configparser
 import inspect
-import shutil
 import zipfile
 from typing import Any
 
@@ -35,14 +34,20 @@ class Package(Case):
         self.assertIn(f"geospanner/{metadata['icon']}", packed)
         self.assertEqual(metadata["version"], HOME.run(BINARY, "--version").split()[1])
 
-    def test_qt_reads_back_an_odd_path(self) -> None:
-        program = self.folder / 'Zoë1, a=b; "\\ 🌍' / "geospanner"
-        program.parent.mkdir()
-        shutil.copy(BINARY, program)
-        HOME.run(program, "qgis", "install", "--profile-dir", self.folder)
+    def test_the_zip_with_the_program_differs_by_that_alone(self) -> None:
+        HOME.run(BINARY, "qgis", "package", self.folder / "plain.zip")
+        HOME.run(BINARY, "qgis", "package", self.folder / "whole.zip", "--with-program")
+        with zipfile.ZipFile(self.folder / "plain.zip") as plain, zipfile.ZipFile(self.folder / "whole.zip") as whole:
+            program = whole.getinfo("geospanner/bin/geospanner")
+            self.assertEqual(whole.namelist(), [*plain.namelist(), program.filename])
+            self.assertTrue(whole.read(program) == BINARY.read_bytes())
+            self.assertEqual(program.external_attr >> 16 & 0o777, 0o755)
+
+    def test_qt_reads_back_the_settings(self) -> None:
+        HOME.run(BINARY, "qgis", "install", "--profile-dir", self.folder)
         for version in (3, 4):
             settings = QSettings(str(self.folder / f"QGIS/QGIS{version}.ini"), QSettings.Format.IniFormat)
-            self.assertEqual(settings.value("Processing/Configuration/GEOSPANNER_BINARY"), str(program))
+            self.assertEqual(settings.value("Processing/Configuration/GEOSPANNER_BINARY"), "")
             self.assertTrue(settings.value("PythonPlugins/geospanner", type=bool))
 
     def test_the_script_is_up_to_date(self) -> None:

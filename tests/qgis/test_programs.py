@@ -52,3 +52,10 @@ class Programs(unittest.TestCase):
         self.home.run_desktop(Path(__file__).with_name("in_desktop.py"), SAMPLES=str(SAMPLES))
         for stretch in ("1.5", "3"):
             self.assert_built(f"roads{stretch}.geojson", stretch)
+
+    def test_a_new_profile_needs_only_the_zip_with_the_program(self) -> None:
+        self.home = Home(installed=False)
+        self.assertIsNone(shutil.which("geospanner", path=self.home.environment["PATH"]))
+        self.home.run(BINARY, "qgis", "package", "plugin.zip", "--with-program")
+        self.home.run_desktop(Path(__file__).with_name("in_new_profile.py"), SAMPLES=str(SAMPLES))
+        self.assert_built("roads.geojson", "1.5")

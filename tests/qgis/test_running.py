@@ -140,8 +140,8 @@ class Running(Case):
 class Program(Case):
     def setUp(self) -> None:
         super().setUp()
-        self.assertEqual(QgsSettings().value(SETTING), str(BINARY))
-        self.addCleanup(QgsSettings().setValue, SETTING, str(BINARY))
+        self.assertEqual(QgsSettings().value(SETTING), "")
+        self.addCleanup(QgsSettings().setValue, SETTING, "")
         self.cities = sample("paris.csv")
 
     def stand_in(self, script: str) -> None:
@@ -150,25 +150,42 @@ class Program(Case):
         program.chmod(0o755)
         QgsSettings().setValue(SETTING, str(program))
 
-    def test_found_on_path_or_in_the_profile(self) -> None:
+    def test_found_in_the_profile_or_else_on_path(self) -> None:
         QgsSettings().setValue(SETTING, "/gone/geospanner")
-        log = Log()
-        with mock.patch.dict(os.environ, PATH=str(BINARY.parent)):
-            run("build", log, INPUT=self.cities)
-        self.assertEqual(
-            log.warnings, [f"/gone/geospanner, which the settings name, is not there. Using {BINARY}."]
+        copy = HOME.profile / "geospanner"
+        for expected in (copy, BINARY):
+            log = Log()
+            with mock.patch.dict(os.environ, PATH=str(BINARY.parent)):
+                run("build", log, INPUT=self.cities)
+            self.assertEqual(
+                log.warnings, [f"/gone/geospanner, which the settings name, is not there. Using {expected}."]
+            )
+            if copy.exists():
+                self.addCleanup(copy.rename(HOME.profile / "aside").rename, copy)
+
+    def test_qgiss_own_python_is_hidden_from_the_program(self) -> None:
+        self.stand_in(f'[ -z "$PYTHONHOME$PYTHONPATH" ] && exec "{BINARY}" "$@"')
+        with mock.patch.dict(os.environ, PYTHONHOME="/qgis/python", PYTHONPATH="/qgis/python"):
+            self.assertGreater(run("build", INPUT=self.cities)["EDGE_COUNT"], 0)
+
+    def test_too_old_for_an_option(self) -> None:
+        # The real program refuses an option in the same words as an older one, which lacks --allowance, would.
+        self.stand_in(
+            '[ "$1" = --version ] && echo geospanner 0.1.0 && exit\n'
+            f'exec "{BINARY}" $(echo "$@" | sed s/--allowance/--allowance-unknown/)'
         )
-        QgsSettings().remove(SETTING)
-        (HOME.profile / "geospanner").symlink_to(BINARY)
-        self.addCleanup((HOME.profile / "geospanner").unlink)
         self.assertGreater(run("build", INPUT=self.cities)["EDGE_COUNT"], 0)
+        self.assertRegex(
+            self.refusal("build", INPUT=self.cities, ALLOWANCE=100),
+            "too old for this run: version 0.1.0 has no option --allowance.*geospanner qgis install",
+        )
 
     def test_the_options_page_saves_whatever_became_of_the_program(self) -> None:
         from processing.core.ProcessingConfig import ProcessingConfig
         from processing.gui import ConfigDialog
 
         setting = ProcessingConfig.settings["GEOSPANNER_BINARY"]
-        self.addCleanup(setting.setValue, str(BINARY))
+        self.addCleanup(setting.setValue, "")
         (self.folder / "link").symlink_to(self.folder / "gone")
         for path in (self.folder / "gone", self.folder / "no/such/disk/geospanner", self.folder / "link"):
             QgsSettings().setValue(SETTING, str(path))

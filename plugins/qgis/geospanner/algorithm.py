@@ -26,7 +26,7 @@ from .crs import is_plain, real_crs
 from .job import Job
 from .outputs import Outputs
 from .parameters import Parameters, input_layers, real_parameter
-from .program import CanceledError
+from .process import CanceledError
 
 # Models and scripts choose a metric by its index here, so the order is fixed.
 METRICS = {"auto": "Automatically", "plane": "In a plane", "sphere": "On the sphere (great circles)"}

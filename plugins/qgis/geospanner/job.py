@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
-from .program import CanceledError, find_program, run_program
+from .process import CanceledError, run_program
+from .program import find_program
 from .wording import Origin, reword
 
 Item = TypeVar("Item")
@@ -55,9 +56,10 @@ class Job:
             elif event["type"] == "warning" and logged:
                 self.feedback.pushWarning(reword(event, self.origins))
             elif event["type"] == "error":
+                self.program.refuse_if_too_old(event["message"])
                 raise QgsProcessingException(reword(event, self.origins))
 
-        command = [str(self.program), *arguments]
+        command = [str(self.program.path), *arguments]
         status, last = run_program(command, self.folder, self.feedback.isCanceled, on_event)
         if logged:
             # The summary ends with the name of a scratch file, which is of no use to the user.

@@ -1,47 +1,50 @@
-"""Finding the geospanner program, and running it so that it can be cancelled."""
+"""Finding the geospanner program, and telling whether it is new enough."""
 
 from __future__ import annotations
 
 import contextlib
-import json
 import os
-import queue
 import re
-import subprocess
-import threading
-from collections.abc import Callable, Iterator
+import stat
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback, QgsSettings
 
-PROGRAM_SETTING = "GEOSPANNER_BINARY"
-OLDEST_VERSION = (0, 1, 0)
-POLL_SECONDS = 0.05
+from .process import answer_of
 
-# Without this flag, which only Windows has, each run would flash a console window.
-NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+PROGRAM_SETTING = "GEOSPANNER_BINARY"
+PROGRAM_NAME = "geospanner.exe" if os.name == "nt" else "geospanner"
+OLDEST_VERSION = "0.1.0"
 
 HOW_TO_GET = (
-    "Unpack geospanner's release archive, or run scripts/install in its source. Then run "
-    '"geospanner qgis install", or copy the program into the folder that Settings > User Profiles > '
-    "Open Active Profile Folder shows. The plugin also takes its path under Settings > Options > "
-    "Processing > Providers > geospanner."
+    "Install the plugin's zip for this system, which holds the program, or get the program and run "
+    '"geospanner qgis install". A path under Settings > Options > Processing > Providers > geospanner '
+    "comes before both: correct or empty it."
 )
 
 
-class CanceledError(Exception):
-    """The user pressed Cancel."""
+class Program(NamedTuple):
+    path: Path
+    version: str
+
+    def refuse_if_too_old(self, message: str) -> None:
+        """Raise if this error of the program's says that it does not know an option."""
+        unknown = re.search(r"unexpected argument '(--[\w-]+)", message)
+        if unknown:
+            raise QgsProcessingException(
+                f"{self.path} is too old for this run: version {self.version} has no option {unknown[1]}. "
+                f"{HOW_TO_GET}"
+            )
 
 
-def find_program(feedback: QgsProcessingFeedback) -> Path:
+def find_program(feedback: QgsProcessingFeedback) -> Program:
     """Return a geospanner that is new enough, or say how to get one."""
     chosen = QgsSettings().value(f"Processing/Configuration/{PROGRAM_SETTING}", "", type=str)
     if chosen and os.path.isfile(chosen):
         return verified_program(Path(chosen).absolute())
     gone = f"{chosen}, which the settings name, is not there. " if chosen else ""
-    name = "geospanner.exe" if os.name == "nt" else "geospanner"
-    for program in (folder / name for folder in usual_folders()):
+    for program in [*own_program(), *(folder / PROGRAM_NAME for folder in usual_folders())]:
         if os.path.isfile(program):
             if gone:
                 feedback.pushWarning(f"{gone}Using {program}.")
@@ -49,97 +52,41 @@ def find_program(feedback: QgsProcessingFeedback) -> Path:
     raise QgsProcessingException(f"The geospanner program was not found. {gone}{HOW_TO_GET}")
 
 
+def own_program() -> list[Path]:
+    """Return the program that came in the plugin's zip, if one did."""
+    # The single-file script is in no package.
+    if not globals().get("__package__"):
+        return []
+    program = Path(__file__).absolute().with_name("bin") / PROGRAM_NAME
+    if not os.access(program, os.X_OK):
+        # QGIS drops the run bit when it unpacks a zip. If it cannot be set, starting the program says so.
+        with contextlib.suppress(OSError):
+            program.chmod(program.stat().st_mode | stat.S_IXUSR)
+    return [program]
+
+
 def usual_folders() -> list[Path]:
     # On Windows and macOS, QGIS does not start with the PATH of the user's terminal.
     cargo = os.environ.get("CARGO_HOME") or os.path.expanduser("~/.cargo")
-    others = [os.path.join(cargo, "bin"), "/usr/local/bin", "/opt/homebrew/bin"]
+    others = [os.path.join(cargo, "bin"), os.path.expanduser("~/.local/bin"), "/usr/local/bin", "/opt/homebrew/bin"]
     folders = map(Path, [QgsApplication.qgisSettingsDirPath(), *os.get_exec_path(), *others])
     # A relative folder could lead to a program inside a project that somebody else sent.
     return [folder for folder in folders if folder.is_absolute()]
 
 
-def verified_program(program: Path) -> Path:
+def verified_program(path: Path) -> Program:
     try:
-        answer = subprocess.run(
-            [str(program), "--version"],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=30,
-            check=False,
-            creationflags=NO_WINDOW,
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        raise QgsProcessingException(f"{program} cannot be run: {error}. {HOW_TO_GET}") from None
-    found = re.match(rb"geospanner (\d+)\.(\d+)\.(\d+)", answer.stdout)
+        output, errors = answer_of([str(path), "--version"])
+    except OSError as error:
+        raise QgsProcessingException(f"{path} cannot be run: {error}. {HOW_TO_GET}") from None
+    found = re.match(r"geospanner (\d+\.\d+\.\d+)", output)
     if not found:
-        said = answer.stderr.decode(errors="replace").strip()[:300]
+        said = errors.strip()[:300]
         cause = f"does not start ({said})" if said else "is not the geospanner program"
-        raise QgsProcessingException(f"{program} {cause}. {HOW_TO_GET}")
-    version = tuple(map(int, found.groups()))
-    if version < OLDEST_VERSION:
-        has, needs = (".".join(map(str, numbers)) for numbers in (version, OLDEST_VERSION))
+        raise QgsProcessingException(f"{path} {cause}. {HOW_TO_GET}")
+    has, needs = ([int(part) for part in version.split(".")] for version in (found[1], OLDEST_VERSION))
+    if has < needs:
         raise QgsProcessingException(
-            f"{program} is too old: it is version {has}, and {needs} or later is needed. {HOW_TO_GET}"
+            f"{path} is too old: it is version {found[1]}, and {OLDEST_VERSION} or later is needed. {HOW_TO_GET}"
         )
-    return program
-
-
-def run_program(
-    command: list[str],
-    folder: Path,
-    is_canceled: Callable[[], bool],
-    on_event: Callable[[dict[str, Any]], None],
-) -> tuple[int, dict[str, Any]]:
-    """Run a command in a folder, pass on what it reports, and return its exit status and summary event."""
-    with subprocess.Popen(
-        [*command, "--progress=json"],
-        cwd=folder,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        creationflags=NO_WINDOW,
-    ) as process:
-        summary, other_lines = None, []
-        try:
-            for line in error_lines(process, is_canceled):
-                try:
-                    event = json.loads(line)
-                    kind = event["type"]
-                except (ValueError, TypeError, KeyError):
-                    other_lines.append(line.decode(errors="replace").strip())
-                    continue
-                if kind == "summary":
-                    summary = dict(event)
-                else:
-                    on_event(event)
-        except BaseException:
-            # The program writes only in the folder, which the caller removes, so killing it leaves nothing.
-            process.kill()
-            raise
-    if summary is None:
-        said = " ".join(other_lines[:5]) or "It may have run out of memory."
-        raise QgsProcessingException(f"geospanner stopped early, with status {process.returncode}. {said}")
-    return process.returncode, summary
-
-
-def error_lines(process: subprocess.Popen[bytes], is_canceled: Callable[[], bool]) -> Iterator[bytes]:
-    """Yield the lines of standard error. A thread reads them, as Windows cannot poll a pipe."""
-    lines: queue.Queue[bytes | None] = queue.Queue()
-
-    def read() -> None:
-        # After a cancel, the pipe may be closed between two lines.
-        with contextlib.suppress(ValueError, OSError):
-            for line in process.stderr or ():
-                lines.put(line)
-        lines.put(None)
-
-    threading.Thread(target=read, daemon=True).start()
-    while not is_canceled():
-        try:
-            line = lines.get(timeout=POLL_SECONDS)
-        except queue.Empty:
-            continue
-        if line is None:
-            return
-        yield line
-    raise CanceledError
+    return Program(path, found[1])

@@ -7,9 +7,9 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithm import icon_path
-from .build import BuildAlgorithm
-from .check import CheckAlgorithm
-from .import_tsplib import ImportTsplibAlgorithm
+from .build_algorithm import BuildAlgorithm
+from .check_algorithm import CheckAlgorithm
+from .import_algorithm import ImportTsplibAlgorithm
 from .program import PROGRAM_SETTING
 
 
@@ -27,7 +27,7 @@ class Provider(QgsProcessingProvider):
         return icon_path("build")
 
     def load(self) -> bool:
-        label = "Path of the geospanner program"
+        label = "Path of the geospanner program (empty: find it)"
         # The default validator refuses a missing file, and the Options dialog then stops saving at this
         # setting. It is for a run to report a missing program, and to look for it elsewhere.
         setting = Setting(

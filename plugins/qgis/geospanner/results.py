@@ -39,16 +39,19 @@ class Table:
         name, geometry_type, self.srs_id = database.execute(about).fetchone()
         self.name = quoted(name)
         self.wkb_type = QgsWkbTypes.parseType(geometry_type)
-        self.count: int = database.execute(f"SELECT count(*) FROM {self.name}").fetchone()[0]
+        self.count: int = self.select("count(*)").fetchone()[0]
         self.types = {row[1]: row[2] for row in database.execute(f"PRAGMA table_info({self.name})")}
         self.cursors: list[sqlite3.Cursor] = []
+
+    def select(self, what: str) -> sqlite3.Cursor:
+        # SQL takes no parameters for the names of tables and columns, so they are quoted.
+        return self.database.execute(f"SELECT {what} FROM {self.name} ORDER BY fid")  # nosec B608
 
     def fields(self, columns: Sequence[str]) -> list[QgsField]:
         return [new_field(column, self.types[column]) for column in columns]
 
     def rows(self, columns: Sequence[str]) -> sqlite3.Cursor:
-        names = ", ".join(map(quoted, columns))
-        self.cursors.append(self.database.execute(f"SELECT {names} FROM {self.name} ORDER BY fid"))
+        self.cursors.append(self.select(", ".join(map(quoted, columns))))
         return self.cursors[-1]
 
     def features(self, columns: Sequence[str], until: float) -> Iterator[tuple[QgsGeometry, list[Any]]]:

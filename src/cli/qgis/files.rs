@@ -5,6 +5,8 @@ use std::io::{self, Cursor, Write};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
+use super::program;
+
 /// The name of the plugin's folder, by which QGIS knows it.
 pub(super) const NAME: &str = "geospanner";
 
@@ -29,8 +31,8 @@ pub(super) const PLUGIN: &[(&str, &str)] = plugin_files![
     "__init__.py",
     "algorithm.py",
     "barriers.py",
-    "build.py",
-    "check.py",
+    "build_algorithm.py",
+    "check_algorithm.py",
     "crs.py",
     "databases.py",
     "destinations.py",
@@ -38,13 +40,14 @@ pub(super) const PLUGIN: &[(&str, &str)] = plugin_files![
     "icons/build.svg",
     "icons/check.svg",
     "icons/importtsplib.svg",
-    "import_tsplib.py",
+    "import_algorithm.py",
     "inputs.py",
     "job.py",
     "metadata.txt",
     "outputs.py",
     "parameters.py",
     "places.py",
+    "process.py",
     "program.py",
     "provider.py",
     "rasters.py",
@@ -55,12 +58,17 @@ pub(super) const PLUGIN: &[(&str, &str)] = plugin_files![
     "wording.py",
 ];
 
-/// The plugin as QGIS and its repository take it: one folder in a zip.
-pub(super) fn zipped() -> io::Result<Vec<u8>> {
+/// The plugin as QGIS takes it: one folder in a zip. The plugin repository takes it only without the program.
+pub(super) fn zipped(program: Option<&[u8]>) -> io::Result<Vec<u8>> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, text) in PLUGIN {
         zip.start_file(format!("{NAME}/{name}"), SimpleFileOptions::default())?;
         zip.write_all(text.as_bytes())?;
+    }
+    if let Some(bytes) = program {
+        let runnable = SimpleFileOptions::default().unix_permissions(0o755);
+        zip.start_file(format!("{NAME}/bin/{}", program::FILE_NAME), runnable)?;
+        zip.write_all(bytes)?;
     }
     Ok(zip.finish()?.into_inner())
 }

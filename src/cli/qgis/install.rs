@@ -6,16 +6,20 @@ use std::path::Path;
 
 use super::files::{NAME, PLUGIN};
 use super::profiles::Profile;
+use super::program::Program;
 use super::settings::Settings;
 use crate::failure::{Failure, Result};
 use crate::formats::{PlainOutput, Staged};
 
 /// Replaces any older plugin whole, switches it on, and has it run `program`.
-pub(super) fn into(profile: &Profile, program: &str) -> Result<()> {
+pub(super) fn into(profile: &Profile, program: &Program) -> Result<()> {
     // Stage the settings first, so that the old plugin stays if they cannot be changed.
-    let settings = profile.settings.iter().map(|file| stage_settings(file, program));
+    let settings = profile.settings.iter().map(|file| stage_settings(file, program.setting()));
     let settings = settings.collect::<Result<Vec<_>>>()?;
     let plugins = profile.folder.join("python").join("plugins");
+    fs::create_dir_all(&plugins).map_err(|error| cannot_install(&plugins, &error))?;
+    // Beside the plugin's folder, the program outlasts an update from the plugin repository.
+    program.copy_into(&profile.folder).map_err(|error| cannot_install(&profile.folder, &error))?;
     replace_plugin(&plugins).map_err(|error| cannot_install(&plugins, &error))?;
     settings.into_iter().try_for_each(Staged::commit)
 }
@@ -32,7 +36,6 @@ fn stage_settings(file: &Path, program: &str) -> Result<Staged> {
 }
 
 fn replace_plugin(plugins: &Path) -> io::Result<()> {
-    fs::create_dir_all(plugins)?;
     let aside = tempfile::Builder::new().prefix(".geospanner-").tempdir_in(plugins)?;
     let (new, old, target) = (aside.path().join("new"), aside.path().join("old"), plugins.join(NAME));
     for (name, text) in PLUGIN {

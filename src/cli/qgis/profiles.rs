@@ -44,27 +44,35 @@ pub(super) fn named(folder: &Path) -> Result<Profile> {
     })
 }
 
-/// The profile that each version of QGIS starts with, among those that this user has run.
+/// The profile that each version of QGIS starts with, or will start with.
 pub(super) fn usual() -> Result<Vec<Profile>> {
     if let Some(custom) = folder_in("QGIS_CUSTOM_CONFIG_PATH") {
         return Ok(vec![Profile::new(startup_profile(&custom.join("profiles")), &VERSIONS)]);
     }
-    let roots = data_folders();
-    let of = |root: &Path, version: &str| root.join("QGIS").join(version).join("profiles");
-    let mut profiles = Vec::new();
-    for root in &roots {
-        for version in VERSIONS.into_iter().filter(|version| of(root, version).is_dir()) {
-            profiles.push(Profile::new(startup_profile(&of(root, version)), &[version]));
-        }
-    }
-    if profiles.is_empty() {
-        let root = roots.first().ok_or_else(|| {
+    let roots: Vec<_> = data_folders().iter().map(|folder| folder.join("QGIS")).collect();
+    let has_profiles = |root: &&PathBuf| VERSIONS.iter().any(|version| profiles_of(root, version).is_dir());
+    let mut used: Vec<_> = roots.iter().filter(has_profiles).collect();
+    if used.is_empty() {
+        used.push(roots.first().ok_or_else(|| {
             Failure::new("there is no home folder to find QGIS's profiles in").cure("give --profile-dir")
-        })?;
-        // QGIS has never run. Version 4 copies the profile of version 3 when it first does.
-        profiles.push(Profile::new(startup_profile(&of(root, VERSIONS[0])), &VERSIONS[..1]));
+        })?);
     }
-    Ok(profiles)
+    Ok(used.into_iter().flat_map(|root| startup_profiles(root)).collect())
+}
+
+fn profiles_of(root: &Path, version: &str) -> PathBuf {
+    root.join(version).join("profiles")
+}
+
+fn startup_profiles(root: &Path) -> Vec<Profile> {
+    let [three, four] = VERSIONS.map(|version| Profile::new(startup_profile(&profiles_of(root, version)), &[version]));
+    if four.settings.iter().all(|file| file.exists()) {
+        return if profiles_of(root, VERSIONS[0]).is_dir() { vec![three, four] } else { vec![four] };
+    }
+    // At its first start, QGIS 4 copies the profile of QGIS 3, but for the plugins. So it gets the plugin now, and
+    // no settings, which would stand in the way of the user's own.
+    let folder = profiles_of(root, VERSIONS[1]).join(three.folder.file_name().unwrap_or_default());
+    vec![three, Profile { folder, settings: Vec::new() }]
 }
 
 /// Where programs keep a user's data, the usual place first.
