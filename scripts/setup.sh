@@ -4,6 +4,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 missing=()
+# shellcheck disable=SC2034 # The scripts that source this one use them.
+if [ "${OS:-}" = Windows_NT ]; then python=python venv_bin=Scripts exe=.exe; else python=python3 venv_bin=bin exe=; fi
 
 say() { printf 'geospanner set-up: %s\n' "$*" >&2; }
 fail() { say "$@"; exit 1; }
@@ -64,21 +66,33 @@ target_folder() {
     cargo_here metadata --format-version 1 --no-deps | sed -e 's/.*"target_directory":"\([^"]*\)".*/\1/' -e 's|\\\\|/|g'
 }
 
-# python_tools NAME: installs the packages of scripts/NAME.txt in a Python of their own, and sets $tools to its folder.
+# python_tools NAME: installs the packages of scripts/NAME.txt in a Python of their own.
+# Sets $tools to its folder, and $tools_bin to that of its programs.
 python_tools() {
     local list=$root/scripts/$1.txt
     tools=$(target_folder)/$1
-    if cmp -s "$list" "$tools/installed.txt" && "$tools/bin/pip" --version >/dev/null 2>&1; then return 0; fi
+    mkdir -p "$tools"
+    # On Windows, this gives the form of a path that PATH takes.
+    tools_bin=$(cd "$tools" && pwd)/$venv_bin
+    if cmp -s "$list" "$tools/installed.txt" && "$tools_bin/pip" --version >/dev/null 2>&1; then return 0; fi
     say "installing the Python packages of scripts/$1.txt in $tools"
-    python3 -m venv --clear "$tools"
-    "$tools/bin/pip" install --quiet --disable-pip-version-check -r "$list" </dev/null >&2
+    $python -m venv --clear "$tools"
+    "$tools_bin/pip" install --quiet --disable-pip-version-check -r "$list" </dev/null >&2
     cp "$list" "$tools/installed.txt"
+}
+
+# Builds the Python package, and installs it beside the packages of scripts/peers.txt.
+install_python_package() {
+    python_tools peers
+    rm -rf "$tools/wheel"
+    (cd "$root/plugins/python" && "$tools_bin/maturin" build --release --compatibility linux --auditwheel skip \
+        --interpreter "$tools_bin/python" --out "$tools/wheel" </dev/null >&2)
+    "$tools_bin/pip" install --quiet --disable-pip-version-check --force-reinstall --no-deps "$tools"/wheel/*.whl >&2
 }
 
 # Builds the binary and sets $binary. Every script uses the release profile, so PROJ is compiled once for all.
 build() {
-    binary=$(target_folder)/release/geospanner
-    if [ "${OS:-}" = Windows_NT ]; then binary=$binary.exe; fi
+    binary=$(target_folder)/release/geospanner$exe
     if [ -e "$binary" ]; then
         cargo_here build --release --locked --quiet
     else

@@ -1,4 +1,4 @@
-"""Print the licences of all that is linked into the binary on this platform."""
+"""Print the licences of all that is linked into the binary or the Python package on this platform."""
 
 import json
 import re
@@ -24,6 +24,11 @@ International Association of Oil and Gas Producers (IOGP) and is given as it is,
 under its terms of use: https://epsg.org/terms-of-use.html
 
 The Rust standard library is under MIT OR Apache-2.0.
+
+On Linux, LLVM's libc++, libc++abi and libunwind are linked in. They are under
+Apache-2.0 WITH LLVM-exception: https://llvm.org/LICENSE.txt
+
+The crates of PyO3 and of NumPy's binding are in the Python package alone.
 """
 
 Package = dict[str, Any]
@@ -36,8 +41,8 @@ def cargo(*arguments: str) -> str:
 
 
 def linked_packages() -> list[Package]:
-    """Return the crates in the binary, without those that only build or test it."""
-    tree = cargo("tree", "--edges", "normal,no-proc-macro", "--prefix", "none")
+    """Return the crates in either, without those that only build or test them."""
+    tree = cargo("tree", "--workspace", "--edges", "normal,no-proc-macro", "--prefix", "none")
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
     metadata = cargo("metadata", "--format-version=1", "--filter-platform=host-tuple")
     return [

@@ -61,6 +61,11 @@ impl Failure {
         if self.0.cures.is_empty() { self.or_cure(cure) } else { self }
     }
 
+    /// Gives the cure for an error of the system, where one is known.
+    pub(crate) fn caused_by(self, error: &std::io::Error) -> Self {
+        if is_held_open(error) { self.cure("close it in the program that has it open") } else { self }
+    }
+
     /// Adds a further thing to try.
     pub(crate) fn or_cure(mut self, cure: impl Into<Cure>) -> Self {
         self.0.cures.push(cure.into());
@@ -96,8 +101,15 @@ impl Failure {
 
 impl From<std::io::Error> for Failure {
     fn from(error: std::io::Error) -> Self {
-        Self::new(error)
+        Self::new(&error).caused_by(&error)
     }
+}
+
+/// On Windows, a program that has a file open can keep others from reading, writing or renaming it.
+pub(crate) fn is_held_open(error: &std::io::Error) -> bool {
+    const SHARING_VIOLATION: i32 = 32;
+    const LOCK_VIOLATION: i32 = 33;
+    cfg!(windows) && matches!(error.raw_os_error(), Some(SHARING_VIOLATION | LOCK_VIOLATION))
 }
 
 /// The warnings of one step, in the order in which they arose.

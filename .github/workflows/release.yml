@@ -1,5 +1,5 @@
-# A tag such as v0.1.0 builds an archive for each platform and drafts a release with them.
-# Started by hand, it only builds the archives.
+# A tag such as v0.2.0 makes and runs each platform's products, and drafts a release with them.
+# Started by hand, it drafts nothing.
 name: Release
 
 on:
@@ -15,18 +15,20 @@ defaults:
     shell: bash
 
 jobs:
-  archive:
+  products:
     strategy:
       fail-fast: false
       matrix:
-        # The older Ubuntu, since a binary needs a C library at least as new as its builder's.
-        os: [ubuntu-22.04, ubuntu-22.04-arm, macos-15, macos-15-intel, windows-2022]
+        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel, windows-2022]
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
       - name: Check that the tag is the crate's version
         if: github.ref_type == 'tag'
         run: grep -Fx "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
       - name: Install Rust
         run: rustup toolchain install stable --profile minimal --no-self-update && rustup default stable
       - name: Install sqlite3, which builds PROJ's database
@@ -40,16 +42,18 @@ jobs:
           if-no-files-found: error
 
   draft:
-    if: github.ref_type == 'tag'
-    needs: archive
+    # A platform that has failed is left out, and the run shows which.
+    if: ${{ !cancelled() && github.ref_type == 'tag' }}
+    needs: products
     runs-on: ubuntu-latest
     permissions:
       contents: write
     steps:
       - uses: actions/download-artifact@v4
         with:
-          path: dist
-          merge-multiple: true
+          path: platforms
+      - name: Gather the products, with one copy of the zip that every platform makes
+        run: mkdir dist && for platform in platforms/*; do cp "$platform"/* dist; done
       - run: gh release create "$GITHUB_REF_NAME" dist/* --draft --generate-notes
         env:
           GH_TOKEN: ${{ github.token }}

@@ -43,7 +43,7 @@ pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
         io::ErrorKind::NotFound => Failure::new("no such file"),
         io::ErrorKind::OutOfMemory => limits::out_of_memory(),
         _ if path.is_dir() => Failure::new("is a folder").cure("name a file in it"),
-        _ => Failure::new(format!("cannot be read: {error}")),
+        _ => Failure::new(format!("cannot be read: {error}")).caused_by(&error),
     })
 }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::files::{StagedFiles, cannot_write};
 use super::place::Place;
 use super::staging::Staged;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, is_held_open};
 use crate::formats::rows::Sink;
 use crate::formats::scratch::Scratch;
 use crate::formats::source::is_standard_stream;
@@ -44,6 +44,11 @@ impl Destination {
         let Some(path) = self.file() else { return Ok(false) };
         if fs::metadata(path).is_ok_and(|found| found.permissions().readonly()) {
             return Err(Failure::new("is read-only").cure("choose another name, or make it writable"));
+        }
+        if cfg!(windows)
+            && let Some(error) = File::options().write(true).open(path).err().filter(is_held_open)
+        {
+            return Err(cannot_write(error));
         }
         // Only trying tells whether the folder can be written, and it is better told before the work.
         Ok(Scratch::beside(path).map_err(cannot_write)?.ignores_case())

@@ -70,7 +70,9 @@ impl StagedFiles {
             let replaces = self.overwrite && target.is_file();
             if replaces {
                 // With a second link to keep the old file, the name is never without a whole file.
-                let kept = fs::hard_link(target, &old).or_else(|_| fs::rename(target, &old));
+                // Windows could not remove that link while another program has the file open.
+                let is_linked = !cfg!(windows) && fs::hard_link(target, &old).is_ok();
+                let kept = if is_linked { Ok(()) } else { fs::rename(target, &old) };
                 kept.map_err(|error| self.cannot_place(error))?;
                 undo.0.push((old, target.clone()));
             }
@@ -95,7 +97,7 @@ impl StagedFiles {
     }
 
     pub(super) fn cannot_place(&self, error: io::Error) -> Failure {
-        Failure::new(format!("cannot be put in place: {error}")).in_file(&self.label)
+        Failure::new(format!("cannot be put in place: {error}")).caused_by(&error).in_file(&self.label)
     }
 }
 
@@ -133,7 +135,7 @@ fn rename_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
 }
 
 pub(super) fn cannot_write(error: io::Error) -> Failure {
-    Failure::new(format!("cannot be written: {error}"))
+    Failure::new(format!("cannot be written: {error}")).caused_by(&error)
 }
 
 pub(super) fn already_exists() -> Failure {

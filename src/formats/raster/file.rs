@@ -217,7 +217,7 @@ fn first_bytes(path: &Path) -> Result<Vec<u8>> {
     match File::open(path).and_then(|file| file.take(markup::START_BYTES as u64).read_to_end(&mut start)) {
         Ok(_) => Ok(start),
         Err(error) if error.kind() == ErrorKind::NotFound => Err(Failure::new("no such file")),
-        Err(error) => Err(Failure::new(format!("cannot be read: {error}"))),
+        Err(error) => Err(Failure::new(format!("cannot be read: {error}")).caused_by(&error)),
     }
 }
 
