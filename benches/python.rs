@@ -17,7 +17,8 @@ fn main() {
     let count = support::start().first().map_or(1_000_000, |word| word.parse().expect("a number of points"));
     let points = input("uniform", count).expect("the shape exists");
     let mut file = tempfile::NamedTempFile::new().expect("a temporary file");
-    file.write_all(&Vec::from_iter(points.as_flattened().iter().flat_map(|it| it.to_ne_bytes()))).expect("room");
+    file.write_all(&Vec::from_iter(points.as_flattened().iter().flat_map(|it| it.to_ne_bytes())))
+        .expect("room");
 
     let mut python = Command::new(common::peer_python())
         .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/python_jobs.py"))
@@ -37,6 +38,9 @@ fn main() {
     println!("{} uniform points, t = 2\n", grouped(count));
     println!("{}", table_head(&["From and to", "Seconds", "Compared with", "Its seconds", "Ratio"]));
     println!("| Arrays | {array:.2} | The library's build | {library:.2} | {:.2} |", array / library);
-    println!("| GeoDataFrames | {frame:.2} | libpysal's Delaunay graph | {libpysal:.2} | {:.2} |", frame / libpysal);
+    println!(
+        "| GeoDataFrames | {frame:.2} | libpysal's Delaunay graph | {libpysal:.2} | {:.2} |",
+        frame / libpysal
+    );
     assert!(python.wait().expect("Python ends").success());
 }

@@ -1,4 +1,4 @@
-"""The jobs of benches/python.rs. It reads the name of a job from each line, and prints the seconds that it took."""
+"""The jobs of benches/python.rs. Each line of input names one, and the answer is its seconds."""
 
 import sys
 import time

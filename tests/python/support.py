@@ -1,4 +1,4 @@
-"""What the tests share. They run in a Python that has the wheel installed, and GEOSPANNER names the binary."""
+"""What the tests share. Their Python has the wheel installed, and GEOSPANNER names the binary."""
 
 import os
 import subprocess
@@ -16,7 +16,9 @@ BINARY = Path(os.environ["GEOSPANNER"]).resolve()
 
 def command(*arguments, program=BINARY, **more):
     """Run the command line, and return its standard output."""
-    done = subprocess.run([program, *map(str, arguments)], capture_output=True, text=True, check=False, **more)
+    done = subprocess.run(
+        [program, *map(str, arguments)], capture_output=True, text=True, check=False, **more
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -42,6 +44,8 @@ def assert_same_lines(found, expected):
     assert len(found) > 0
     assert list(found.columns) == list(expected.columns)
     for name in found.columns.drop("geometry"):
-        ours, theirs = ([None if pd.isna(cell) else cell for cell in frame[name]] for frame in (found, expected))
+        ours, theirs = (
+            [None if pd.isna(cell) else cell for cell in frame[name]] for frame in (found, expected)
+        )
         assert ours == theirs, name
     assert np.array_equal(*(shapely.get_coordinates(frame.geometry) for frame in (found, expected)))

@@ -41,7 +41,9 @@ def test_edges_are_the_command_lines_and_the_definitions(shape, stretch, tmp_pat
 
 def test_both_ways_for_an_array_give_one_summary_and_frame():
     quick, by_layer = geospanner.build(uniform(100)), geospanner.build(uniform(100), straight=True)
-    timeless = [{key: value for key, value in it.summary.items() if "seconds" not in key} for it in (quick, by_layer)]
+    timeless = [
+        {key: value for key, value in it.summary.items() if "seconds" not in key} for it in (quick, by_layer)
+    ]
     assert timeless[0] == timeless[1]
     assert quick.to_geopandas().equals(by_layer.to_geopandas())
     assert (quick.edges.dtype, quick.lengths.dtype, quick.mst.dtype) == (np.int64, np.float64, bool)
@@ -87,6 +89,8 @@ def test_graphs_of_a_frame_have_its_ids():
     roads = geospanner.build(towns, 1.5)
     graph = geospanner.to_networkx(roads)
     assert set(graph) == set(towns.index)
-    assert networkx.minimum_spanning_tree(graph).size("weight") == pytest.approx(roads["length"][roads["mst"]].sum())
+    assert networkx.minimum_spanning_tree(graph).size("weight") == pytest.approx(
+        roads["length"][roads["mst"]].sum()
+    )
     by_scipy = dijkstra(geospanner.to_scipy(roads, towns.index), indices=0)[towns.index.get_loc("Hamburg")]
     assert by_scipy == pytest.approx(networkx.shortest_path_length(graph, "Berlin", "Hamburg", "weight"))

@@ -69,12 +69,17 @@ def test_other_geometries_count_as_in_a_file(tmp_path):
     towns.geometry = towns.buffer(1000).difference(towns.buffer(300))
     towns.loc[2, "geometry"] = shapely.MultiPolygon([towns.geometry[2], shapely.box(0, 0, 1, 1)])
     towns.to_file(tmp_path / "rings.geojson", COORDINATE_PRECISION=17)
-    assert_same_lines(geospanner.build(towns.geometry), built_by_command(tmp_path, tmp_path / "rings.geojson"))
+    assert_same_lines(
+        geospanner.build(towns.geometry), built_by_command(tmp_path, tmp_path / "rings.geojson")
+    )
 
 
 def test_output_crs_reprojects_as_pyproj_does():
     towns = numbered("germany.shp")
-    found, expected = geospanner.build(towns, output_crs=4326, straight=True), geospanner.build(towns).to_crs(4326)
+    found, expected = (
+        geospanner.build(towns, output_crs=4326, straight=True),
+        geospanner.build(towns).to_crs(4326),
+    )
     assert found.crs == expected.crs
     assert np.allclose(found.get_coordinates(), expected.get_coordinates(), rtol=0, atol=1e-9)
 
@@ -93,7 +98,9 @@ def test_within_and_avoid(tmp_path):
 def test_along_with_costs_and_routes(tmp_path):
     stops, options = numbered("stops.csv"), {"along": numbered("streets.geojson"), "main_component": True}
     ground = ["--along", SAMPLES / "streets.geojson", "--main-component", "--cost-field", "minutes"]
-    expected = built_by_command(tmp_path, SAMPLES / "stops.csv", *ground, "--routes", tmp_path / "routes.gpkg")
+    expected = built_by_command(
+        tmp_path, SAMPLES / "stops.csv", *ground, "--routes", tmp_path / "routes.gpkg"
+    )
     assert_same_lines(geospanner.build(stops, cost_field="minutes", **options), expected)
     routes = geospanner.build(stops, cost_field="minutes", routes=True, **options)
     assert_same_lines(routes, geopandas.read_file(tmp_path / "routes.gpkg"))
@@ -105,7 +112,12 @@ def test_elevation_as_a_path_or_an_array(tmp_path):
     expected = built_by_command(tmp_path, SAMPLES / "hills.csv", "--elevation", hills, "--grade", "20%")
     with rasterio.open(hills) as file:
         bands, transform, crs = file.read(masked=True), file.transform, file.crs
-    for source in (hills, (bands, transform, crs), (bands[0], transform.to_gdal(), crs), (bands[0], transform[:6], crs)):
+    for source in (
+        hills,
+        (bands, transform, crs),
+        (bands[0], transform.to_gdal(), crs),
+        (bands[0], transform[:6], crs),
+    ):
         assert_same_lines(geospanner.build(sites, elevation=source, grade=20), expected)
 
 
@@ -124,7 +136,9 @@ def test_existing(tmp_path):
     old = geospanner.build(towns[:50], 3)
     old.to_file(tmp_path / "old.gpkg")
     added = geospanner.build(towns, 1.5, existing=old)
-    expected = built_by_command(tmp_path, SAMPLES / "germany.shp", "-t", 1.5, "--existing", tmp_path / "old.gpkg")
+    expected = built_by_command(
+        tmp_path, SAMPLES / "germany.shp", "-t", 1.5, "--existing", tmp_path / "old.gpkg"
+    )
     assert_same_lines(added, expected)
     assert geospanner.check([old, added], 1.5, points=towns).passes
 
@@ -145,7 +159,10 @@ def test_check_and_its_violations(tmp_path):
 def test_sweep():
     towns = numbered("germany.shp")
     rows = geospanner.sweep(towns, [np.inf, 1.5])
-    assert [(row["stretch"], row["edges"]) for row in rows] == [(1.5, len(geospanner.build(towns, 1.5))), (np.inf, 199)]
+    assert [(row["stretch"], row["edges"]) for row in rows] == [
+        (1.5, len(geospanner.build(towns, 1.5))),
+        (np.inf, 199),
+    ]
 
 
 def test_files_beside_the_result(tmp_path):

@@ -20,11 +20,15 @@ def test_every_option_of_the_command_is_an_argument(name):
     takes_value = {flag.replace("-", "_"): bool(value) for flag, value in listed}
     only_for_a_terminal = {"help", "version", "quiet"}
     assert takes_value.keys() - only_for_a_terminal == OPTIONS[name] - {"output"} | {"stretch"}
-    assert {flag for flag, has in takes_value.items() if not has} - only_for_a_terminal == SWITCHES & OPTIONS[name]
+    assert {flag for flag, has in takes_value.items() if not has} - only_for_a_terminal == SWITCHES & OPTIONS[
+        name
+    ]
 
 
 def test_no_cure_keeps_a_flag():
-    cures = re.findall(r'"((?:[^"\\\n]|\\.)*--(?:[^"\\\n]|\\.)*)"', (ROOT / "src/commands/cures.rs").read_text())
+    cures = re.findall(
+        r'"((?:[^"\\\n]|\\.)*--(?:[^"\\\n]|\\.)*)"', (ROOT / "src/commands/cures.rs").read_text()
+    )
     assert len(cures) > 30
     # Only `convert` has --geometry.
     assert [cure for cure in cures if "--" in reworded(cure) and "--geometry" not in cure] == []

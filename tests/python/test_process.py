@@ -34,7 +34,9 @@ def test_other_threads_run_and_ctrl_c_stops_the_build(tmp_path):
     shares = []
     with pytest.raises(KeyboardInterrupt):
         geospanner.build(
-            **ENDLESS, output=tmp_path / "roads.gpkg", progress=lambda share: (shares.append(share), under_way.set())
+            **ENDLESS,
+            output=tmp_path / "roads.gpkg",
+            progress=lambda share: (shares.append(share), under_way.set()),
         )
     assert max(shares) < 0.5
     assert list(tmp_path.iterdir()) == []
@@ -67,9 +69,12 @@ def test_in_processes_forked_after_a_build():
 
 USES = {
     "geospanner": "import geospanner\n"
-    "assert 110e3 < geospanner.build([(9, 50), (9, 51)], input_crs=4326, output_crs=25832).lengths[0] < 112e3",
-    "pyproj": "import pyproj\nassert round(pyproj.Transformer.from_crs(4326, 25832).transform(50, 9)[0]) == 500000",
-    "rasterio": "import rasterio.warp\nassert round(rasterio.warp.transform(4326, 25832, [9], [50])[0][0]) == 500000",
+    "network = geospanner.build([(9, 50), (9, 51)], input_crs=4326, output_crs=25832)\n"
+    "assert 110e3 < network.lengths[0] < 112e3",
+    "pyproj": "import pyproj\n"
+    "assert round(pyproj.Transformer.from_crs(4326, 25832).transform(50, 9)[0]) == 500000",
+    "rasterio": "import rasterio.warp\n"
+    "assert round(rasterio.warp.transform(4326, 25832, [9], [50])[0][0]) == 500000",
     "qgis": "from qgis.core import *\n"
     "application = QgsApplication.instance() or QgsApplication([], False)\napplication.initQgis()\n"
     "systems = map(QgsCoordinateReferenceSystem, ['EPSG:4326', 'EPSG:25832'])\n"
@@ -78,7 +83,7 @@ USES = {
 
 
 def run_python(code, folder, *path, in_qgis=False):
-    """Run code in a new process. QGIS has the system's Python, which is shown this package and no other of ours."""
+    """Run code in a new process. QGIS has the system's Python, which finds the package in `site`."""
     (folder / "site").mkdir(exist_ok=True)
     if not (folder / "site/geospanner").exists():
         (folder / "site/geospanner").symlink_to(Path(geospanner.__file__).parent)
@@ -120,7 +125,9 @@ def test_the_command_is_the_binarys_equal():
         assert command(*arguments, program=LAUNCHER) == command(*arguments)
     assert command("--version").split()[1] == geospanner.__version__
     for arguments, status in ((["build"], 2), (["build", "no/such.csv"], 1)):
-        done = [subprocess.run([it, *arguments], capture_output=True, check=False) for it in (LAUNCHER, BINARY)]
+        done = [
+            subprocess.run([it, *arguments], capture_output=True, check=False) for it in (LAUNCHER, BINARY)
+        ]
         assert [(it.returncode, it.stderr) for it in done] == [(status, done[1].stderr)] * 2
 
 

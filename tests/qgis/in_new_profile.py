@@ -1,4 +1,4 @@
-"""Run by `qgis --code` in a new profile: Install from ZIP, then a build. It ends QGIS, with status 1 on failure."""
+"""Run by `qgis --code`: Install from ZIP, then a build. It ends QGIS, with status 1 on failure."""
 
 import os
 import sys
@@ -21,7 +21,9 @@ def main() -> None:
         processing.run("geospanner:build", roads)
         # It was the zip's program, whatever else the machine has.
         found = sys.modules["geospanner.program"].find_program(QgsProcessingFeedback()).path
-        assert found == Path(QgsApplication.qgisSettingsDirPath()) / "python/plugins/geospanner/bin/geospanner"
+        assert (
+            found == Path(QgsApplication.qgisSettingsDirPath()) / "python/plugins/geospanner/bin/geospanner"
+        )
     except BaseException:
         traceback.print_exc(file=sys.__stderr__)
         os._exit(1)

@@ -31,7 +31,9 @@ fn put(path: &Path, bytes: impl AsRef<[u8]>) {
 fn assert_installed(profile: &Path) {
     assert!(profile.join(PLUGIN).join("metadata.txt").is_file(), "{}", profile.display());
     let program = profile.join("geospanner");
-    assert!(!program.is_symlink() && Command::new(program).arg("--version").output().unwrap().status.success());
+    assert!(
+        !program.is_symlink() && Command::new(program).arg("--version").output().unwrap().status.success()
+    );
 }
 
 #[test]
@@ -66,7 +68,10 @@ fn the_copy_in_a_profile_can_install_itself_again() {
     let home = tempfile::tempdir().unwrap();
     succeeds(home.path(), &["install", "--profile-dir", "profile"]);
     let profile = home.path().join("profile");
-    let again = Command::new(profile.join("geospanner")).args(["qgis", "install", "--profile-dir"]).arg(&profile).output();
+    let again = Command::new(profile.join("geospanner"))
+        .args(["qgis", "install", "--profile-dir"])
+        .arg(&profile)
+        .output();
     assert!(again.unwrap().status.success());
     assert_installed(&profile);
 }

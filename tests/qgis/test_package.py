@@ -37,7 +37,10 @@ class Package(Case):
     def test_the_zip_with_the_program_differs_by_that_alone(self) -> None:
         HOME.run(BINARY, "qgis", "package", self.folder / "plain.zip")
         HOME.run(BINARY, "qgis", "package", self.folder / "whole.zip", "--with-program")
-        with zipfile.ZipFile(self.folder / "plain.zip") as plain, zipfile.ZipFile(self.folder / "whole.zip") as whole:
+        with (
+            zipfile.ZipFile(self.folder / "plain.zip") as plain,
+            zipfile.ZipFile(self.folder / "whole.zip") as whole,
+        ):
             program = whole.getinfo("geospanner/bin/geospanner")
             self.assertEqual(whole.namelist(), [*plain.namelist(), program.filename])
             self.assertTrue(whole.read(program) == BINARY.read_bytes())

@@ -169,7 +169,7 @@ class Program(Case):
             self.assertGreater(run("build", INPUT=self.cities)["EDGE_COUNT"], 0)
 
     def test_too_old_for_an_option(self) -> None:
-        # The real program refuses an option in the same words as an older one, which lacks --allowance, would.
+        # The real program refuses an unknown option in the words that an older one has for --allowance.
         self.stand_in(
             '[ "$1" = --version ] && echo geospanner 0.1.0 && exit\n'
             f'exec "{BINARY}" $(echo "$@" | sed s/--allowance/--allowance-unknown/)'

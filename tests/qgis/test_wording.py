@@ -5,7 +5,6 @@ import re
 from typing import Any
 
 from case import Case, sample, values
-from geospanner import wording
 from headless import Log, layer_of, run
 from home import BINARY, ROOT
 from qgis.core import (
@@ -16,6 +15,8 @@ from qgis.core import (
     QgsSettings,
     QgsVectorLayer,
 )
+
+from geospanner import wording
 
 
 def degrees(*points: tuple[float, float]) -> QgsVectorLayer:

@@ -44,7 +44,8 @@ fn contents(scratch: &Scratch) -> Vec<(Vec<u8>, String)> {
 #[test]
 fn the_samples_give_the_same_edges_as_on_linux() {
     let scratch = Scratch::new();
-    let open = ["germany.shp", "germany.tsp", "germany.csv", "paris.csv", "world.csv", "fiji.csv", "arctic.csv"];
+    let open =
+        ["germany.shp", "germany.tsp", "germany.csv", "paris.csv", "world.csv", "fiji.csv", "arctic.csv"];
     let grounds = [
         "greece.csv --within @greece_land.geojson",
         "stops.csv --along @streets.geojson --main-component",
@@ -57,7 +58,11 @@ fn the_samples_give_the_same_edges_as_on_linux() {
             let on_linux = Run::from(on_linux.args(scratch.command(&line).get_args()).output().unwrap());
             let layers = [scratch.ok(&line).json(), on_linux.exits(0).json()];
             for name in ["from_id", "to_id", "rank", "mst"] {
-                assert_eq!(scratch::field(&layers[0], name), scratch::field(&layers[1], name), "{line}: {name}");
+                assert_eq!(
+                    scratch::field(&layers[0], name),
+                    scratch::field(&layers[1], name),
+                    "{line}: {name}"
+                );
             }
             // The two systems' sines may differ in the last digit.
             let [ours, theirs] = layers.each_ref().map(|layer| scratch::field(layer, "length"));

@@ -18,5 +18,5 @@ def classFactory(iface: object) -> object:
     import importlib
     import pkgutil
 
-    __path__[:] = pkgutil.extend_path(__path__, __name__)
+    __path__[:] = pkgutil.extend_path(__path__, __name__)  # noqa: F405
     return importlib.import_module(".provider", __name__).Plugin()

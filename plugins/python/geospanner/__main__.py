@@ -26,7 +26,9 @@ def launcher() -> Path:
         installed = metadata.files("geospanner") or []
     except metadata.PackageNotFoundError:
         installed = []
-    scripts = (Path(str(file.locate())) for file in installed if file.name in {"geospanner", "geospanner.exe"})
+    scripts = (
+        Path(str(file.locate())) for file in installed if file.name in {"geospanner", "geospanner.exe"}
+    )
     return next((script for script in scripts if script.is_file()), Path(sys.argv[0])).resolve()
 
 

@@ -46,8 +46,8 @@ def build(points: Any, stretch: float = 2, **options: Unpack[BuildOptions]) -> A
     """Join points into a sparse network in which no trip is over `stretch` times the best way.
 
     Args:
-        points: A GeoDataFrame or GeoSeries, an array of shape (n, 2), shapely geometries, or a path. A polygon
-            counts as a point inside it. An array is in a plane, unless `input_crs` says otherwise.
+        points: A GeoDataFrame or GeoSeries, an array of shape (n, 2), shapely geometries, or a path. A
+            polygon counts as a point inside it. An array is in a plane, unless `input_crs` says otherwise.
         stretch: Above 1. `math.inf` gives the minimum spanning tree alone.
         **options: Those of `geospanner build --help`, with underscores. The chief ones follow.
 
@@ -98,19 +98,21 @@ def build(points: Any, stretch: float = 2, **options: Unpack[BuildOptions]) -> A
     return frame
 
 
-def check(network: Layer | Sequence[Layer], stretch: float | None = None, **options: Unpack[CheckOptions]) -> Report:
+def check(
+    network: Layer | Sequence[Layer], stretch: float | None = None, **options: Unpack[CheckOptions]
+) -> Report:
     """Find the largest detour in a network.
 
     Args:
-        network: Lines, which join where they share a vertex: a GeoDataFrame, a `Spanner`, shapely geometries, an
-            array of shape (lines, vertices, 2), or a path. A list of frames or paths is one network.
+        network: Lines, which join where they share a vertex: a GeoDataFrame, a `Spanner`, shapely geometries,
+            an array of shape (lines, vertices, 2), or a path. A list of frames or paths is one network.
         stretch: The largest stretch that passes.
         **options: Those of `geospanner check --help`, with underscores. The chief ones follow.
 
     Keyword Args:
         points: The places between which trips count. By default they are the ends of the lines.
-        along: Measure trips against the best routes on these lines. `within` and `avoid` do so round barriers.
-            All three need `points`.
+        along: Measure trips against the best routes on these lines. `within` and `avoid` do so round
+            barriers. All three need `points`.
         violations: True puts each place's worst pair above `stretch` in the report. A path writes them too.
 
     Raises:
@@ -148,7 +150,7 @@ def sweep(
 
 
 def frame_like(points: Any, lines: Features, call: Call) -> GeoDataFrame:
-    """Return lines as a frame. If the points are one, it has their very CRS, and their types of ids and fields."""
+    """Return lines as a frame. If the points are one, it has their CRS and their types of ids and fields."""
     from ._frames import frame_of
 
     if not is_frame(points):

@@ -40,7 +40,9 @@ class Call:
 
     def __init__(self, command: str, options: Mapping[str, Any]) -> None:
         for name in options.keys() - OPTIONS[command] - {"stretch"}:
-            guess = difflib.get_close_matches("stretch" if name == "t" else name, [*OPTIONS[command], "stretch"], 1)
+            guess = difflib.get_close_matches(
+                "stretch" if name == "t" else name, [*OPTIONS[command], "stretch"], 1
+            )
             hint = f"; did you mean {guess[0]!r}?" if guess else ""
             raise TypeError(f"{command}() got an unexpected keyword argument {name!r}{hint}")
         self.command = command
@@ -82,7 +84,9 @@ class Call:
         lines = raw["lines"]
         if lines is not None:
             lines = Features(**lines | {"fields": [(name, Cells(*cells)) for name, cells in lines["fields"]]})
-        return Outcome(json.loads(raw["summary"]), reworded(raw["message"]), raw["passes"], lines, raw["pairs"])
+        return Outcome(
+            json.loads(raw["summary"]), reworded(raw["message"]), raw["passes"], lines, raw["pairs"]
+        )
 
     def words(self, name: str, value: Any) -> list[str]:
         if name in {"routes", "violations"} and isinstance(value, bool):
@@ -135,7 +139,9 @@ class Call:
         if role == "along":
             return Wanted(named("cost_field", "line_id_field"))
         if role == "network":
-            return Wanted([] if "points" in self.options else named("id_field"), [*NETWORK_FIELDS, *named("cost_field")])
+            return Wanted(
+                [] if "points" in self.options else named("id_field"), [*NETWORK_FIELDS, *named("cost_field")]
+            )
         if role == "points":
             # A picture looks for a field to label the points with.
             is_drawn = bool({"picture", "output"} & self.options.keys())

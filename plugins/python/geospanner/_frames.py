@@ -54,7 +54,7 @@ def cells_of(column: Any) -> Cells:
 
 
 def distinct(column: Any) -> tuple[Any, Any, list[str]]:
-    """Return each cell's code, and for each code a row that has it and its text. A missing value has code -1."""
+    """Return each cell's code (-1 if it is missing), and for each code a row that has it and its text."""
     try:
         codes, values = pd.factorize(column)
     except TypeError:

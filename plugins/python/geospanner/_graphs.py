@@ -73,7 +73,9 @@ def edge_table(network: Any) -> tuple[Any, Any, dict[str, Any]]:
             columns["cost"] = network.costs
     elif is_frame(network) and {"from_id", "to_id", "length", "rank", "mst"} <= set(network):
         if "from_node" in network:
-            raise Error("these lines are sections of routes, which end at junctions too; build with routes=True")
+            raise Error(
+                "these lines are sections of routes, which end at junctions too; build with routes=True"
+            )
         edges = network[network["rank"].notna()]
         starts, ends = (np.array(edges[name].array) for name in ["from_id", "to_id"])
         columns = {name: edges[name].to_numpy() for name in ["length", "mst", "cost"] if name in edges}

@@ -39,18 +39,20 @@ def is_geometry(value: object) -> bool:
 def holds_geometries(value: Any) -> bool:
     if is_instance(value, "geopandas.array", "GeometryArray"):
         return True
-    is_list = isinstance(value, (list, tuple)) or (getattr(value, "dtype", None) == np.dtype(object) and value.ndim == 1)
+    is_list = isinstance(value, (list, tuple)) or (
+        getattr(value, "dtype", None) == np.dtype(object) and value.ndim == 1
+    )
     return is_list and is_geometry(next((item for item in value if item is not None), None))
 
 
 def coordinates_or_none(name: str, layer: Any) -> Floats | None:
-    """Return a copy of a layer that is an array of points or of lines, and None for any other sort of layer."""
+    """Return a copy of a layer that is an array of points or of lines, and None for any other layer."""
     if is_frame(layer) or is_geometry(layer) or holds_geometries(layer) or isinstance(layer, Spanner):
         return None
     if is_instance(layer, "pandas", "DataFrame"):
         raise TypeError(
-            f"{name} is a DataFrame without geometry; give a GeoDataFrame, as from geopandas.points_from_xy(), "
-            'or its coordinates, as table[["x", "y"]].to_numpy()'
+            f"{name} is a DataFrame without geometry; give a GeoDataFrame, as from "
+            'geopandas.points_from_xy(), or its coordinates, as table[["x", "y"]].to_numpy()'
         )
     array = real_numbers(name, layer)
     if array.shape == (0,):
@@ -72,8 +74,8 @@ def real_numbers(name: str, values: Any) -> Floats:
         return np.asarray(np.ma.filled(array.astype(np.float64, order="C"), np.nan))
     except (TypeError, ValueError):
         raise TypeError(
-            f"{name} must be a GeoDataFrame, shapely geometries, a path or a rectangular array of real numbers, "
-            f"and this {type(values).__name__} is not"
+            f"{name} must be a GeoDataFrame, shapely geometries, a path or a rectangular array of "
+            f"real numbers, and this {type(values).__name__} is not"
         ) from None
 
 

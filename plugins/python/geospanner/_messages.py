@@ -32,7 +32,10 @@ REWORDINGS = [
     (r"`geospanner (build|check|sweep)`", r"geospanner.\1()"),
     (r"^the following required arguments were not provided:\s+", "an option that was given also needs "),
     (r"\s*\n\s+(?=--|<--)", ", "),
-    (r"<(--[^>]*(?:>[|>][^>]*)*)>(?=$|,)", lambda found: re.sub(r" <[^>]*>?", "", found[1]).replace("|", " or ")),
+    (
+        r"<(--[^>]*(?:>[|>][^>]*)*)>(?=$|,)",
+        lambda found: re.sub(r" <[^>]*>?", "", found[1]).replace("|", " or "),
+    ),
 ]
 
 

@@ -1,7 +1,7 @@
 """A guard for GeoPackages that another library has open in this process.
 
-GDAL, QGIS and geospanner each have their own SQLite. On Linux and macOS a file lock belongs to the process, so two
-copies in one process do not see each other's locks, and can damage a file that both use.
+GDAL, QGIS and geospanner each have their own SQLite. On Linux and macOS a file lock belongs to the process,
+so two copies in one process do not see each other's locks, and can damage a file that both use.
 """
 
 from __future__ import annotations
@@ -22,8 +22,8 @@ def refuse_if_open(name: str, path: str, is_output: bool) -> None:
     if header.startswith(SQLITE_START) and (is_output or header[MODE_BYTE:] == bytes([WAL_MODE])):
         cure = "choose another file" if is_output else "pass the layer as a GeoDataFrame"
         raise Error(
-            f"{name}: {path} is open in another library of this process, such as GDAL or QGIS, which cannot share "
-            f"it safely; close it there, {cure}, or run the geospanner command"
+            f"{name}: {path} is open in another library of this process, such as GDAL or QGIS, which "
+            f"cannot share it safely; close it there, {cure}, or run the geospanner command"
         )
 
 

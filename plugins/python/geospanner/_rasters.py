@@ -16,7 +16,8 @@ def raster_of(name: str, source: object, band: int | None) -> Raster:
     """Return a band of `(array, transform)` or `(array, transform, crs)`."""
     if not isinstance(source, tuple) or len(source) not in {2, 3}:
         raise TypeError(
-            f"{name} must be a path, (array, transform) or (array, transform, crs), not {type(source).__name__}"
+            f"{name} must be a path, (array, transform) or (array, transform, crs), "
+            f"not {type(source).__name__}"
         )
     array, transform, crs = (*source, None)[:3]
     values = real_numbers(name, one_band(name, np.asanyarray(array), 1 if band is None else band))
@@ -30,7 +31,9 @@ def raster_of(name: str, source: object, band: int | None) -> Raster:
 
 def one_band(name: str, array: Any, band: int) -> Any:
     if array.ndim not in {2, 3}:
-        raise Error(f"{name}: the array has shape {array.shape}; give (rows, columns) or (bands, rows, columns)")
+        raise Error(
+            f"{name}: the array has shape {array.shape}; give (rows, columns) or (bands, rows, columns)"
+        )
     bands = array if array.ndim == 3 else array[np.newaxis]
     if band not in range(1, len(bands) + 1):
         raise Error(f"{name}: there is no band {band}; give band= a number from 1 to {len(bands)}")
@@ -43,6 +46,6 @@ def in_gdal_order(name: str, transform: Any) -> list[float]:
     numbers = real_numbers(f"the transform of {name}", transform).ravel().tolist()
     if len(numbers) not in {6, 9}:
         raise Error(f"{name}: the transform has {len(numbers)} numbers; give an Affine, or GDAL's six")
-    # The second number is a cell's width in GDAL's order, which cannot be 0. In rasterio's it is the rotation.
+    # In GDAL's order the second number is a cell's width, which is never 0. In rasterio's it is rotation.
     order = (2, 0, 1, 5, 3, 4) if len(numbers) == 9 or numbers[1] == 0 else range(6)
     return [float(numbers[index]) for index in order]

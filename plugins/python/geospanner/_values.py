@@ -48,7 +48,9 @@ def text_of(name: str, value: object) -> str:
 
 def class_cost(raster_class: object, cost: object) -> str:
     is_blocked = cost is None or cost == math.inf
-    return f"{text_of('a class in costs', raster_class)}={'blocked' if is_blocked else text_of('a cost', cost)}"
+    return (
+        f"{text_of('a class in costs', raster_class)}={'blocked' if is_blocked else text_of('a cost', cost)}"
+    )
 
 
 def crs_text(name: str, crs: Any) -> str:

@@ -12,7 +12,12 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-pyo3::create_exception!(_native, Refusal, pyo3::exceptions::PyException, "A failure, in the command line's terms.");
+pyo3::create_exception!(
+    _native,
+    Refusal,
+    pyo3::exceptions::PyException,
+    "A failure, in the command line's terms."
+);
 
 /// Runs `build`, `check` or `sweep`. The arguments are those of `Call`, and two functions that follow the run.
 #[pyfunction]

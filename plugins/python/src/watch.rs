@@ -37,7 +37,11 @@ impl Listener for Worker<'_> {
     fn advance(&self, fraction: f64) -> ControlFlow<()> {
         // Positive numbers have the order of their bits.
         self.shared.done.fetch_max(fraction.abs().min(1.0).to_bits(), Relaxed);
-        if self.shared.is_cancelled.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.shared.is_cancelled.load(Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 }
 

@@ -26,7 +26,9 @@ class CanceledError(Exception):
 def start(command: list[str], folder: Path | None, output: int) -> subprocess.Popen[bytes]:
     """Start a command, with its standard error in a pipe."""
     # The command that pip installs runs in another Python, which QGIS's settings for its own would break.
-    environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONHOME", "PYTHONPATH")}
+    environment = {
+        name: value for name, value in os.environ.items() if name not in ("PYTHONHOME", "PYTHONPATH")
+    }
     return subprocess.Popen(  # nosec B603
         command,
         cwd=folder,

@@ -68,7 +68,12 @@ def own_program() -> list[Path]:
 def usual_folders() -> list[Path]:
     # On Windows and macOS, QGIS does not start with the PATH of the user's terminal.
     cargo = os.environ.get("CARGO_HOME") or os.path.expanduser("~/.cargo")
-    others = [os.path.join(cargo, "bin"), os.path.expanduser("~/.local/bin"), "/usr/local/bin", "/opt/homebrew/bin"]
+    others = [
+        os.path.join(cargo, "bin"),
+        os.path.expanduser("~/.local/bin"),
+        "/usr/local/bin",
+        "/opt/homebrew/bin",
+    ]
     folders = map(Path, [QgsApplication.qgisSettingsDirPath(), *os.get_exec_path(), *others])
     # A relative folder could lead to a program inside a project that somebody else sent.
     return [folder for folder in folders if folder.is_absolute()]
@@ -87,6 +92,7 @@ def verified_program(path: Path) -> Program:
     has, needs = ([int(part) for part in version.split(".")] for version in (found[1], OLDEST_VERSION))
     if has < needs:
         raise QgsProcessingException(
-            f"{path} is too old: it is version {found[1]}, and {OLDEST_VERSION} or later is needed. {HOW_TO_GET}"
+            f"{path} is too old: it is version {found[1]}, and {OLDEST_VERSION} or later is needed. "
+            f"{HOW_TO_GET}"
         )
     return Program(path, found[1])

@@ -65,7 +65,8 @@ fn profiles_of(root: &Path, version: &str) -> PathBuf {
 }
 
 fn startup_profiles(root: &Path) -> Vec<Profile> {
-    let [three, four] = VERSIONS.map(|version| Profile::new(startup_profile(&profiles_of(root, version)), &[version]));
+    let [three, four] =
+        VERSIONS.map(|version| Profile::new(startup_profile(&profiles_of(root, version)), &[version]));
     if four.settings.iter().all(|file| file.exists()) {
         return if profiles_of(root, VERSIONS[0]).is_dir() { vec![three, four] } else { vec![four] };
     }

@@ -39,8 +39,10 @@ impl Program {
         match self {
             Self::Binary(path) => fs::read(path)
                 .map_err(|error| Failure::new(format!("cannot be read: {error}")).in_file(path.display())),
-            Self::Launcher(_) => Err(Failure::new("the Python package's command cannot run without its Python")
-                .cure("run \"geospanner qgis install\", which points the plugin at it")),
+            Self::Launcher(_) => {
+                Err(Failure::new("the Python package's command cannot run without its Python")
+                    .cure("run \"geospanner qgis install\", which points the plugin at it"))
+            }
         }
     }
 
