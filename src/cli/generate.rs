@@ -6,7 +6,6 @@ use serde_json::json;
 
 use super::console::Console;
 use super::distribution;
-use crate::commands::FrontEnd;
 use crate::commands::outputs::{self, Outputs};
 use crate::failure::Result;
 use crate::formats::{Format, file_label};

@@ -19,4 +19,5 @@ mod front_end;
 mod ground;
 mod rasters;
 
-pub(crate) use front_end::{Closing, FrontEnd, IN_MEMORY, InMemory, Product};
+pub use front_end::InMemory;
+pub(crate) use front_end::{Closing, FrontEnd, IN_MEMORY, Product};

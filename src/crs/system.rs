@@ -185,10 +185,6 @@ impl Crs {
     pub(super) fn globe(&self) -> Option<&Globe> {
         self.0.globe.as_ref()
     }
-
-    pub(super) fn definition(&self) -> &str {
-        &self.0.whole
-    }
 }
 
 impl fmt::Display for Crs {
