@@ -23,3 +23,4 @@ mod snap;
 mod systems;
 mod terrain;
 mod terrain_errors;
+mod unix;

@@ -200,7 +200,7 @@ fn honest_views_that_take_much_work_are_read() {
 }
 
 #[cfg(target_os = "linux")]
-mod hostile {
+mod unix {
     use std::process::Command;
 
     use super::*;

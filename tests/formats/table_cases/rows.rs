@@ -107,18 +107,22 @@ fn columns_of_one_name_are_all_kept() {
 }
 
 #[cfg(target_os = "linux")]
-#[test]
-fn a_wide_header_over_short_rows_is_refused_within_a_gigabyte() {
-    let folder = Folder::new();
-    let names: String = (0..9990).map(|n| format!(",c{n}")).collect();
-    folder.write("in.csv", format!("x,y{names}\n{}", "1,2\n".repeat(100_000)));
-    let script = "ulimit -v 1000000; RAYON_NUM_THREADS=2 exec \"$0\" convert in.csv out.geojson";
-    let mut shell = std::process::Command::new("sh");
-    let output = shell
-        .current_dir(folder.path(""))
-        .args(["-c", script, env!("CARGO_BIN_EXE_geospanner")])
-        .output()
-        .unwrap();
-    assert_eq!(output.status.code(), Some(1), "{}", messages(&output));
-    assert_says(&messages(&output), &["9992 columns", "lack most"]);
+mod unix {
+    use super::*;
+
+    #[test]
+    fn a_wide_header_over_short_rows_is_refused_within_a_gigabyte() {
+        let folder = Folder::new();
+        let names: String = (0..9990).map(|n| format!(",c{n}")).collect();
+        folder.write("in.csv", format!("x,y{names}\n{}", "1,2\n".repeat(100_000)));
+        let script = "ulimit -v 1000000; RAYON_NUM_THREADS=2 exec \"$0\" convert in.csv out.geojson";
+        let mut shell = std::process::Command::new("sh");
+        let output = shell
+            .current_dir(folder.path(""))
+            .args(["-c", script, env!("CARGO_BIN_EXE_geospanner")])
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), Some(1), "{}", messages(&output));
+        assert_says(&messages(&output), &["9992 columns", "lack most"]);
+    }
 }
