@@ -153,7 +153,8 @@ def test_qgis_install_points_the_plugin_at_the_command(tmp_path):
 def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "samples")
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
-    assert len(blocks) >= 4
-    exec("\n".join(blocks), {})
+    for page in ("README.md", "docs/python.md"):
+        blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+        assert blocks
+        exec("\n".join(blocks), {})
     assert doctest.testmod(geospanner) == (0, 2)
