@@ -8,6 +8,7 @@ use super::barrier_oracle::{Map, Polygon, assert_greedy_for, span};
 use super::ground_oracle::{BOUNDS, assert_exact_on, section_lines};
 use super::oracle::{Point, assert_close};
 use super::shapes::{self, Random};
+use super::violations::{assert_listed, limits};
 use super::{pairs, seeds};
 
 fn rectangle([west, south]: Point, [east, north]: Point) -> Vec<Point> {
@@ -192,6 +193,14 @@ fn a_check_measures_against_the_way_round() {
         );
         let way_round: f64 = report.best_route().windows(2).map(|step| span(step[0], step[1])).sum();
         assert_close(way_round, report.worst().unwrap().distance(), name);
+
+        let stretch = |a: usize, b: usize| trip(a.max(b), a.min(b)) / best[a.max(b)][a.min(b)];
+        let worst_from = |a: usize| (0..points.len()).map(|b| stretch(a, b)).fold(1.0, f64::max);
+        let worst: Vec<_> = (0..points.len()).map(|at| (points[at], worst_from(at))).collect();
+        for above in limits(&worst) {
+            let report = checker.clone().violations_above(above).check(&Network::new([&points])).unwrap();
+            assert_listed(&report, &worst, above, name);
+        }
     }
 }
 

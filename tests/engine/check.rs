@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use geospanner::{Builder, Checker, Metric, Network, Report};
 
 use super::oracle::{Lists, Matrix, Point, assert_close, distance, with_links};
-use super::{on_threads, pairs, seeds, shapes, sphere};
+use super::{pairs, seeds, shapes, sphere};
 
 pub type Lines = Vec<Vec<Point>>;
 
@@ -220,25 +220,6 @@ fn points_off_the_network_equal_all_pairs() {
                 assert!(distance(Metric::Plane, link.foot(), expected[1]) < 1e-12);
             }
         }
-    }
-}
-
-#[test]
-fn a_large_network_lists_some_true_violations_whatever_the_threads() {
-    let points = shapes::uniform(16_000, 1);
-    let mut lines = spanner_lines(&points, 2.0, Metric::Plane);
-    lines.truncate(lines.len() - 40);
-    let network = Network::new(&lines);
-    let check =
-        |threads| on_threads(threads, || Checker::new().violations_above(2.0).check(&network).unwrap());
-    let report = check(1);
-    assert!(report == check(3) && !report.violations_complete());
-    assert!((40..=1000).contains(&report.violations().len()));
-    assert_close(report.violations()[0].stretch(), report.max_stretch().unwrap(), "the first is the worst");
-    assert!(report.violations().iter().all(|detour| detour.stretch() > 2.0));
-    let oracle = Lists::new(&lines);
-    for detour in report.violations().iter().step_by(5) {
-        assert_close(detour.stretch(), oracle.worst_from(report.position(detour.from())), "a listed place");
     }
 }
 

@@ -19,6 +19,8 @@ pub(crate) mod shapes;
 mod sphere;
 mod streets;
 mod terrain;
+mod ties;
+mod violations;
 
 use geospanner::{Algorithm, Builder, Spanner};
 

@@ -7,7 +7,7 @@ use super::prepared::{Measuring, Prepared};
 use super::summary::{Mean, NearMiss, Pair, Place, Summary, distance_fields};
 use crate::crs::{self, EdgeShaper, Ruler, Xy};
 use crate::draw;
-use crate::failure::{Cure, Failure, Result, Warning};
+use crate::failure::{Cure, Failure, Result};
 use crate::jobs::lines::Lines;
 use crate::jobs::monitor::Monitor;
 use crate::jobs::picture::{self, View};
@@ -139,17 +139,7 @@ impl<'a> Findings<'a> {
         }
     }
 
-    pub(super) fn violations(
-        &self,
-        target: &Target,
-        straight: bool,
-        monitor: &dyn Monitor,
-    ) -> Result<OutputLayer> {
-        if !self.report.violations_complete() {
-            let cause =
-                "so many places have detours that the violations are a selection, led by the worst of all";
-            monitor.warn(Warning::new(cause));
-        }
+    pub(super) fn violations(&self, target: &Target, straight: bool) -> Result<OutputLayer> {
         let (detours, space) = (self.report.violations(), self.places.space());
         let places: Vec<_> = detours.iter().flat_map(|detour| [detour.from(), detour.to()]).collect();
         let given: Vec<_> = places.iter().map(|&place| self.places.given()[place]).collect();

@@ -76,7 +76,7 @@ pub(crate) fn run(inputs: Inputs, settings: &Settings, monitor: &dyn Monitor) ->
 
     // 5. Make the outputs.
     let limit = settings.limit.map(StretchLimit::get);
-    let violations = || findings.violations(&target, settings.straight, monitor);
+    let violations = || findings.violations(&target, settings.straight);
     Ok(Outcome {
         picture: settings.wants_picture.then(|| findings.paint(limit, names)),
         violations: settings.wants_violations.then(violations).transpose()?,

@@ -1,5 +1,8 @@
 //! What all steps of one check share.
 
+use std::sync::OnceLock;
+
+use super::loops::LoopDistances;
 use super::report::Detour;
 use super::spanning_tree::SpanningTree;
 use super::trip::Trip;
@@ -11,7 +14,7 @@ use crate::spanner::progress::Monitor;
 use crate::spanner::search::{Search, ThreadSearches};
 
 /// The arcs at a junction of a road network, as a rule.
-const USUAL_DEGREE: usize = 4;
+pub(super) const USUAL_DEGREE: usize = 4;
 
 pub(super) struct CheckContext<'a, P> {
     pub(super) instance: &'a Instance<P>,
@@ -19,6 +22,8 @@ pub(super) struct CheckContext<'a, P> {
     pub(super) graph: Graph,
     /// Only for a connected network with few loops.
     pub(super) spanning_tree: Option<SpanningTree>,
+    /// Few checks need them.
+    loop_distances: OnceLock<Option<LoopDistances>>,
     pub(super) allowance: f64,
     pub(super) searches: ThreadSearches,
     pub(super) monitor: &'a Monitor<'a>,
@@ -36,12 +41,28 @@ impl<'a, P: Point> CheckContext<'a, P> {
         let root = places.first().filter(|_| is_connected);
         let spanning_tree = root.and_then(|&root| SpanningTree::new(&graph, instance.given.len(), root));
         let searches = ThreadSearches::new(|| Search::new(count));
-        Self { instance, places, graph, spanning_tree, allowance, searches, monitor }
+        Self {
+            instance,
+            places,
+            graph,
+            spanning_tree,
+            loop_distances: OnceLock::new(),
+            allowance,
+            searches,
+            monitor,
+        }
     }
 
     /// The trip of a pair, after a search from its start that has found its shortest path.
     pub(super) fn trip(&self, pair: Pair, search: &Search) -> Trip {
         Trip::new(&self.instance.points, pair, search.length_to(pair.to), self.allowance)
+    }
+
+    /// A long trip without a search, if the network has loops but only a few.
+    pub(super) fn trip_by_loops(&self, pair: Pair) -> Option<Trip> {
+        let tree = self.spanning_tree.as_ref().filter(|tree| tree.has_loops())?;
+        let distances = self.loop_distances.get_or_init(|| LoopDistances::new(&self.graph, tree)).as_ref()?;
+        Some(Trip::new(&self.instance.points, pair, distances.length(tree, pair)?, self.allowance))
     }
 
     /// The worst trip from one place, by a full run of Dijkstra's algorithm.

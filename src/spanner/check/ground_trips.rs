@@ -4,17 +4,22 @@
 //! what was settled stays settled. A pair with no route on the ground does not count.
 
 use std::cmp::Ordering;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
+use std::sync::atomic::Ordering::Relaxed;
 
-use rayon::prelude::*;
-
+use super::finder::{Query, TripFinder, distinct_pairs};
 use super::fixed_network::FixedNetwork;
 use super::mean::{self, Mean};
 use super::report::Detour;
+use super::violations::{self, Violations};
 use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::ground::{PlaceSearch, Places, Reached, Rounds, Searchable, UNREACHED, Unit, WholeBound};
 use crate::spanner::progress::Monitor;
+use crate::spanner::rounding::SLACK;
+
+/// The ratio of one radius to the one before, in a search for the worst trip from a place.
+const RADIUS_GROWTH: u64 = 4;
 
 type Search<'a, G> = PlaceSearch<'a, G, FixedNetwork>;
 
@@ -44,31 +49,27 @@ impl Trip {
     }
 }
 
-pub(super) struct Trips<'a> {
+pub(super) struct Trips<'a, G: Searchable> {
+    pub(super) ground: &'a G,
     pub(super) places: &'a Places,
     pub(super) network: &'a FixedNetwork,
+    /// Only for searches from single places.
+    pub(super) rounds: Rounds<'a, G>,
     pub(super) unit: Unit,
     pub(super) allowance: f64,
     pub(super) monitor: &'a Monitor<'a>,
 }
 
-impl Trips<'_> {
+impl<G: Searchable> Trips<'_, G> {
     /// The worst trip that the network allows, and the shortest gap from each of its components but the largest.
-    pub(super) fn worst_and_gaps<G: Searchable>(
-        &self,
-        rounds: &mut Rounds<'_, G>,
-    ) -> Result<(Option<Trip>, Vec<Trip>), Error> {
+    pub(super) fn worst_and_gaps(&self) -> Result<(Option<Trip>, Vec<Trip>), Error> {
+        let mut rounds = Rounds::new(self.ground, self.places, self.monitor);
         let (mut worst, mut gaps): (Option<Trip>, HashMap<u32, Trip>) = Default::default();
         loop {
             let bound = self.bound(worst.map_or(1.0, |worst| worst.stretch));
             // Of a place's trips only the worst can matter, and of its gaps only the shortest.
             let bad_trips = |search: &mut Search<'_, G>, reached: &[Reached]| {
-                let mut trips = Vec::new();
-                for &to in reached {
-                    if !search.has_path(to.place, bound.longest_trip(to.distance)) {
-                        trips.push(self.trip(search, to));
-                    }
-                }
+                let trips = self.beyond(bound, search, reached);
                 [false, true].map(|is_gap| {
                     trips.iter().filter(|it| it.is_gap() == is_gap).copied().min_by(Trip::compare)
                 })
@@ -89,67 +90,75 @@ impl Trips<'_> {
             if worst.is_some() {
                 break;
             }
-            worst = self.trips_from(rounds, place, usize::MAX)?.into_iter().min_by(Trip::compare);
+            worst = self.all_from(place)?.into_iter().min_by(Trip::compare);
         }
         let sizes = self.component_sizes();
         let largest = gaps.keys().copied().max_by_key(|component| (sizes[component], gaps[component].places));
         gaps.retain(|&component, _| Some(component) != largest);
-        Ok((worst, distinct_pairs(gaps.into_values().collect())))
+        Ok((worst, distinct_pairs(self, gaps.into_values().collect())))
     }
 
-    /// Pruning may skip a place's own worst trip, so each gets a search without it, to at least so many
-    /// of the nearest places. The `worst` of all is among the results in any case.
-    pub(super) fn worst_of_each_place<G: Searchable>(
-        &self,
-        rounds: &Rounds<'_, G>,
-        worst: Trip,
-        nearest: usize,
-        is_wanted: impl Fn(&Trip) -> bool + Sync,
-    ) -> Result<Vec<Trip>, Error> {
-        let share = self.monitor.remaining() / self.places.count() as f64;
-        let worst_from = |place: u32| {
-            self.monitor.advance(share)?;
-            Ok(self.trips_from(rounds, place, nearest)?.into_iter().min_by(Trip::compare).filter(&is_wanted))
-        };
-        let trips =
-            self.places_with_trips().into_par_iter().map(worst_from).collect::<Result<Vec<_>, Error>>()?;
-        Ok(distinct_pairs(trips.into_iter().flatten().chain([worst]).collect()))
+    /// Each place's worst trip above a limit, in a network without gaps.
+    pub(super) fn violations(&mut self, worst: Trip, above: f64) -> Result<Vec<Trip>, Error> {
+        let places = &self.places_with_trips();
+        let violations = Violations { places, above, max_stretch: worst.stretch, monitor: self.monitor };
+        let mut rounds = Rounds::new(self.ground, self.places, self.monitor);
+        if let Some(found) = self.bad_trips(&mut rounds, above)? {
+            // The searches need the labels of the places that are good.
+            std::mem::swap(&mut self.rounds, &mut rounds);
+            if let Some(list) = violations.if_few(self, &found)? {
+                return Ok(list);
+            }
+            // From here on those would crowd out the labels of the places that have a ceiling.
+            self.rounds = rounds;
+        }
+        violations.of_every_place(self)
     }
 
-    pub(super) fn mean_stretch<G: Searchable>(
-        &self,
-        rounds: &Rounds<'_, G>,
-        points: &[[f64; 2]],
-        visits: f64,
-    ) -> Result<Option<Mean>, Error> {
+    /// The trips that pruning finds with more than the stretch `above`, unless they are too many.
+    fn bad_trips(&self, rounds: &mut Rounds<'_, G>, above: f64) -> Result<Option<Vec<Trip>>, Error> {
+        let (bound, mut found) = (self.bound(above), Vec::new());
+        while let Some(round) =
+            rounds.next_round(self.network, bound, |search, reached| self.beyond(bound, search, reached))?
+        {
+            found.extend(round.into_iter().flatten());
+            if found.len() >= violations::too_many(self.places.count()) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(found))
+    }
+
+    /// Every trip from a place, by two full searches.
+    fn all_from(&self, place: u32) -> Result<Vec<Trip>, Error> {
+        self.monitor.poll()?;
+        self.rounds.search_from(place, self.network, |search| {
+            let trips = search.run(UNREACHED, None)?.into_iter().map(|to| self.trip(search, to));
+            Ok(trips.filter(|trip| !trip.is_gap()).collect())
+        })
+    }
+
+    pub(super) fn mean_stretch(&self, points: &[[f64; 2]], visits: f64) -> Result<Option<Mean>, Error> {
         let trips_from = |place: u32| {
-            let trips =
-                self.trips_from(rounds, place, usize::MAX)?.into_iter().filter(|trip| trip.distance > 0);
+            let trips = self.all_from(place)?.into_iter().filter(|trip| trip.distance > 0);
             Ok(trips.map(|trip| trip.network_distance as f64 / trip.distance as f64).collect())
         };
         let located = |place: u32| (place, points[self.places.first_input[place as usize] as usize]);
         mean::estimate(self.places_with_trips().into_iter().map(located), visits, trips_from)
     }
 
-    /// The trips from a place that both the ground and the network allow, to at least so many of the nearest.
-    fn trips_from<G: Searchable>(
-        &self,
-        rounds: &Rounds<'_, G>,
-        place: u32,
-        nearest: usize,
-    ) -> Result<Vec<Trip>, Error> {
-        self.monitor.poll()?;
-        rounds.search_from(place, self.network, |search| {
-            let mut reached = search.run(if nearest < self.places.count() { 0 } else { UNREACHED }, None)?;
-            while let Some(frontier) = search.frontier().filter(|_| reached.len() < nearest) {
-                reached = search.run(frontier.saturating_mul(2), None)?;
+    /// The trips to those places that have no path within a bound.
+    fn beyond(&self, bound: WholeBound, search: &mut Search<'_, G>, reached: &[Reached]) -> Vec<Trip> {
+        let mut trips = Vec::new();
+        for &to in reached {
+            if !search.has_path(to.place, bound.longest_trip(to.distance)) {
+                trips.push(self.trip(search, to));
             }
-            let trips = reached.into_iter().map(|to| self.trip(search, to));
-            Ok(trips.filter(|trip| !trip.is_gap()).collect())
-        })
+        }
+        trips
     }
 
-    fn trip<G: Searchable>(&self, search: &mut Search<'_, G>, to: Reached) -> Trip {
+    fn trip(&self, search: &mut Search<'_, G>, to: Reached) -> Trip {
         let network_distance = search.network_distance(to.place);
         let excess = self.unit.cost(network_distance) - self.allowance;
         // A trip of no cost over a distance of 0 gives a NaN, which `max` passes over.
@@ -189,10 +198,64 @@ impl Trips<'_> {
     }
 }
 
-/// Worst first, and each pair once.
-fn distinct_pairs(mut trips: Vec<Trip>) -> Vec<Trip> {
-    trips.sort_by(Trip::compare);
-    let mut seen = HashSet::new();
-    trips.retain(|trip| seen.insert(trip.sorted_places()));
-    trips
+impl<G: Searchable> TripFinder for Trips<'_, G> {
+    type Trip = Trip;
+
+    fn worst_nearby(&self, from: u32, floor: f64, count: usize) -> Result<Option<Trip>, Error> {
+        self.monitor.poll()?;
+        self.rounds.search_from(from, self.network, |search| {
+            let mut reached = search.run(0, None)?;
+            while let Some(frontier) = search.frontier().filter(|_| reached.len() < count) {
+                reached = search.run(frontier.saturating_mul(2), None)?;
+            }
+            Ok(worst_above(floor, self.beyond(self.bound(floor), search, &reached)))
+        })
+    }
+
+    fn worst(&self, Query { from, mut floor, ceilings, marks }: Query<'_>) -> Result<Option<Trip>, Error> {
+        self.monitor.poll()?;
+        self.rounds.search_from(from, self.network, |search| {
+            let (mut worst, mut radius) = (None, 0);
+            loop {
+                let bound = self.bound(floor);
+                let is_good = |place: u32| ceilings.get(place as usize).is_some_and(|&it| it <= floor);
+                let reached = search.run_pruned_by(radius, Some(bound), is_good)?;
+                let trips = self.beyond(bound, search, &reached);
+                if let Some(marks) = marks {
+                    trips.iter().for_each(|trip| marks.is_bad[trip.places[1] as usize].store(true, Relaxed));
+                    marks.visits.fetch_add(reached.len(), Relaxed);
+                }
+                worst = worst_above(floor, trips).or(worst);
+                floor = worst.filter(|_| marks.is_none()).map_or(floor, |worst| worst.stretch);
+                let Some(frontier) = search.frontier() else { return Ok(worst) };
+                radius = frontier.saturating_mul(RADIUS_GROWTH);
+            }
+        })
+    }
+
+    fn places(trip: &Trip) -> [u32; 2] {
+        trip.places
+    }
+
+    fn stretch(trip: &Trip) -> f64 {
+        trip.stretch
+    }
+
+    fn compare(&self, a: &Trip, b: &Trip) -> Ordering {
+        a.compare(b)
+    }
+}
+
+/// The worst of one place's trips, if it exceeds the floor.
+///
+/// A longer trip must be worse by more than the slack. Whether pruning hides the others is a matter of timing.
+fn worst_above(mut floor: f64, mut trips: Vec<Trip>) -> Option<Trip> {
+    trips.sort_unstable_by_key(|trip| (trip.distance, trip.places));
+    let mut worst = None;
+    for trip in trips {
+        if trip.stretch > floor * (1.0 + SLACK) {
+            (worst, floor) = (Some(trip), trip.stretch);
+        }
+    }
+    worst
 }

@@ -3,15 +3,21 @@
 
 mod checker;
 mod context;
+mod finder;
 mod fixed_network;
 mod gaps;
+mod grid;
 mod ground_trips;
+mod hyperbolas;
+mod loops;
 mod mean;
 mod on_ground;
+mod reduced;
 mod report;
 mod settings;
 mod spanning_tree;
 mod straight;
+mod straight_trips;
 mod stretch;
 mod ties;
 mod trip;

@@ -14,11 +14,6 @@ use crate::spanner::network::{LineUse, Network};
 use crate::spanner::progress::{Monitor, PREPARATION};
 use crate::spanner::rounding::with_slack;
 
-/// Violations cover all trips if full searches from all places visit no more vertices than this: about half a
-/// minute's work. Otherwise they cover each place's trips to its nearest ones.
-const MAX_VISITS: f64 = 5e8;
-const NEAREST_PLACES: usize = 32;
-
 pub(super) fn check(
     network: &Network,
     ground: Ground<'_>,
@@ -84,21 +79,17 @@ impl GroundCheck<'_> {
         let network = &FixedNetwork::new(LineGraph::new(network, unit), places);
         monitor.advance(PREPARATION)?;
 
-        let trips = Trips { places, network, unit, allowance: settings.allowance, monitor };
-        let mut rounds = Rounds::new(ground, places, monitor);
-        let (worst_within, gaps) = trips.worst_and_gaps(&mut rounds)?;
+        let rounds = Rounds::new(ground, places, monitor);
+        let mut trips =
+            Trips { ground, places, network, rounds, unit, allowance: settings.allowance, monitor };
+        let (worst_within, gaps) = trips.worst_and_gaps()?;
         let worst = gaps.first().copied().or(worst_within);
         let visits =
             places.count() as f64 * (ground.visits_of_full_search() + network.graph.visits_of_full_search());
-        let is_violation =
-            |trip: &Trip| settings.violations_above.is_some_and(|above| trip.stretch > with_slack(above));
-        let (violations, violations_complete) = match worst.filter(is_violation) {
-            None => (Vec::new(), true),
-            Some(worst) if worst.is_gap() => (gaps, true),
-            Some(worst) => {
-                let nearest = if visits > MAX_VISITS { NEAREST_PLACES } else { usize::MAX };
-                (trips.worst_of_each_place(&rounds, worst, nearest, is_violation)?, nearest >= places.count())
-            }
+        let violations = match worst.zip(settings.violations_above) {
+            Some((worst, _)) if worst.is_gap() => gaps,
+            Some((worst, above)) if worst.stretch > with_slack(above) => trips.violations(worst, above)?,
+            _ => Vec::new(),
         };
         let in_network = |trip: Trip| line(&network.graph, trip.places.map(|place| network.vertex_of(place)));
         let on_ground = |trip: Trip| line(ground, trip.places.map(|place| places.vertices[place as usize]));
@@ -109,9 +100,8 @@ impl GroundCheck<'_> {
             worst_within_components: worst_within.map(|trip| trips.detour(trip)),
             route: worst.filter(|trip| !trip.is_gap()).map_or_else(Vec::new, in_network),
             best_route: worst.map_or_else(Vec::new, on_ground),
-            mean: if settings.finds_mean { trips.mean_stretch(&rounds, points, visits)? } else { None },
+            mean: if settings.finds_mean { trips.mean_stretch(points, visits)? } else { None },
             violations: violations.into_iter().map(|trip| trips.detour(trip)).collect(),
-            violations_complete,
             links,
             near_miss: None,
         })

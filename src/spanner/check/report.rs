@@ -56,7 +56,6 @@ pub struct Report {
     pub(super) best_route: Vec<[f64; 2]>,
     pub(super) mean: Option<Mean>,
     pub(super) violations: Vec<Detour>,
-    pub(super) violations_complete: bool,
     pub(super) links: Vec<Link>,
     /// Where joining two lines would mend the worst trip.
     pub(crate) near_miss: Option<NearMiss>,
@@ -132,15 +131,9 @@ impl Report {
         &self.violations
     }
 
-    /// Whether `violations` covers every place.
-    ///
-    /// It does if there are at most 20 places, or if the places times the vertices are at most 225 million:
-    /// 15,000 of each, for example. The vertices are the places, and the spots where lines and links end or
-    /// meet; a mere bend is none. In a larger network it covers at most 1,000 places, taken from the worst
-    /// trips found. Against a ground the limit is about twice that, and beyond it the list has each place's worst
-    /// trip to one of its nearest few dozen.
+    /// Whether `violations` covers every place, which it always does.
     pub fn violations_complete(&self) -> bool {
-        self.violations_complete
+        true
     }
 
     /// The links of the points that are not on the network, in the order of the points.

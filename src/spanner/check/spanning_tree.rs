@@ -26,7 +26,10 @@ struct TreeVertex {
 
 pub(super) struct SpanningTree {
     vertices: Vec<TreeVertex>,
-    has_loops: bool,
+    /// The vertices that it reaches, each after its parent.
+    order: Vec<u32>,
+    /// Those with an edge that is not in the tree.
+    loop_ends: Vec<u32>,
 }
 
 impl SpanningTree {
@@ -40,13 +43,14 @@ impl SpanningTree {
         let mut vertices = vec![TreeVertex { parent: UNREACHED, ..top }; count];
         vertices[root as usize] = top;
         // Breadth first from the root.
-        let (mut order, mut done, mut arc_count) = (vec![root], 0, 0);
+        let (mut order, mut done, mut loop_ends) = (vec![root], 0, Vec::new());
         while let Some(&parent) = order.get(done) {
             let own = vertices[parent as usize];
             let above = vertices[own.jump as usize];
             // Two jumps of equal length merge into one.
             let are_equal = own.level - above.level == above.level - vertices[above.jump as usize].level;
             let jump = if are_equal { above.jump } else { parent };
+            let first_child = order.len();
             for arc in graph.arcs(parent) {
                 let (child, weight) = (&mut vertices[arc.to() as usize], arc.weight());
                 if child.parent == UNREACHED {
@@ -55,14 +59,31 @@ impl SpanningTree {
                     order.push(arc.to());
                 }
             }
-            (done, arc_count) = (done + 1, arc_count + graph.arcs(parent).len());
+            if graph.arcs(parent).len() > order.len() - first_child + usize::from(parent != root) {
+                loop_ends.push(parent);
+            }
+            done += 1;
         }
-        Some(Self { vertices, has_loops: arc_count / 2 >= order.len() })
+        Some(Self { vertices, order, loop_ends })
     }
 
     /// Whether the network has other paths than the tree's.
     pub(super) fn has_loops(&self) -> bool {
-        self.has_loops
+        !self.loop_ends.is_empty()
+    }
+
+    pub(super) fn loop_ends(&self) -> &[u32] {
+        &self.loop_ends
+    }
+
+    /// For each vertex, the length of its path to the root in whole units.
+    pub(super) fn depths(&self, in_units: impl Fn(f64) -> u64) -> Vec<u64> {
+        let mut depths = vec![0; self.vertices.len()];
+        for &vertex in &self.order {
+            let TreeVertex { parent, weight, .. } = *self.vertex(vertex);
+            depths[vertex as usize] = depths[parent as usize] + in_units(weight);
+        }
+        depths
     }
 
     /// An upper bound on the length of a pair's path, which is tight but for rounding.
@@ -94,7 +115,7 @@ impl SpanningTree {
         &self.vertices[vertex as usize]
     }
 
-    fn lowest_common_ancestor(&self, pair: Pair) -> u32 {
+    pub(super) fn lowest_common_ancestor(&self, pair: Pair) -> u32 {
         let level = self.vertex(pair.from).level.min(self.vertex(pair.to).level);
         let [mut a, mut b] = [pair.from, pair.to].map(|mut at| {
             while self.vertex(at).level > level {

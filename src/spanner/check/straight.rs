@@ -7,13 +7,16 @@ use super::gaps::ComponentLabels;
 use super::mean::{self, Mean};
 use super::report::Report;
 use super::settings::CheckSettings;
+use super::straight_trips::StraightTrips;
+use super::stretch;
 use super::trip::Trip;
-use super::{stretch, violations};
+use super::violations::{self, Violations};
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::network::{Instance, MIN_STRETCH_FOR_NEAR_MISS, Network};
 use crate::spanner::pair::Pair;
 use crate::spanner::progress::{Monitor, PREPARATION};
+use crate::spanner::rounding::with_slack;
 
 /// In a component with up to this many places, a search from each is quicker than pruning.
 const FEW_PLACES: usize = 32;
@@ -33,11 +36,11 @@ pub(super) fn check<P: Point>(
 
     let (worst, worst_within, violations) = if labels.count() > 1 {
         let gaps = labels.gaps(&instance);
-        let listed = settings.violations_above.map(|_| violations::Violations::of_gaps(&gaps));
+        let listed = settings.violations_above.map(|_| gaps.clone());
         (gaps.first().copied(), worst_within_components(&context, &labels)?, listed)
     } else {
         let worst = stretch::worst_trip(&context)?;
-        let listed = settings.violations_above.map(|above| violations::list(&context, worst, above));
+        let listed = settings.violations_above.map(|above| list_violations(&context, worst, above));
         (worst, worst, listed.transpose()?)
     };
     let violations = violations.unwrap_or_default();
@@ -50,11 +53,26 @@ pub(super) fn check<P: Point>(
         route: worst.filter(|_| labels.count() == 1).map_or_else(Vec::new, |trip| context.route(trip.pair)),
         best_route: Vec::new(),
         mean: if settings.finds_mean { mean_stretch(&context, &labels)? } else { None },
-        violations: violations.trips.iter().map(|&trip| context.detour(trip)).collect(),
-        violations_complete: !violations.is_partial,
+        violations: violations.iter().map(|&trip| context.detour(trip)).collect(),
         links: instance.links.clone(),
         near_miss: bad.and_then(|trip| instance.near_miss([trip.pair.from, trip.pair.to])),
     })
+}
+
+/// The violations of a connected network, given its worst trip.
+fn list_violations<P: Point>(
+    context: &CheckContext<'_, P>,
+    worst: Option<Trip>,
+    above: f64,
+) -> Result<Vec<Trip>, Error> {
+    // If the worst trip is no violation, none is.
+    let Some(worst) = worst.filter(|trip| trip.stretch > with_slack(above)) else { return Ok(Vec::new()) };
+    let CheckContext { ref places, monitor, .. } = *context;
+    let found = stretch::bad_trips(context, violations::too_many(places.len()), above)?;
+    let finder = &StraightTrips::new(context);
+    let violations = Violations { places, above, max_stretch: worst.stretch, monitor };
+    let few = found.map_or(Ok(None), |found| violations.if_few(finder, &found))?;
+    few.map_or_else(|| violations.of_every_place(finder), Ok)
 }
 
 /// Pruning relies on every shorter pair having a path, so each large component is checked on its own.

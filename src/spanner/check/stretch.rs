@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::context::CheckContext;
 use super::spanning_tree::SpanningTree;
-use super::ties;
 use super::trip::Trip;
 use super::worst::WorstTrips;
+use super::{grid, ties};
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::pair::Pair;
@@ -26,6 +26,8 @@ const USUAL_SEARCHES: usize = 6;
 /// Pruning gives up after this many searches beyond the usual, plus one for every so many places.
 const EXTRA_SEARCHES: usize = 2000;
 const PLACES_PER_EXTRA_SEARCH: usize = 4;
+/// So many trips that need no search count as one search.
+const LOOKUPS_PER_SEARCH: usize = 256;
 /// A path in the spanning tree makes a good bridge if it is this many times shorter than it must be.
 const GOOD_BRIDGE_FACTOR: f64 = 4.0;
 const STEPS_PER_REPORT: usize = 1 << 16;
@@ -46,7 +48,11 @@ impl From<Error> for Stop {
 /// The trip with the largest stretch, if there are two places.
 pub(super) fn worst_trip<P: Point>(context: &CheckContext<'_, P>) -> Result<Option<Trip>, Error> {
     let mut worst = WorstTrips::new(&context.instance.points, 1, 0.0);
-    match test_unsettled_pairs(context, &mut worst) {
+    find_first_threshold(context, &mut worst)?;
+    if context.places.len() > 1 && grid::settles_all(context, &mut worst) {
+        return Ok(worst.trips.first().copied());
+    }
+    match test_unsettled_pairs(context, &mut worst, |_| false) {
         Ok(()) => {}
         Err(Stop::Ties) => ties::test_each_place(context, &mut worst)?,
         Err(Stop::Failed(error)) => return Err(error),
@@ -54,16 +60,18 @@ pub(super) fn worst_trip<P: Point>(context: &CheckContext<'_, P>) -> Result<Opti
     Ok(worst.trips.first().copied())
 }
 
-/// Up to `count` bad trips with more than the stretch `above`, worst first. Trips that are bad only because
-/// they contain a worse one are mostly passed over.
+/// The trips that pruning finds with more than the stretch `above`, unless they are `too_many` or it gives up.
 pub(super) fn bad_trips<P: Point>(
     context: &CheckContext<'_, P>,
-    count: usize,
+    too_many: usize,
     above: f64,
-) -> Result<Vec<Trip>, Error> {
-    let mut worst = WorstTrips::new(&context.instance.points, count, above);
-    match test_unsettled_pairs(context, &mut worst) {
-        Ok(()) | Err(Stop::Ties) => Ok(worst.trips),
+) -> Result<Option<Vec<Trip>>, Error> {
+    let mut worst = WorstTrips::new(&context.instance.points, too_many, above);
+    find_first_threshold(context, &mut worst)?;
+    let is_full = |worst: &WorstTrips<'_, P>| worst.trips.len() == too_many;
+    match test_unsettled_pairs(context, &mut worst, is_full) {
+        Ok(()) => Ok((!is_full(&worst)).then_some(worst.trips)),
+        Err(Stop::Ties) => Ok(None),
         Err(Stop::Failed(error)) => Err(error),
     }
 }
@@ -71,13 +79,18 @@ pub(super) fn bad_trips<P: Point>(
 fn test_unsettled_pairs<'a, P: Point>(
     context: &CheckContext<'a, P>,
     worst: &mut WorstTrips<'a, P>,
+    is_enough: impl Fn(&WorstTrips<'a, P>) -> bool,
 ) -> Result<(), Stop> {
     let CheckContext { instance, ref graph, ref searches, allowance, monitor, .. } = *context;
-    find_first_threshold(context, worst)?;
+    if is_enough(worst) {
+        return Ok(());
+    }
     let extra_searches = AtomicUsize::new(0);
     let mut pruner =
         Pruner::new(instance.vertices(), &instance.tree, worst.threshold(), allowance, PruneMode::FixedGraph);
-    while let Some(round) = pruner.next_round(graph, worst.threshold(), searches, monitor)? {
+    while !is_enough(worst)
+        && let Some(round) = pruner.next_round(graph, worst.threshold(), searches, monitor)?
+    {
         worst.in_batches(round.pairs, |worst, pairs| test_pairs(context, worst, pairs))?;
         worst.in_batches(round.separated, |worst, group| {
             test_separated(context, worst, group, &extra_searches)
@@ -141,21 +154,35 @@ fn test_separated<P: Point>(
 ) -> Result<(), Stop> {
     let max_extra_searches = EXTRA_SEARCHES + context.places.len() / PLACES_PER_EXTRA_SEARCH;
     let mut search = context.searches.for_this_thread();
-    for search_count in 1.. {
+    let (mut search_count, mut lookups) = (0, 0);
+    loop {
         let pair = group.current();
-        let last = match tree_with_short_path(context, worst, pair, GOOD_BRIDGE_FACTOR) {
-            Some(tree) => tree.walk(pair, &mut search),
-            None => test_pair(context, worst, &mut search, pair, group.search_effort(worst.threshold())),
-        };
-        context.monitor.poll()?;
-        if !group.settle_by_path(&search, last, worst.threshold()) {
-            break;
+        // The first pair gets a search in any case, since a whole path makes a better bridge than its two ends.
+        if let Some(trip) = (search_count > 0).then(|| context.trip_by_loops(pair)).flatten() {
+            worst.offer(trip);
+            let last = search.follow(pair.from, [(pair.to, trip.length)].into_iter());
+            if !group.settle_by_path(&search, last, worst.threshold()) {
+                return Ok(());
+            }
+            lookups += 1;
+            if lookups % LOOKUPS_PER_SEARCH > 0 {
+                continue;
+            }
+        } else {
+            let last = match tree_with_short_path(context, worst, pair, GOOD_BRIDGE_FACTOR) {
+                Some(tree) => tree.walk(pair, &mut search),
+                None => test_pair(context, worst, &mut search, pair, group.search_effort(worst.threshold())),
+            };
+            if !group.settle_by_path(&search, last, worst.threshold()) {
+                return context.monitor.poll().map_err(Stop::Failed);
+            }
         }
+        search_count += 1;
+        context.monitor.poll()?;
         if search_count >= USUAL_SEARCHES && extra_searches.fetch_add(1, Relaxed) >= max_extra_searches {
             return Err(Stop::Ties);
         }
     }
-    Ok(())
 }
 
 /// The spanning tree, if a pair's path in it could be `factor` times as long and still not count among the

@@ -1,71 +1,114 @@
-//! Each place's worst trip.
+//! Each place's worst trip, if that is above a limit.
 //!
-//! Pruning finds the worst trips of the whole network. It may skip a place's own worst trip, if that runs
-//! through a neighbour with a worse one. So each listed place gets a full run of Dijkstra's algorithm, and in
-//! a large network only the places on the worst trips are listed.
+//! The path-hyperbola of a path from u to v holds only if the trips from v are good enough. So a search from u
+//! needs a *ceiling* on the stretch of those trips, and ends once it has met enough places with a low one. There are
+//! two ways to have ceilings: one for few violations, and one for many.
 
-use std::collections::HashSet;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::context::CheckContext;
-use super::stretch;
-use super::trip::Trip;
+use super::finder::{Marks, Query, TripFinder, distinct_pairs};
 use crate::spanner::error::Error;
-use crate::spanner::geometry::Point;
-use crate::spanner::rounding::with_slack;
+use crate::spanner::progress::Monitor;
+use crate::spanner::rounding::SLACK;
 
-/// The most vertices to visit in all those runs: some seconds' work.
-const MAX_VISITS: usize = 225_000_000;
-/// The least and the most places to list when not all can be.
-const MIN_LISTED: usize = 20;
-const MAX_LISTED: usize = 1000;
-/// A partial list uses only one of this many runs that `MAX_VISITS` allows, since finding its places takes
-/// time too.
-const PARTIAL_DIVISOR: usize = 4;
+/// The number of places around each that give the first estimate of its worst trip.
+const NEIGHBOURS: usize = if cfg!(test) { 2 } else { 12 };
+/// Violations are many if pruning finds a bad trip for each so many places, or `MAX_FOUND` in all. The unit tests'
+/// networks are small, so they get more.
+const PLACES_PER_FOUND: usize = if cfg!(test) { 2 } else { 32 };
+const MAX_FOUND: usize = 1000;
+/// They are also many if the searches from their ends visit all places so many times over.
+const MAX_VISITS_PER_PLACE: usize = if cfg!(test) { 256 } else { 16 };
+/// A batch has one place for each so many that are done. It cannot use the ceilings of its own.
+const DONE_PER_BATCH: usize = 4;
+const MIN_BATCH: usize = 2;
 
-#[derive(Default)]
-pub(super) struct Violations {
-    pub(super) trips: Vec<Trip>,
-    pub(super) is_partial: bool,
+/// The number of bad trips at which pruning may stop, since violations are many.
+pub(super) fn too_many(place_count: usize) -> usize {
+    (place_count / PLACES_PER_FOUND).min(MAX_FOUND) + 1
 }
 
-impl Violations {
-    pub(super) fn of_gaps(gaps: &[Trip]) -> Self {
-        Self { trips: gaps.to_vec(), is_partial: false }
+/// The lists are worst first, and have each pair once.
+pub(super) struct Violations<'a> {
+    /// In ascending order.
+    pub(super) places: &'a [u32],
+    pub(super) above: f64,
+    /// That of the whole network.
+    pub(super) max_stretch: f64,
+    pub(super) monitor: &'a Monitor<'a>,
+}
+
+impl Violations<'_> {
+    /// The list, from the bad trips that pruning has `found` at the limit; `None` if violations are many.
+    ///
+    /// The ends of those trips are marked as bad, and all other places get the limit for their ceiling. Searches from
+    /// the marked places mark more, until they find no more. Then the ceilings are true. For take the shortest bad
+    /// trip with an end that is not marked. Pruning or a search has skipped it, on the strength of shorter trips.
+    /// But each of those has an end that is not marked either, and so is good.
+    pub(super) fn if_few<F: TripFinder>(
+        &self,
+        finder: &F,
+        found: &[F::Trip],
+    ) -> Result<Option<Vec<F::Trip>>, Error> {
+        let mut ceilings = self.table(self.above);
+        let is_bad = ceilings.iter().map(|_| AtomicBool::new(false)).collect();
+        let marks = Marks { is_bad, visits: AtomicUsize::new(0) };
+        found.iter().flat_map(F::places).for_each(|end| marks.is_bad[end as usize].store(true, Relaxed));
+        let is_over_budget = || marks.visits.load(Relaxed) > MAX_VISITS_PER_PLACE * self.places.len();
+        let (mut searched, mut trips) = (0, Vec::new());
+        while !is_over_budget() {
+            let bad = self.places.iter().copied().filter(|&place| marks.is_bad[place as usize].load(Relaxed));
+            let bad: Vec<_> = bad.collect();
+            if bad.len() == searched {
+                return Ok(Some(distinct_pairs(finder, trips)));
+            }
+            bad.iter().for_each(|&place| ceilings[place as usize] = f64::INFINITY);
+            let search = |&from: &u32| match is_over_budget() {
+                true => Ok(None),
+                false => {
+                    finder.worst(Query { from, floor: self.above, ceilings: &ceilings, marks: Some(&marks) })
+                }
+            };
+            trips = bad.par_iter().map(search).filter_map(Result::transpose).collect::<Result<_, Error>>()?;
+            searched = bad.len();
+        }
+        Ok(None)
     }
-}
 
-/// The violations of a connected network, given its worst trip.
-pub(super) fn list<P: Point>(
-    context: &CheckContext<'_, P>,
-    worst: Option<Trip>,
-    above: f64,
-) -> Result<Violations, Error> {
-    let is_violation = |trip: &Trip| trip.stretch > with_slack(above);
-    // If the worst trip is no violation, none is.
-    let Some(worst) = worst.filter(is_violation) else { return Ok(Violations::default()) };
-    let points = &context.instance.points;
-    let places = &context.places;
-    let max_runs = (MAX_VISITS / points.len()).max(MIN_LISTED);
-    let is_partial = places.len() > max_runs;
-    let sources = if is_partial {
-        let count = (max_runs / PARTIAL_DIVISOR).clamp(MIN_LISTED, MAX_LISTED);
-        let found = stretch::bad_trips(context, count, above)?;
-        let mut seen = HashSet::new();
-        let ends = [worst].into_iter().chain(found).map(|trip| trip.pair.from);
-        ends.filter(|&place| seen.insert(place)).take(count).collect()
-    } else {
-        places.clone()
-    };
-    let worst_from = |&from: &u32| {
-        context.monitor.poll()?;
-        Ok(context.worst_from(from, &mut context.searches.for_this_thread()).filter(is_violation))
-    };
-    let trips = sources.par_iter().map(worst_from).collect::<Result<Vec<_>, Error>>()?;
-    let mut trips: Vec<Trip> = trips.into_iter().flatten().collect();
-    trips.sort_by(|a, b| a.compare(b, points));
-    let mut seen = HashSet::new();
-    trips.retain(|Trip { pair, .. }| seen.insert((pair.from.min(pair.to), pair.from.max(pair.to))));
-    Ok(Violations { trips, is_partial })
+    /// The list, by a search from every place. Its worst trip is then its ceiling, for the searches that follow.
+    ///
+    /// The places that seem best come first, since they serve all others. The first few search the whole network,
+    /// and the k-th about one k-th as far.
+    pub(super) fn of_every_place<F: TripFinder>(&self, finder: &F) -> Result<Vec<F::Trip>, Error> {
+        let floor_of = |trip: &Option<F::Trip>| trip.as_ref().map_or(self.above, F::stretch);
+        let estimate = |&place: &u32| Ok((place, finder.worst_nearby(place, self.above, NEIGHBOURS)?));
+        let mut worst = self.places.par_iter().map(estimate).collect::<Result<Vec<_>, Error>>()?;
+        // Places with equal estimates are shuffled, so that the first are spread over the network.
+        worst.par_sort_unstable_by_key(|(place, trip)| (floor_of(trip).to_bits(), place.reverse_bits()));
+        // No trip is worse than the worst of all. On a perfect grid, that leaves nothing to do.
+        let count = worst.partition_point(|(_, trip)| floor_of(trip) * (1.0 + SLACK) < self.max_stretch);
+
+        let (mut ceilings, share) = (self.table(f64::INFINITY), self.monitor.remaining() / count as f64);
+        let mut done = 0;
+        while done < count {
+            let batch = &mut worst[done..count.min(done + MIN_BATCH.max(done / DONE_PER_BATCH))];
+            // Places with near numbers are near each other, and so in memory.
+            batch.par_sort_unstable_by_key(|&(place, _)| place);
+            batch.par_iter_mut().try_for_each(|(from, trip)| {
+                let query = Query { from: *from, floor: floor_of(trip), ceilings: &ceilings, marks: None };
+                *trip = finder.worst(query)?.or(*trip);
+                self.monitor.advance(share)
+            })?;
+            batch.iter().for_each(|(place, trip)| ceilings[*place as usize] = floor_of(trip));
+            done += batch.len();
+        }
+        Ok(distinct_pairs(finder, worst.into_iter().filter_map(|(_, trip)| trip).collect()))
+    }
+
+    /// One value for each number that a place may have.
+    fn table(&self, value: f64) -> Vec<f64> {
+        vec![value; self.places.last().map_or(0, |&last| last as usize + 1)]
+    }
 }

@@ -98,7 +98,7 @@ impl Default for Dijkstra {
 }
 
 impl Dijkstra {
-    pub(super) fn start(&mut self, vertex_count: usize, source: u32) {
+    pub(in crate::spanner) fn start(&mut self, vertex_count: usize, source: u32) {
         self.distances.reset(vertex_count);
         self.distances.lower(source, 0);
         self.queue.clear();
@@ -108,7 +108,7 @@ impl Dijkstra {
 
     /// The shortest known distance to a vertex. It is final once the vertex has come out of the queue.
     #[inline(always)]
-    pub(super) fn distance(&self, vertex: u32) -> u64 {
+    pub(in crate::spanner) fn distance(&self, vertex: u32) -> u64 {
         self.distances.get(vertex)
     }
 
@@ -120,7 +120,7 @@ impl Dijkstra {
 
     /// The nearest vertex in the queue and its distance, unless that is beyond the radius.
     #[inline(always)]
-    pub(super) fn pop_within(&mut self, radius: u64) -> Option<(u32, u64)> {
+    pub(in crate::spanner) fn pop_within(&mut self, radius: u64) -> Option<(u32, u64)> {
         while self.frontier()? <= radius {
             let Entry { distance, vertex } = self.queue.pop()?;
             // Otherwise a shorter path to the vertex was found later, and has an entry of its own.
@@ -133,7 +133,7 @@ impl Dijkstra {
 
     /// Records a path to a vertex if it is shorter than the known one, and tells whether it was.
     #[inline(always)]
-    pub(super) fn offer(&mut self, vertex: u32, distance: u64) -> bool {
+    pub(in crate::spanner) fn offer(&mut self, vertex: u32, distance: u64) -> bool {
         let is_shorter = self.distances.lower(vertex, distance);
         if is_shorter {
             self.queue.push(Entry { distance, vertex });

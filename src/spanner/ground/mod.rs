@@ -37,7 +37,7 @@ mod unit;
 mod visibility;
 
 pub(super) use barrier_graph::BarrierGraph;
-pub(super) use dijkstra::UNREACHED;
+pub(super) use dijkstra::{Dijkstra, UNREACHED};
 pub(super) use graph::{Adjacency, GroundGraph, PlaceNetwork};
 pub(super) use greedy::GroundBuild;
 pub use input::Ground;

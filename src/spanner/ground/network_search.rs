@@ -115,24 +115,33 @@ impl<'a, N: PlaceNetwork> NetworkSearch<'a, N> {
     }
 }
 
-impl<N: PlaceNetwork> Pruning for NetworkSearch<'_, N> {
+/// Pruning by the labels of those places that may take over.
+pub(super) struct LabelPruning<'s, 'a, N, F> {
+    pub(super) search: &'s mut NetworkSearch<'a, N>,
+    pub(super) may_take_over: F,
+}
+
+impl<N: PlaceNetwork, F: Fn(u32) -> bool> Pruning for LabelPruning<'_, '_, N, F> {
     #[inline(always)]
     fn is_settled(&mut self, vertex: u32, distance: u64) -> bool {
-        let Some(bound) = self.bound else { return false };
-        self.tests += 1;
-        self.labels.at(vertex).into_iter().flatten().any(|label| {
+        let Self { search, may_take_over } = self;
+        let Some(bound) = search.bound else { return false };
+        search.tests += 1;
+        search.labels.at(vertex).into_iter().flatten().any(|label| {
             let Some(gain) = distance.checked_sub(label.distance()) else { return false };
             // Without a gain, the other place's pairs are as long as ours, and come first if it is the lower one.
             let comes_first =
-                if gain > 0 { label.place() != self.source } else { label.place() < self.source };
-            comes_first && self.has_path(label.place(), bound.times(gain), true)
+                if gain > 0 { label.place() != search.source } else { label.place() < search.source };
+            comes_first
+                && may_take_over(label.place())
+                && search.has_path(label.place(), bound.times(gain), true)
         })
     }
 
     #[inline(always)]
     fn label(&mut self, vertex: u32, distance: u64) {
-        if self.bound.is_some() {
-            self.labels.offer(vertex, Label::new(self.source, distance));
+        if self.search.bound.is_some() {
+            self.search.labels.offer(vertex, Label::new(self.search.source, distance));
         }
     }
 }

@@ -8,7 +8,7 @@
 use super::dijkstra::UNREACHED;
 use super::graph::PlaceNetwork;
 use super::labels::Labels;
-use super::network_search::{NetworkMemory, NetworkSearch};
+use super::network_search::{LabelPruning, NetworkMemory, NetworkSearch};
 use super::places::Places;
 use super::searchable::{Pruning, Searchable};
 use super::unit::WholeBound;
@@ -74,9 +74,20 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
         radius: u64,
         bound: Option<WholeBound>,
     ) -> Result<Vec<Reached>, Error> {
+        self.run_pruned_by(radius, bound, |_| true)
+    }
+
+    /// The same, if only some places are known to have t-paths to all others.
+    pub(in crate::spanner) fn run_pruned_by(
+        &mut self,
+        radius: u64,
+        bound: Option<WholeBound>,
+        may_take_over: impl Fn(u32) -> bool,
+    ) -> Result<Vec<Reached>, Error> {
         let SearchContext { ground, places, monitor, .. } = *self.context;
-        let (mut reached, mut visits, pruning) = (Vec::new(), 0, &mut self.on_network);
-        pruning.bound = bound;
+        let (mut reached, mut visits) = (Vec::new(), 0);
+        self.on_network.bound = bound;
+        let pruning = &mut LabelPruning { search: &mut self.on_network, may_take_over };
         ground.start(self.on_ground, places.vertices[self.source as usize]);
         ground.aim(self.on_ground, &self.targets);
         while let Some((vertex, distance)) = G::pop_within(self.on_ground, radius) {
