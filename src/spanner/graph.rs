@@ -191,6 +191,11 @@ impl Tile<'_> {
             self.view().arcs(a).is_some_and(|arcs| arcs.iter().all(|arc| arc.to() != b || arc.is_given())),
             "no edge is built twice"
         );
+        self.add_parallel(a, b, weight);
+    }
+
+    /// The same for two vertices that may have an edge already.
+    pub(super) fn add_parallel(&mut self, a: u32, b: u32, weight: f64) {
         for (from, to) in [(a, b), (b, a)] {
             self.blocks[from as usize / BLOCK - self.first_block].push(from, Arc { weight, target: to });
         }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::greedy::{self, GreedyEdges};
 use super::spanner::Spanner;
-use super::{backbone, naive, size, theta};
+use super::{backbone, naive, near_tree, size, theta};
 use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{PlanePoint, Point, SpherePoint};
@@ -215,6 +215,9 @@ impl<'a> Builder<'a> {
             (naive::edges(&instance, self.bound, limit, monitor)?, None)
         } else if self.bound.stretch == f64::INFINITY {
             (backbone::edges(&instance, limit, monitor)?, None)
+        } else if self.algorithm == Algorithm::Auto && near_tree::suits(&instance, self.bound) {
+            let GreedyEdges { edges, discounted } = near_tree::edges(&instance, self.bound, limit, monitor)?;
+            (edges, Some(discounted))
         } else {
             let mode =
                 if self.algorithm == Algorithm::Wspd { PruneMode::WspdOnly } else { PruneMode::GrowingGraph };

@@ -4,13 +4,12 @@
 //! of a round's pairs. Then neighbouring tiles merge and take up the pairs that were deferred, level after
 //! level. One tile that holds the whole graph defers nothing.
 
-use std::sync::atomic::AtomicUsize;
-
 use rayon::prelude::*;
 
+use super::context::GreedyContext;
 use super::pending::{FirstDeferred, PendingPairs};
 use super::size::usual_degree;
-use super::tile_worker::{GreedyContext, TileWorker};
+use super::tile_worker::TileWorker;
 use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
@@ -19,7 +18,7 @@ use crate::spanner::network::Instance;
 use crate::spanner::pair::Pair;
 use crate::spanner::progress::Monitor;
 use crate::spanner::prune::{BridgeCache, PruneMode, Pruner, Round, SeparatedPair};
-use crate::spanner::search::{Search, TPathQuery, ThreadSearches};
+use crate::spanner::search::TPathQuery;
 
 /// The most tiles that merge into one. In unit tests it is low, so that small inputs have many levels.
 const MAX_MERGED_TILES: usize = if cfg!(test) { 3 } else { 8 };
@@ -45,17 +44,8 @@ pub(super) fn edges<P: Point>(
     let mut graph = Graph::new(count, usual_degree(bound.stretch) as usize, &instance.given);
     // The working memory is freed at the end of this block, before the edges are copied out.
     let discounted = {
-        let (vertices, searches) = (instance.vertices(), &ThreadSearches::new(|| Search::new(count)));
-        let Bound { stretch, allowance } = bound.with_slack();
-        let context = GreedyContext {
-            vertices,
-            stretch,
-            allowance,
-            searches,
-            monitor,
-            edge_limit,
-            edge_count: AtomicUsize::new(0),
-        };
+        let context = GreedyContext::new(instance.vertices(), bound, edge_limit, monitor);
+        let GreedyContext { vertices, stretch, allowance, ref searches, .. } = context;
         let mut pruner = Pruner::new(vertices, &instance.tree, stretch, allowance, mode);
         let mut first_deferred = vec![FirstDeferred::default(); count];
         while let Some(round) = pruner.next_round(&graph, stretch, searches, monitor)? {
@@ -97,7 +87,7 @@ fn settle_by_old_edges<'r, P: Point>(
     cache: &mut BridgeCache<P>,
     graph: &Graph,
 ) -> Result<Option<SeparatedPair<'r, P>>, Error> {
-    let GreedyContext { vertices, stretch, allowance, searches, monitor, .. } = *context;
+    let GreedyContext { vertices, stretch, allowance, ref searches, monitor, .. } = *context;
     if !group.use_cached_bridges(cache, stretch) {
         return Ok(None);
     }

@@ -2,8 +2,11 @@
 
 mod backbone;
 mod builder;
+mod context;
 mod greedy;
+mod in_order;
 mod naive;
+mod near_tree;
 mod pending;
 mod size;
 mod spanner;

@@ -4,40 +4,17 @@
 //! edge that it could have used is still missing: it must have met no vertex of another tile, and none with
 //! an earlier pair that is undecided. Any other pair is *deferred* to a larger tile.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
+use super::context::GreedyContext;
+use super::in_order::{self, Decider, Decision};
 use super::pending::{FirstDeferred, PendingPairs};
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::graph::Tile;
-use crate::spanner::pair::{self, Pair};
-use crate::spanner::progress::Monitor;
-use crate::spanner::prune::SeparatedPair;
-use crate::spanner::search::{Search, SearchEffort, TPathQuery, ThreadSearches};
+use crate::spanner::pair::Pair;
+use crate::spanner::search::{Search, SearchEffort, TPathQuery};
 use crate::spanner::vertices::Vertices;
 
 const STEPS_PER_REPORT: usize = 1 << 16;
-
-/// What all tiles of one build share.
-pub(super) struct GreedyContext<'a, P> {
-    pub(super) vertices: Vertices<'a, P>,
-    /// These two have their slack.
-    pub(super) stretch: f64,
-    pub(super) allowance: f64,
-    pub(super) searches: &'a ThreadSearches,
-    pub(super) monitor: &'a Monitor<'a>,
-    pub(super) edge_limit: usize,
-    pub(super) edge_count: AtomicUsize,
-}
-
-enum Decision {
-    /// No edge: this step of the search proves a t-path.
-    Path(usize),
-    Edge,
-    Deferred,
-}
 
 pub(super) struct TileWorker<'a, P> {
     context: &'a GreedyContext<'a, P>,
@@ -66,48 +43,18 @@ impl<'a, P: Point> TileWorker<'a, P> {
         pending: PendingPairs<'r, P>,
     ) -> Result<PendingPairs<'r, P>, Error> {
         let GreedyContext { vertices: Vertices { points, .. }, stretch, .. } = *self.context;
-        let PendingPairs { mut pairs, mut separated } = pending;
-        // The sorted single pairs are merged with a heap of each well-separated pair's current pair.
-        pair::sort(&mut pairs, points);
-        let mut pairs = pairs.into_iter().peekable();
-        let entry = |(at, group): (usize, &SeparatedPair<'_, P>)| Reverse((group.current().rank(points), at));
-        let mut heap: BinaryHeap<_> = separated.iter().enumerate().map(entry).collect();
-        let mut deferred = PendingPairs::new(Vec::new());
-        let mut is_deferred = vec![false; separated.len()];
-        loop {
-            let is_first =
-                |pair: &Pair| heap.peek().is_none_or(|Reverse((rank, _))| pair.rank(points) <= *rank);
-            if let Some(pair) = pairs.next_if(is_first) {
-                if let Decision::Deferred = self.decide(pair, SearchEffort::default())? {
-                    self.mark_deferred([pair.from, pair.to], pair.key);
-                    deferred.pairs.push(pair);
-                }
-                continue;
-            }
-            let Some(Reverse((rank, at))) = heap.pop() else { break };
-            let group = &mut separated[at];
-            let has_more = match self.decide(group.current(), group.search_effort(stretch))? {
-                Decision::Path(last) => group.settle_by_path(self.search, last, stretch),
-                Decision::Edge => group.settle_by_edge(stretch),
-                // Its other pairs wait too: a bridge found for a later one would not hold for this one.
-                Decision::Deferred => {
-                    self.mark_deferred(group.vertices(), rank.key);
-                    is_deferred[at] = true;
-                    false
-                }
-            };
-            debug_assert!(!has_more || group.current().rank(points) > rank, "pairs come in the greedy order");
-            heap.extend(has_more.then(|| entry((at, group))));
-        }
-        deferred.separated = separated
-            .into_iter()
-            .zip(is_deferred)
-            .filter_map(|(group, kept)| kept.then_some(group))
-            .collect();
+        let deferred = in_order::decide_all(self, pending, points, stretch)?;
         self.report().map(|()| deferred)
     }
 
-    /// Searches for a pair's t-path, and adds its edge if there is certainly none.
+    /// Counts the new edges toward the limit, and gives the caller a chance to cancel.
+    fn report(&mut self) -> Result<(), Error> {
+        self.steps = 0;
+        self.context.count_edges(std::mem::take(&mut self.edges))
+    }
+}
+
+impl<P: Point> Decider for TileWorker<'_, P> {
     #[inline]
     fn decide(&mut self, pair: Pair, effort: SearchEffort) -> Result<Decision, Error> {
         if self.steps > STEPS_PER_REPORT {
@@ -142,11 +89,7 @@ impl<'a, P: Point> TileWorker<'a, P> {
         }
     }
 
-    /// Counts the new edges toward the limit, and gives the caller a chance to cancel.
-    fn report(&mut self) -> Result<(), Error> {
-        let GreedyContext { monitor, edge_limit, ref edge_count, .. } = *self.context;
-        let edge_count = edge_count.fetch_add(self.edges, Relaxed) + self.edges;
-        (self.steps, self.edges) = (0, 0);
-        if edge_count > edge_limit { Err(Error::TooManyEdges { limit: edge_limit }) } else { monitor.poll() }
+    fn search(&self) -> &Search {
+        self.search
     }
 }
