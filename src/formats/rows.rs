@@ -1,6 +1,7 @@
 //! Writing many rows fast: values as text, and rows formatted on all threads.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -9,18 +10,28 @@ use crate::layer::{Value, Values};
 /// Where a writer's bytes go.
 pub(super) type Sink<'a> = &'a mut (dyn Write + Send);
 
-/// Writes rows in order. One batch is formatted in parallel while the one before it is written.
+/// Writes rows in order.
 pub(super) fn write_rows(
     out: Sink,
     rows: usize,
     format: impl Fn(usize, &mut Vec<u8>) + Sync,
+) -> io::Result<()> {
+    format_chunks(rows, |rows, bytes| rows.for_each(|row| format(row, bytes)), |chunk| out.write_all(chunk))
+}
+
+/// Hands chunks of whole rows to `write`, in order. One batch of chunks is formatted in parallel while the one
+/// before it is written.
+pub(super) fn format_chunks(
+    rows: usize,
+    format: impl Fn(Range<usize>, &mut Vec<u8>) + Sync,
+    mut write: impl FnMut(&[u8]) -> io::Result<()> + Send,
 ) -> io::Result<()> {
     const MOST_CHUNK_ROWS: usize = 512;
     /// Rows of thousands of fields come in shorter chunks.
     const CHUNK_BYTES: usize = 1 << 20;
     let chunks = 8 * rayon::current_num_threads();
     let (mut ready, mut next) = (vec![Vec::new(); chunks], vec![Vec::new(); chunks]);
-    let mut flush = |batch: &[Vec<u8>]| batch.iter().try_for_each(|chunk| out.write_all(chunk));
+    let mut flush = |batch: &[Vec<u8>]| batch.iter().try_for_each(|chunk| write(chunk));
     let (mut first, mut chunk_rows) = (0, 4);
     while first < rows {
         let fill = |(index, chunk): (usize, &mut Vec<u8>)| {
@@ -28,7 +39,7 @@ pub(super) fn write_rows(
             let mut bytes = std::mem::take(chunk);
             bytes.clear();
             let start = first + index * chunk_rows;
-            (start..rows.min(start + chunk_rows)).for_each(|row| format(row, &mut bytes));
+            format(start..rows.min(start + chunk_rows), &mut bytes);
             *chunk = bytes;
         };
         rayon::join(|| flush(&ready), || next.par_iter_mut().enumerate().for_each(fill)).0?;

@@ -3,21 +3,27 @@
 //! Inserting boxes one by one splits nodes over and over, and is most of what `ogr2ogr` 3.6 spends on a
 //! GeoPackage. The node layout is the one that SQLite's rtree.c documents, and its `rtreecheck` tests it.
 
+use std::io;
+
 use rayon::prelude::*;
-use rusqlite::{Connection, Result, params};
+use rusqlite::{Connection, Result};
 
 use super::catalogue;
-use super::sql::{insert_rows, quoted};
-use crate::layer::{Geometry, bounds};
+use super::pages::{Pages, Root};
+use super::record::Record;
+use super::sql::quoted;
+use crate::layer::{Geometry, Value, bounds};
 
-const ROOT: i64 = 1;
 const NODE_HEADER_BYTES: usize = 4;
 const CELL_BYTES: usize = 24;
+/// Nodes count from 1, which is the root.
+const NO_NODE: u32 = 0;
 
 /// A feature or a child node, in the box `[min x, max x, min y, max y]`.
 #[derive(Clone, Copy)]
 struct Cell {
-    id: i64,
+    /// The feature's row, or the child's position in its level.
+    index: u32,
     bounds: [f32; 4],
 }
 
@@ -29,26 +35,24 @@ pub(super) struct Index<'a> {
 }
 
 impl Index<'_> {
-    fn name(&self, suffix: &str) -> String {
-        quoted(&format!("rtree_{}_{}{suffix}", self.table, self.column))
+    fn plain_name(&self, suffix: &str) -> String {
+        format!("rtree_{}_{}{suffix}", self.table, self.column)
     }
 
-    /// Indexes a table that has all its rows.
-    pub(super) fn build(
-        &self,
-        database: &Connection,
-        geometry: &Geometry,
-        id_of: impl Fn(usize) -> i64 + Sync,
-    ) -> Result<()> {
+    fn name(&self, suffix: &str) -> String {
+        quoted(&self.plain_name(suffix))
+    }
+
+    pub(super) fn create_empty(&self, database: &Connection) -> Result<EmptyIndex> {
         self.create(database)?;
-        let cells = (0..geometry.len()).filter_map(|row| {
-            let [low, high] = bounds(&geometry.vertices()[geometry.vertex_range(row)])?;
-            Some(Cell {
-                id: id_of(row),
-                bounds: [below(low[0]), -below(-high[0]), below(low[1]), -below(-high[1])],
-            })
-        });
-        self.fill(database, cells.collect())
+        let root = |suffix: &str| Root::of(database, &self.plain_name(suffix));
+        let length = format!("SELECT length(data) FROM {}", self.name("_node"));
+        Ok(EmptyIndex {
+            nodes: root("_node")?,
+            leaf_of_feature: root("_rowid")?,
+            parent_of_node: root("_parent")?,
+            node_bytes: database.query_row(&length, [], |row| row.get(0))?,
+        })
     }
 
     /// Takes over the index of the same rows from an attached database.
@@ -70,40 +74,6 @@ impl Index<'_> {
             .execute(&format!("CREATE VIRTUAL TABLE {name} USING rtree(id, minx, maxx, miny, maxy)"), [])?;
         database.execute_batch(&self.triggers())?;
         catalogue::add_extension(database, self.table, Some(self.column), "gpkg_rtree_index", "write-only")
-    }
-
-    fn fill(&self, database: &Connection, mut cells: Vec<Cell>) -> Result<()> {
-        let nodes = self.name("_node");
-        let node_bytes: usize =
-            database.query_row(&format!("SELECT length(data) FROM {nodes}"), [], |row| row.get(0))?;
-        let capacity = (node_bytes - NODE_HEADER_BYTES) / CELL_BYTES;
-        let mut add_node = database.prepare(&format!("INSERT OR REPLACE INTO {nodes} VALUES (?1, ?2)"))?;
-        let mut last_node = ROOT;
-        for depth in 0u16.. {
-            let is_root = cells.len() <= capacity;
-            tile(&mut cells, capacity);
-            let (mut parents, mut owners) = (Vec::new(), Vec::with_capacity(cells.len()));
-            for members in cells.chunks(capacity) {
-                last_node = if is_root { ROOT } else { last_node + 1 };
-                add_node.execute(params![
-                    last_node,
-                    node(members, if is_root { depth } else { 0 }, node_bytes)
-                ])?;
-                owners.extend(members.iter().map(|cell| [cell.id, last_node]));
-                parents.push(Cell { id: last_node, bounds: union(members) });
-            }
-            owners.par_sort_unstable();
-            let owner_table = self.name(if depth == 0 { "_rowid" } else { "_parent" });
-            insert_rows(database, &owner_table, 2, owners.len(), |statement, first, row| {
-                statement.raw_bind_parameter(first, owners[row][0])?;
-                statement.raw_bind_parameter(first + 1, owners[row][1])
-            })?;
-            if is_root {
-                break;
-            }
-            cells = parents;
-        }
-        Ok(())
     }
 
     /// The standard's triggers, which keep the index right when another program edits the layer.
@@ -138,6 +108,99 @@ impl Index<'_> {
     }
 }
 
+/// The three tables of an index that is yet to be filled.
+pub(super) struct EmptyIndex {
+    nodes: Root,
+    leaf_of_feature: Root,
+    parent_of_node: Root,
+    node_bytes: usize,
+}
+
+impl EmptyIndex {
+    pub(super) fn fill(
+        &self,
+        pages: &mut Pages,
+        geometry: &Geometry,
+        id_of: impl Fn(usize) -> i64 + Sync,
+    ) -> io::Result<()> {
+        let capacity = (self.node_bytes - NODE_HEADER_BYTES) / CELL_BYTES;
+        let levels = levels(geometry, capacity);
+        // Nodes are numbered level by level, so the children in a level's cells come after all of its own nodes.
+        let mut nodes: Vec<(&[Cell], Option<u32>)> = Vec::new();
+        for (depth, level) in levels.iter().enumerate() {
+            let first_child = (nodes.len() + level.len().div_ceil(capacity) + 1) as u32;
+            let is_leaf = depth + 1 == levels.len();
+            nodes.extend(level.chunks(capacity).map(|cells| (cells, (!is_leaf).then_some(first_child))));
+        }
+        // Without any location, the empty root that SQLite has made is right.
+        if nodes.is_empty() {
+            return Ok(());
+        }
+        pages.fill(self.nodes, nodes.len(), |index, record| {
+            let (cells, first_child) = nodes[index];
+            let id = |cell: &Cell| {
+                first_child.map_or_else(|| id_of(cell.index as usize), |first| i64::from(first + cell.index))
+            };
+            // Only the root states a depth, that of the whole tree.
+            let depth = if index == 0 { levels.len() - 1 } else { 0 };
+            record.push(Value::Null);
+            record.push_blob(|out| self.write_node(out, depth, cells, id));
+            Some(index as i64 + 1)
+        })?;
+
+        let (mut leaves, mut parents) = (vec![NO_NODE; geometry.len()], vec![NO_NODE; nodes.len() + 1]);
+        for (node, &(cells, first_child)) in (1..).zip(&nodes) {
+            let owners = first_child.map_or(&mut leaves[..], |first| &mut parents[first as usize..]);
+            cells.iter().for_each(|cell| owners[cell.index as usize] = node);
+        }
+        pages.fill(self.leaf_of_feature, leaves.len(), |row, record| {
+            owner_row(record, id_of(row), leaves[row])
+        })?;
+        pages.fill(self.parent_of_node, parents.len(), |node, record| {
+            owner_row(record, node as i64, parents[node])
+        })
+    }
+
+    fn write_node(&self, out: &mut Vec<u8>, depth: usize, cells: &[Cell], id: impl Fn(&Cell) -> i64) {
+        let end = out.len() + self.node_bytes;
+        out.extend([depth as u16, cells.len() as u16].map(u16::to_be_bytes).as_flattened());
+        for cell in cells {
+            out.extend(id(cell).to_be_bytes());
+            out.extend(cell.bounds.map(f32::to_be_bytes).as_flattened());
+        }
+        out.resize(end, 0);
+    }
+}
+
+/// The row that names the node which holds a feature or another node, if any does.
+fn owner_row(record: &mut Record, key: i64, owner: u32) -> Option<i64> {
+    (owner != NO_NODE).then(|| {
+        record.push(Value::Null);
+        record.push(Value::Integer(owner.into()));
+        key
+    })
+}
+
+/// The cells of each level, from the root down. Each run of `capacity` cells is a node.
+fn levels(geometry: &Geometry, capacity: usize) -> Vec<Vec<Cell>> {
+    let mut cells = Vec::with_capacity(geometry.len());
+    cells.extend((0..geometry.len()).filter_map(|row| {
+        let [low, high] = bounds(&geometry.vertices()[geometry.vertex_range(row)])?;
+        let bounds = [below(low[0]), -below(-high[0]), below(low[1]), -below(-high[1])];
+        Some(Cell { index: row as u32, bounds })
+    }));
+    let mut levels = Vec::new();
+    while cells.len() > capacity {
+        tile(&mut cells, capacity);
+        let parents =
+            (0..).zip(cells.chunks(capacity)).map(|(index, own)| Cell { index, bounds: union(own) });
+        let parents = parents.collect();
+        levels.insert(0, std::mem::replace(&mut cells, parents));
+    }
+    levels.insert(0, cells);
+    levels
+}
+
 /// The greatest single-precision number that is not above a double, so that a box never shrinks.
 fn below(value: f64) -> f32 {
     let near = value as f32;
@@ -159,16 +222,4 @@ fn tile(cells: &mut [Cell], capacity: usize) {
 fn union(cells: &[Cell]) -> [f32; 4] {
     let boxes = cells.iter().map(|cell| cell.bounds);
     boxes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].max(b[3])]).unwrap_or_default()
-}
-
-/// Only the root states a depth, that of the whole tree.
-fn node(cells: &[Cell], depth: u16, node_bytes: usize) -> Vec<u8> {
-    let mut node = Vec::with_capacity(node_bytes);
-    node.extend([depth, cells.len() as u16].map(u16::to_be_bytes).as_flattened());
-    for cell in cells {
-        node.extend(cell.id.to_be_bytes());
-        node.extend(cell.bounds.map(f32::to_be_bytes).as_flattened());
-    }
-    node.resize(node_bytes, 0);
-    node
 }

@@ -1,6 +1,6 @@
 //! Small pieces of SQL that reading and writing share, and SQLite's errors in the user's terms.
 
-use rusqlite::{Connection, ErrorCode, Result, Statement};
+use rusqlite::{Connection, ErrorCode, Result};
 
 use crate::failure::Failure;
 
@@ -11,31 +11,6 @@ pub(super) fn quoted(name: &str) -> String {
 
 pub(super) fn table_exists(database: &Connection, name: &str) -> Result<bool> {
     database.prepare("SELECT 1 FROM main.sqlite_master WHERE name = ?1 COLLATE NOCASE")?.exists([name])
-}
-
-/// Inserts many rows with each statement, which spares SQLite opening and seeking the table for every one.
-/// `bind` gets the statement, the number of the row's first parameter, and the row.
-pub(super) fn insert_rows(
-    database: &Connection,
-    quoted_table: &str,
-    columns: usize,
-    rows: usize,
-    mut bind: impl FnMut(&mut Statement, usize, usize) -> Result<()>,
-) -> Result<()> {
-    const PARAMETERS: usize = 512;
-    let tuple = format!("({})", vec!["?"; columns].join(","));
-    let mut row = 0;
-    for batch in [PARAMETERS.div_ceil(columns), 1] {
-        let tuples = vec![tuple.as_str(); batch].join(",");
-        let mut statement =
-            database.prepare(&format!("INSERT OR FAIL INTO {quoted_table} VALUES {tuples}"))?;
-        while row + batch <= rows {
-            (0..batch).try_for_each(|index| bind(&mut statement, 1 + index * columns, row + index))?;
-            statement.raw_execute()?;
-            row += batch;
-        }
-    }
-    Ok(())
 }
 
 pub(super) fn read_only() -> Failure {

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use rusqlite::Connection;
-use rusqlite::types::{ToSqlOutput, ValueRef};
 
-use super::sql::{insert_rows, quoted};
+use super::pages::{self, Pages, Root};
+use super::record::Record;
 use super::table::Table;
 use super::{blob, time};
 use crate::failure::{Cure, Failure, Result, Warnings};
@@ -52,34 +52,37 @@ impl Draft {
         let fields = fitted_fields(layer, fids.is_some(), warnings)?;
         let fid_of = |row: usize| fids.and_then(|fids| fids.get(row).copied()).unwrap_or(row as i64 + 1);
         let table = Table::new(layer, &fields);
+        let (geometry, as_multi) = (&layer.geometry, layer.geometry.has_multi());
 
+        // SQLite makes the tables, and their rows are then written straight into the file.
         let mut database = Connection::open(&self.path)?;
+        database.execute_batch(pages::SETTINGS)?;
         // A draft that fails is thrown away, so it needs no journal.
         database.execute_batch(
             "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF",
         )?;
         let transaction = database.transaction()?;
         let srs_id = table.create(&transaction)?;
-        let as_multi = layer.geometry.has_multi();
-        let mut cell = Vec::new();
-        insert_rows(
-            &transaction,
-            &quoted(&layer.name),
-            2 + fields.len(),
-            layer.geometry.len(),
-            |statement, first, row| {
-                cell.clear();
-                blob::write(&mut cell, &layer.geometry, row, as_multi, srs_id);
-                statement.raw_bind_parameter(first, fid_of(row))?;
-                statement.raw_bind_parameter(first + 1, (!cell.is_empty()).then_some(cell.as_slice()))?;
-                (first + 2..)
-                    .zip(&fields)
-                    .try_for_each(|(at, field)| statement.raw_bind_parameter(at, to_sql(field.values, row)))
-            },
-        )?;
-        table.index().build(&transaction, &layer.geometry, fid_of)?;
+        if let Some(last_row) = geometry.len().checked_sub(1) {
+            // AUTOINCREMENT keeps the highest key here.
+            transaction
+                .execute("INSERT INTO sqlite_sequence VALUES (?1, ?2)", (&table.name, fid_of(last_row)))?;
+        }
+        let (root, index) = (Root::of(&transaction, &table.name)?, table.index().create_empty(&transaction)?);
         transaction.commit()?;
         database.close().map_err(|(_, error)| error)?;
+
+        let feature = |row: usize, record: &mut Record| {
+            record.push(Value::Null);
+            record.push_blob(|out| blob::write(out, geometry, row, as_multi, srs_id));
+            fields.iter().for_each(|field| push_attribute(record, field.values, row));
+            Some(fid_of(row))
+        };
+        let written = Pages::open(&self.path).and_then(|mut pages| {
+            pages.fill(root, geometry.len(), feature)?;
+            index.fill(&mut pages, geometry, fid_of)
+        });
+        written.map_err(|error| Failure::new(format!("cannot be written: {error}")).caused_by(&error))?;
         self.tables.push((table, srs_id));
         Ok(())
     }
@@ -113,20 +116,11 @@ fn fitted_fields<'a>(layer: &'a Layer, ids_are_key: bool, warnings: &mut Warning
     Ok(fields)
 }
 
-fn to_sql(values: &Values, row: usize) -> ToSqlOutput<'_> {
-    ToSqlOutput::Borrowed(match values.get(row) {
-        Value::Null => ValueRef::Null,
-        Value::Boolean(flag) => ValueRef::Integer(flag.into()),
-        Value::Integer(number) => ValueRef::Integer(number),
-        Value::Real(number) => ValueRef::Real(number),
-        Value::Text(text) => {
-            if let Values::DateTime(_) = values
-                && let Some(time) = time::standard(text)
-            {
-                return time.into();
-            }
-            ValueRef::Text(text.as_bytes())
+fn push_attribute(record: &mut Record, values: &Values, row: usize) {
+    match (values, values.get(row)) {
+        (Values::DateTime(_), Value::Text(text)) => {
+            record.push(Value::Text(time::standard(text).as_deref().unwrap_or(text)));
         }
-        Value::Binary(bytes) => ValueRef::Blob(bytes),
-    })
+        (_, value) => record.push(value),
+    }
 }
