@@ -94,7 +94,9 @@ fn violations_on_the_sphere_are_all_listed() {
 #[test]
 fn violations_against_streets_are_all_listed() {
     for (seed, streets) in seeds().flat_map(|seed| streets::all(seed).into_iter().map(move |it| (seed, it))) {
-        let (ground, points) = (streets.network(), streets.places(100, seed));
+        let (ground, mut points) = (streets.network(), streets.places(100, seed));
+        // On a diagonal of the ring, only rounding tells which of two sides is nearer.
+        points.retain(|[x, y]| streets.name != "ring" || (x - 20.0).abs() != (y - 20.0).abs());
         let spanner = Builder::new(3.0).build_on(Ground::Lines(&ground), &points).unwrap();
         let costs = streets.costs.as_ref().map(|_| spanner.sections().iter().map(|it| it.cost()).collect());
         let built = Streets { name: streets.name, lines: section_lines(&spanner), costs };
