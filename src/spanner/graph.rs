@@ -184,6 +184,15 @@ impl Tile<'_> {
         View { blocks: self.blocks, first_block: self.first_block }
     }
 
+    /// Reads the tile and its points into the cache. In order, that is many times quicker than at random.
+    pub(super) fn prefetch<P: Copy>(&self, points: &[P]) {
+        for (block, points) in self.blocks.iter().zip(points[self.first_vertex()..].chunks(BLOCK)) {
+            prefetch(&block.runs[..]);
+            prefetch(&block.arcs);
+            prefetch(points);
+        }
+    }
+
     /// Adds an edge between two of the tile's vertices.
     pub(super) fn add(&mut self, a: u32, b: u32, weight: f64) {
         debug_assert!(a != b && weight > 0.0 && weight.is_finite());
@@ -199,5 +208,12 @@ impl Tile<'_> {
         for (from, to) in [(a, b), (b, a)] {
             self.blocks[from as usize / BLOCK - self.first_block].push(from, Arc { weight, target: to });
         }
+    }
+}
+
+fn prefetch<T: Copy>(items: &[T]) {
+    const CACHE_LINE_BYTES: usize = 64;
+    for &item in items.iter().step_by(CACHE_LINE_BYTES / size_of::<T>()) {
+        std::hint::black_box(item);
     }
 }

@@ -6,6 +6,10 @@ use rayon::prelude::*;
 
 use super::geometry::Point;
 
+/// The base of the radix sort, and the fewest pairs for which it pays.
+const DIGITS: usize = 512;
+const MIN_FOR_RADIX_SORT: usize = if cfg!(test) { 4 } else { 256 };
+
 /// Two vertices and the key that orders them, which in the plane is their squared distance.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Pair {
@@ -39,7 +43,40 @@ impl Pair {
 }
 
 /// Puts pairs in the greedy order, on this thread alone.
+///
+/// The keys of one round are spread evenly, as a rule. So a radix sort by their position in the range leaves
+/// little to compare.
 pub(super) fn sort<P: Point>(pairs: &mut [Pair], points: &[P]) {
+    if pairs.len() < MIN_FOR_RADIX_SORT {
+        return sort_by_comparison(pairs, points);
+    }
+    let keys = || pairs.iter().map(|pair| pair.key.to_bits());
+    let (low, high) = keys().fold((u64::MAX, 0), |(low, high), key| (low.min(key), high.max(key)));
+    let (low, high) = (f64::from_bits(low), f64::from_bits(high));
+    // Rounding keeps the order. If all keys are equal, this is a NaN, which `as` turns into 0.
+    let per_key = (DIGITS * DIGITS - 1) as f64 / (high - low);
+    let position = |pair: &Pair| (((pair.key - low) * per_key) as u32 as usize).min(DIGITS * DIGITS - 1);
+    let mut by_low_digit = vec![Pair::default(); pairs.len()];
+    counting_sort(pairs, &mut by_low_digit, |pair| position(pair) % DIGITS);
+    counting_sort(&by_low_digit, pairs, |pair| position(pair) / DIGITS);
+    for run in pairs.chunk_by_mut(|a, b| position(a) == position(b)).filter(|run| run.len() > 1) {
+        sort_by_comparison(run, points);
+    }
+}
+
+#[inline(always)]
+fn counting_sort(from: &[Pair], to: &mut [Pair], digit: impl Fn(&Pair) -> usize) {
+    let mut next = [0; DIGITS];
+    from.iter().for_each(|pair| next[digit(pair)] += 1);
+    next.iter_mut().fold(0, |start, slot| start + std::mem::replace(slot, start));
+    for pair in from {
+        let slot = &mut next[digit(pair)];
+        to[*slot] = *pair;
+        *slot += 1;
+    }
+}
+
+fn sort_by_comparison<P: Point>(pairs: &mut [Pair], points: &[P]) {
     pairs.sort_unstable_by_key(|pair| pair.key.to_bits());
     for ties in pairs.chunk_by_mut(|a, b| a.key == b.key).filter(|ties| ties.len() > 1) {
         break_ties(ties, points, |tagged| tagged.sort_unstable_by_key(|&(tag, _)| tag));

@@ -57,6 +57,33 @@ fn tiles_equal_naive() {
     }
 }
 
+/// Villages of 120 houses, some of them overlapping, so that searches go by the edges between clusters.
+#[test]
+fn villages_equal_naive() {
+    for seed in seeds() {
+        let centres = shapes::fitted(&shapes::uniform(10, seed), [20.0, 20.0], 12.0);
+        let houses = |(village, centre)| shapes::fitted(&shapes::uniform(120, village), centre, 1.0);
+        let points: Vec<_> = (seed..).zip(centres).flat_map(houses).collect();
+        for (stretch, allowance, metric) in
+            [(1.1, 0.0, Metric::Plane), (2.0, 0.0, Metric::Sphere), (1.3, 0.05, Metric::Plane)]
+        {
+            let builder = Builder::new(stretch).allowance(allowance).metric(metric);
+            assert_exact(&builder, &points, &format!("villages at {stretch}, seed {seed}"));
+        }
+    }
+}
+
+/// From a stretch of 20 on, paths are found in the minimum spanning tree and the few other edges.
+#[test]
+fn networks_that_are_nearly_trees_equal_naive() {
+    for (name, shape) in shapes::all() {
+        for (stretch, allowance) in [(20.0, 0.0), (25.0, 2.0), (70.0, 0.0)] {
+            let builder = Builder::new(stretch).allowance(allowance);
+            assert_exact(&builder, &shape(600, 2), &format!("{name} at {stretch}"));
+        }
+    }
+}
+
 #[test]
 fn extreme_stretches_equal_naive() {
     for (name, shape) in shapes::all() {

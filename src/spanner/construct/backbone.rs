@@ -17,11 +17,12 @@ const PLACES_PER_TASK: usize = 4096;
 /// The share of the progress that is left which each round makes. Early rounds search from most places.
 const PROGRESS_PER_ROUND: f64 = 0.2;
 
-/// In each round, every component takes its first pair with another.
+/// In each round, every component takes its first pair with another. All rounds make about `progress` of the job.
 pub(super) fn edges<P: Point>(
     instance: &Instance<P>,
     edge_limit: usize,
     monitor: &Monitor<'_>,
+    mut progress: f64,
 ) -> Result<Vec<Pair>, Error> {
     let Instance { points, tree, given, .. } = instance;
     let mut components = Components::new(points.len());
@@ -65,6 +66,7 @@ pub(super) fn edges<P: Point>(
         if edges.len() == count {
             return Ok(edges);
         }
-        monitor.advance(PROGRESS_PER_ROUND * monitor.remaining())?;
+        monitor.advance(PROGRESS_PER_ROUND * progress)?;
+        progress *= 1.0 - PROGRESS_PER_ROUND;
     }
 }

@@ -214,7 +214,7 @@ impl<'a> Builder<'a> {
         let (edges, discounted) = if self.algorithm == Algorithm::Naive {
             (naive::edges(&instance, self.bound, limit, monitor)?, None)
         } else if self.bound.stretch == f64::INFINITY {
-            (backbone::edges(&instance, limit, monitor)?, None)
+            (backbone::edges(&instance, limit, monitor, monitor.remaining())?, None)
         } else if self.algorithm == Algorithm::Auto && near_tree::suits(&instance, self.bound) {
             let GreedyEdges { edges, discounted } = near_tree::edges(&instance, self.bound, limit, monitor)?;
             (edges, Some(discounted))

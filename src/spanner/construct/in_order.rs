@@ -1,74 +1,91 @@
 //! Going through single pairs and well-separated pairs together, in the greedy order.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 
 use super::pending::PendingPairs;
-use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
-use crate::spanner::pair::{self, Pair};
+use crate::spanner::pair::{Pair, Rank};
 use crate::spanner::prune::SeparatedPair;
 use crate::spanner::search::{Search, SearchEffort};
 
-pub(super) enum Decision {
-    /// No edge: this step of the search proves a t-path.
-    Path(usize),
-    Edge,
-    Deferred,
+/// A pair that may become an edge.
+pub(super) enum Candidate<'r, P> {
+    Single(Pair),
+    /// The current pair of a well-separated pair, which has more to follow.
+    Separated(Box<SeparatedPair<'r, P>>),
 }
 
-/// What decides one pair at a time.
-pub(super) trait Decider {
-    /// Searches for a pair's t-path, and adds its edge if there is certainly none.
-    fn decide(&mut self, pair: Pair, effort: SearchEffort) -> Result<Decision, Error>;
-
-    /// The search that made the last decision.
-    fn search(&self) -> &Search;
-
-    /// Notes that these vertices may yet get an edge with this key or a higher one.
-    fn mark_deferred(&mut self, vertices: impl IntoIterator<Item = u32>, key: f64);
-}
-
-/// Decides all pairs in the greedy order, and returns those that are deferred.
-pub(super) fn decide_all<'r, P: Point>(
-    decider: &mut impl Decider,
-    pending: PendingPairs<'r, P>,
-    points: &[P],
-    stretch: f64,
-) -> Result<PendingPairs<'r, P>, Error> {
-    let PendingPairs { mut pairs, mut separated } = pending;
-    // The sorted single pairs are merged with a heap of each well-separated pair's current pair.
-    pair::sort(&mut pairs, points);
-    let mut pairs = pairs.into_iter().peekable();
-    let entry = |(at, group): (usize, &SeparatedPair<'_, P>)| Reverse((group.current().rank(points), at));
-    let mut heap: BinaryHeap<_> = separated.iter().enumerate().map(entry).collect();
-    let mut deferred = PendingPairs::new(Vec::new());
-    let mut is_deferred = vec![false; separated.len()];
-    loop {
-        let is_first = |pair: &Pair| heap.peek().is_none_or(|Reverse((rank, _))| pair.rank(points) <= *rank);
-        if let Some(pair) = pairs.next_if(is_first) {
-            if let Decision::Deferred = decider.decide(pair, SearchEffort::default())? {
-                decider.mark_deferred([pair.from, pair.to], pair.key);
-                deferred.pairs.push(pair);
-            }
-            continue;
+impl<P: Point> Candidate<'_, P> {
+    #[inline(always)]
+    pub(super) fn pair(&self) -> Pair {
+        match self {
+            Self::Single(pair) => *pair,
+            Self::Separated(group) => group.current(),
         }
-        let Some(Reverse((rank, at))) = heap.pop() else { break };
-        let group = &mut separated[at];
-        let has_more = match decider.decide(group.current(), group.search_effort(stretch))? {
-            Decision::Path(last) => group.settle_by_path(decider.search(), last, stretch),
-            Decision::Edge => group.settle_by_edge(stretch),
-            // Its other pairs wait too: a bridge found for a later one would not hold for this one.
-            Decision::Deferred => {
-                decider.mark_deferred(group.vertices(), rank.key);
-                is_deferred[at] = true;
-                false
-            }
-        };
-        debug_assert!(!has_more || group.current().rank(points) > rank, "pairs come in the greedy order");
-        heap.extend(has_more.then(|| entry((at, group))));
     }
-    deferred.separated =
-        separated.into_iter().zip(is_deferred).filter_map(|(group, kept)| kept.then_some(group)).collect();
-    Ok(deferred)
+
+    #[inline(always)]
+    pub(super) fn search_effort(&self, stretch: f64) -> SearchEffort {
+        match self {
+            Self::Single(_) => SearchEffort::default(),
+            Self::Separated(group) => group.search_effort(stretch),
+        }
+    }
+
+    /// What follows this pair, if a step of the search proves that it has a t-path, or else it is now an edge.
+    #[inline(always)]
+    pub(super) fn next(self, search: &Search, proof: Option<usize>, stretch: f64) -> Option<Self> {
+        let Self::Separated(mut group) = self else { return None };
+        let has_more = match proof {
+            Some(last) => group.settle_by_path(search, last, stretch),
+            None => group.settle_by_edge(stretch),
+        };
+        has_more.then_some(Self::Separated(group))
+    }
+}
+
+/// Gives the candidate that is first in the greedy order.
+pub(super) struct GreedyQueue<'r, P> {
+    points: &'r [P],
+    /// The first is at the end.
+    singles: Vec<Pair>,
+    /// No two of them share a pair, and so a rank.
+    separated: BTreeMap<Rank<'r, P>, Box<SeparatedPair<'r, P>>>,
+}
+
+impl<'r, P: Point> GreedyQueue<'r, P> {
+    /// `sort` puts pairs in the greedy order.
+    pub(super) fn new(pending: PendingPairs<'r, P>, points: &'r [P], sort: fn(&mut [Pair], &[P])) -> Self {
+        let PendingPairs { pairs: mut singles, separated } = pending;
+        sort(&mut singles, points);
+        singles.reverse();
+        let ranked = separated.into_iter().map(|group| (group.current().rank(points), Box::new(group)));
+        Self { points, singles, separated: ranked.collect() }
+    }
+
+    #[inline(always)]
+    pub(super) fn pop(&mut self) -> Option<Candidate<'r, P>> {
+        let is_first = |pair: &mut Pair| {
+            self.separated.first_key_value().is_none_or(|(&rank, _)| pair.rank(self.points) <= rank)
+        };
+        match self.singles.pop_if(is_first) {
+            Some(pair) => Some(Candidate::Single(pair)),
+            None => self.separated.pop_first().map(|(_, group)| Candidate::Separated(group)),
+        }
+    }
+
+    /// A single pair must come before all others in the queue, as one that was just taken out does.
+    #[inline(always)]
+    pub(super) fn push(&mut self, candidate: Candidate<'r, P>) {
+        match candidate {
+            Candidate::Single(pair) => {
+                debug_assert!(self.singles.last().is_none_or(|next| pair.compare(next, self.points).is_le()));
+                self.singles.push(pair);
+            }
+            Candidate::Separated(group) => {
+                let replaced = self.separated.insert(group.current().rank(self.points), group);
+                debug_assert!(replaced.is_none());
+            }
+        }
+    }
 }

@@ -1,19 +1,32 @@
 //! Building a spanner.
+//!
+//! | Part | Files, from the top down |
+//! |---|---|
+//! | Settings and result | `builder`, `size`, `spanner` |
+//! | The rounds | `greedy`, or `near_tree` at a large stretch |
+//! | The stages of a round | `old_edges`; `tiles` and `tile_worker`; `batches` |
+//! | What they share | `context`, `pending`, `in_order`, `growing`, `clustered_graph` |
+//! | Other algorithms | `backbone`, `naive`, `theta` |
 
 mod backbone;
+mod batches;
 mod builder;
+mod clustered_graph;
 mod context;
 mod greedy;
+mod growing;
 mod in_order;
 mod naive;
 mod near_tree;
+mod old_edges;
 mod pending;
 mod size;
 mod spanner;
 mod theta;
 mod tile_worker;
+mod tiles;
 
 pub use builder::{Algorithm, Builder};
 #[cfg(all(test, not(feature = "cli")))]
-pub(super) use greedy::LEVELS;
+pub(super) use context::STAGES;
 pub use spanner::{Edge, Spanner};

@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::spanner::geometry::Point;
 use crate::spanner::pair::Pair;
 use crate::spanner::prune::SeparatedPair;
+use crate::spanner::search::Clusters;
 
-/// The pairs that one tile has yet to decide.
 pub(super) struct PendingPairs<'a, P> {
     pub(super) pairs: Vec<Pair>,
     pub(super) separated: Vec<SeparatedPair<'a, P>>,
@@ -26,12 +26,17 @@ impl<'a, P: Point> PendingPairs<'a, P> {
         self.separated.append(&mut other.separated);
     }
 
-    /// Removes and returns the pairs that have a vertex outside the tile.
-    pub(super) fn take_crossing(&mut self, tile: Range<usize>) -> Self {
+    /// Removes and returns the pairs that have a vertex outside the tile, or whose ends lie in two clusters.
+    pub(super) fn take_crossing(&mut self, tile: Range<usize>, clusters: Option<&Clusters<P>>) -> Self {
         let outside = |vertex: u32| !tile.contains(&(vertex as usize));
+        let apart = |pair: Pair| clusters.is_some_and(|clusters| clusters.are_apart(pair));
+        let crosses = |pair: &mut Pair| outside(pair.from) || outside(pair.to) || apart(*pair);
+        // The later pairs of a well-separated pair may lie in two clusters.
+        let may_cross =
+            |group: &mut SeparatedPair<'a, P>| clusters.is_some() || group.vertices().any(outside);
         Self {
-            pairs: self.pairs.extract_if(.., |pair| outside(pair.from) || outside(pair.to)).collect(),
-            separated: self.separated.extract_if(.., |pairs| pairs.vertices().any(outside)).collect(),
+            pairs: self.pairs.extract_if(.., crosses).collect(),
+            separated: self.separated.extract_if(.., may_cross).collect(),
         }
     }
 
@@ -47,7 +52,7 @@ impl<'a, P: Point> PendingPairs<'a, P> {
 ///
 /// It holds the key's high 32 bits, inverted. So lower keys give higher numbers, and 0 stands for "none",
 /// since no key has all those bits set.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct FirstDeferred(u32);
 
 impl FirstDeferred {

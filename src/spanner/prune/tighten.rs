@@ -8,6 +8,7 @@ use super::explore::Explorer;
 use super::round::RoundContext;
 use super::simd::vectorised;
 use super::states::{Phase, PointStates};
+use super::tuning::OPEN_SECTOR_LIMIT;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::graph::{BLOCK, Graph};
@@ -78,6 +79,7 @@ impl BlockStates<'_> {
         let (settles_all, settles_later_rounds) = (scale.needed(keys.low), scale.needed(keys.high));
         // At first, most of the edges that could close an envelope are yet to be built.
         let breadth_first_only = !cell.has_envelopes && !tuning.is_graph_fixed;
+        let should_be_closed = !breadth_first_only && keys.high > OPEN_SECTOR_LIMIT * cell.prune_from;
         for vertex in cell.range() {
             let at = vertex % BLOCK;
             // A place that is done has no pairs left, and one in the long phase keeps the envelope that it
@@ -90,9 +92,10 @@ impl BlockStates<'_> {
                 self.minima[at] =
                     explorer.explore(vertex as u32, envelope, &mut self.budgets[at], breadth_first_only);
             }
+            let gives_up = self.budgets[at] == 0 || (should_be_closed && self.minima[at] == 0);
             if self.minima[at] >= settles_all {
                 self.phases[at] = Phase::Done;
-            } else if self.budgets[at] == 0 && self.minima[at] < settles_later_rounds {
+            } else if gives_up && self.minima[at] < settles_later_rounds {
                 self.phases[at] = Phase::Long;
                 self.new_in_long_phase += 1;
             }

@@ -9,6 +9,9 @@ pub(super) const ROUND_GROWTH: f64 = 2.4;
 pub(super) const GOAL_SHARE: f64 = 0.85;
 /// The number of paths that it expands between two updates of its envelope.
 pub(super) const EXPANSIONS_PER_UPDATE: usize = 2;
+/// A place that still has a wholly open sector at this many times the key where it began to prune lies on the rim
+/// of a cluster. It moves to the long phase at once.
+pub(super) const OPEN_SECTOR_LIMIT: f64 = 100.0;
 /// The number of sectors that the hyperbola of an edge should span.
 pub(super) const SECTORS_PER_HYPERBOLA: f64 = 10.0;
 /// Two nodes are well separated if neither is wider than this many times their distance.

@@ -7,6 +7,8 @@
 
 use std::ops::ControlFlow;
 
+use super::clusters::{ClusterBounds, Clusters, TooMuchWork};
+use super::heuristic::{Heuristic, Straight};
 use super::queue::Entry;
 use super::state::Search;
 use crate::spanner::geometry::Point;
@@ -47,29 +49,65 @@ pub(in crate::spanner) struct TPathQuery<'a, P> {
 }
 
 impl<P: Point> TPathQuery<'_, P> {
-    /// The step of `search` that proves a t-path. If there is none, the search's steps include a vertex
-    /// outside `graph`, or else every vertex that a t-path could pass.
+    /// The step of `search` that proves a t-path, if there is one. `graph` must be whole.
     pub(in crate::spanner) fn t_path(&self, search: &mut Search) -> Option<usize> {
-        BestFirst::<P, true>::new(self)
-            .run(search)
-            .or_else(|Inconclusive| BestFirst::<P, false>::new(self).run(search))
-            .unwrap_or(None)
+        self.quick_t_path(search).unwrap_or_else(|Inconclusive| self.exact(search, Straight))
     }
 
-    /// As `t_path`, but it may miss a path: for callers that conclude nothing from `None`.
-    pub(in crate::spanner) fn quick_t_path(&self, search: &mut Search) -> Option<usize> {
-        BestFirst::<P, true>::new(self).run(search).unwrap_or(None)
+    /// As `t_path`, but it may miss a path.
+    pub(in crate::spanner) fn quick_t_path(
+        &self,
+        search: &mut Search,
+    ) -> Result<Option<usize>, Inconclusive> {
+        BestFirst::<P, _, true>::new(self, Straight).run(search, usize::MAX)
+    }
+
+    /// As `t_path`, but it gives up if the search grows large. With `None`, the search's steps include a vertex
+    /// outside `graph`, or else every vertex that a t-path could pass.
+    #[inline(always)]
+    pub(in crate::spanner) fn small_t_path(
+        &self,
+        search: &mut Search,
+    ) -> Result<Option<usize>, Inconclusive> {
+        BestFirst::<P, _, true>::new(self, Straight).run(search, SMALL_SEARCH)
+    }
+
+    /// As `t_path`, and quicker for a pair whose ends lie in two clusters.
+    pub(in crate::spanner) fn t_path_between(
+        &self,
+        clusters: &Clusters<P>,
+        search: &mut Search,
+    ) -> Option<usize> {
+        let Self { vertices, pair, stretch, allowance, .. } = *self;
+        let limit = (stretch * pair.length(vertices.points) + allowance) * (1.0 + MARGIN);
+        let mut bounds = ClusterBounds::new(clusters, vertices.points, pair, limit);
+        let mut guided = || {
+            if !bounds.find_way_from(pair.from)? {
+                return Ok(None);
+            }
+            // The way that is best by the bounds is mostly good enough.
+            if let Ok(Some(proof)) = BestFirst::<P, _, true>::new(self, &bounds).run(search, usize::MAX) {
+                return Ok(Some(proof));
+            }
+            bounds.find_all_ways().map(|()| self.exact(search, &bounds))
+        };
+        guided().unwrap_or_else(|TooMuchWork| self.t_path(search))
+    }
+
+    fn exact(&self, search: &mut Search, heuristic: impl Heuristic<P>) -> Option<usize> {
+        BestFirst::<P, _, false>::new(self, heuristic).run(search, usize::MAX).unwrap_or(None)
     }
 }
 
-/// A quick search found no t-path, but may have missed one.
-struct Inconclusive;
+/// A search found no t-path, but may have missed one.
+pub(in crate::spanner) struct Inconclusive;
 
 /// One run of the search. The exact kind is A*. The `QUICK` kind is weighted A*, which heads straight for the
 /// target. It thus often finds a shorter path to a vertex that it has passed, and ignores those that gain
 /// little.
-struct BestFirst<'a, P, const QUICK: bool> {
+struct BestFirst<'a, P, H, const QUICK: bool> {
     query: TPathQuery<'a, P>,
+    heuristic: H,
     target: P,
     /// The pair's distance, and the longest that a t-path may be.
     distance: f64,
@@ -85,12 +123,13 @@ struct BestFirst<'a, P, const QUICK: bool> {
     has_met_limit: bool,
 }
 
-impl<'a, P: Point, const QUICK: bool> BestFirst<'a, P, QUICK> {
+impl<'a, P: Point, H: Heuristic<P>, const QUICK: bool> BestFirst<'a, P, H, QUICK> {
     #[inline(always)]
-    fn new(query: &TPathQuery<'a, P>) -> Self {
+    fn new(query: &TPathQuery<'a, P>, heuristic: H) -> Self {
         let distance = query.pair.length(query.vertices.points);
         Self {
             query: *query,
+            heuristic,
             target: query.vertices.points[query.pair.to as usize],
             distance,
             limit: query.stretch * distance + query.allowance,
@@ -108,7 +147,7 @@ impl<'a, P: Point, const QUICK: bool> BestFirst<'a, P, QUICK> {
     }
 
     #[inline(always)]
-    fn run(mut self, search: &mut Search) -> Result<Option<usize>, Inconclusive> {
+    fn run(mut self, search: &mut Search, max_steps: usize) -> Result<Option<usize>, Inconclusive> {
         search.start(self.query.pair.from);
         let mut at = 0;
         loop {
@@ -116,6 +155,9 @@ impl<'a, P: Point, const QUICK: bool> BestFirst<'a, P, QUICK> {
             let step_count = search.steps().len();
             if self.proof.is_some() && step_count > self.query.effort.max_steps {
                 return Ok(self.proof);
+            }
+            if step_count > max_steps && self.proof.is_none() {
+                return Err(Inconclusive);
             }
             if QUICK && step_count > SMALL_SEARCH {
                 self.min_gain = MIN_GAIN * (self.heuristic_weight - 1.0) * self.distance;
@@ -145,7 +187,9 @@ impl<'a, P: Point, const QUICK: bool> BestFirst<'a, P, QUICK> {
         let mut least_new = None;
         for &arc in arcs {
             let (next, length) = (arc.to(), step.length + arc.weight());
-            let rest = vertices.points[next as usize].distance_lower_bound(self.target);
+            let point = vertices.points[next as usize];
+            let straight = point.distance_lower_bound(self.target);
+            let rest = self.heuristic.rest(next, point, straight);
             // Either no t-path starts this way, or one does that is already being followed.
             if self.is_useless(length, search.length_to(next), rest) {
                 continue;
@@ -155,7 +199,7 @@ impl<'a, P: Point, const QUICK: bool> BestFirst<'a, P, QUICK> {
                 continue;
             }
             let index = search.add_step(next, at, length);
-            self.try_as_proof(index, next, length, rest)?;
+            self.try_as_proof(index, next, length, straight)?;
             if index > SMALL_SEARCH {
                 graph.prefetch(next);
             }
