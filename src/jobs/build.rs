@@ -117,11 +117,11 @@ pub(crate) fn run(
             .wants_picture
             .then(|| paint(settings.stretch, &points, &measured, existing.as_ref(), &feet, names)),
         nodes: settings.wants_nodes.then(|| layers.nodes(node_and_degree, monitor)),
+        summary: Summary::new(settings, &points, measured.size(existing.is_some())),
         edges: settings
             .wants_edges
-            .then(|| layers.edges(&measured, feet, existing.is_some(), settings.straight)),
+            .then(|| layers.edges(measured, feet, existing.is_some(), settings.straight)),
         routes: None,
-        summary: Summary::new(settings, &points, measured.size(existing.is_some())),
         engine_time,
     })
 }

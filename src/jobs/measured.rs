@@ -20,12 +20,7 @@ impl Measured {
         let links = spanner.links().iter().zip(point_count..).map(|(link, foot)| [link.point(), foot]);
         let pairs: Vec<_> = edges.iter().map(|edge| [edge.from(), edge.to()]).chain(links).collect();
         let lengths = ruler.lengths(&pairs);
-        let backbone = edges.iter().zip(&lengths).filter(|(edge, _)| edge.in_mst());
-        let totals = Lengths {
-            total: lengths.iter().fold(0.0, |total, length| total + length),
-            mst: backbone.fold(0.0, |total, (_, length)| total + length),
-            longest_edge: lengths[..edges.len()].iter().copied().fold(0.0, f64::max),
-        };
+        let totals = Lengths::of(edges, &lengths);
         let max_degree = (0..point_count).map(|point| spanner.degree(point)).max().unwrap_or(0);
         Self { spanner, pairs, lengths, totals, max_degree }
     }

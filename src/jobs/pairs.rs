@@ -12,7 +12,7 @@ use super::doubts;
 use super::monitor::Monitor;
 use super::settings::Distance;
 use super::summary::{Lengths, PointCounts, Size, Surface};
-use crate::crs::{Space, Xy};
+use crate::crs::{Space, Xy, distance};
 use crate::failure::Warnings;
 use crate::spanner::{Builder, Edge};
 
@@ -49,24 +49,22 @@ pub(crate) fn run(points: &[Xy], settings: &Settings, monitor: &dyn Monitor) -> 
     let engine_time = started..Instant::now();
 
     let (edges, distinct) = (spanner.edges(), spanner.vertex_count());
-    let columns = || Pairs {
-        ends: edges.par_iter().map(|edge| [edge.from() as i64, edge.to() as i64]).collect(),
-        lengths: edges.par_iter().map(Edge::length).collect(),
-        mst: edges.par_iter().map(Edge::in_mst).collect(),
+    // The engine's own lengths may differ from those in a layer, by the last bit.
+    let length = |edge: &Edge| distance(points[edge.from()], points[edge.to()]);
+    let lengths: Vec<f64> = edges.par_iter().map(length).collect();
+    let columns = || {
+        let ends = edges.par_iter().map(|edge| [edge.from() as i64, edge.to() as i64]).collect();
+        (ends, edges.par_iter().map(Edge::in_mst).collect())
     };
     let size = || Size {
         distinct,
         edges: edges.len(),
         links: None,
-        lengths: Lengths {
-            total: spanner.total_length(),
-            mst: spanner.mst_length(),
-            longest_edge: edges.iter().map(Edge::length).fold(0.0, f64::max),
-        },
+        lengths: Lengths::of(edges, &lengths),
         max_degree: (0..points.len()).map(|point| spanner.degree(point)).max().unwrap_or(0),
         routed: None,
     };
-    let (pairs, size) = rayon::join(columns, size);
+    let ((ends, mst), size) = rayon::join(columns, size);
     let summary = Summary {
         points: PointCounts { distinct, duplicates: points.len() - distinct, skipped: 0, polygons: 0 },
         stretch: settings.stretch.get(),
@@ -74,5 +72,5 @@ pub(crate) fn run(points: &[Xy], settings: &Settings, monitor: &dyn Monitor) -> 
         size,
         surface: Surface::of(&space),
     };
-    Some(Outcome { pairs, summary, engine_time })
+    Some(Outcome { pairs: Pairs { ends, lengths, mst }, summary, engine_time })
 }

@@ -1,5 +1,7 @@
 //! The layers of edges and of nodes that `build` gives, and what its other layers take from the points.
 
+use std::borrow::Cow;
+
 use super::measured::Measured;
 use super::monitor::Monitor;
 use super::points::Points;
@@ -8,6 +10,7 @@ use super::target::{OutputLayer, Target};
 use crate::crs::{self, Crs, EdgeShaper, MappedLines, Xy};
 use crate::failure::{Cure, Failure, Result, Warning};
 use crate::layer::{Column, Content, Geometry, Shape, Values};
+use crate::spanner::{Edge, Spanner};
 
 /// All that the layers take from the points.
 pub(super) struct SpannerLayers<'a> {
@@ -37,18 +40,24 @@ impl<'a> SpannerLayers<'a> {
     }
 
     /// The edges, then the links, whose `feet` are in the points' CRS.
+    ///
+    /// This is where a build holds the most memory, so each input is freed once it has been used.
     pub(super) fn edges(
         mut self,
-        measured: &Measured,
+        Measured { spanner, pairs, lengths, .. }: Measured,
         feet: Vec<Xy>,
         has_existing: bool,
         straight: bool,
     ) -> OutputLayer {
-        let working_feet = measured.spanner.links().iter().map(|link| link.foot());
-        let working: Vec<_> = self.points.working.iter().copied().chain(working_feet).collect();
+        let mut working = Cow::from(&self.points.working);
+        spanner.links().iter().for_each(|link| working.to_mut().push(link.foot()));
+        let own = edge_fields(spanner, lengths, has_existing);
+        // The foot of a link is numbered after the points.
+        let fields = self.fields_of(&pairs, |pair, end| self.points.rows.get(pair[end]).copied(), own);
+        self.ids = Values::Integer(Vec::new());
         self.written.extend(self.target.reprojection.forward(feet));
-        let geometry = self.shaped(straight, |shaper| shaper.lines(&working, &self.written, &measured.pairs));
-        self.target.layer(Content { geometry, ids: None, fields: self.edge_fields(measured, has_existing) })
+        let geometry = self.shaped(straight, |shaper| shaper.lines(&working, &self.written, &pairs));
+        self.target.layer(Content { geometry, ids: None, fields })
     }
 
     /// A layer of lines that are given in the engine's coordinates and in the output's.
@@ -97,28 +106,6 @@ impl<'a> SpannerLayers<'a> {
         };
         let carried = self.carried.iter().flat_map(|field| at_ends(&field.name, &field.values));
         at_ends("id", &self.ids).into_iter().chain(own).chain(carried).collect()
-    }
-
-    fn edge_fields(&self, measured: &Measured, has_existing: bool) -> Vec<Column> {
-        let (edges, rows) = (measured.spanner.edges(), &self.points.rows);
-        let each = || (0..measured.pairs.len()).map(|index| (index, edges.get(index)));
-        let mut fields = vec![
-            column("length", Values::Real(measured.lengths.iter().copied().map(Some).collect())),
-            column(
-                "rank",
-                Values::Integer(each().map(|(index, edge)| edge.map(|_| index as i64 + 1)).collect()),
-            ),
-            column(
-                "mst",
-                Values::Boolean(each().map(|(_, edge)| Some(edge.is_some_and(|e| e.in_mst()))).collect()),
-            ),
-        ];
-        if has_existing {
-            let kinds = each().map(|(_, edge)| Some(if edge.is_some() { "edge" } else { "link" }.into()));
-            fields.push(column("kind", Values::Text(kinds.collect())));
-        }
-        // The foot of a link is numbered after the points.
-        self.fields_of(&measured.pairs, |pair, end| rows.get(pair[end]).copied(), fields)
     }
 
     /// Fails if a field that is carried over would get the name of one that a layer on a ground has already.
@@ -177,6 +164,24 @@ impl<'a> SpannerLayers<'a> {
         }
         self.target.layer(Content { geometry, ids: None, fields })
     }
+}
+
+/// The fields that tell of the edges and links themselves, which have these lengths.
+fn edge_fields(spanner: Spanner, lengths: Vec<f64>, has_existing: bool) -> Vec<Column> {
+    let (edges, count) = (spanner.edges(), lengths.len());
+    let each = || (0..count).map(|index| (index, edges.get(index)));
+    let ranks = each().map(|(index, edge)| edge.map(|_| index as i64 + 1));
+    let in_mst = each().map(|(_, edge)| Some(edge.is_some_and(Edge::in_mst)));
+    let mut fields = vec![
+        column("length", Values::Real(lengths.into_iter().map(Some).collect())),
+        column("rank", Values::Integer(ranks.collect())),
+        column("mst", Values::Boolean(in_mst.collect())),
+    ];
+    if has_existing {
+        let kinds = each().map(|(_, edge)| Some(if edge.is_some() { "edge" } else { "link" }.into()));
+        fields.push(column("kind", Values::Text(kinds.collect())));
+    }
+    fields
 }
 
 /// The named fields, without `id`, which the edges have already.

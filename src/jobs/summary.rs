@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::crs::Space;
-use crate::spanner::Metric;
+use crate::spanner::{Edge, Metric};
 
 /// What became of a layer's points.
 #[derive(Debug, Clone, Copy)]
@@ -63,6 +63,16 @@ pub(crate) struct Lengths {
 }
 
 impl Lengths {
+    /// The `lengths` are those of the edges, and then those of any links.
+    pub(super) fn of(edges: &[Edge], lengths: &[f64]) -> Self {
+        let backbone = edges.iter().zip(lengths).filter(|(edge, _)| edge.in_mst());
+        Self {
+            total: lengths.iter().fold(0.0, |total, length| total + length),
+            mst: backbone.fold(0.0, |total, (_, length)| total + length),
+            longest_edge: lengths[..edges.len()].iter().copied().fold(0.0, f64::max),
+        }
+    }
+
     /// The total length over that of the minimum spanning tree, if there is one.
     pub(crate) fn over_mst(self) -> Option<f64> {
         (self.mst > 0.0).then(|| self.total / self.mst)

@@ -30,7 +30,7 @@ def built_by_command(folder, *arguments):
 
 def places(name):
     """Read a sample table whose last columns are longitude and latitude."""
-    table = pd.read_csv(SAMPLES / name, float_precision="round_trip")
+    table = pd.read_csv(SAMPLES / name, converters={"longitude": float, "latitude": float})
     points = geopandas.points_from_xy(table.iloc[:, -2], table.iloc[:, -1], crs=4326)
     return geopandas.GeoDataFrame(table.iloc[:, :-2], geometry=points)
 

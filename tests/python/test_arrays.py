@@ -49,6 +49,11 @@ def test_both_ways_for_an_array_give_one_summary_and_frame():
     assert (quick.edges.dtype, quick.lengths.dtype, quick.mst.dtype) == (np.int64, np.float64, bool)
 
 
+@pytest.mark.filterwarnings("ignore::geospanner.DataWarning")
+def test_no_points_give_no_edges():
+    assert geospanner.build([]).edges.shape == (0, 2)
+
+
 def test_any_layout_and_type_of_number():
     points = np.round(uniform(50))
     expected = geospanner.build(points).edges

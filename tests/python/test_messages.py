@@ -53,8 +53,7 @@ REFUSALS = [
     (uniform(5), {"input_crs": 4326}, "^points: row 0"),
     (with_a_hole(uniform(5)), {}, "^points: row 3.*skip_invalid=True"),
     (np.zeros((5, 3)), {}, r"shape \(5, 3\)"),
-    ([], {}, "^points: .*no"),
-    (TOWNS, {"id_field": "title"}, "^points: .*title.*id_field=.*name, country, population"),
+    (TOWNS, {"id_field": "title"}, "^points: .*title.*'name', 'country', 'population'"),
     (TOWNS, {"within": TOWNS}, "^within: "),
     (TOWNS, {"along": TOWNS}, "^along: "),
     (TOWNS, {"elevation": (np.ones((2, 2)), [0, 1])}, "^elevation: the transform"),
@@ -90,7 +89,7 @@ def test_wrong_types(points, options, words):
 def test_a_warning_points_at_the_callers_line():
     with pytest.warns(geospanner.DataWarning) as caught:
         found = geospanner.build(with_a_hole(uniform(5)), skip_invalid=True)
-    assert [warning.filename for warning in caught] == [__file__]
+    assert {warning.filename for warning in caught} == {__file__}
     assert set(found.edges.ravel()) == {0, 1, 2, 4}
 
 

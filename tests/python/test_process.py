@@ -23,6 +23,14 @@ LAUNCHER = Path(sys.executable).with_name("geospanner")
 ENDLESS = {"points": uniform(200_000), "stretch": 1.001}
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    """A shell's background jobs start with SIGINT ignored, and Python then leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def test_other_threads_run_and_ctrl_c_stops_the_build(tmp_path):
     under_way = threading.Event()
 

@@ -177,7 +177,7 @@ class Program(Case):
         self.assertGreater(run("build", INPUT=self.cities)["EDGE_COUNT"], 0)
         self.assertRegex(
             self.refusal("build", INPUT=self.cities, ALLOWANCE=100),
-            "too old for this run: version 0.1.0 has no option --allowance.*geospanner qgis install",
+            'too old for this run: version 0.1.0 has no option "allowance.*geospanner qgis install',
         )
 
     def test_the_options_page_saves_whatever_became_of_the_program(self) -> None:

@@ -31,6 +31,7 @@ REWORDINGS = [
     (r"(?<![\w-])-t(?= |$)", "--stretch"),
     (r"`geospanner (build|check|sweep)`", r"geospanner.\1()"),
     (r"^the following required arguments were not provided:\s+", "an option that was given also needs "),
+    (r"\s*\n\s+\[possible values: ([^]]*)\]", r"; the choices are \1"),
     (r"\s*\n\s+(?=--|<--)", ", "),
     (
         r"<(--[^>]*(?:>[|>][^>]*)*)>(?=$|,)",

@@ -30,11 +30,11 @@ class Program(NamedTuple):
 
     def refuse_if_too_old(self, message: str) -> None:
         """Raise if this error of the program's says that it does not know an option."""
-        unknown = re.search(r"unexpected argument '(--[\w-]+)", message)
+        unknown = re.search(r"unexpected argument '--([\w-]+)", message)
         if unknown:
             raise QgsProcessingException(
-                f"{self.path} is too old for this run: version {self.version} has no option {unknown[1]}. "
-                f"{HOW_TO_GET}"
+                f"{self.path} is too old for this run: version {self.version} has no option "
+                f'"{unknown[1].replace("-", " ")}". {HOW_TO_GET}'
             )
 
 
