@@ -4,8 +4,14 @@
 
 mod support;
 
+use std::f64::consts::TAU;
+use std::time::Duration;
+
 use geospanner::{Algorithm, Builder, Checker, Metric, Network};
-use support::{common, grouped, input, median, peak_memory, race, seconds, shapes, table_head, time_build};
+use support::{
+    common, grouped, input, median, peak_memory, peak_memory_of, race, seconds, shapes, table_head,
+    time_build,
+};
 
 const MILLION: usize = 1_000_000;
 const REPEATS: usize = 5;
@@ -13,14 +19,16 @@ const RATIO: [&str; 4] = ["Comparison", "First (s)", "Second (s)", "Ratio"];
 
 fn main() {
     let wanted = support::start();
-    let tables: [(&str, fn()); 7] = [
+    let tables: [(&str, fn()); 9] = [
         ("delaunay", delaunay),
+        ("stretch", large_stretch),
         ("scaling", scaling),
         ("shapes", hard_shapes),
         ("naive", against_naive),
         ("sphere", sphere),
         ("check", check),
         ("files", files),
+        ("large", large_file),
     ];
     for (name, table) in
         tables.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
@@ -53,6 +61,7 @@ fn delaunay() {
         ("uniform", 100_000, 1.1),
         ("usa115475.tsp", 0, 1.1),
         ("pla85900.tsp", 0, 1.1),
+        ("clustered", MILLION, 1.1),
     ];
     for (name, count, stretch) in rows {
         let Some(points) = input(name, count) else { continue };
@@ -67,22 +76,39 @@ fn delaunay() {
     }
 }
 
+fn large_stretch() {
+    let stretches = [2.0, 3.0, 5.0, 10.0, 19.0, 20.0, 50.0, 100.0, 1000.0, 1e6];
+    let head: Vec<_> = stretches[1..].iter().map(f64::to_string).collect();
+    let head = ["Time over t = 2, at t ="].into_iter().chain(head.iter().map(String::as_str));
+    println!("{}", table_head(&head.collect::<Vec<_>>()));
+    for name in ["usa115475.tsp", "pla85900.tsp", "uniform", "clustered"] {
+        let Some(points) = &input(name, 100_000) else { continue };
+        let builds = stretches.map(|stretch| move || time_build(&Builder::new(stretch), points));
+        let [first, others @ ..] = race(REPEATS, builds.each_ref().map(|build| build as &dyn Fn() -> f64));
+        println!("| {name} | {} |", others.map(|time| format!("{:.1}", time / first)).join(" | "));
+    }
+}
+
 fn scaling() {
     println!("{}", table_head(&RATIO));
-    let (builder, small, large) = (Builder::new(2.0), uniform(MILLION), uniform(10 * MILLION));
+    let builder = Builder::new(2.0);
+    for name in ["uniform", "clustered"] {
+        let points = input(name, MILLION).expect("a shape");
+        let build = || time_build(&builder, &points);
+        let alone = || rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a pool").install(build);
+        // Two builds that share nothing show how much this machine's second core can give at all.
+        let side_by_side = || {
+            std::thread::scope(|scope| {
+                let other = scope.spawn(alone);
+                (alone() + other.join().expect("the build succeeds")) / 4.0
+            })
+        };
+        let [one, two, ideal] = race(2 * REPEATS - 1, [&alone, &build, &side_by_side]);
+        ratio_row(&format!("{name}: one thread, two threads"), [one, two]);
+        ratio_row(&format!("{name}: one thread, half of two one-thread builds run at once"), [one, ideal]);
+    }
+    let (small, large) = (uniform(MILLION), uniform(10 * MILLION));
     let build_small = || time_build(&builder, &small);
-    let alone =
-        || rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a pool").install(build_small);
-    // Two builds that share nothing show how much this machine's second core can give at all.
-    let side_by_side = || {
-        std::thread::scope(|scope| {
-            let other = scope.spawn(alone);
-            (alone() + other.join().expect("the build succeeds")) / 4.0
-        })
-    };
-    let [one, two, ideal] = race(2 * REPEATS - 1, [&alone, &build_small, &side_by_side]);
-    ratio_row("one thread, two threads", [one, two]);
-    ratio_row("one thread, half of two one-thread builds run at once", [one, ideal]);
     ratio_row("ten million, one million", race(3, [&|| time_build(&builder, &large), &build_small]));
     if let Some(bytes) = peak_memory("uniform", large.len(), 2.0, Algorithm::Auto) {
         println!("\nTen million points take {:.0} bytes a point.", bytes / large.len() as f64);
@@ -146,6 +172,27 @@ fn check() {
         || Checker::new().check(&Network::new(tree.iter().copied())).expect("the check succeeds");
     let times = race(3, [&|| seconds(check_tree), &|| time_build(&builder, &points)]);
     ratio_row("exact stretch of their minimum spanning tree, building the spanner", times);
+    check_with_ties();
+}
+
+/// In a perfect grid or ring, a great many pairs tie for the largest stretch.
+fn check_with_ties() {
+    const SIDE: usize = 500;
+    let count = SIDE * SIDE;
+    let points = uniform(count);
+    let spanner = Builder::new(2.0).build(&points).expect("the build succeeds");
+    let spanner = Network::new(spanner.edges().iter().map(|edge| [points[edge.from()], points[edge.to()]]));
+    let sides = |at: usize| {
+        let [along, across] = [at % (SIDE - 1), at / (SIDE - 1)].map(|it| it as f64);
+        [[[along, across], [along + 1.0, across]], [[across, along], [across, along + 1.0]]]
+    };
+    let grid = Network::new((0..SIDE * (SIDE - 1)).flat_map(sides));
+    let on_ring = |at: usize| <[f64; 2]>::from((TAU * (at % count) as f64 / count as f64).sin_cos());
+    let ring = Network::new((0..count).map(|at| [on_ring(at), on_ring(at + 1)]));
+    let check = |network| seconds(|| Checker::new().check(network).expect("the check succeeds"));
+    let [spanner, grid, ring] = race(3, [&|| check(&spanner), &|| check(&grid), &|| check(&ring)]);
+    ratio_row("checking a grid of 250,000 nodes, a spanner of as many", [grid, spanner]);
+    ratio_row("checking a ring of 250,000 nodes, a spanner of as many", [ring, spanner]);
 }
 
 /// The command line, by the times in its own summaries.
@@ -161,9 +208,7 @@ fn files() {
     let runs: Vec<[f64; 3]> = (0..REPEATS)
         .map(|_| {
             run(&format!("{build} --summary summary.json"));
-            let summary = std::fs::read(folder.path().join("summary.json")).expect("a summary");
-            let summary: serde_json::Value = serde_json::from_slice(&summary).expect("JSON");
-            ["read", "build", "write"].map(|step| summary["seconds"][step].as_f64().expect("seconds"))
+            step_times(folder.path())
         })
         .collect();
     let times = [runs.iter().map(|run| run[0] + run[2]).collect(), runs.iter().map(|run| run[1]).collect()]
@@ -174,4 +219,38 @@ fn files() {
         [&|| seconds(|| run("check roads.geojson -t 2 --threads 2")), &|| seconds(|| run(build))],
     );
     ratio_row("the whole `check -t 2` command on that file, the whole `build`", times);
+}
+
+/// The whole command on ten million points, with the time that its own summary gives for the build.
+fn large_file() {
+    println!("{}", table_head(&["From and to", "Whole (s)", "Build (s)", "Ratio", "Bytes a point"]));
+    let (folder, count) = (tempfile::tempdir().expect("a scratch folder"), 10 * MILLION);
+    let run = |words: &str| {
+        let mut command = common::geospanner();
+        let mut child = command.current_dir(&folder).args(words.split(' ')).spawn().expect("the binary runs");
+        let mut peak = f64::NAN;
+        while child.try_wait().expect("the child is ours").is_none() {
+            peak = peak_memory_of(&child.id().to_string()).unwrap_or(peak);
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        assert!(child.wait().expect("it has ended").success(), "{words}");
+        peak
+    };
+    run(&format!("generate uniform {count} points.fgb --seed 1 --quiet"));
+    let runs = [(); 3].map(|()| {
+        let mut peak = 0.0;
+        let build = "build points.fgb roads.gpkg --summary summary.json --overwrite --threads 2 --quiet";
+        let whole = seconds(|| peak = run(build));
+        std::fs::remove_file(folder.path().join("roads.gpkg")).expect("the output exists");
+        [whole, step_times(folder.path())[1], peak / count as f64]
+    });
+    let [whole, build, bytes] = [0, 1, 2].map(|at| median(runs.iter().map(|run| run[at]).collect()));
+    println!("| FlatGeobuf, GeoPackage | {whole:.1} | {build:.1} | {:.2} | {bytes:.0} |", whole / build);
+}
+
+/// The seconds of reading, building and writing, from the summary in a folder.
+fn step_times(folder: &std::path::Path) -> [f64; 3] {
+    let summary = std::fs::read(folder.join("summary.json")).expect("a summary");
+    let summary: serde_json::Value = serde_json::from_slice(&summary).expect("JSON");
+    ["read", "build", "write"].map(|step| summary["seconds"][step].as_f64().expect("seconds"))
 }

@@ -1,7 +1,7 @@
 //! The speed and memory of builds along streets and over terrain, as ratios within one run on two threads.
 //!
-//! `cargo bench --bench ground` prints every table, and `-- NAME...` only the named ones. `liege` and `zion` need
-//! `GEOSPANNER_DATA`, and SciPy, scikit-image and GDAL for `/usr/bin/python3`. Those peers have one thread.
+//! `cargo bench --bench ground` prints every table, and `-- NAME...` only the named ones. `liege`, `violations`
+//! and `zion` need `GEOSPANNER_DATA`, and SciPy, scikit-image and GDAL for `/usr/bin/python3`. Those peers have one thread.
 
 #[path = "support/grounds.rs"]
 mod grounds;
@@ -10,7 +10,7 @@ mod support;
 use std::path::Path;
 use std::process::Command;
 
-use geospanner::Builder;
+use geospanner::{Builder, Checker, Ground, Network};
 use grounds::Case;
 use support::{grouped, input, median, own_peak_memory, race, seconds, table_head, time_build};
 
@@ -29,8 +29,14 @@ fn main() {
             stretch.parse().expect("a stretch"),
         );
     }
-    let tables: [(&str, fn()); 5] =
-        [("liege", liege), ("streets", streets), ("zion", zion), ("hills", hills), ("backbone", backbone)];
+    let tables: [(&str, fn()); 6] = [
+        ("liege", liege),
+        ("violations", violations),
+        ("streets", streets),
+        ("zion", zion),
+        ("hills", hills),
+        ("backbone", backbone),
+    ];
     for (name, table) in
         tables.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
     {
@@ -106,6 +112,30 @@ fn liege() {
     println!("{}", table_head(&head));
     let (size, routes, ratio) = (grouped(size), grouped(routes), theirs / seconds);
     println!("| {size} | 1.5 | {routes} | {seconds:.3} | {theirs:.2} | {ratio:.0} | {:.0} |", bytes / 1e6);
+}
+
+/// What the list of violations adds to a check of the same places: on the streets against straight distances, and
+/// on their spanner against the streets.
+fn violations() {
+    let Some(folder) = exported() else { return };
+    let case = Case::new("liege", 0, 0, folder.path());
+    let (streets, spanner) = (case.streets(), case.build(1.5));
+    let trunk = Network::new(spanner.sections().iter().map(|section| section.vertices()));
+    let straight = Checker::new().points(&case.places);
+    let on_streets = straight.clone().ground(Ground::Lines(&streets));
+    println!("{}", table_head(&["Network", "Above", "Violations", "With (s)", "Without (s)", "Ratio"]));
+    for (name, checker, network, limits) in
+        [("streets", straight, &streets, [1.0, 2.0, 10.0]), ("spanner", on_streets, &trunk, [1.0, 1.3, 1.49])]
+    {
+        let check = |checker: &Checker<'_>| checker.check(network).expect("the check succeeds");
+        for above in limits {
+            let listing = checker.clone().violations_above(above);
+            let [with, without] =
+                race(REPEATS, [&|| seconds(|| check(&listing)), &|| seconds(|| check(&checker))]);
+            let count = grouped(check(&listing).violations().len());
+            println!("| {name} | {above} | {count} | {with:.3} | {without:.3} | {:.1} |", with / without);
+        }
+    }
 }
 
 fn zion() {

@@ -35,6 +35,11 @@ impl Case {
         }
     }
 
+    pub fn streets(&self) -> Network {
+        let Surface::Lines(lines) = &self.surface else { panic!("this ground is a terrain") };
+        Network::new(lines)
+    }
+
     /// All the way from coordinates in memory to the finished lines.
     pub fn build(&self, stretch: f64) -> RoutedSpanner {
         let builder = Builder::new(stretch);

@@ -70,7 +70,12 @@ pub fn peak_memory(name: &str, count: usize, stretch: f64, algorithm: Algorithm)
 
 /// The peak resident bytes of this process; Linux only.
 pub fn own_peak_memory() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    peak_memory_of("self")
+}
+
+/// The same for a running process, by its number.
+pub fn peak_memory_of(process: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"))?;
     Some(1024.0 * peak.parse::<f64>().ok()?)
 }

@@ -54,7 +54,6 @@ impl<'a> SpannerLayers<'a> {
         let own = edge_fields(spanner, lengths, has_existing);
         // The foot of a link is numbered after the points.
         let fields = self.fields_of(&pairs, |pair, end| self.points.rows.get(pair[end]).copied(), own);
-        self.ids = Values::Integer(Vec::new());
         self.written.extend(self.target.reprojection.forward(feet));
         let geometry = self.shaped(straight, |shaper| shaper.lines(&working, &self.written, &pairs));
         self.target.layer(Content { geometry, ids: None, fields })

@@ -12,7 +12,7 @@ use super::in_order::{Candidate, GreedyQueue};
 use super::pending::PendingPairs;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
-use crate::spanner::pair::{self, Pair, Rank};
+use crate::spanner::pair::{self, Rank};
 use crate::spanner::rounding::MARGIN;
 
 /// The least and the most pairs in a batch. Each of its edges is held against each later pair without a t-path.
