@@ -112,6 +112,13 @@ pub(crate) fn is_held_open(error: &std::io::Error) -> bool {
     cfg!(windows) && matches!(error.raw_os_error(), Some(SHARING_VIOLATION | LOCK_VIOLATION))
 }
 
+/// Whether the program that read a pipe has gone, as `head` does.
+pub(crate) fn is_closed_pipe(error: &std::io::Error) -> bool {
+    const PIPE_NOT_CONNECTED: i32 = 233;
+    error.kind() == std::io::ErrorKind::BrokenPipe
+        || (cfg!(windows) && error.raw_os_error() == Some(PIPE_NOT_CONNECTED))
+}
+
 /// The warnings of one step, in the order in which they arose.
 #[derive(Debug, Default)]
 pub(crate) struct Warnings(Vec<Warning>);

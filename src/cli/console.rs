@@ -1,7 +1,7 @@
 //! All that the command line prints: progress, warnings, errors, reports and the closing summary.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::{IsTerminal, Write};
 use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::memory;
 use crate::commands::{FrontEnd, cures};
-use crate::failure::{Failure, Result, Warning};
+use crate::failure::{Failure, Result, Warning, is_closed_pipe};
 use crate::jobs::Monitor;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -174,9 +174,7 @@ impl FrontEnd for Console {
         self.clear_bar();
         let mut stream = std::io::stdout();
         match writeln!(stream, "{}", printable(&report)).and_then(|()| stream.flush()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                Err(Failure::from(error).in_file("standard output"))
-            }
+            Err(error) if !is_closed_pipe(&error) => Err(Failure::from(error).in_file("standard output")),
             _ => Ok(()),
         }
     }

@@ -52,10 +52,12 @@ impl<'a> SpannerLayers<'a> {
         let mut working = Cow::from(&self.points.working);
         spanner.links().iter().for_each(|link| working.to_mut().push(link.foot()));
         let own = edge_fields(spanner, lengths, has_existing);
+        let mut written = std::mem::take(&mut self.written);
+        written.extend(self.target.reprojection.forward(feet));
+        let geometry = self.shaped(straight, |shaper| shaper.lines(&working, &written, &pairs));
+        drop(written);
         // The foot of a link is numbered after the points.
         let fields = self.fields_of(&pairs, |pair, end| self.points.rows.get(pair[end]).copied(), own);
-        self.written.extend(self.target.reprojection.forward(feet));
-        let geometry = self.shaped(straight, |shaper| shaper.lines(&working, &self.written, &pairs));
         self.target.layer(Content { geometry, ids: None, fields })
     }
 

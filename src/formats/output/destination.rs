@@ -7,7 +7,7 @@ use std::path::Path;
 use super::files::{StagedFiles, cannot_write};
 use super::place::Place;
 use super::staging::Staged;
-use crate::failure::{Failure, Result, is_held_open};
+use crate::failure::{Failure, Result, is_closed_pipe, is_held_open};
 use crate::formats::rows::Sink;
 use crate::formats::scratch::Scratch;
 use crate::formats::source::is_standard_stream;
@@ -87,7 +87,7 @@ impl Destination {
             }
         };
         match streamed {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(cannot_write(error)),
+            Err(error) if !is_closed_pipe(&error) => Err(cannot_write(error)),
             _ => Ok(Staged::default()),
         }
     }
