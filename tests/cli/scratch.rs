@@ -137,7 +137,7 @@ impl Scratch {
 
 fn argument(word: &str) -> PathBuf {
     let word = word.replace('~', " ");
-    match word.split_at(1) {
+    match word.split_at_checked(1).unwrap_or_default() {
         ("@", name) => common::sample(name),
         ("%", path) => common::reference_data().join(path),
         _ => Path::new(&word).to_owned(),

@@ -129,7 +129,7 @@ fn a_geopackage_that_gdal_has_open_takes_a_further_layer() {
     let scratch = Scratch::new();
     scratch.ok("convert @germany.shp plan.gpkg");
     let holder = Holder::of(&scratch, "plan.gpkg", "write");
-    scratch.ok("build plan.gpkg plan.gpkg --output-layer roads");
+    scratch.ok("build @germany.shp plan.gpkg --output-layer roads");
     drop(holder);
     scratch.gdal("ogrinfo -so plan.gpkg plan roads");
 }
