@@ -33,7 +33,7 @@ pub(super) fn decide_all<'r, P: Point>(
     loop {
         let batch: Vec<_> = std::iter::from_fn(|| queue.pop()).take(size).collect();
         let Some(last) = batch.last().map(|candidate| candidate.pair().rank(points)) else { return Ok(()) };
-        let search = |candidate| skip_pairs_with_paths(context, network, candidate, last).transpose();
+        let search = |candidate| skip_pairs_with_paths(context, network, candidate).transpose();
         let tasks = batch.into_par_iter().with_max_len(size.div_ceil(TASKS_PER_BATCH));
         let left = tasks.filter_map(search).collect::<Result<Vec<_>, Error>>()?;
         let failed = left.iter().map(Candidate::pair).map(|pair| (pair.from, pair.to)).collect();
@@ -44,21 +44,18 @@ pub(super) fn decide_all<'r, P: Point>(
     }
 }
 
-/// Moves on to the candidate's first pair that has no t-path yet, or that comes after the batch's `last`.
+/// Moves on to the candidate's first pair that has no t-path yet. That may come after the batch, and is then
+/// searched again in a later one. But until then, the searches find their vertices in the cache.
 fn skip_pairs_with_paths<'r, P: Point>(
     context: &GreedyContext<'_, P>,
     network: &impl GrowingNetwork<P>,
     mut candidate: Candidate<'r, P>,
-    last: Rank<'_, P>,
 ) -> Result<Option<Candidate<'r, P>>, Error> {
-    let GreedyContext { vertices, stretch, ref searches, monitor, .. } = *context;
+    let GreedyContext { stretch, ref searches, monitor, .. } = *context;
     let search = &mut *searches.for_this_thread();
-    while candidate.pair().rank(vertices.points) <= last {
-        let proof = network.t_path(context, candidate.pair(), candidate.search_effort(stretch), search);
-        if proof.is_none() {
-            break;
-        }
-        let Some(next) = candidate.next(search, proof, stretch) else { return Ok(None) };
+    while let Some(last) = network.t_path(context, candidate.pair(), candidate.search_effort(stretch), search)
+    {
+        let Some(next) = candidate.next(search, Some(last), stretch) else { return Ok(None) };
         candidate = next;
         monitor.poll()?;
     }

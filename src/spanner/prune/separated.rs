@@ -17,7 +17,7 @@ use crate::spanner::progress::Monitor;
 use crate::spanner::search::{Search, SearchEffort};
 
 /// Only the most recently used bridges are kept, since each costs a test of every pair of nodes.
-const MAX_BRIDGES: usize = 24;
+const MAX_BRIDGES: usize = 12;
 /// A cached bridge is used only if it is at most this many times as long as the current pair's t-path may be.
 ///
 /// A bridge's g is the difference of two lengths from the start of its path. Each edge between them adds an

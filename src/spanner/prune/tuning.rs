@@ -1,6 +1,6 @@
 //! The figures that trade one kind of work for another. They change the time taken, never the result.
 //!
-//! They were fitted by instruction counts on uniform points, cities and circuit boards. The optimum is
+//! They were fitted on uniform and clustered points, cities and circuit boards. The optimum is
 //! flat: a quarter more or less of any of them costs a few per cent.
 
 /// The factor from one round's longest pair to the next one's.
@@ -44,8 +44,8 @@ impl Tuning {
             unpruned_share: 0.28 * degree_factor.powf(0.4),
             is_graph_fixed,
             breadth_first_paths: (8.0 * degree_factor) as usize,
-            allowed_shortfall: (0.25 * (1.0 - 1.0 / stretch)) as f32,
-            path_budget: (76.0 * degree_factor.powf(0.85)) as u16,
+            allowed_shortfall: (0.25 * (1.0 - 1.0 / stretch) / degree_factor.powf(0.6)) as f32,
+            path_budget: (88.0 * degree_factor.powf(0.9)) as u16,
             max_neighbours: (256.0 * degree_factor) as usize,
             max_long_partners: (8.0 * degree_factor) as usize,
         }
