@@ -13,11 +13,11 @@ const TRIANGLES: &[[i32; 2]] = &[[1, 0], [0, 1], [-1, 1]];
 const WITH_DIAGONALS: &[[i32; 2]] = &[[1, 0], [0, 1], [-1, 1], [1, 1]];
 const SIDE: i32 = 14;
 
-fn grid(
-    steps: &[[i32; 2]],
-    is_node: &dyn Fn([i32; 2]) -> bool,
-    position: &dyn Fn([f64; 2]) -> Point,
-) -> Lines {
+/// Where the node of a column and a row lies, and whether there is one.
+type Position<'a> = &'a dyn Fn([f64; 2]) -> Point;
+type Outline<'a> = &'a dyn Fn([i32; 2]) -> bool;
+
+fn grid(steps: &[[i32; 2]], is_node: Outline, position: Position) -> Lines {
     let nodes = (0..SIDE * SIDE).map(|at| [at % SIDE, at / SIDE]);
     let edges = nodes.flat_map(|[x, y]| steps.iter().map(move |[dx, dy]| [[x, y], [x + dx, y + dy]]));
     let is_inside = |node: &[i32; 2]| node.iter().all(|at| (0..SIDE).contains(at)) && is_node(*node);
@@ -42,7 +42,7 @@ fn grids_of_every_kind_equal_all_pairs() {
     for seed in seeds() {
         let mut random = Random::new(seed);
         let (shifts, aspect) = ([(); 2 * SIDE as usize].map(|()| 0.8 * random.unit()), 1.0 + random.unit());
-        let positions: [(&str, &dyn Fn([f64; 2]) -> Point); 6] = [
+        let positions: [(&str, Position); 6] = [
             ("even", &|node| node),
             ("oblong", &|[x, y]| [5e5 + 100.0 * aspect * x, 5e6 + 100.0 * y]),
             ("uneven", &|[x, y]| [x + shifts[x as usize], y + shifts[(SIDE + y as i32) as usize]]),
@@ -50,7 +50,7 @@ fn grids_of_every_kind_equal_all_pairs() {
             ("at 60°", &|[x, y]| [x + y / 2.0, y * 0.75f64.sqrt()]),
             ("one node moved", &|[x, y]| [if [x, y] == [5.0, 9.0] { x + 1e-9 } else { x }, y]),
         ];
-        let outlines: [(&str, &dyn Fn([i32; 2]) -> bool); 5] = [
+        let outlines: [(&str, Outline); 5] = [
             ("whole", &|_| true),
             ("a disc", &|[x, y]| (x - 7).pow(2) + (y - 6).pow(2) < 40),
             ("an L", &|[x, y]| x < 6 || y < 8),

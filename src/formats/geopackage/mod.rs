@@ -1,8 +1,8 @@
 //! GeoPackage (OGC 12-128), on the bundled SQLite.
 //!
 //! A GeoPackage is a database that other programs may have open. It is read in one transaction (`snapshot`).
-//! Layers are written to a file of their own (`write`), and from there into a GeoPackage that exists in one
-//! transaction (`update`).
+//! Layers are written to a file of their own (`write`, `pages`), and from there into a GeoPackage that exists in
+//! one transaction (`update`).
 //!
 //! On Unix, closing any descriptor of a file releases all the locks that the process has on it. So nothing
 //! but SQLite may open a GeoPackage while there is a connection to it.
