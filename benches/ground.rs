@@ -12,7 +12,7 @@ use std::process::Command;
 
 use geospanner::{Builder, Checker, Ground, Network};
 use grounds::Case;
-use support::{grouped, input, median, own_peak_memory, race, seconds, table_head, time_build};
+use support::{common, grouped, input, median, own_peak_memory, race, seconds, table_head, time_build};
 
 const CHILD: &str = "--build-on-ground";
 const MILLION: usize = 1_000_000;
@@ -136,6 +136,17 @@ fn violations() {
             println!("| {name} | {above} | {count} | {with:.3} | {without:.3} | {:.1} |", with / without);
         }
     }
+    // The command also reads the layers, and finds the mean stretch.
+    let roads = common::reference_data().join("ground/roads");
+    let command = |more: &[&str]| {
+        let mut check = common::geospanner();
+        check.current_dir(&folder).arg("check").arg(roads.join("liege_roads.zip"));
+        check.arg("--points").arg(roads.join("liege_junctions.fgb")).args(["--threads", "2"]).args(more);
+        seconds(|| assert!(check.output().expect("the binary runs").status.success()))
+    };
+    let [with, without] =
+        race(REPEATS, [&|| command(&["--violations", "detours.geojson", "--overwrite"]), &|| command(&[])]);
+    println!("| streets, the whole command | 1 | | {with:.3} | {without:.3} | {:.1} |", with / without);
 }
 
 fn zion() {

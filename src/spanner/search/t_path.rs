@@ -146,7 +146,6 @@ impl<'a, P: Point, H: Heuristic<P>, const QUICK: bool> BestFirst<'a, P, H, QUICK
         }
     }
 
-    /// It gives up once it has more than `max_steps` and no proof.
     #[inline(always)]
     fn run(mut self, search: &mut Search, max_steps: usize) -> Result<Option<usize>, Inconclusive> {
         search.start(self.query.pair.from);
