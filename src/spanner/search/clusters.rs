@@ -17,7 +17,8 @@ use crate::spanner::pair::Pair;
 
 /// Clusters are of use only if they have this many vertices on average. In unit tests, any will do.
 const MIN_MEAN_SIZE: usize = if cfg!(test) { 1 } else { 32 };
-/// The most edges between clusters that are looked at for one pair. Past that, a plain search is quicker.
+/// The most exits that are looked at in one cluster, and for one pair. Past those, a plain search is quicker.
+const MAX_EXITS: usize = 256;
 const MAX_WORK: usize = if cfg!(test) { 64 } else { 1 << 15 };
 
 /// An edge that leaves a cluster.
@@ -130,7 +131,7 @@ impl<'a, P: Point> ClusterBounds<'a, P> {
             self.ways.entry(cluster).or_default().push(way);
             let exits = &self.clusters.exits[cluster as usize];
             self.work += exits.len();
-            if self.work > MAX_WORK {
+            if exits.len() > MAX_EXITS || self.work > MAX_WORK {
                 return Err(TooMuchWork);
             }
             for exit in exits {
