@@ -127,11 +127,11 @@ fn an_output_that_is_held_open_is_refused_and_nothing_changes() {
 #[test]
 fn a_geopackage_that_gdal_has_open_takes_a_further_layer() {
     let scratch = Scratch::new();
-    scratch.ok("convert @germany.shp plan.gpkg");
+    scratch.ok("convert @germany.shp plan.gpkg --output-layer towns");
     let holder = Holder::of(&scratch, "plan.gpkg", "write");
     scratch.ok("build @germany.shp plan.gpkg --output-layer roads");
     drop(holder);
-    scratch.gdal("ogrinfo -so plan.gpkg plan roads");
+    scratch.gdal("ogrinfo -so plan.gpkg towns roads");
 }
 
 #[test]
