@@ -52,7 +52,7 @@ impl<'a, P: Point> PendingPairs<'a, P> {
 ///
 /// It holds the key's high 32 bits, inverted. So lower keys give higher numbers, and 0 stands for "none",
 /// since no key has all those bits set.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct FirstDeferred(u32);
 
 impl FirstDeferred {

@@ -28,6 +28,7 @@ pub(super) fn decide<'r, P: Point>(
     let mut tile_size = BLOCK;
     loop {
         let deferred = decide_level(context, network, pending, tile_size, first_deferred)?;
+        debug_assert!(first_deferred.iter().all(|&first| first == FirstDeferred::default()));
         #[cfg(test)]
         context.note_stage(format!("{} tiles", deferred.len()));
         pending = merge_tiles(deferred);

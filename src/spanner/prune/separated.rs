@@ -134,7 +134,14 @@ impl<'a, P: Point> SeparatedPair<'a, P> {
         self.search_count += 1;
         self.bridges.truncate(MAX_BRIDGES - 1);
         self.bridges.insert(0, bridge);
-        self.advance(stretch)
+        let (settled, has_more) = (self.current, self.advance(stretch));
+        debug_assert!(
+            !has_more
+                || matches!(self.queue, NodePairQueue::DepthFirst(_))
+                || self.current.compare(&settled, self.wspd.round.vertices.points).is_gt(),
+            "pairs come in the greedy order"
+        );
+        has_more
     }
 
     fn enqueue(&mut self, nodes: [usize; 2], min_key: f64) {
