@@ -82,6 +82,39 @@ impl<'a> CellGraph<'a> {
     }
 }
 
+/// What it takes to join lines to the cells.
+#[allow(dead_code)]
+impl CellGraph<'_> {
+    /// The vertex of the cell that holds a spot, if it is passable.
+    pub(in crate::spanner) fn passable_cell_at(&self, xy: [f64; 2]) -> Option<u32> {
+        let cell = self.cells.contains(xy).then(|| self.cells.cell_at(xy))?;
+        self.cells.is_passable(cell).then_some(cell as u32)
+    }
+
+    /// The shorter side of a cell, in the terrain's coordinates.
+    pub(in crate::spanner) fn cell_size(&self) -> f64 {
+        let [width, height] = self.cells.terrain.cell;
+        width.abs().min(height.abs())
+    }
+
+    /// The length of a straight line, as links are measured.
+    pub(in crate::spanner) fn length_between(&self, a: [f64; 2], b: [f64; 2]) -> f64 {
+        self.cells.length_between(a, b)
+    }
+
+    /// The cost of a level unit of length in a cell.
+    pub(in crate::spanner) fn level_cost(&self, cell: u32) -> f64 {
+        self.cells.cost(cell as usize)
+    }
+
+    /// The least such cost above 0 in any passable cell, or 1 if there is none. It visits every cell.
+    pub(in crate::spanner) fn least_level_cost(&self) -> f64 {
+        let passable = (0..self.cells.count).into_par_iter().filter(|&cell| self.cells.is_passable(cell));
+        let costs = passable.map(|cell| self.cells.cost(cell)).filter(|&cost| cost > 0.0);
+        costs.min_by(f64::total_cmp).unwrap_or(1.0)
+    }
+}
+
 fn magnitudes(cells: &Cells<'_>, linked: &[LinkedPoint]) -> Magnitudes {
     let add_cell = |mut magnitudes: Magnitudes, cell: usize| {
         if cells.is_passable(cell) {

@@ -24,7 +24,7 @@ impl StepLength {
 }
 
 pub(super) struct Cells<'a> {
-    terrain: &'a Terrain,
+    pub(super) terrain: &'a Terrain,
     pub(super) count: usize,
     /// For each half row from the centre of the first: a step along a row, along a column, and diagonally.
     lengths: Vec<[StepLength; 3]>,
@@ -71,6 +71,19 @@ impl<'a> Cells<'a> {
             .into_iter()
             .zip(self.terrain.size)
             .all(|(at, size)| (-1e-6..size as f64 + 1e-6).contains(&at))
+    }
+
+    /// The cell that holds a point on the terrain.
+    pub(super) fn cell_at(&self, point: [f64; 2]) -> usize {
+        let ([columns, rows], at) = (self.terrain.size, self.in_cells(point));
+        (at[1] as usize).min(rows - 1) * columns + (at[0] as usize).min(columns - 1)
+    }
+
+    /// The length of a straight line, at the scale of the row that holds its middle.
+    pub(super) fn length_between(&self, a: [f64; 2], b: [f64; 2]) -> f64 {
+        let [_, row] = self.column_and_row(self.cell_at([0, 1].map(|axis| a[axis].midpoint(b[axis]))));
+        let ([width, height], a, b) = (self.terrain.sides(2 * row), self.in_cells(a), self.in_cells(b));
+        ((b[0] - a[0]) * width).hypot((b[1] - a[1]) * height)
     }
 
     #[inline(always)]
@@ -149,7 +162,7 @@ impl<'a> Cells<'a> {
     /// A tie goes to the lower coordinates.
     pub(super) fn nearest_passable(&self, point: [f64; 2]) -> (usize, f64) {
         let ([columns, rows], at) = (self.terrain.size, self.in_cells(point));
-        let (column, row) = ((at[0] as usize).min(columns - 1), (at[1] as usize).min(rows - 1));
+        let [column, row] = self.column_and_row(self.cell_at(point));
         let sides = self.terrain.sides(2 * row);
         let distance = |cell: usize| {
             let centre = self.column_and_row(cell);
