@@ -25,6 +25,7 @@
 //! The method is that of Alewijnse, Bouts, ten Brink and Buchin, *Distribution-Sensitive Construction of
 //! the Greedy Spanner*.
 
+mod polylines;
 mod spanner;
 
 // Lets tests/engine name this crate when it is compiled into the unit tests.

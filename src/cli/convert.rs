@@ -78,7 +78,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let mut outputs = Outputs::new(inputs, arguments.overwrite, console);
     let output =
         outputs.plan_layer(&arguments.output, arguments.format, name.as_deref().unwrap_or("points"))?;
-    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
+    outputs.plan_reports(None, arguments.summary.as_deref())?;
     let shape = arguments.geometry.map(|choice| match choice {
         ShapeChoice::Points => Shape::Point,
         ShapeChoice::Lines => Shape::Line,
@@ -111,7 +111,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let mut summary = counts.to_json();
     summary["seconds"] =
         json!({"read": read.as_secs_f64(), "write": (started.elapsed() - read).as_secs_f64()});
-    outputs.commit(summary_file, &summary)?;
+    outputs.commit(&summary)?;
 
     let written = match counts.shape {
         Shape::Point => wording::points(counts.points),

@@ -75,7 +75,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let content = Content { geometry, ids: None, fields: Vec::new() };
     outputs.stage_layer(output, OutputLayer { content, crs: None })?;
     let summary = json!({"points": count});
-    outputs.commit(None, &summary)?;
+    outputs.commit(&summary)?;
 
     let (points, file) = (words::count(count, "point"), file_label(&arguments.output, "standard output"));
     console.close(format!("{points} from seed {}; wrote {file}", arguments.seed), &summary);

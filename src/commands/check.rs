@@ -5,15 +5,16 @@ use std::time::Instant;
 
 use super::barriers::BarrierOptions;
 use super::front_end::{Closing, FrontEnd, Product};
-use super::ground::{JoiningOptions, StreetOptions};
+use super::ground::StreetOptions;
 use super::inputs::Reader;
-use super::options::{self, Measuring, Reading};
+use super::options;
 use super::outputs::{self, Outputs};
+use super::study::StudyOptions;
 use super::{check_report, wording};
 use crate::failure::Result;
 use crate::formats::Format;
 use crate::jobs::check::{self, Inputs, Settings, Verdict};
-use crate::jobs::{Distance, StretchLimit};
+use crate::jobs::{Distance, GroundInputs, StretchLimit, StudySettings};
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("ground").args(["along", "within", "avoid"]).multiple(true).requires("points")))]
@@ -87,13 +88,7 @@ pub(crate) struct Arguments {
     barriers: BarrierOptions,
 
     #[command(flatten)]
-    joining: JoiningOptions,
-
-    #[command(flatten)]
-    reading: Reading,
-
-    #[command(flatten)]
-    measuring: Measuring,
+    study: StudyOptions,
 }
 
 pub(crate) struct Checked {
@@ -107,55 +102,50 @@ pub(crate) struct Checked {
 
 pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Checked> {
     let started = Instant::now();
-    let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs, &arguments.output_crs];
-    let layers = arguments
-        .networks
-        .iter()
-        .chain(&arguments.points)
-        .chain(&arguments.streets.along)
-        .map(PathBuf::as_path);
-    let mut outputs = Outputs::new(
-        layers.chain(arguments.barriers.files()).chain(options::crs_files(systems)),
-        arguments.overwrite,
-        front_end,
-    );
-    let plan_violations = |path| {
+    let Arguments { networks, points, streets, barriers, study, .. } = arguments;
+    let layers = networks.iter().chain(points).chain(&streets.along).map(PathBuf::as_path);
+    let inputs = layers
+        .chain(barriers.files())
+        .chain(study.files())
+        .chain(options::crs_files([&arguments.output_crs]));
+    let mut outputs = Outputs::new(inputs, arguments.overwrite, front_end);
+    if let Some(path) = &arguments.violations {
         let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
-        outputs.plan_lines(path, arguments.format, name.as_deref().unwrap_or("violations"))
-    };
-    let violations_file = arguments.violations.as_deref().map(plan_violations).transpose()?;
-    let picture_file =
-        arguments.picture.as_deref().map(|path| outputs.plan_picture(path, None)).transpose()?;
-    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
-    let settings = settings(arguments, front_end)?;
+        outputs.plan_product(
+            Product::Violations,
+            path,
+            arguments.format,
+            name.as_deref().unwrap_or("violations"),
+        )?;
+    }
+    outputs.plan_reports(arguments.picture.as_deref(), arguments.summary.as_deref())?;
+    let settings = settings(arguments, &outputs)?;
 
     front_end.stage("read", 0.0..0.25);
-    let (reader, has_points) = (Reader::new(&arguments.reading, front_end), arguments.points.is_some());
-    let networks = reader.networks(&arguments.networks, settings.uses_line_fields(has_points), has_points)?;
+    let (reader, has_points) = (Reader::new(&study.reading, front_end), points.is_some());
     let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref());
-    let points = arguments.points.as_deref().map(read_points).transpose()?;
-    let StreetOptions { along, along_layer, cost_field } = &arguments.streets;
-    let read_streets =
-        |path| reader.streets(path, along_layer.as_deref(), Some(cost_field.as_slice().to_vec()));
-    let streets = along.as_deref().map(read_streets).transpose()?;
-    let barriers = arguments.barriers.read(&reader)?;
+    let inputs = Inputs {
+        networks: reader.networks(networks, settings.uses_line_fields(has_points), has_points)?,
+        points: points.as_deref().map(read_points).transpose()?,
+        ground: GroundInputs {
+            streets: streets.read(&reader, None)?,
+            barriers: barriers.read(&reader)?,
+            terrain: None,
+        },
+    };
 
     front_end.stage("check", 0.25..0.95);
-    let checked = check::run(Inputs { networks, points, streets, barriers }, &settings, front_end)?;
+    let checked = check::run(inputs, &settings, front_end)?;
 
-    outputs.begin(0.95);
-    if let Some((file, picture)) = picture_file.zip(checked.picture) {
-        outputs.stage_picture(file, &picture)?;
-    }
-    outputs.deliver(Product::Violations, violations_file, checked.violations)?;
+    let outputs = outputs.deliver(0.95, checked.products)?;
     let summary = wording::with_seconds(checked.summary.to_json(), started, "check", checked.engine_time);
-    let report = check_report::Report::new(&checked.summary, settings.measuring.joining);
+    let report = check_report::Report::new(&checked.summary, settings.study.joining);
     let message = check_report::closing(&checked.summary, started);
     let is_printed = !outputs.use_standard_output();
     if is_printed {
         front_end.print(&report.in_words())?;
     }
-    outputs.commit(summary_file, &summary)?;
+    outputs.commit(&summary)?;
     Ok(Checked {
         report,
         is_printed,
@@ -164,21 +154,18 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
     })
 }
 
-fn settings(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Settings> {
+fn settings(arguments: &Arguments, outputs: &Outputs<'_>) -> Result<Settings> {
     Ok(Settings {
         output_crs: options::output_crs(arguments.output_crs.as_deref())?,
-        measuring: check::Measuring {
-            metric: arguments.measuring.request()?,
-            input: arguments.reading.settings()?,
-            joining: arguments.joining.settings(),
-            allowance: arguments.allowance,
-            cost_field: arguments.streets.cost_field.clone(),
+        study: StudySettings {
+            network_cost_field: arguments.streets.cost_field.clone(),
+            ..arguments.study.settings(arguments.allowance)?
         },
         limit: arguments.stretch,
         id_field: arguments.id_field.clone(),
         straight: arguments.straight,
         label: options::label(arguments.label.as_deref()),
-        wants_violations: arguments.violations.is_some() || front_end.wants(Product::Violations),
-        wants_picture: arguments.picture.is_some(),
+        wants_violations: outputs.wants(Product::Violations),
+        wants_picture: outputs.wants_picture(),
     })
 }

@@ -18,6 +18,8 @@ mod check_report;
 mod front_end;
 mod ground;
 mod rasters;
+mod study;
+mod writing;
 
 pub use front_end::InMemory;
 pub(crate) use front_end::{Closing, FrontEnd, IN_MEMORY, Product};

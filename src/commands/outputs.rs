@@ -6,16 +6,20 @@ use serde_json::Value;
 
 use super::front_end::{FrontEnd, Product};
 use crate::crs::Crs;
-use crate::draw::{Encoding, Picture};
+use crate::draw::Encoding;
 use crate::failure::{Failure, Result};
 use crate::formats::{Format, Output, OutputPlan, PlainOutput, Staged, without_packing};
-use crate::jobs::OutputLayer;
+use crate::jobs::{OutputLayer, Products};
 use crate::layer::{Content, Layer, Shape};
 
 pub(crate) struct Outputs<'a> {
     front_end: &'a dyn FrontEnd,
     plan: OutputPlan,
     staged: Staged,
+    /// The files that are planned for a job's [`Products`] and its summary.
+    layers: Vec<(Product, LayerFile)>,
+    pictures: Vec<PictureFile>,
+    summary: Option<PlainOutput>,
 }
 
 pub(crate) struct LayerFile {
@@ -29,7 +33,7 @@ impl LayerFile {
     }
 }
 
-pub(crate) struct PictureFile {
+struct PictureFile {
     output: PlainOutput,
     encoding: Encoding,
 }
@@ -40,7 +44,15 @@ impl<'a> Outputs<'a> {
         overwrite: bool,
         front_end: &'a dyn FrontEnd,
     ) -> Self {
-        Self { front_end, plan: OutputPlan::new(inputs, overwrite), staged: Staged::default() }
+        let plan = OutputPlan::new(inputs, overwrite);
+        Self {
+            front_end,
+            plan,
+            staged: Staged::default(),
+            layers: Vec::new(),
+            pictures: Vec::new(),
+            summary: None,
+        }
     }
 
     pub(crate) fn plan_layer(
@@ -52,18 +64,22 @@ impl<'a> Outputs<'a> {
         Ok(LayerFile { output: self.plan.layer(path, format, name)?, name: name.to_owned() })
     }
 
-    pub(crate) fn plan_lines(
+    pub(super) fn plan_product(
         &mut self,
+        product: Product,
         path: &Path,
         format: Option<Format>,
         name: &str,
-    ) -> Result<LayerFile> {
+    ) -> Result<()> {
         let planned = self.plan_layer(path, format, name)?;
-        planned.output.check_shape(Shape::Line)?;
-        Ok(planned)
+        if product != Product::Nodes {
+            planned.output.check_shape(Shape::Line)?;
+        }
+        self.layers.push((product, planned));
+        Ok(())
     }
 
-    pub(crate) fn plan_picture(&mut self, path: &Path, encoding: Option<Encoding>) -> Result<PictureFile> {
+    pub(super) fn plan_picture(&mut self, path: &Path, encoding: Option<Encoding>) -> Result<()> {
         let on_stream = (path == Path::new("-")).then_some(Encoding::Svg);
         let encoding = encoding.or(picture_encoding(path)).or(on_stream).ok_or_else(|| {
             Failure::new("a picture is SVG or PNG")
@@ -71,11 +87,23 @@ impl<'a> Outputs<'a> {
                 .cure("end its name in .svg or .png")
         })?;
         let extension = if matches!(encoding, Encoding::Svg) { "svg" } else { "png" };
-        Ok(PictureFile { output: self.plan.plain(path, extension)?, encoding })
+        self.pictures.push(PictureFile { output: self.plan.plain(path, extension)?, encoding });
+        Ok(())
     }
 
-    pub(crate) fn plan_summary(&mut self, path: &Path) -> Result<PlainOutput> {
-        self.plan.plain(path, "json")
+    pub(crate) fn plan_reports(&mut self, picture: Option<&Path>, summary: Option<&Path>) -> Result<()> {
+        picture.map(|path| self.plan_picture(path, None)).transpose()?;
+        self.summary = summary.map(|path| self.plan.plain(path, "json")).transpose()?;
+        Ok(())
+    }
+
+    /// Whether a layer has a file planned for it, or is wanted in memory.
+    pub(super) fn wants(&self, product: Product) -> bool {
+        self.layers.iter().any(|planned| planned.0 == product) || self.front_end.wants(product)
+    }
+
+    pub(super) fn wants_picture(&self) -> bool {
+        !self.pictures.is_empty()
     }
 
     /// Whether an output has taken standard output.
@@ -91,17 +119,32 @@ impl<'a> Outputs<'a> {
         }
     }
 
-    /// Gives a layer, if the job has made it, to the front end and to its file, if it has one.
-    pub(super) fn deliver(
-        &mut self,
-        product: Product,
-        planned: Option<LayerFile>,
-        layer: Option<OutputLayer>,
-    ) -> Result<()> {
-        let Some(layer) = layer else { return Ok(()) };
-        self.front_end.go_on()?;
-        self.front_end.receive(product, &layer);
-        planned.map_or(Ok(()), |planned| self.stage_layer(planned, layer))
+    /// Begins the last stage at this share of the run. Each product goes to the front end, and to its file if it has one.
+    pub(super) fn deliver(mut self, share: f64, products: Products) -> Result<Self> {
+        let Products { edges, nodes, routes, violations, picture } = products;
+        self.begin(share);
+        if let Some(picture) = picture {
+            for PictureFile { output, encoding } in std::mem::take(&mut self.pictures) {
+                let bytes = self.front_end.warned(|warnings| picture.encode(encoding, warnings))?;
+                self.staged.append(output.stage(&bytes)?);
+            }
+        }
+        let layers = [
+            (Product::Nodes, nodes),
+            (Product::Routes, routes),
+            (Product::Edges, edges),
+            (Product::Violations, violations),
+        ];
+        for (product, layer) in layers {
+            let Some(layer) = layer else { continue };
+            self.front_end.go_on()?;
+            self.front_end.receive(product, &layer);
+            if let Some(at) = self.layers.iter().position(|planned| planned.0 == product) {
+                let (_, planned) = self.layers.swap_remove(at);
+                self.stage_layer(planned, layer)?;
+            }
+        }
+        Ok(self)
     }
 
     pub(crate) fn stage_layer(&mut self, planned: LayerFile, layer: OutputLayer) -> Result<()> {
@@ -118,15 +161,9 @@ impl<'a> Outputs<'a> {
         self.front_end.warned(|warnings| planned.output.stage(&layer, &mut self.staged, warnings))
     }
 
-    pub(crate) fn stage_picture(&mut self, planned: PictureFile, picture: &Picture) -> Result<()> {
-        let bytes = self.front_end.warned(|warnings| picture.encode(planned.encoding, warnings))?;
-        self.staged.append(planned.output.stage(&bytes)?);
-        Ok(())
-    }
-
     /// Writes the summary if a file was planned for it, and puts everything in place.
-    pub(crate) fn commit(mut self, file: Option<PlainOutput>, summary: &Value) -> Result<()> {
-        if let Some(file) = file {
+    pub(crate) fn commit(mut self, summary: &Value) -> Result<()> {
+        if let Some(file) = self.summary.take() {
             self.staged.append(file.stage(format!("{summary:#}\n").as_bytes())?);
         }
         self.front_end.go_on()?;

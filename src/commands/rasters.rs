@@ -9,7 +9,7 @@ use super::front_end::{FrontEnd, InMemory, input_name};
 use crate::crs::{Crs, GridScale};
 use crate::failure::{Cure, Failure, Result, Warning};
 use crate::formats::raster::{self, Grid, RasterFile, Resampling};
-use crate::jobs::{ClassCosts, Distance, Grade, GroundInput, RasterInput};
+use crate::jobs::{ClassCosts, Distance, Grade, RasterInput, TerrainInputs};
 
 /// A raster with more values than this that have no cost is hardly one of classes, and only the first is named.
 const MOST_CLASSES_NAMED: usize = 50;
@@ -24,7 +24,7 @@ pub(super) struct RasterOptions {
 
     /// The grade at which a metre costs double [default: 10%]
     #[arg(long, value_name = "PERCENT", requires = "elevation")]
-    pub(super) grade: Option<Grade>,
+    grade: Option<Grade>,
 
     /// Cross this raster of what a metre costs; cells without data are impassable
     #[arg(long, value_name = "RASTER")]
@@ -61,7 +61,7 @@ impl RasterOptions {
     }
 
     /// Both headers are tested before any cells are read.
-    pub(super) fn read(&self, front_end: &dyn FrontEnd) -> Result<Option<GroundInput>> {
+    pub(super) fn read(&self, front_end: &dyn FrontEnd) -> Result<Option<TerrainInputs>> {
         let open = |path: &Option<PathBuf>, band| {
             path.as_deref().map(|path| open(path, band, front_end)).transpose()
         };
@@ -105,7 +105,8 @@ impl RasterOptions {
         let read_costs = |costs| {
             read(costs, &as_cost).map_err(|failure| self.classes_left_out(costs, factor).unwrap_or(failure))
         };
-        Ok(Some(GroundInput::Rasters {
+        Ok(Some(TerrainInputs {
+            grade: self.grade,
             costs: costs.as_ref().map(read_costs).transpose()?,
             heights: heights.as_ref().map(|heights| read(heights, &Ok)).transpose()?,
         }))

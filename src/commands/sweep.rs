@@ -4,14 +4,14 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::front_end::{Closing, FrontEnd};
-use super::ground::{GroundOptions, JoiningOptions};
+use super::ground::GroundOptions;
 use super::inputs::Reader;
-use super::options::{self, Measuring, Reading};
 use super::outputs::Outputs;
+use super::study::{JoiningOptions, StudyOptions};
 use super::wording;
 use crate::failure::Result;
 use crate::jobs::sweep::{self, Cost, Settings, Summary};
-use crate::jobs::{Distance, Stretch};
+use crate::jobs::{Distance, Stretch, StudyInputs};
 use crate::words;
 
 #[derive(clap::Args)]
@@ -45,54 +45,35 @@ pub(crate) struct Arguments {
     ground: GroundOptions,
 
     #[command(flatten)]
-    joining: JoiningOptions,
-
-    #[command(flatten)]
-    reading: Reading,
-
-    #[command(flatten)]
-    measuring: Measuring,
+    study: StudyOptions,
 }
 
 pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Closing> {
     let started = Instant::now();
-    let systems = [&arguments.reading.input_crs, &arguments.measuring.plane_crs];
-    let inputs =
-        options::crs_files(systems).chain([arguments.input.as_path()]).chain(arguments.ground.files());
+    let Arguments { input, ground, study, .. } = arguments;
+    let inputs = study.files().chain([input.as_path()]).chain(ground.files());
     let mut outputs = Outputs::new(inputs, arguments.overwrite, front_end);
-    let picture_file =
-        arguments.picture.as_deref().map(|path| outputs.plan_picture(path, None)).transpose()?;
-    let summary_file = arguments.summary.as_deref().map(|path| outputs.plan_summary(path)).transpose()?;
+    outputs.plan_reports(arguments.picture.as_deref(), arguments.summary.as_deref())?;
     let settings = Settings {
-        metric: arguments.measuring.request()?,
-        input: arguments.reading.settings()?,
+        study: study.settings(arguments.allowance)?,
         stretches: arguments.stretch.clone(),
-        allowance: arguments.allowance,
-        joining: arguments.joining.settings(),
-        ground: arguments.ground.settings(None),
-        wants_picture: picture_file.is_some(),
+        wants_picture: outputs.wants_picture(),
     };
 
     front_end.stage("read", 0.0..0.05);
-    let reader = Reader::new(&arguments.reading, front_end);
-    let points = reader.main_points(&arguments.input, Some(Vec::new()))?;
-    let ground = arguments.ground.read(&reader, &settings.ground)?;
+    let reader = Reader::new(&study.reading, front_end);
+    let points = reader.main_points(input, Some(Vec::new()))?;
+    let inputs = StudyInputs { points, networks: Vec::new(), ground: ground.read(&reader, None)? };
 
     front_end.stage("build", 0.05..0.95);
-    let swept = match ground {
-        Some(ground) => sweep::run_on_ground(points, ground, &settings, front_end)?,
-        None => sweep::run(points, &settings, front_end)?,
-    };
+    let swept = sweep::run(inputs, &settings, front_end)?;
 
-    outputs.begin(0.95);
-    if let Some((file, picture)) = picture_file.zip(swept.picture) {
-        outputs.stage_picture(file, &picture)?;
-    }
+    let outputs = outputs.deliver(0.95, swept.products)?;
     let summary = wording::with_seconds(swept.summary.to_json(), started, "build", swept.engine_time);
     if !outputs.use_standard_output() {
         front_end.print(&table(&swept.summary))?;
     }
-    outputs.commit(summary_file, &summary)?;
+    outputs.commit(&summary)?;
     let (points, surface) = (wording::points(swept.summary.points), wording::surface(&swept.summary.surface));
     Ok(Closing { message: format!("{points}, {surface}, in {}", wording::time_since(started)), summary })
 }

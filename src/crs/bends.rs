@@ -1,16 +1,16 @@
 //! Adding vertices where a change of coordinates would bend a straight segment.
 
 use super::xy::{Xy, distance, midpoint};
+use crate::polylines::Polylines;
 
 /// A segment is halved at most this often. Across the edge of a map it never becomes straight.
 const MAX_HALVINGS: usize = 16;
 
 /// Lines whose vertices are known before and after a change of coordinates.
 pub(crate) struct MappedLines {
-    pub(crate) before: Vec<Xy>,
+    pub(crate) before: Polylines,
+    /// Where each vertex lands.
     pub(crate) after: Vec<Xy>,
-    /// Where each line starts, and where the last one ends.
-    pub(crate) starts: Vec<usize>,
 }
 
 /// A segment in both coordinates, and how far its middle lands from the straight line after the change.
@@ -28,10 +28,9 @@ impl MappedLines {
         matters: impl Fn(&Bend) -> bool,
     ) -> Self {
         // The segments that are yet to be tested, by their first vertices.
-        let mut open: Vec<usize> =
-            self.starts.windows(2).flat_map(|line| line[0]..line[1].max(1) - 1).collect();
+        let mut open: Vec<usize> = self.before.segments().map(|[first, _]| first).collect();
         for _ in 0..MAX_HALVINGS {
-            let Self { before, after, .. } = &self;
+            let (before, after) = (&self.before.vertices, &self.after);
             let middles: Vec<_> = open.iter().map(|&at| midpoint(before[at], before[at + 1])).collect();
             let is_bent = |&((&at, _), landed): &((&usize, &Xy), Xy)| {
                 let (before, after) = ([before[at], before[at + 1]], [after[at], after[at + 1]]);
@@ -61,8 +60,9 @@ impl MappedLines {
             all
         };
         let starts =
-            self.starts.iter().map(|&start| start + new.partition_point(|it| it.0 < start)).collect();
-        Self { before: merged(self.before, 0), after: merged(self.after, 1), starts }
+            self.before.starts.iter().map(|&start| start + new.partition_point(|it| it.0 < start)).collect();
+        let before = Polylines { vertices: merged(self.before.vertices, 0), starts };
+        Self { before, after: merged(self.after, 1) }
     }
 }
 

@@ -11,6 +11,7 @@ use super::space::Space;
 use super::system::Crs;
 use super::xy::{ROUNDING, Xy, distance, is_finite, midpoint};
 use crate::layer::{Geometry, Shape};
+use crate::polylines::Polylines;
 use crate::spanner::Metric;
 use crate::sphere::{self, crosses_antimeridian};
 
@@ -66,16 +67,14 @@ impl EdgeShaper<'_> {
         geometry
     }
 
-    /// One feature a line, whose segments are shaped as edges are. `starts` has where each line starts among the
-    /// points, and where the last one ends.
-    pub(crate) fn polylines(&self, working: &[Xy], written: &[Xy], starts: &[usize]) -> Geometry {
-        let segments = |line: &[usize]| (line[0] + 1..line[1]).map(|at| [at - 1, at]);
-        let pairs: Vec<_> = starts.windows(2).flat_map(segments).collect();
+    /// One feature a line, whose segments are shaped as edges are. `written` has the vertices as they are to be written.
+    pub(crate) fn polylines(&self, lines: &Polylines, written: &[Xy]) -> Geometry {
+        let (working, pairs) = (&lines.vertices, Vec::from_iter(lines.segments()));
         let mut shaped = self.shaped(working, written, &pairs).into_iter().peekable();
         let (mut geometry, mut part) = (Geometry::new(Shape::Line), Vec::new());
-        for line in starts.windows(2) {
-            part.push(written[line[0]]);
-            for pair in segments(line) {
+        for line in lines.ranges() {
+            part.push(written[line.start]);
+            for pair in (line.start + 1..line.end).map(|end| [end - 1, end]) {
                 let Some((_, parts)) = shaped.next_if(|(index, _)| pairs[*index] == pair) else {
                     part.push(written[pair[1]]);
                     continue;

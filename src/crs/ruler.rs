@@ -32,6 +32,11 @@ impl Ruler {
         xy::first_unplaced(&self.points)
     }
 
+    /// The length of each pair in a list of ends: from the first to the second, from the third to the fourth, and so on.
+    pub(crate) fn lengths_of_pairs(crs: Option<&Crs>, ends: &[Xy]) -> Vec<f64> {
+        Self::new(crs, ends).lengths(&Vec::from_iter((1..ends.len()).step_by(2).map(|end| [end - 1, end])))
+    }
+
     pub(crate) fn lengths(&self, pairs: &[[usize; 2]]) -> Vec<f64> {
         let Some(ellipsoid) = self.ellipsoid else {
             return pairs.par_iter().map(|&[a, b]| xy::distance(self.points[a], self.points[b])).collect();

@@ -2,11 +2,12 @@
 
 use tiny_skia::{FillRule, Mask, PathBuilder, Transform};
 
-use super::input::{Areas, Lines};
+use super::input::Areas;
 use super::scene::{RESOLUTION, Scene, Shade, Shape};
 use super::style::IMPASSABLE;
 use super::view::View;
 use crate::layer::clip_ring;
+use crate::polylines::Polylines;
 
 pub(super) fn draw(scene: &mut Scene, areas: &Areas, view: &View) {
     let size = [view.frame.width(), view.frame.height()].map(|side| (side * RESOLUTION).round() as u32);
@@ -28,7 +29,7 @@ pub(super) fn draw(scene: &mut Scene, areas: &Areas, view: &View) {
 }
 
 /// The pixels of the frame that are in any of some polygons.
-fn covered(polygons: &[Lines], view: &View, [width, height]: [u32; 2]) -> Option<Mask> {
+fn covered(polygons: &[Polylines], view: &View, [width, height]: [u32; 2]) -> Option<Mask> {
     let mut mask = Mask::new(width, height)?;
     let pixel = |&position| {
         let [x, y] = view.place(position);
@@ -36,7 +37,7 @@ fn covered(polygons: &[Lines], view: &View, [width, height]: [u32; 2]) -> Option
     };
     for rings in polygons {
         let mut path = PathBuilder::new();
-        for ring in (0..rings.len()).map(|ring| rings.get(ring).iter().map(pixel).collect::<Vec<_>>()) {
+        for ring in (0..rings.count()).map(|ring| rings.get(ring).iter().map(pixel).collect::<Vec<_>>()) {
             for (at, [x, y]) in
                 clip_ring(&ring, [[-1.0; 2], [width, height].map(|side| f64::from(side) + 1.0)])
                     .into_iter()

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::input::{Check, Detour, Ground, Lines, Map, Position};
+use super::input::{Check, Detour, Ground, Map, Position};
 use super::page::{self, Heading};
 use super::panel::{Content, Mark, Source, Stratum};
 use super::picture::Picture;
 use super::style::{ALERT, CAPTION, COMPONENT, COMPONENTS, DIRECT, LINK, NETWORK, ROUTE, STREET};
 use super::view::Extent;
 use super::{font, words};
+use crate::polylines::Polylines;
 
 /// On a crowded map so many of the smaller components are ringed; more rings would hide the network.
 const MOST_RINGED: usize = 40;
@@ -22,7 +23,7 @@ pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
     ];
     let content = Content { map, strata, tinted: Vec::new(), marks: Vec::new() };
     heading.legend.push((NETWORK, "network".to_owned()));
-    if check.links.len() > 0 {
+    if check.links.count() > 0 {
         heading.legend.push((LINK, "link from a point".to_owned()));
     }
     if matches!(map.ground, Some(Ground::Lines(_))) {
@@ -47,9 +48,11 @@ impl Detour<'_> {
         }
     }
 
-    fn direct_line(&self, map: &Map<'_>) -> Lines {
+    fn direct_line(&self, map: &Map<'_>) -> Polylines {
         let ends = [self.from, self.to].map(|place| map.points[place]);
-        Lines::from_iter([if self.best_route.is_empty() { &ends } else { self.best_route }.iter().copied()])
+        Polylines::from_iter([if self.best_route.is_empty() { &ends } else { self.best_route }
+            .iter()
+            .copied()])
     }
 }
 
@@ -73,7 +76,7 @@ fn detour(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_>, wor
     let direct = (DIRECT, format!("{against}, {}", worst.measure(worst.distance, map)));
     heading.legend.splice(0..0, [route, direct]);
 
-    let (route, ends) = (Lines::from_iter([worst.route.iter().copied()]), [[worst.from, worst.to]]);
+    let (route, ends) = (Polylines::from_iter([worst.route.iter().copied()]), [[worst.from, worst.to]]);
     let (mut content, direct) = (content, worst.direct_line(map));
     content.strata.push(Stratum { source: Source::Lines(&route), pen: ROUTE, sets_spacing: false });
     content.strata.push(Stratum { source: Source::Lines(&direct), pen: DIRECT, sets_spacing: false });
@@ -106,7 +109,7 @@ fn disconnected(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_
         tint_at.extend(places.iter().map(|&place| (key(map.points[place]), tint)));
     }
     let mut lines = COMPONENTS.map(|_| Vec::new());
-    for line in 0..check.lines.len() {
+    for line in 0..check.lines.count() {
         if let Some(&tint) = check.lines.get(line).iter().find_map(|&vertex| tint_at.get(&key(vertex))) {
             lines[tint].push(line);
         }

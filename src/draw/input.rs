@@ -1,5 +1,7 @@
 //! What a picture is to show.
 
+use crate::polylines::Polylines;
+
 /// A finite position in a [`Space`].
 pub(crate) type Position = [f64; 2];
 
@@ -30,7 +32,7 @@ pub(crate) struct Map<'a> {
 /// What routes follow. It is drawn faintly under them, as far as it falls in the frame.
 #[derive(Clone, Copy)]
 pub(crate) enum Ground<'a> {
-    Lines(&'a Lines),
+    Lines(&'a Polylines),
     Relief(&'a Relief<'a>),
     Areas(&'a Areas),
 }
@@ -40,9 +42,9 @@ pub(crate) enum Ground<'a> {
 pub(crate) struct Areas {
     /// Whether all that is not `within` is a barrier.
     pub(crate) is_confined: bool,
-    pub(crate) within: Vec<Lines>,
-    pub(crate) avoid: Vec<Lines>,
-    pub(crate) walls: Lines,
+    pub(crate) within: Vec<Polylines>,
+    pub(crate) avoid: Vec<Polylines>,
+    pub(crate) walls: Polylines,
 }
 
 /// A raster whose values are given row by row, and are not finite where it is impassable.
@@ -69,9 +71,9 @@ pub(crate) struct Network {
     pub(crate) length: f64,
     pub(crate) mst_length: f64,
     /// The network that was there before, if any.
-    pub(crate) existing: Lines,
+    pub(crate) existing: Polylines,
     /// From points to the existing network or the ground.
-    pub(crate) links: Lines,
+    pub(crate) links: Polylines,
     /// On a ground, these take the place of the edges.
     pub(crate) routes: Option<Routes>,
 }
@@ -80,16 +82,16 @@ pub(crate) struct Network {
 #[derive(Debug, Default)]
 pub(crate) struct Routes {
     pub(crate) count: usize,
-    pub(crate) backbone: Lines,
-    pub(crate) shortcuts: Lines,
+    pub(crate) backbone: Polylines,
+    pub(crate) shortcuts: Polylines,
 }
 
 /// A checked network, whose places are a [`Map`]'s points.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Check<'a> {
-    pub(crate) lines: &'a Lines,
+    pub(crate) lines: &'a Polylines,
     /// From places to the network.
-    pub(crate) links: &'a Lines,
+    pub(crate) links: &'a Polylines,
     /// The places of each component, the largest component first; or nothing, if the ground connects no more.
     pub(crate) components: &'a [Vec<usize>],
     pub(crate) worst: Option<Detour<'a>>,
@@ -110,35 +112,4 @@ pub(crate) struct Detour<'a> {
     pub(crate) best_route: &'a [Position],
     /// Whether the two distances are costs, and not lengths.
     pub(crate) has_costs: bool,
-}
-
-/// Polylines, stored flat.
-#[derive(Debug, Default)]
-pub(crate) struct Lines {
-    pub(super) vertices: Vec<Position>,
-    ends: Vec<usize>,
-}
-
-impl Lines {
-    pub(crate) fn push(&mut self, line: impl IntoIterator<Item = Position>) {
-        self.vertices.extend(line);
-        self.ends.push(self.vertices.len());
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    pub(super) fn get(&self, index: usize) -> &[Position] {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.vertices[start..self.ends[index]]
-    }
-}
-
-impl<L: IntoIterator<Item = Position>> FromIterator<L> for Lines {
-    fn from_iter<I: IntoIterator<Item = L>>(lines: I) -> Self {
-        let mut all = Self::default();
-        lines.into_iter().for_each(|line| all.push(line));
-        all
-    }
 }

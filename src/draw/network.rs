@@ -40,15 +40,15 @@ impl Network {
             return words::count(routes.count, "route");
         }
         let edges = words::count(self.edge_count(), if self.is_extension() { "new edge" } else { "edge" });
-        if self.links.len() > 0 {
-            format!("{edges}, {}", words::count(self.links.len(), "link"))
+        if self.links.count() > 0 {
+            format!("{edges}, {}", words::count(self.links.count(), "link"))
         } else {
             edges
         }
     }
 
     fn is_extension(&self) -> bool {
-        self.existing.len() > 0
+        self.existing.count() > 0
     }
 
     /// The length as a multiple of the minimum spanning tree's, where that tree is part of the network.
@@ -87,14 +87,18 @@ pub(super) fn legend(map: &Map<'_>, networks: &[Network]) -> Vec<(Pen, String)> 
         _ => ("backbone (minimum spanning tree)", ""),
     };
     let classes = [
-        (any(|it| it.routes.as_ref().map_or(it.backbone.len(), |it| it.backbone.len())), BACKBONE, backbone),
         (
-            any(|it| it.routes.as_ref().map_or(it.shortcuts.len(), |it| it.shortcuts.len())),
+            any(|it| it.routes.as_ref().map_or(it.backbone.len(), |it| it.backbone.count())),
+            BACKBONE,
+            backbone,
+        ),
+        (
+            any(|it| it.routes.as_ref().map_or(it.shortcuts.len(), |it| it.shortcuts.count())),
             shortcut_pen(first),
             "shortcut",
         ),
-        (any(|it| it.links.len()), LINK, link),
-        (any(|it| it.existing.len()), EXISTING, "existing network"),
+        (any(|it| it.links.count()), LINK, link),
+        (any(|it| it.existing.count()), EXISTING, "existing network"),
         (matches!(map.ground, Some(Ground::Lines(_))), STREET, "lines to choose from"),
     ];
     let lines =

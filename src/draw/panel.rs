@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use super::density::{self, Canvas};
-use super::input::{Ground, Lines, Map, Position};
+use super::input::{Ground, Map, Position};
 use super::labels::Labels;
 use super::scene::{Colour, Rect, Scene, Segment, Shape, Xy, length, ring, runs};
 use super::style::{self, COAST, INK, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen, STREET, WALL};
 use super::view::View;
 use super::{areas, graticule, relief};
+use crate::polylines::Polylines;
 
 /// With more points in a frame, the few names that fit would be an arbitrary choice.
 const MOST_LABELLED: usize = 1000;
@@ -19,9 +20,9 @@ const MARK_RADIUS: f32 = 6.0;
 pub(super) enum Source<'a> {
     /// Pairs of the map's points.
     Edges(&'a [[usize; 2]]),
-    Lines(&'a Lines),
+    Lines(&'a Polylines),
     /// The lines at these indices.
-    Chosen(&'a Lines, &'a [usize]),
+    Chosen(&'a Polylines, &'a [usize]),
 }
 
 /// One class of line.
@@ -93,7 +94,7 @@ impl<'a> Panel<'a> {
     pub(super) fn draw(self, scene: &mut Scene, finish: Finish) {
         let Self { content, view, traced, spacing } = self;
         scene.area(graticule::outline(&view), style::GROUND);
-        let faint = |scene: &mut Scene, lines: &mut dyn Iterator<Item = &Lines>, pen: Pen| {
+        let faint = |scene: &mut Scene, lines: &mut dyn Iterator<Item = &Polylines>, pen: Pen| {
             let mut segments: Vec<_> =
                 lines.flat_map(|lines| trace(&Source::Lines(lines), &[], &view)).collect();
             let shade =
@@ -204,7 +205,7 @@ pub(super) fn visible(points: &[Position], view: &View) -> Vec<(usize, Xy)> {
 fn trace(source: &Source<'_>, points: &[Position], view: &View) -> Vec<Segment> {
     let count = match source {
         Source::Edges(edges) => edges.len(),
-        Source::Lines(lines) => lines.len(),
+        Source::Lines(lines) => lines.count(),
         Source::Chosen(_, chosen) => chosen.len(),
     };
     let parts = (0..count).into_par_iter().fold(Vec::new, |mut segments, index| {

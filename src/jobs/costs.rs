@@ -38,7 +38,7 @@ fn from_fields<'a>(
 ) -> Result<Vec<f64>> {
     let fields = lines.sources.iter().map(field_of).collect::<Result<Vec<_>>>()?;
     let (mut costs, mut faults) = (Vec::with_capacity(lines.origins.len()), Vec::new());
-    let mut vertices = lines.split(&lines.vertices);
+    let mut vertices = lines.polylines.split(lines.vertices());
     for origins in lines.origins.chunk_by(|a, b| a == b) {
         let (origin, parts) = (origins[0], vertices.by_ref().take(origins.len()));
         let cost = number(fields[origin.source].values.get(origin.feature)).unwrap_or_else(|fault| {

@@ -7,6 +7,7 @@ use super::points::CHECK_SYSTEMS;
 use super::source::Source;
 use crate::crs::{self, Crs, Reprojection, Space, Xy};
 use crate::failure::{Cure, Failure, Result, Warning};
+use crate::polylines::Polylines;
 use crate::spanner::Error;
 use crate::words;
 
@@ -22,10 +23,8 @@ pub(super) struct Lines {
     pub(super) sources: Vec<Source>,
     pub(super) origins: Vec<Origin>,
     pub(super) crs: Option<Crs>,
-    /// The vertices of all lines, in `crs`.
-    pub(super) vertices: Vec<Xy>,
-    /// Where each line starts in `vertices`, and where the last one ends.
-    starts: Vec<usize>,
+    /// The lines in `crs`.
+    pub(super) polylines: Polylines,
 }
 
 impl Lines {
@@ -56,14 +55,14 @@ impl Lines {
                 origins.push(Origin { source: index, feature });
             }
         }
-        let lines = Self { sources, origins, crs, vertices, starts };
+        let lines = Self { sources, origins, crs, polylines: Polylines { vertices, starts } };
         if lines.origins.is_empty() {
             return Err(Failure::new("the network has no lines")
                 .in_file(lines.name())
                 .cure("give a layer of LineStrings, or choose another layer of this file"));
         }
         let name = lines.crs.as_ref().map(Crs::to_string).unwrap_or_default();
-        lines.all_placed(&lines.vertices, &name, CHECK_SYSTEMS)?;
+        lines.all_placed(lines.vertices(), &name, CHECK_SYSTEMS)?;
         Ok(lines)
     }
 
@@ -72,23 +71,18 @@ impl Lines {
         self.sources.iter().map(|source| source.name.as_str()).collect::<Vec<_>>().join(", ")
     }
 
-    /// Splits the vertices, in any coordinates, into lines.
-    pub(super) fn split<'a>(&'a self, vertices: &'a [Xy]) -> impl Iterator<Item = &'a [Xy]> {
-        self.starts.windows(2).map(|span| &vertices[span[0]..span[1]])
+    pub(super) fn vertices(&self) -> &[Xy] {
+        &self.polylines.vertices
     }
 
-    /// The start and the end of each line in turn.
-    pub(super) fn ends(&self) -> Vec<Xy> {
-        self.ends_of(&self.vertices)
-    }
-
-    pub(super) fn ends_of(&self, vertices: &[Xy]) -> Vec<Xy> {
-        self.split(vertices).flat_map(|line| [line[0], line[line.len() - 1]]).collect()
+    /// The start and the end of each line in turn, out of all vertices in any coordinates.
+    pub(super) fn ends(&self, vertices: &[Xy]) -> Vec<Xy> {
+        self.polylines.ends().map(|end| vertices[end]).collect()
     }
 
     /// The vertices as the engine takes them.
     pub(super) fn project(&self, space: &Space) -> Result<Vec<Xy>> {
-        let working = space.project(&self.vertices);
+        let working = space.project(self.vertices());
         self.all_placed(&working, &space.name(), Cure::ChoosePlane)?;
         Ok(working)
     }
@@ -115,7 +109,7 @@ impl Lines {
 
     fn all_placed(&self, converted: &[Xy], target: &str, cure: impl Into<Cure>) -> Result<()> {
         let Some(vertex) = crs::first_unplaced(converted) else { return Ok(()) };
-        let line = self.starts.partition_point(|&start| start <= vertex) - 1;
+        let line = self.polylines.line_of(vertex);
         Err(self.fault(line, format!("a vertex of this line has no place in {target}")).cure(cure))
     }
 

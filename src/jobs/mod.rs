@@ -1,7 +1,8 @@
 //! What `build`, `check`, `sweep` and `convert` do, for any front end.
 //!
-//! A job takes layers and validated settings. It gives layers, a picture and a summary, and tells a
-//! [`Monitor`] of its warnings and progress. It knows no path, flag or terminal.
+//! A job takes layers and validated settings, prepares them as a `Study`, and runs the engine. It makes its layers,
+//! picture and summary from the result, which for a network is a `NetworkGraph`. It tells a [`Monitor`] of its
+//! warnings and progress, and knows no path, flag or terminal.
 
 pub(crate) mod build;
 pub(crate) mod check;
@@ -12,24 +13,29 @@ pub(crate) mod sweep;
 mod barriers;
 mod costs;
 mod doubts;
+mod graph;
+mod graph_layers;
 mod ground;
 mod input;
 mod lines;
-mod measured;
 mod monitor;
 mod network;
 mod picture;
 mod points;
+mod products;
 mod settings;
+mod solver;
 mod source;
-mod spanner_layers;
+mod study;
 mod summary;
 mod target;
 
 pub(crate) use barriers::BarrierInputs;
-pub(crate) use ground::{ClassCosts, Grade, GroundInput, GroundSettings, RasterInput};
+pub(crate) use ground::{ClassCosts, Grade, GroundInputs, RasterInput, StreetInputs, TerrainInputs};
 pub(crate) use input::{Input, InputCrs, InputSettings};
 pub(crate) use monitor::Monitor;
-pub(crate) use settings::{Distance, Joining, Label, Stretch, StretchLimit};
+pub(crate) use products::{OutputSettings, Products};
+pub(crate) use settings::{Distance, Joining, Label, Stretch, StretchLimit, StudySettings};
+pub(crate) use study::StudyInputs;
 pub(crate) use summary::{PointCounts, Surface};
 pub(crate) use target::OutputLayer;

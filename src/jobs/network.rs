@@ -20,12 +20,12 @@ pub(super) struct WorkingNetwork {
 
 impl WorkingNetwork {
     pub(super) fn new(
+        working: Vec<Xy>,
         lines: Lines,
         space: &Space,
         joining: Joining,
         costs: Option<Vec<f64>>,
     ) -> Result<Self> {
-        let working = lines.project(space)?;
         let mut network = snapped(&lines, &working, space, joining.snap)?;
         if joining.crossings {
             network = network.join_crossings();
@@ -39,28 +39,9 @@ impl WorkingNetwork {
         Ok(Self { lines, working, network })
     }
 
-    /// From the engine's coordinates to the lines' CRS. A spot on a vertex has that vertex's very coordinates,
-    /// so that other tools see the two joined.
-    pub(super) fn spots(&self, spots: &[Xy], space: &Space) -> Vec<Xy> {
-        if spots.is_empty() || space.is_own_plane() {
-            return spots.to_vec();
-        }
-        let key = |point: &Xy| point.map(|value| (value + 0.0).to_bits());
-        let mut known: HashMap<_, _> = spots.iter().map(key).zip(space.unproject(spots)).collect();
-        for (vertex, &given) in self.working.iter().zip(&self.lines.vertices) {
-            known.entry(key(vertex)).and_modify(|spot| *spot = given);
-        }
-        spots.iter().map(|spot| known[&key(spot)]).collect()
-    }
-
-    /// Where links meet the network, in its CRS.
-    pub(super) fn feet(&self, links: &[Link], space: &Space) -> Vec<Xy> {
-        self.spots(&links.iter().map(Link::foot).collect::<Vec<_>>(), space)
-    }
-
     /// The mean length of a line, in the engine's unit.
     pub(super) fn mean_length(&self, space: &Space) -> f64 {
-        let steps = self.lines.split(&self.working).flat_map(|line| line.windows(2));
+        let steps = self.lines.polylines.split(&self.working).flat_map(|line| line.windows(2));
         steps.map(|step| space.distance(step[0], step[1])).sum::<f64>() / self.lines.origins.len() as f64
     }
 
@@ -93,9 +74,23 @@ impl WorkingNetwork {
     }
 }
 
-/// `snap` is on the ground, so each line end reaches as far as the map's scale there says.
+/// Converts spots from the engine's coordinates to the CRS of some networks. A spot on one of their vertices gets
+/// exactly the coordinates of that vertex, so that other tools see the two as joined.
+pub(super) fn spots(networks: &[&WorkingNetwork], spots: &[Xy], space: &Space) -> Vec<Xy> {
+    if networks.is_empty() || spots.is_empty() || space.is_own_plane() {
+        return space.unproject(spots);
+    }
+    let key = |point: &Xy| point.map(|value| (value + 0.0).to_bits());
+    let mut known: HashMap<_, _> = spots.iter().map(key).zip(space.unproject(spots)).collect();
+    for (vertex, &given) in networks.iter().flat_map(|it| it.working.iter().zip(it.lines.vertices())) {
+        known.entry(key(vertex)).and_modify(|spot| *spot = given);
+    }
+    spots.iter().map(|spot| known[&key(spot)]).collect()
+}
+
+/// `snap` is a distance on Earth, so its length on the map depends on the map's scale at each end of a line.
 fn snapped(lines: &Lines, working: &[Xy], space: &Space, snap: Option<Distance>) -> Result<Network> {
-    let network = Network::new(lines.split(working));
+    let network = Network::new(lines.polylines.split(working));
     let Some(snap) = snap else { return Ok(network) };
     let distance = snap.number();
     let range = |scale: Scale| SnapRange {
@@ -103,7 +98,7 @@ fn snapped(lines: &Lines, working: &[Xy], space: &Space, snap: Option<Distance>)
         shortest: distance / scale.most,
         direction: scale.direction,
     };
-    match (space.scales(&lines.ends_of(working)), snap) {
+    match (space.scales(&lines.ends(working)), snap) {
         (Some(_), _) if distance == 0.0 => Ok(network),
         (Some(scales), _) => Ok(network.snap_within(scales.into_iter().map(range).collect())),
         (None, Distance::Bare(_)) => Ok(network.snap(distance)),

@@ -1,6 +1,6 @@
 //! The job `build` for bare coordinates in the plane: pairs of indices out, and no layers.
 //!
-//! Making a layer takes a good part of the time that the engine does, so callers who have only an array are spared it.
+//! Making a layer takes a good part of the time that the engine does, so a caller that has only an array skips that.
 
 use std::ops::Range;
 use std::time::Instant;
@@ -11,7 +11,7 @@ use super::build::{Settings, Summary};
 use super::doubts;
 use super::monitor::Monitor;
 use super::settings::Distance;
-use super::summary::{Lengths, PointCounts, Size, Surface};
+use super::summary::{Class, PointCounts, Size, Surface};
 use crate::crs::{Space, Xy, distance};
 use crate::failure::Warnings;
 use crate::spanner::{Builder, Edge};
@@ -33,14 +33,14 @@ pub(crate) struct Outcome {
     pub(crate) engine_time: Range<Instant>,
 }
 
-/// Gives nothing if there may be something to warn of or to refuse. The whole job then has the words for it.
+/// Gives nothing if there may be something to warn of or to refuse. The caller then runs the full job, which reports it.
 pub(crate) fn run(points: &[Xy], settings: &Settings, monitor: &dyn Monitor) -> Option<Outcome> {
     if points.iter().any(|&point| doubts::is_placeholder(point)) {
         return None;
     }
-    let space = Space::choose(None, &settings.metric, points, &[], &mut Warnings::default()).ok()?;
+    let space = Space::choose(None, &settings.study.metric, points, &[], &mut Warnings::default()).ok()?;
     let builder = Builder::new(settings.stretch.get())
-        .allowance(Distance::in_space(settings.allowance, &space, points).ok()?)
+        .allowance(Distance::in_space(settings.study.allowance, &space, points).ok()?)
         .algorithm(settings.algorithm)
         .on_progress(|progress| monitor.advance(progress.fraction()));
 
@@ -56,19 +56,15 @@ pub(crate) fn run(points: &[Xy], settings: &Settings, monitor: &dyn Monitor) -> 
         let ends = edges.par_iter().map(|edge| [edge.from() as i64, edge.to() as i64]).collect();
         (ends, edges.par_iter().map(Edge::in_mst).collect())
     };
-    let size = || Size {
-        distinct,
-        edges: edges.len(),
-        links: None,
-        lengths: Lengths::of(edges, &lengths),
-        max_degree: (0..points.len()).map(|point| spanner.degree(point)).max().unwrap_or(0),
-        routed: None,
+    let size = || {
+        let max_degree = (0..points.len()).map(|point| spanner.degree(point)).max().unwrap_or(0);
+        Size::new(Class::all_of(&spanner), &lengths, distinct, max_degree)
     };
     let ((ends, mst), size) = rayon::join(columns, size);
     let summary = Summary {
         points: PointCounts { distinct, duplicates: points.len() - distinct, skipped: 0, polygons: 0 },
         stretch: settings.stretch.get(),
-        allowance: settings.allowance.map(Distance::number),
+        allowance: settings.study.allowance.map(Distance::number),
         size,
         surface: Surface::of(&space),
     };

@@ -1,7 +1,6 @@
 //! Turns layers and results into what `draw` takes.
 
 use super::lines::Lines;
-use super::measured::Measured;
 use super::points::Points;
 use super::settings::Label;
 use super::source::{self, Source};
@@ -9,6 +8,7 @@ use crate::crs::{self, Crs, Xy};
 use crate::draw;
 use crate::failure::{FieldSetting, Result};
 use crate::layer::{Column, Values};
+use crate::polylines::Polylines;
 
 /// How a CRS's coordinates are shown: as they are where that has north up and shapes true, else from
 /// longitude and latitude.
@@ -58,46 +58,13 @@ pub(super) fn labeller(points: &Points, names: &Column) -> impl Fn(usize) -> Str
     |point| source::text(names.values.get(points.rows[point]))
 }
 
-/// Draws on a map of the points, which are given as the view shows them.
-pub(super) fn on_map(
-    points: &Points,
-    view: &View,
-    positions: &[Xy],
-    distinct: usize,
-    names: Option<&Column>,
-    paint: impl FnOnce(&draw::Map) -> draw::Picture,
-) -> draw::Picture {
-    let label = names.map(|names| labeller(points, names));
-    let label = label.as_ref().map(|label| label as &dyn Fn(usize) -> String);
-    paint(&draw::Map {
-        title: &points.source.layer.name,
-        space: view.space,
-        points: positions,
-        distinct,
-        label,
-        ground: None,
-    })
-}
-
-/// A spanner's edges; the caller adds any existing network and links.
-pub(super) fn network(measured: &Measured, stretch: f64) -> draw::Network {
-    let edges = |in_mst: bool| {
-        let chosen = measured.spanner.edges().iter().filter(|edge| edge.in_mst() == in_mst);
-        chosen.map(|edge| [edge.from(), edge.to()]).collect()
-    };
-    draw::Network {
-        stretch,
-        backbone: edges(true),
-        shortcuts: edges(false),
-        length: measured.totals.total,
-        mst_length: measured.totals.mst,
-        ..draw::Network::default()
-    }
-}
-
-/// Lines in whose CRS the points are measured, as the view of those points shows them.
-pub(super) fn lines(lines: &Lines, points: &Points, view: &View) -> draw::Lines {
-    lines.split(&view.positions(&points.reprojection.backward(&lines.vertices))).map(finite).collect()
+/// Shows lines that are in the CRS to which the points have moved, in the view of the points' own layer.
+pub(super) fn lines(lines: &Lines, points: &Points, view: &View) -> Polylines {
+    lines
+        .polylines
+        .split(&view.positions(&points.reprojection.backward(lines.vertices())))
+        .map(finite)
+        .collect()
 }
 
 /// The vertices of a line that have a place in the picture.

@@ -2,12 +2,11 @@
 
 use super::doubts;
 use super::monitor::Monitor;
-use super::settings::Distance;
 use super::source::Source;
 use super::summary::PointCounts;
 use crate::crs::{Crs, MetricRequest, Reprojection, Ruler, Space, Xy};
 use crate::failure::{Cure, Failure, Result, Warnings};
-use crate::spanner::{Error, Metric};
+use crate::spanner::{Error, Link, Metric};
 use crate::words;
 
 /// Each member of a MultiPoint is a point; points are numbered in the order of the file.
@@ -25,12 +24,6 @@ pub(super) struct Points {
 pub(super) const CHECK_SYSTEMS: &str = "check that the layers' coordinate systems are right";
 
 impl Points {
-    /// Points that are measured from their own CRS.
-    pub(super) fn alone(source: Source, metric: &MetricRequest, monitor: &dyn Monitor) -> Result<Self> {
-        let crs = source.crs.clone();
-        Self::on_network(source, crs.as_ref(), &[], metric, monitor)
-    }
-
     /// Points that move to the CRS of a network with these vertices, where its segments are straight.
     pub(super) fn on_network(
         source: Source,
@@ -67,21 +60,22 @@ impl Points {
         Ok(Self { source, rows, space, reprojection, working })
     }
 
-    /// An allowance in the engine's unit of length.
-    pub(super) fn allowance(&self, allowance: Option<Distance>) -> Result<f64> {
-        Distance::in_space(allowance, &self.space, &self.working)
-            .map_err(|failure| failure.in_file(&self.source.name))
-    }
-
     /// From the engine's coordinates to the layer's.
     pub(super) fn unproject(&self, working: &[Xy]) -> Vec<Xy> {
         self.reprojection.backward(&self.space.unproject(working))
     }
 
-    /// A ruler for the points, and after them any further spots in the layer's CRS.
-    pub(super) fn ruler(&self, further: &[Xy]) -> Result<Ruler> {
-        let ruler = Ruler::new(self.source.crs.as_ref(), &[self.source.vertices(), further].concat());
-        match ruler.first_unplaced().filter(|&point| point < self.rows.len()) {
+    /// The lengths that users see of links whose `feet` are in the layer's CRS.
+    pub(super) fn link_lengths(&self, links: &[Link], feet: &[Xy]) -> Vec<f64> {
+        let ends =
+            links.iter().zip(feet).flat_map(|(link, &foot)| [self.source.vertices()[link.point()], foot]);
+        Ruler::lengths_of_pairs(self.source.crs.as_ref(), &ends.collect::<Vec<_>>())
+    }
+
+    /// A ruler that measures between the points. It fails if one of them is nowhere on Earth.
+    pub(super) fn ruler(&self) -> Result<Ruler> {
+        let ruler = Ruler::new(self.source.crs.as_ref(), self.source.vertices());
+        match ruler.first_unplaced() {
             Some(point) => Err(self
                 .source
                 .unplaced(point, "its coordinate system")

@@ -2,9 +2,21 @@
 
 use std::str::FromStr;
 
-use crate::crs::{Space, Xy};
+use super::input::InputSettings;
+use crate::crs::{MetricRequest, Space, Xy};
 use crate::failure::{self, Cure, Failure};
 use crate::layer::bounds;
+
+/// How the inputs of a study are understood, joined and measured.
+pub(crate) struct StudySettings {
+    pub(crate) input: InputSettings,
+    pub(crate) metric: MetricRequest,
+    /// How the lines of the network, and those of the ground, join.
+    pub(crate) joining: Joining,
+    pub(crate) allowance: Option<Distance>,
+    /// The field that takes the place of length in the network's lines.
+    pub(crate) network_cost_field: Option<String>,
+}
 
 /// A stretch to build for: above 1, or infinite for the backbone alone.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -55,7 +67,7 @@ pub(crate) enum Label {
     None,
 }
 
-/// A distance on the ground, as the user wrote it.
+/// A distance on Earth, as the user wrote it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Distance {
     Metres(f64),

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::crs::Space;
-use crate::spanner::{Edge, Metric};
+use crate::spanner::{Metric, Spanner};
 
 /// What became of a layer's points.
 #[derive(Debug, Clone, Copy)]
@@ -53,8 +53,23 @@ impl Surface {
     }
 }
 
-/// The lengths of one spanner, on the ground.
-#[derive(Debug, Clone, Copy)]
+/// The part that a section plays in a spanner.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Class {
+    pub(super) is_link: bool,
+    pub(super) in_mst: bool,
+}
+
+impl Class {
+    /// Those of a spanner's edges, and then those of its links.
+    pub(super) fn all_of(spanner: &Spanner) -> impl Iterator<Item = Self> {
+        let edges = spanner.edges().iter().map(|edge| Self { is_link: false, in_mst: edge.in_mst() });
+        edges.chain(spanner.links().iter().map(|_| Self { is_link: true, in_mst: false }))
+    }
+}
+
+/// The lengths of one spanner, as users see them.
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Lengths {
     /// Edges and links.
     pub(crate) total: f64,
@@ -63,16 +78,6 @@ pub(crate) struct Lengths {
 }
 
 impl Lengths {
-    /// The `lengths` are those of the edges, and then those of any links.
-    pub(super) fn of(edges: &[Edge], lengths: &[f64]) -> Self {
-        let backbone = edges.iter().zip(lengths).filter(|(edge, _)| edge.in_mst());
-        Self {
-            total: lengths.iter().fold(0.0, |total, length| total + length),
-            mst: backbone.fold(0.0, |total, (_, length)| total + length),
-            longest_edge: lengths[..edges.len()].iter().copied().fold(0.0, f64::max),
-        }
-    }
-
     /// The total length over that of the minimum spanning tree, if there is one.
     pub(crate) fn over_mst(self) -> Option<f64> {
         (self.mst > 0.0).then(|| self.total / self.mst)
@@ -103,6 +108,27 @@ pub(crate) struct RouteCounts {
 }
 
 impl Size {
+    /// Adds up sections with these classes and lengths. The caller fills in `links` and `routed` if they apply.
+    pub(super) fn new(
+        classes: impl Iterator<Item = Class>,
+        lengths: &[f64],
+        distinct: usize,
+        max_degree: usize,
+    ) -> Self {
+        let (mut edges, mut sums) = (0, Lengths::default());
+        for (class, &length) in classes.zip(lengths) {
+            sums.total += length;
+            if class.in_mst {
+                sums.mst += length;
+            }
+            if !class.is_link {
+                edges += 1;
+                sums.longest_edge = sums.longest_edge.max(length);
+            }
+        }
+        Self { distinct, edges, links: None, lengths: sums, max_degree, routed: None }
+    }
+
     pub(super) fn counts_to_json(&self) -> Value {
         let cost = self.routed.and_then(|routed| routed.total_cost);
         merged([

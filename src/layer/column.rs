@@ -9,6 +9,12 @@ pub(crate) struct Column {
     pub(crate) values: Values,
 }
 
+impl Column {
+    pub(crate) fn new(name: &str, values: Values) -> Self {
+        Self { name: name.to_owned(), values }
+    }
+}
+
 /// One value a feature, all of one type, or null.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Values {

@@ -10,6 +10,7 @@ use super::window::EarthWindow;
 use crate::crs::{self, Bend, Crs, GridScale, MappedLines, Reprojection, Xy};
 use crate::jobs::points::Points;
 use crate::layer::{Window, bounds};
+use crate::polylines::Polylines;
 use crate::spanner::add_vertices_where_lines_meet;
 
 /// A side may be off its true course by this share of the points' extent, or further away of its distance from them.
@@ -155,15 +156,12 @@ fn remapped(
     map: impl Fn(&[Xy]) -> Vec<Xy>,
     matters: impl Fn(&Bend) -> bool,
 ) -> Vec<Shape> {
-    let (mut before, mut starts) = (Vec::new(), vec![0]);
-    for line in shapes.iter().flat_map(|shape| &shape.lines) {
-        before.extend(line);
-        starts.push(before.len());
-    }
-    let MappedLines { after, starts, .. } =
-        MappedLines { after: map(&before), before, starts }.straightened(map, matters);
+    let before: Polylines =
+        shapes.iter().flat_map(|shape| &shape.lines).map(|line| line.iter().copied()).collect();
+    let MappedLines { before, after } =
+        MappedLines { after: map(&before.vertices), before }.straightened(map, matters);
     let lines = shapes.iter_mut().flat_map(|shape| &mut shape.lines);
-    lines.zip(starts.windows(2)).for_each(|(line, range)| *line = after[range[0]..range[1]].to_vec());
+    lines.zip(before.split(&after)).for_each(|(line, mapped)| *line = mapped.to_vec());
     shapes
 }
 

@@ -31,14 +31,6 @@ pub(crate) struct BarrierInputs {
     pub(crate) avoid: Vec<Input>,
 }
 
-impl BarrierInputs {
-    /// All layers, and how many of them, at the start, are to stay within.
-    pub(in crate::jobs) fn into_layers(self) -> (Vec<Input>, usize) {
-        let within_count = self.within.len();
-        (self.within.into_iter().chain(self.avoid).collect(), within_count)
-    }
-}
-
 pub(in crate::jobs) struct WorkingBarriers {
     /// Of each layer.
     names: Vec<String>,

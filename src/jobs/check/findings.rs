@@ -3,20 +3,20 @@
 use serde_json::json;
 
 use super::places::Places;
-use super::prepared::{Measuring, Prepared};
 use super::summary::{Mean, NearMiss, Pair, Place, Summary, distance_fields};
 use crate::crs::{self, EdgeShaper, Ruler, Xy};
 use crate::draw;
 use crate::failure::{Cure, Failure, Result};
-use crate::jobs::lines::Lines;
+use crate::jobs::ground::Paint;
 use crate::jobs::monitor::Monitor;
+use crate::jobs::network::WorkingNetwork;
 use crate::jobs::picture::{self, View};
 use crate::jobs::settings::Distance;
 use crate::jobs::source;
 use crate::jobs::summary::Surface;
 use crate::jobs::target::{OutputLayer, Target};
 use crate::layer::{Column, Content, Value, Values};
-use crate::spanner::{self, Detour, Report};
+use crate::spanner::{self, Detour, Link, Report};
 
 /// How many components a summary lists.
 const LISTED: usize = 5;
@@ -26,36 +26,45 @@ const WIDEST_GAP_IN_LINES: f64 = 0.01;
 
 pub(super) struct Findings<'a> {
     report: &'a Report,
-    prepared: &'a Prepared,
     places: &'a Places,
-    lines: &'a Lines,
+    network: &'a WorkingNetwork,
     /// Where links meet the network, in the CRS of the places.
     feet: Vec<Xy>,
+    /// Whether trips are measured against routes on a ground, and whether by their costs.
+    is_along: bool,
+    has_costs: bool,
 }
 
 impl<'a> Findings<'a> {
-    pub(super) fn new(report: &'a Report, prepared: &'a Prepared, monitor: &dyn Monitor) -> Self {
-        let (Prepared { network, places, .. }, links) = (prepared, report.links());
-        let feet = places.in_own_crs(&network.feet(links, places.space()));
-        let findings = Self { report, prepared, places, lines: &network.lines, feet };
+    pub(super) fn new(
+        report: &'a Report,
+        places: &'a Places,
+        network: &'a WorkingNetwork,
+        monitor: &dyn Monitor,
+    ) -> Self {
+        let (links, ground) = (report.links(), places.ground());
+        let feet = places.spots(network, &links.iter().map(Link::foot).collect::<Vec<_>>());
         if let Some(points) = places.points() {
-            let ends = links
-                .iter()
-                .zip(&findings.feet)
-                .flat_map(|(link, &foot)| [places.given()[link.point()], foot]);
-            network.warn_of_far_points(points, links, &findings.lengths(&ends.collect::<Vec<_>>()), monitor);
+            network.warn_of_far_points(points, links, &points.link_lengths(links, &feet), monitor);
         }
-        findings
+        Self {
+            report,
+            places,
+            network,
+            feet,
+            is_along: ground.for_engine().is_some(),
+            has_costs: ground.has_costs(),
+        }
     }
 
-    /// The straight length on the ground of each pair in a list of ends.
+    /// The straight length of each pair in a list of ends, as users see it.
     fn lengths(&self, ends: &[Xy]) -> Vec<f64> {
-        Ruler::new(self.places.crs(), ends).lengths(&consecutive_pairs(ends.len()))
+        Ruler::lengths_of_pairs(self.places.crs(), ends)
     }
 
     /// Some places, whose ids are all of one type.
     fn named(&self, places: &[usize]) -> Vec<Place> {
-        let ids = self.places.ids(places, self.lines);
+        let ids = self.places.ids(places, &self.network.lines);
         let place = |(row, &place): (usize, &usize)| {
             let name = source::text(ids.get(row));
             let id = match ids.get(row) {
@@ -75,15 +84,14 @@ impl<'a> Findings<'a> {
         let ends = detours.iter().flat_map(|it| [it.from(), it.to()]).map(|place| self.places.given()[place]);
         let convert = |(detour, straight): (&Detour, f64)| {
             let (distance, trip) = (detour.distance(), detour.network_distance().max(detour.distance()));
-            if self.prepared.has_costs {
+            if self.has_costs {
                 return [distance, trip];
             }
             let working = self
                 .places
                 .space()
                 .distance(self.report.position(detour.from()), self.report.position(detour.to()));
-            let length =
-                if self.prepared.ground().is_some() { straight * (distance / working) } else { straight };
+            let length = if self.is_along { straight * (distance / working) } else { straight };
             [length, length * (trip / distance)]
         };
         detours.iter().zip(self.lengths(&ends.collect::<Vec<_>>())).map(convert).collect()
@@ -97,8 +105,8 @@ impl<'a> Findings<'a> {
     }
 
     fn near_miss(&self) -> Option<NearMiss> {
-        let (network, space) = (&self.prepared.network, self.places.space());
-        let located = |spots: &[Xy]| self.places.in_own_crs(&network.spots(spots, space));
+        let (network, space) = (self.network, self.places.space());
+        let located = |spots: &[Xy]| self.places.spots(network, spots);
         match self.report.near_miss? {
             spanner::NearMiss::Crossing(spot) => Some(NearMiss::Crossing(located(&[spot])[0])),
             spanner::NearMiss::Gap(ends) => {
@@ -114,13 +122,13 @@ impl<'a> Findings<'a> {
         }
     }
 
-    pub(super) fn summary(&self, limit: Option<f64>, settings: &Measuring) -> Summary {
+    pub(super) fn summary(&self, limit: Option<f64>, allowance: Option<Distance>) -> Summary {
         let (report, components) = (self.report, self.report.components());
         let examples: Vec<_> = components.iter().take(LISTED).map(|places| places[0]).collect();
         Summary {
             places: report.place_count(),
             polygons: self.places.points().map_or(0, |points| points.source.polygons),
-            lines: self.lines.origins.len(),
+            lines: self.network.lines.origins.len(),
             components: components.len(),
             largest_components: components.iter().map(Vec::len).zip(self.named(&examples)).collect(),
             max_stretch: report.max_stretch(),
@@ -132,9 +140,9 @@ impl<'a> Findings<'a> {
                 .map(|(stretch, margin)| Mean { stretch, margin }),
             near_miss: self.near_miss(),
             limit,
-            allowance: settings.allowance.map(Distance::number),
-            is_along: self.prepared.ground().is_some(),
-            has_costs: self.prepared.has_costs,
+            allowance: allowance.map(Distance::number),
+            is_along: self.is_along,
+            has_costs: self.has_costs,
             surface: Surface::of(self.places.space()),
         }
     }
@@ -154,13 +162,13 @@ impl<'a> Findings<'a> {
         let shaper = EdgeShaper { space, output: target.crs.as_ref(), to_output: &to_output, straight };
         let geometry = shaper.lines(&working, &written, &consecutive_pairs(places.len()));
 
-        let ids = self.places.ids(&places, self.lines);
+        let ids = self.places.ids(&places, &self.network.lines);
         let at_end = |end: usize| ids.take((end..places.len()).step_by(2).map(Some));
         // A gap between components has no stretch and no network distance.
         let real = |values: &mut dyn Iterator<Item = f64>| {
             Values::Real(values.map(|it| it.is_finite().then_some(it)).collect())
         };
-        let (distances, names) = (self.distances(detours), distance_fields(self.prepared.has_costs));
+        let (distances, names) = (self.distances(detours), distance_fields(self.has_costs));
         let fields = [
             ("from_id", at_end(0)),
             ("to_id", at_end(1)),
@@ -168,7 +176,7 @@ impl<'a> Findings<'a> {
             (names[0], real(&mut distances.iter().map(|pair| pair[0]))),
             (names[1], real(&mut distances.iter().map(|pair| pair[1]))),
         ];
-        let fields = fields.map(|(name, values)| Column { name: name.to_owned(), values }).into();
+        let fields = fields.map(|(name, values)| Column::new(name, values)).into();
         Ok(target.layer(Content { geometry, ids: None, fields }))
     }
 
@@ -176,10 +184,9 @@ impl<'a> Findings<'a> {
         let (report, places) = (self.report, self.places);
         let view = View::new(places.crs(), places.given());
         let positions = view.positions(places.given());
-        let drawn = |lines: &Lines| -> draw::Lines {
-            lines.split(&view.positions(&places.in_own_crs(&lines.vertices))).map(picture::finite).collect()
-        };
-        let (lines, streets) = (drawn(self.lines), self.prepared.streets.as_ref().map(|it| drawn(&it.lines)));
+        let vertices = view.positions(&places.in_own_crs(self.network.lines.vertices()));
+        let lines = self.network.lines.polylines.split(&vertices).map(picture::finite).collect();
+        drop(vertices);
         let links = report.links().iter().zip(view.positions(&self.feet));
         let links = links.map(|(link, foot)| [positions[link.point()], foot]).collect();
         let [route, best_route] = [report.route(), report.best_route()].map(|route| {
@@ -196,24 +203,24 @@ impl<'a> Findings<'a> {
                 network_distance,
                 route: &route,
                 best_route: &best_route,
-                has_costs: self.prepared.has_costs,
+                has_costs: self.has_costs,
             }
         });
         let components = if report.max_stretch().is_none() { report.components() } else { &[] };
         let check = draw::Check { lines: &lines, links: &links, components, worst, limit };
-        let barriers = self.prepared.barriers.as_ref().zip(places.points());
-        let areas =
-            barriers.map(|(barriers, points)| barriers.drawn(points, &self.prepared.network.working, &view));
         let label = places.points().zip(names).map(|(points, names)| picture::labeller(points, names));
         let map = draw::Map {
-            title: &self.lines.sources[0].layer.name,
+            title: &self.network.lines.sources[0].layer.name,
             space: view.space,
             points: &positions,
             distinct: report.place_count(),
             label: label.as_ref().map(|label| label as &dyn Fn(usize) -> String),
-            ground: streets.as_ref().map(draw::Ground::Lines).or(areas.as_ref().map(draw::Ground::Areas)),
+            ground: None,
         };
-        draw::check(&map, &check)
+        let paint: Paint<'_> = &|ground| draw::check(&draw::Map { ground, ..map }, &check);
+        places
+            .points()
+            .map_or_else(|| paint(None), |it| places.ground().draw(it, &self.network.working, &view, paint))
     }
 }
 

@@ -2,35 +2,32 @@
 
 mod findings;
 mod places;
-mod prepared;
 mod summary;
 
-use std::ops::Range;
 use std::time::Instant;
 
 use findings::Findings;
-pub(crate) use places::END_FIELDS;
-use prepared::Prepared;
-pub(crate) use prepared::{Inputs, Measuring};
+use places::Places;
+pub(crate) use places::{END_FIELDS, Inputs};
 use summary::TOLERANCE;
 pub(crate) use summary::{Mean, NearMiss, Pair, Place, Summary, Verdict};
 
 use super::monitor::Monitor;
 use super::picture;
-use super::settings::{Label, StretchLimit};
-use super::target::{OutputLayer, Target};
+use super::products::{Outcome, Products};
+use super::settings::{Label, StretchLimit, StudySettings};
+use super::target::Target;
 use crate::crs::Crs;
-use crate::draw::Picture;
 use crate::failure::Result;
 use crate::spanner::{Checker, Report};
 
 pub(crate) struct Settings {
-    pub(crate) measuring: Measuring,
+    pub(crate) study: StudySettings,
     pub(crate) limit: Option<StretchLimit>,
     pub(crate) output_crs: Option<Crs>,
     /// The field that names the points, or without points the lines.
     pub(crate) id_field: Option<String>,
-    /// Two vertices a violation: no great circles, and no cut at the edge of the map.
+    /// Whether to add no vertices for great circles, and to make no cut at the edge of the map.
     pub(crate) straight: bool,
     pub(crate) label: Label,
     pub(crate) wants_violations: bool,
@@ -40,65 +37,56 @@ pub(crate) struct Settings {
 impl Settings {
     /// Whether the job may use any field of the lines but the [`END_FIELDS`]. Road layers have many.
     pub(crate) fn uses_line_fields(&self, has_points: bool) -> bool {
-        self.measuring.cost_field.is_some() || (self.id_field.is_some() && !has_points)
+        self.study.network_cost_field.is_some() || (self.id_field.is_some() && !has_points)
     }
 }
 
-/// The layer and the picture are there if the settings want them.
-pub(crate) struct Outcome {
-    pub(crate) violations: Option<OutputLayer>,
-    pub(crate) picture: Option<Picture>,
-    pub(crate) summary: Summary,
-    /// When the engine started and ended.
-    pub(crate) engine_time: Range<Instant>,
-}
-
-pub(crate) fn run(inputs: Inputs, settings: &Settings, monitor: &dyn Monitor) -> Result<Outcome> {
+pub(crate) fn run(inputs: Inputs, settings: &Settings, monitor: &dyn Monitor) -> Result<Outcome<Summary>> {
     // 1. Bring the inputs into the plane or onto the sphere where distances are taken.
     let id_field = settings.id_field.as_deref();
-    let prepared = Prepared::new(inputs, &settings.measuring, id_field, monitor)?;
+    let places = &Places::new(inputs, &settings.study, id_field, monitor)?;
+    let network = places.network()?;
 
     // 2. Find the fields and the CRS that the outputs need, so that no refusal comes after the work.
-    let places = &prepared.places;
     let names = places
         .points()
         .map_or(Ok(None), |points| picture::label_field(&points.source, &settings.label, id_field))?;
     let target = Target::new(places.crs(), places.given(), settings.output_crs.as_ref(), monitor)
-        .map_err(|failure| failure.in_file(prepared.network.lines.name()))?;
+        .map_err(|failure| failure.in_file(network.lines.name()))?;
 
     // 3. Run the engine.
     let started = Instant::now();
-    let report = run_engine(&prepared, settings, monitor)?;
+    let report = run_engine(places, settings, monitor)?;
     let engine_time = started..Instant::now();
 
     // 4. Put its report in terms of the user's layers.
-    let findings = Findings::new(&report, &prepared, monitor);
+    let findings = Findings::new(&report, places, network, monitor);
 
     // 5. Make the outputs.
     let limit = settings.limit.map(StretchLimit::get);
     let violations = || findings.violations(&target, settings.straight);
-    Ok(Outcome {
+    let products = Products {
         picture: settings.wants_picture.then(|| findings.paint(limit, names)),
         violations: settings.wants_violations.then(violations).transpose()?,
-        summary: findings.summary(limit, &settings.measuring),
-        engine_time,
-    })
+        ..Products::default()
+    };
+    Ok(Outcome { products, summary: findings.summary(limit, settings.study.allowance), engine_time })
 }
 
-fn run_engine(prepared: &Prepared, settings: &Settings, monitor: &dyn Monitor) -> Result<Report> {
+fn run_engine(places: &Places, settings: &Settings, monitor: &dyn Monitor) -> Result<Report> {
     let mut checker = Checker::new()
-        .metric(prepared.places.space().metric())
-        .allowance(prepared.allowance)
+        .metric(places.space().metric())
+        .allowance(places.allowance())
         .with_mean_stretch()
         .on_progress(|progress| monitor.advance(progress.fraction()));
-    if let Some(points) = prepared.places.points() {
+    if let Some(points) = places.points() {
         checker = checker.points(&points.working);
     }
-    if let Some(ground) = prepared.ground() {
+    if let Some(ground) = places.ground().for_engine() {
         checker = checker.ground(ground);
     }
     if settings.wants_violations {
         checker = checker.violations_above(settings.limit.map_or(1.0, StretchLimit::get) * (1.0 + TOLERANCE));
     }
-    checker.check(&prepared.network.network).map_err(|error| prepared.explain(&error))
+    checker.check(&places.network()?.network).map_err(|error| places.explain(&error))
 }

@@ -1,65 +1,125 @@
-//! The places between which trips count, and what they are called.
+//! The network that is checked, the places between which trips count, and what those are called.
 
-use crate::crs::{Crs, MetricRequest, Space, Xy};
-use crate::failure::Result;
+use crate::crs::{Crs, Space, Xy};
+use crate::failure::{Failure, Result};
+use crate::jobs::ground::{Ground, GroundInputs, OpenGround};
+use crate::jobs::input::{self, Input};
 use crate::jobs::lines::{Lines, Origin};
 use crate::jobs::monitor::Monitor;
+use crate::jobs::network::{self, WorkingNetwork};
 use crate::jobs::points::Points;
-use crate::jobs::source::{self, Source};
+use crate::jobs::settings::{Distance, StudySettings};
+use crate::jobs::source;
+use crate::jobs::study::{Study, StudyInputs};
 use crate::layer::{Value, Values};
+use crate::spanner::Error;
 
 /// The fields of a line that name its two ends.
 pub(crate) const END_FIELDS: [&str; 2] = ["from_id", "to_id"];
 
+/// The inputs of a check, as a front end has read them.
+pub(crate) struct Inputs {
+    /// These layers make one network.
+    pub(crate) networks: Vec<Input>,
+    /// Trips count between these, or else between the lines' ends.
+    pub(crate) points: Option<Input>,
+    /// Trips are measured against the best routes on it. Any but open ground needs points.
+    pub(crate) ground: GroundInputs,
+}
+
 pub(super) enum Places {
-    /// A layer of points, with an id for each feature.
-    Points { points: Box<Points>, ids: Values },
-    /// The start and the end of each line in turn, with ids for the features of each layer.
-    Ends { space: Space, ends: Vec<Xy>, ids: Vec<Values>, by_line: bool },
+    /// The points of a study, with an id for each feature.
+    Points { study: Box<Study>, ids: Values },
+    /// The start and the end of each line in turn, on open ground. They are not made into the points of a study,
+    /// because a large network has millions of them.
+    Ends(Box<LineEnds>),
+}
+
+pub(super) struct LineEnds {
+    network: WorkingNetwork,
+    space: Space,
+    ends: Vec<Xy>,
+    allowance: f64,
+    /// The ids of the features of each layer.
+    ids: Vec<Values>,
+    /// Whether an end is named after its line even if the line has `END_FIELDS`.
+    by_line: bool,
 }
 
 impl Places {
-    /// The space is chosen from the places alone, never from the inner vertices of lines, so that it
-    /// is the one in which `build` joined them.
     pub(super) fn new(
-        points: Option<Source>,
-        lines: &Lines,
-        metric: &MetricRequest,
+        Inputs { networks, points, ground }: Inputs,
+        settings: &StudySettings,
         id_field: Option<&str>,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        if let Some(source) = points {
-            let ids = source.ids(id_field, monitor)?;
-            return Ok(Self::Points {
-                points: Box::new(Points::on_network(
-                    source,
-                    lines.crs.as_ref(),
-                    &lines.vertices,
-                    metric,
-                    monitor,
-                )?),
-                ids,
-            });
+        if let Some(points) = points {
+            let study = Box::new(Study::new(StudyInputs { points, networks, ground }, settings, monitor)?);
+            return Ok(Self::Points { ids: study.points.source.ids(id_field, monitor)?, study });
         }
+        let sources = input::settle(networks, &settings.input, monitor)?;
+        let crs = sources.iter().find_map(|source| source.crs.clone());
+        let lines = Lines::new(sources, crs, monitor)?;
         let ids = lines.sources.iter().map(|source| source.ids(id_field, monitor)).collect::<Result<_>>()?;
-        let ends = lines.ends();
+        // The space is chosen for the ends alone, so that it is the one in which `build` joined them.
+        let (ends, in_lines) =
+            (lines.ends(lines.vertices()), |failure: Failure| failure.in_file(lines.name()));
         let space = monitor
-            .warned(|warnings| Space::choose(lines.crs.as_ref(), metric, &ends, &lines.vertices, warnings))
-            .map_err(|failure| failure.in_file(lines.name()))?;
-        Ok(Self::Ends { space, ends, ids, by_line: id_field.is_some() })
+            .warned(|warnings| {
+                Space::choose(lines.crs.as_ref(), &settings.metric, &ends, lines.vertices(), warnings)
+            })
+            .map_err(in_lines)?;
+        let in_space = |allowance| Distance::in_space(Some(allowance), &space, &space.project(&ends));
+        let allowance = settings.allowance.map_or(Ok(0.0), in_space).map_err(in_lines)?;
+        let network = WorkingNetwork::new(lines.project(&space)?, lines, &space, settings.joining, None)?;
+        Ok(Self::Ends(Box::new(LineEnds {
+            network,
+            space,
+            ends,
+            allowance,
+            ids,
+            by_line: id_field.is_some(),
+        })))
     }
 
     pub(super) fn points(&self) -> Option<&Points> {
+        if let Self::Points { study, .. } = self { Some(&study.points) } else { None }
+    }
+
+    pub(super) fn network(&self) -> Result<&WorkingNetwork> {
         match self {
-            Self::Points { points, .. } => Some(points),
-            Self::Ends { .. } => None,
+            Self::Points { study, .. } => study.network.as_ref().ok_or_else(|| Failure::new("no network")),
+            Self::Ends(ends) => Ok(&ends.network),
         }
+    }
+
+    pub(super) fn ground(&self) -> &dyn Ground {
+        if let Self::Points { study, .. } = self { &*study.ground } else { &OpenGround }
     }
 
     pub(super) fn space(&self) -> &Space {
         match self {
-            Self::Points { points, .. } => &points.space,
-            Self::Ends { space, .. } => space,
+            Self::Points { study, .. } => &study.points.space,
+            Self::Ends(ends) => &ends.space,
+        }
+    }
+
+    /// In the unit in which the engine measures trips.
+    pub(super) fn allowance(&self) -> f64 {
+        match self {
+            Self::Points { study, .. } => study.allowance,
+            Self::Ends(ends) => ends.allowance,
+        }
+    }
+
+    /// Puts an error of the engine in terms of the user's files.
+    pub(super) fn explain(&self, error: &Error) -> Failure {
+        match self {
+            Self::Points { study, .. } => study.explain(error),
+            Self::Ends(ends) => {
+                let lines = &ends.network.lines;
+                lines.explain(error).unwrap_or_else(|| Failure::new(error).in_file(lines.name()))
+            }
         }
     }
 
@@ -71,17 +131,14 @@ impl Places {
     /// The places as their layer has them.
     pub(super) fn given(&self) -> &[Xy] {
         match self {
-            Self::Points { points, .. } => points.source.vertices(),
-            Self::Ends { ends, .. } => ends,
+            Self::Points { study, .. } => study.points.source.vertices(),
+            Self::Ends(ends) => &ends.ends,
         }
     }
 
-    /// The places as the engine takes them.
-    pub(super) fn working(&self) -> Vec<Xy> {
-        match self {
-            Self::Points { points, .. } => points.working.clone(),
-            Self::Ends { space, ends, .. } => space.project(ends),
-        }
+    /// Converts spots on a network from the engine's coordinates to the CRS of the places.
+    pub(super) fn spots(&self, network: &WorkingNetwork, working: &[Xy]) -> Vec<Xy> {
+        self.in_own_crs(&network::spots(&[network], working, self.space()))
     }
 
     /// From the network's CRS to that of the places.
@@ -92,10 +149,10 @@ impl Places {
     /// The ids of some places, as one column.
     pub(super) fn ids(&self, places: &[usize], lines: &Lines) -> Values {
         let (ids, by_line) = match self {
-            Self::Points { points, ids } => {
-                return ids.take(places.iter().map(|&place| Some(points.rows[place])));
+            Self::Points { study, ids } => {
+                return ids.take(places.iter().map(|&place| Some(study.points.rows[place])));
             }
-            Self::Ends { ids, by_line, .. } => (ids, *by_line),
+            Self::Ends(ends) => (&ends.ids, ends.by_line),
         };
         let named: Vec<_> = places.iter().map(|&place| node_id(lines, place).filter(|_| !by_line)).collect();
         let whole =

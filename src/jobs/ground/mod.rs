@@ -1,15 +1,18 @@
-//! What `build` and `sweep` share when routes follow streets or terrain.
+//! The grounds: where routes may run, and what they cost there.
+//!
+//! Each ground has a file that implements [`Ground`]. `inputs` chooses among them.
 
-mod layers;
-mod prepared;
-mod rasters;
-mod routed;
-mod settings;
-mod shapes;
+mod barriers;
+mod inputs;
+mod interface;
+mod open;
+mod streets;
+mod terrain;
+mod terrain_settings;
 
-pub(super) use layers::{routes_layer, sections_layer};
-pub(crate) use prepared::GroundInput;
-pub(super) use prepared::PreparedGround;
-pub(crate) use rasters::RasterInput;
-pub(super) use routed::Routed;
-pub(crate) use settings::{ClassCosts, Grade, GroundSettings};
+pub(crate) use inputs::GroundInputs;
+pub(super) use interface::{Ground, Paint};
+pub(super) use open::OpenGround;
+pub(crate) use streets::StreetInputs;
+pub(crate) use terrain::{RasterInput, TerrainInputs};
+pub(crate) use terrain_settings::{ClassCosts, Grade};

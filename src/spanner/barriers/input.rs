@@ -1,8 +1,8 @@
 //! Barriers as the caller gives them.
 
+use crate::polylines::Polylines;
 use crate::spanner::error::Error;
 use crate::spanner::input::Position;
-use crate::spanner::network::Lines;
 
 /// The triangulation's exact arithmetic holds between these sizes. Smaller coordinates are taken for 0.
 const SMALLEST: f64 = 1e-40;
@@ -47,7 +47,7 @@ pub(super) struct Outline {
 #[derive(Debug, Clone, Default, PartialEq)]
 #[must_use]
 pub struct Barriers {
-    lines: Lines<[f64; 2]>,
+    lines: Polylines<[f64; 2]>,
     pub(super) outlines: Vec<Outline>,
     pub(super) shape_count: u32,
     /// Whether `within` was called, even with no polygon.
@@ -108,7 +108,7 @@ impl Barriers {
     }
 
     /// The outlines' vertices as the triangulation takes them.
-    pub(super) fn validate(&self) -> Result<Lines<[f64; 2]>, Error> {
+    pub(super) fn validate(&self) -> Result<Polylines<[f64; 2]>, Error> {
         let fault = |vertex| Error::InvalidBarrier {
             shape: self.outlines[self.lines.line_of(vertex)].shape as usize,
         };
@@ -118,7 +118,7 @@ impl Barriers {
             .iter()
             .enumerate()
             .map(|(at, &vertex)| in_range(vertex).ok_or_else(|| fault(at)));
-        Ok(Lines { vertices: vertices.collect::<Result<_, _>>()?, starts: self.lines.starts.clone() })
+        Ok(Polylines { vertices: vertices.collect::<Result<_, _>>()?, starts: self.lines.starts.clone() })
     }
 }
 

@@ -5,9 +5,9 @@ use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation as _};
 
 use super::noding::{merge_close_vertices, noded};
+use crate::polylines::Polylines;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Sites;
-use crate::spanner::network::Lines;
 
 pub(in crate::spanner) const NO_EDGE: u32 = u32::MAX;
 /// Half-edges are numbered in 32 bits, and there are 6 for each vertex.
@@ -37,14 +37,14 @@ pub(in crate::spanner) fn previous(edge: u32) -> u32 {
 pub(super) struct Triangulation {
     inner: ConstrainedDelaunayTriangulation<Point2<f64>>,
     /// The outlines, as numbers of vertices.
-    pub(super) outlines: Lines<u32>,
+    pub(super) outlines: Polylines<u32>,
     /// For each point, its vertex.
     pub(super) vertex_of: Vec<u32>,
 }
 
 impl Triangulation {
     /// Four more vertices frame the rest, so that routes can pass outside the outermost barriers.
-    pub(super) fn new(mut outlines: Lines<[f64; 2]>, points: &[[f64; 2]]) -> Result<Self, Error> {
+    pub(super) fn new(mut outlines: Polylines<[f64; 2]>, points: &[[f64; 2]]) -> Result<Self, Error> {
         let frame = frame(outlines.vertices.iter().chain(points));
         for attempt in 0..ATTEMPTS {
             if attempt > 0 {
@@ -57,7 +57,7 @@ impl Triangulation {
             }
             let Sites { points: vertices, mut vertex_of, .. } = Sites::new(&all)?;
             let of_points = vertex_of.split_off(outlines.vertices.len())[..points.len()].to_vec();
-            let numbered = Lines { vertices: vertex_of, starts: outlines.starts.clone() };
+            let numbered = Polylines { vertices: vertex_of, starts: outlines.starts.clone() };
             let sides = numbered.ranges().flat_map(|line| numbered.vertices[line].windows(2));
             let mut sides: Vec<_> =
                 sides.map(|ends| [ends[0].min(ends[1]) as usize, ends[0].max(ends[1]) as usize]).collect();

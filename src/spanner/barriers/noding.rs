@@ -6,10 +6,11 @@
 use rayon::prelude::*;
 use rstar::RTree;
 
-use crate::spanner::network::{Lines, ROUNDING, contacts};
+use crate::polylines::Polylines;
+use crate::spanner::network::{ROUNDING, contacts};
 
 /// Points that lie on a side but for rounding become vertices of it too.
-pub(super) fn noded(lines: &Lines<[f64; 2]>, points: &[[f64; 2]]) -> Lines<[f64; 2]> {
+pub(super) fn noded(lines: &Polylines<[f64; 2]>, points: &[[f64; 2]]) -> Polylines<[f64; 2]> {
     lines.with_vertices(contacts(lines, points).iter().map(|contact| (contact.start, contact.spot)).collect())
 }
 
@@ -17,7 +18,7 @@ pub(super) fn noded(lines: &Lines<[f64; 2]>, points: &[[f64; 2]]) -> Lines<[f64;
 /// line, and a line that it met there.
 #[cfg(feature = "cli")]
 pub(crate) fn add_vertices_where_lines_meet(lines: &mut [&mut Vec<[f64; 2]>]) -> Vec<([f64; 2], [u32; 2])> {
-    let mut all = Lines::default();
+    let mut all = Polylines::default();
     lines.iter().for_each(|line| all.push(line.iter().copied()));
     let contacts = contacts(&all, &[]);
     let all = all.with_vertices(contacts.iter().map(|contact| (contact.start, contact.spot)).collect());
@@ -31,7 +32,7 @@ pub(crate) fn add_vertices_where_lines_meet(lines: &mut [&mut Vec<[f64; 2]>]) ->
 
 /// Moves each vertex onto the lowest one that is within some times the usual rounding. Where many sides cross
 /// near one spot, that ends the making of ever new crossings.
-pub(super) fn merge_close_vertices(lines: &mut Lines<[f64; 2]>, factor: f64) {
+pub(super) fn merge_close_vertices(lines: &mut Polylines<[f64; 2]>, factor: f64) {
     let radius =
         factor * ROUNDING * lines.vertices.as_flattened().iter().fold(0.0, |a: f64, b| a.max(b.abs()));
     let index = RTree::bulk_load(lines.vertices.clone());

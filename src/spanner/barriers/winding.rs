@@ -5,7 +5,7 @@
 
 use super::input::{Barriers, Effect, Outline};
 use super::mesh::{Mesh, NO_EDGE, next};
-use crate::spanner::network::Lines;
+use crate::polylines::Polylines;
 
 pub(super) struct Classes {
     /// For each triangle.
@@ -43,7 +43,7 @@ impl Windings<'_> {
     }
 }
 
-pub(super) fn classify(mesh: &Mesh, outlines: &Lines<u32>, barriers: &Barriers) -> Classes {
+pub(super) fn classify(mesh: &Mesh, outlines: &Polylines<u32>, barriers: &Barriers) -> Classes {
     let (crossings, is_wall) = sides(mesh, outlines, barriers);
     let mut is_side = vec![false; mesh.twins.len()];
     crossings.iter().for_each(|&(edge, ..)| is_side[edge as usize] = true);
@@ -84,7 +84,7 @@ pub(super) fn classify(mesh: &Mesh, outlines: &Lines<u32>, barriers: &Barriers) 
 
 /// Each half-edge on a ring, in order, with that ring and what leaving the triangle there does to its winding
 /// number; and which half-edges are walls.
-fn sides(mesh: &Mesh, outlines: &Lines<u32>, barriers: &Barriers) -> (Vec<(u32, u32, i32)>, Vec<bool>) {
+fn sides(mesh: &Mesh, outlines: &Polylines<u32>, barriers: &Barriers) -> (Vec<(u32, u32, i32)>, Vec<bool>) {
     let (mut crossings, mut is_wall) = (Vec::new(), vec![false; mesh.twins.len()]);
     for ((index, outline), line) in (0..).zip(&barriers.outlines).zip(outlines.ranges()) {
         // An area to avoid is a barrier also where it has no width.

@@ -6,10 +6,11 @@ use rayon::prelude::*;
 
 use super::graph::Way;
 use super::unit::Magnitudes;
+use crate::polylines::Polylines;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{PlanePoint, Point, Sites, SpherePoint, embed};
 use crate::spanner::input::Metric;
-use crate::spanner::network::{JoinedLines, LineKind, LineSource, LineUse, Lines, Link, Network, in_space};
+use crate::spanner::network::{JoinedLines, LineKind, LineSource, LineUse, Link, Network, in_space};
 
 #[derive(Clone, Copy)]
 pub(super) struct Segment {
@@ -114,7 +115,7 @@ struct LineCosts<'a> {
 }
 
 impl<'a> LineCosts<'a> {
-    fn new<P: Point>(lines: &Lines<P>, costs: &'a [f64]) -> Self {
+    fn new<P: Point>(lines: &Polylines<P>, costs: &'a [f64]) -> Self {
         // Each is summed from its lower end, so that its direction changes no rounding.
         let length = |line: std::ops::Range<usize>| {
             let vertices = &lines.vertices[line];

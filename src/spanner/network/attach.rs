@@ -1,8 +1,8 @@
 //! Where points and loose line ends join the middle of lines.
 
-use super::lines::Lines;
 use super::segments::{Attachment, Segment, SegmentIndex};
 use super::snap::SnapRange;
+use crate::polylines::Polylines;
 use crate::spanner::geometry::{Bounds, Point, Sites};
 
 /// The foot of a link may be off its line by this share of the link's length, besides the usual rounding.
@@ -10,12 +10,12 @@ const LINK_ROUNDING: f64 = 1e-6;
 
 /// Finds attachments to the first lines of a set.
 pub(super) struct Attacher<'a, P: Point> {
-    lines: &'a Lines<P>,
+    lines: &'a Polylines<P>,
     index: SegmentIndex<P>,
 }
 
 impl<'a, P: Point> Attacher<'a, P> {
-    pub(super) fn new(lines: &'a Lines<P>, count: usize) -> Self {
+    pub(super) fn new(lines: &'a Polylines<P>, count: usize) -> Self {
         Self { lines, index: SegmentIndex::new(Segment::of_lines(lines, count).collect()) }
     }
 
@@ -33,7 +33,7 @@ impl<'a, P: Point> Attacher<'a, P> {
     /// Makes a point that lies on lines a vertex of them: a vertex that differs from it only by rounding, or
     /// else a new one.
     pub(super) fn merge_into_lines(&self, point: P, attachments: &mut [Attachment<P>]) {
-        let Lines { vertices, starts } = self.lines;
+        let Polylines { vertices, starts } = self.lines;
         let to_ends = attachments.iter().flat_map(|attachment| {
             let ends = [attachment.start, (attachment.start + 1).min(starts[attachment.line + 1] - 1)];
             ends.map(|end| Attachment { foot: vertices[end], ..*attachment })
@@ -46,7 +46,7 @@ impl<'a, P: Point> Attacher<'a, P> {
     /// Joins the line end at a vertex to the lines within its range, and straight to their ends as well,
     /// so that two ends which nearly meet are no detour.
     pub(super) fn snap_end(&self, end: usize, range: SnapRange) -> Vec<Attachment<P>> {
-        let Lines { vertices, starts } = self.lines;
+        let Polylines { vertices, starts } = self.lines;
         let (from, own_line) = (vertices[end], self.lines.line_of(end));
         // A line can close a loop on itself, once it has been out of that range.
         let mut own = starts[own_line]..starts[own_line + 1];
@@ -72,7 +72,7 @@ impl<'a, P: Point> Attacher<'a, P> {
     /// A line from a place to a spot on another line is that place's link, as `build` writes it, and joins
     /// there although the other line has no such vertex.
     pub(super) fn rejoin_link(&self, line: usize, places: &Sites<P>) -> Vec<Attachment<P>> {
-        let Lines { vertices, starts } = self.lines;
+        let Polylines { vertices, starts } = self.lines;
         let (first, last) = (vertices[starts[line]], vertices[starts[line + 1] - 1]);
         let is_place = |end: P| {
             let gap = |node: usize| places.tree.nodes[node].bounds.min_chord_squared(&Bounds::at(end));

@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 use rstar::RTree;
 
-use super::lines::Lines;
 use super::runs::Runs;
 use super::segments::{Segment, in_space};
+use crate::polylines::Polylines;
 use crate::spanner::geometry::Point;
 
 /// A spot where a segment meets another, and has no vertex.
@@ -19,7 +19,7 @@ pub(in crate::spanner) struct Contact<P> {
 }
 
 /// Where lines meet each other, and where any of some points lie on them.
-pub(in crate::spanner) fn contacts<P: Point>(lines: &Lines<P>, points: &[P]) -> Vec<Contact<P>> {
+pub(in crate::spanner) fn contacts<P: Point>(lines: &Polylines<P>, points: &[P]) -> Vec<Contact<P>> {
     let segments: Vec<_> = Segment::of_lines(lines, lines.count()).collect();
     let index = &Runs::new(&segments);
     let mut contacts = index.for_near_pairs(|segment, other, contacts| {

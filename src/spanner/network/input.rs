@@ -1,7 +1,7 @@
 //! A network as the caller gives it.
 
-use super::lines::Lines;
 use super::snap::SnapRange;
+use crate::polylines::Polylines;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{Point, embed};
 use crate::spanner::input::Position;
@@ -21,7 +21,7 @@ use crate::spanner::input::Position;
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Network {
-    lines: Lines<[f64; 2]>,
+    lines: Polylines<[f64; 2]>,
     snap: f64,
     /// If not empty, these take the place of `snap`: one for the start and one for the end of each line.
     snap_ranges: Vec<SnapRange>,
@@ -33,7 +33,7 @@ pub struct Network {
 impl Network {
     /// A network of lines, each given as its vertices; a `geo` `LineString` is one such.
     pub fn new(lines: impl IntoIterator<Item = impl IntoIterator<Item = impl Position>>) -> Self {
-        let mut all = Lines::default();
+        let mut all = Polylines::default();
         for line in lines {
             all.push(line.into_iter().map(|vertex| vertex.coordinates()));
         }
@@ -104,7 +104,7 @@ impl Network {
     }
 
     /// The lines as points of a metric, unless something is wrong with the network.
-    pub(in crate::spanner) fn validate<P: Point>(&self) -> Result<Lines<P>, Error> {
+    pub(in crate::spanner) fn validate<P: Point>(&self) -> Result<Polylines<P>, Error> {
         let Self { lines, snap, .. } = self;
         if !(snap.is_finite() && *snap >= 0.0) {
             return Err(Error::InvalidSnap { distance: *snap });
@@ -129,6 +129,6 @@ impl Network {
             }
             other => other,
         })?;
-        Ok(Lines { vertices, starts: lines.starts.clone() })
+        Ok(Polylines { vertices, starts: lines.starts.clone() })
     }
 }

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::attach::Attacher;
 use super::crossings;
 use super::input::Network;
-use super::lines::Lines;
 use super::link::Link;
 use super::segments::Attachment;
+use crate::polylines::Polylines;
 use crate::spanner::components::Components;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{MAX_POINTS, Point, Sites};
@@ -43,7 +43,7 @@ pub(in crate::spanner) enum LineUse {
 
 pub(in crate::spanner) struct JoinedLines<P> {
     /// The caller's lines that are kept come first, in their order.
-    pub(in crate::spanner) lines: Lines<P>,
+    pub(in crate::spanner) lines: Polylines<P>,
     pub(in crate::spanner) sources: Vec<LineSource>,
     /// Those of the points that are off the lines, in the order of the points.
     pub(in crate::spanner) links: Vec<Link>,
@@ -54,7 +54,7 @@ pub(in crate::spanner) struct JoinedLines<P> {
 impl<P: Point> JoinedLines<P> {
     pub(in crate::spanner) fn new(
         network: &Network,
-        lines: Lines<P>,
+        lines: Polylines<P>,
         places: Option<&Sites<P>>,
         line_use: LineUse,
     ) -> Result<Self, Error> {
@@ -158,7 +158,7 @@ impl<P: Point> JoinedLines<P> {
             (0..points.len() as u32).fold(0, |best, at| if rank(at) < rank(best) { at } else { best });
         let main = components.root(first);
 
-        let (mut lines, mut sources) = (Lines::default(), Vec::new());
+        let (mut lines, mut sources) = (Polylines::default(), Vec::new());
         for ((line, &source), _) in
             self.lines.ranges().zip(&self.sources).zip(roots).filter(|it| it.1 == main)
         {

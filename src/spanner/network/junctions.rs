@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::lines::Lines;
+use crate::polylines::Polylines;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{Point, Sites};
 use crate::spanner::graph::GivenEdge;
@@ -24,7 +24,7 @@ pub(super) struct LinePart {
 }
 
 impl<P: Point> Junctions<P> {
-    pub(super) fn new(lines: &Lines<P>) -> Result<Self, Error> {
+    pub(super) fn new(lines: &Polylines<P>) -> Result<Self, Error> {
         let mut all = Sites::new(&lines.vertices)?;
         let mut junction_at = std::mem::take(&mut all.vertex_of);
         // A line's ends count twice, so the junctions are the points with more than one visit.
@@ -46,7 +46,7 @@ impl<P: Point> Junctions<P> {
     }
 
     /// An edge for each part of a line between two junctions, and those parts.
-    pub(super) fn edges(&self, lines: &Lines<P>) -> (Vec<GivenEdge>, Vec<LinePart>) {
+    pub(super) fn edges(&self, lines: &Polylines<P>) -> (Vec<GivenEdge>, Vec<LinePart>) {
         let (mut edges, mut parts) = (Vec::with_capacity(lines.count()), Vec::with_capacity(lines.count()));
         for line in lines.ranges() {
             let (mut first, mut length) = (line.start, 0.0);

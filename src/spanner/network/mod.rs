@@ -17,7 +17,6 @@ pub(super) use crossings::contacts;
 pub use input::Network;
 pub(super) use instance::Instance;
 pub(super) use joined::{JoinedLines, LineKind, LineSource, LineUse};
-pub(super) use lines::Lines;
 pub use link::Link;
 pub(super) use near_miss::MIN_STRETCH_FOR_NEAR_MISS;
 pub(crate) use near_miss::NearMiss;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use super::lines::Lines;
+use crate::polylines::Polylines;
 use crate::spanner::geometry::Point;
 
 /// A point lies on a line if it is off by no more than this share of the largest coordinate, which covers
@@ -27,7 +27,7 @@ pub(in crate::spanner) struct Segment<P> {
 
 impl<P: Point> Segment<P> {
     /// Those of some lines. A line of one vertex is one segment without length.
-    pub(in crate::spanner) fn of_lines(lines: &Lines<P>, count: usize) -> impl Iterator<Item = Self> {
+    pub(in crate::spanner) fn of_lines(lines: &Polylines<P>, count: usize) -> impl Iterator<Item = Self> {
         lines.ranges().take(count).enumerate().flat_map(move |(line, range)| {
             let last = range.end - 1;
             (range.start..last.max(range.start + 1)).map(move |start| {

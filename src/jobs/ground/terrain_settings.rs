@@ -1,25 +1,8 @@
-//! The settings of a ground. A value of one of these types is always valid.
+//! The settings of a terrain. A value of one of these types is always valid.
 
 use std::str::FromStr;
 
 use crate::failure::{Cure, Failure, Result};
-use crate::jobs::source;
-
-#[derive(Default)]
-pub(crate) struct GroundSettings {
-    /// The streets' field that takes the place of their length.
-    pub(crate) cost_field: Option<String>,
-    /// The streets' field that names them in the output.
-    pub(crate) id_field: Option<String>,
-    pub(crate) grade: Option<Grade>,
-}
-
-impl GroundSettings {
-    /// The streets' fields that the job uses, where that is not all.
-    pub(crate) fn fields_used(&self) -> Option<Vec<String>> {
-        source::fields_to_read(self.cost_field.as_slice(), self.id_field.as_ref())
-    }
-}
 
 /// The rise over the run at which a metre costs double.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,0 +1,33 @@
+//! Land with barriers, on which routes are straight but go round those. `jobs/barriers` prepares it.
+
+use super::interface::{Ground, Paint};
+use crate::crs::Xy;
+use crate::draw::{self, Picture};
+use crate::failure::Failure;
+use crate::jobs::barriers::{Clearance, WorkingBarriers};
+use crate::jobs::monitor::Monitor;
+use crate::jobs::picture::View;
+use crate::jobs::points::Points;
+use crate::spanner::{self, Error, Link};
+
+impl Ground for WorkingBarriers {
+    fn for_engine(&self) -> Option<spanner::Ground<'_>> {
+        Some(spanner::Ground::Barriers(&self.barriers))
+    }
+
+    fn clearance(&self, points: &Points) -> Option<Clearance> {
+        Some(Self::clearance(self, points))
+    }
+
+    fn explain(&self, error: &Error) -> Option<Failure> {
+        Self::explain(self, error)
+    }
+
+    fn warn_of_links(&self, points: &Points, links: &[Link], lengths: &[f64], monitor: &dyn Monitor) {
+        Self::warn_of_long_links(points, links, lengths, monitor);
+    }
+
+    fn draw(&self, points: &Points, further: &[Xy], view: &View, paint: Paint<'_>) -> Picture {
+        paint(Some(draw::Ground::Areas(&self.drawn(points, further, view))))
+    }
+}

@@ -1,0 +1,162 @@
+//! The problem that every job starts from: places, a ground and any network, in the engine's coordinates.
+
+use super::costs;
+use super::ground::{Ground, GroundInputs};
+use super::input::{self, Input};
+use super::lines::Lines;
+use super::monitor::Monitor;
+use super::network::{self, WorkingNetwork};
+use super::picture::{self, View};
+use super::points::Points;
+use super::settings::{Joining, StudySettings};
+use super::source::Source;
+use crate::crs::{Crs, Xy};
+use crate::draw::{self, Picture};
+use crate::failure::{Cure, Failure, Result, Role, Warning};
+use crate::layer::Column;
+use crate::spanner::{Error, Link};
+use crate::words;
+
+/// The inputs of a study, as a front end has read them.
+pub(crate) struct StudyInputs {
+    pub(crate) points: Input,
+    /// The layers that together make the network to extend or to measure. There may be none.
+    pub(crate) networks: Vec<Input>,
+    pub(crate) ground: GroundInputs,
+}
+
+pub(super) struct Study {
+    pub(super) points: Points,
+    pub(super) ground: Box<dyn Ground>,
+    /// The network to extend or to measure, in the same coordinates as the points and the ground.
+    pub(super) network: Option<WorkingNetwork>,
+    /// In the unit in which the engine measures trips.
+    pub(super) allowance: f64,
+    joining: Joining,
+}
+
+impl Study {
+    pub(super) fn new(inputs: StudyInputs, settings: &StudySettings, monitor: &dyn Monitor) -> Result<Self> {
+        let StudyInputs { points, mut networks, mut ground } = inputs;
+
+        // 1. Give every layer its CRS. The command's main input goes first, because an assigned CRS is about that.
+        let (own_count, points_at) =
+            (networks.len() + 1, if points.role == Role::Main { 0 } else { networks.len() });
+        networks.insert(points_at, points);
+        let mut networks =
+            input::settle(networks.into_iter().chain(ground.take_layers()), &settings.input, monitor)?;
+        let (layers, points) = (networks.split_off(own_count), networks.remove(points_at));
+
+        // 2. Bring them all into the plane, or onto the sphere, where distances are taken.
+        let crs = ground.crs(&points, &layers).or_else(|| crs_of_networks(&networks, &points)).cloned();
+        let lines = (!networks.is_empty()).then(|| Lines::new(networks, crs, monitor)).transpose()?;
+        let (points, ground) = ground.prepare(points, layers, lines.as_ref(), settings, monitor)?;
+        let main_input =
+            lines.as_ref().filter(|_| points_at > 0).map_or(points.source.name.clone(), Lines::name);
+        let allowance = ground.allowance(settings.allowance, &points).map_err(|it| it.in_file(main_input))?;
+
+        // 3. Join the network's lines. On streets all its parts are kept: the points on a part that was left out
+        // would get straight links, and could pass a check that they should fail.
+        let main_component = settings.joining.main_component && ground.lines().is_none();
+        let join = |lines: Lines| {
+            let (space, cost_field) = (&points.space, settings.network_cost_field.as_deref());
+            let costs = cost_field.map(|name| costs::of_network(&lines, name, space)).transpose()?;
+            let mut working = lines.project(space)?;
+            ground.wrap(&mut working);
+            WorkingNetwork::new(working, lines, space, Joining { main_component, ..settings.joining }, costs)
+        };
+        let network = lines.map(join).transpose()?;
+        Ok(Self { points, ground, network, allowance, joining: settings.joining })
+    }
+
+    /// Converts spots from the engine's coordinates to those of the points' layer. A spot on a vertex of the streets
+    /// or of the network gets exactly the coordinates of that vertex.
+    pub(super) fn in_own_crs(&self, working: &[Xy]) -> Vec<Xy> {
+        let networks = Vec::from_iter(self.ground.lines().into_iter().chain(&self.network));
+        self.points.reprojection.backward(&network::spots(&networks, working, &self.points.space))
+    }
+
+    /// Where links end, in the CRS of the points' layer.
+    pub(super) fn feet(&self, links: &[Link]) -> Vec<Xy> {
+        self.in_own_crs(&links.iter().map(Link::foot).collect::<Vec<_>>())
+    }
+
+    /// Puts an error of the engine in terms of the user's files and settings.
+    pub(super) fn explain(&self, error: &Error) -> Failure {
+        let of_network = || self.network.as_ref()?.lines.explain(error);
+        let explained = match error {
+            Error::Unsupported { .. } if self.ground.for_engine().is_some() => {
+                Some(Failure::new(error).cure(Cure::UseDefaultAlgorithm))
+            }
+            Error::InGround { error } => self.ground.explain(error),
+            Error::CostsTooUneven => self.ground.explain(error).or_else(of_network),
+            _ => of_network().or_else(|| self.ground.explain(error)),
+        };
+        explained.unwrap_or_else(|| self.points.explain(error))
+    }
+
+    /// Warns of points that are far from the ground, or on open ground from the network.
+    pub(super) fn warn_of_links(&self, links: &[Link], monitor: &dyn Monitor) {
+        let lengths = self.points.link_lengths(links, &self.feet(links));
+        match self.network.as_ref().filter(|_| self.ground.for_engine().is_none()) {
+            Some(network) => network.warn_of_far_points(&self.points, links, &lengths, monitor),
+            None => self.ground.warn_of_links(&self.points, links, &lengths, monitor),
+        }
+    }
+
+    /// Warns if the ground parts the points into several groups. The largest group comes first.
+    pub(super) fn warn_of_components(&self, components: &[Vec<usize>], monitor: &dyn Monitor) {
+        let Some((_, others @ [_, ..])) = components.split_first() else { return };
+        let examples: Vec<_> = others.iter().map(|component| self.points.rows[component[0]]).collect();
+        let cause = format!(
+            "there is no route between {} groups of points, so each has a network of its own; {} outside the \
+             largest, such as {}",
+            words::grouped(components.len()),
+            match others.iter().map(Vec::len).sum() {
+                1 => "1 point is".to_owned(),
+                count => format!("{} points are", words::grouped(count)),
+            },
+            self.points.source.name_some(&examples),
+        );
+        let cures = if self.ground.lines().is_some() { self.joining.cures() } else { Vec::new() };
+        monitor.warn(
+            cures.into_iter().fold(Warning::new(cause).in_file(&self.points.source.name), Warning::or_cure),
+        );
+    }
+
+    /// How pictures show the CRS of the points' layer.
+    pub(super) fn view(&self) -> View<'_> {
+        View::new(self.points.source.crs.as_ref(), self.points.source.vertices())
+    }
+
+    /// Calls `paint` with a map of the points over the ground. `further` has other spots that the picture will show,
+    /// in the engine's coordinates, and `distinct` is the number of places for its caption.
+    pub(super) fn draw(
+        &self,
+        view: &View,
+        further: &[Xy],
+        distinct: usize,
+        names: Option<&Column>,
+        paint: impl Fn(&draw::Map) -> Picture,
+    ) -> Picture {
+        let (source, label) =
+            (&self.points.source, names.map(|names| picture::labeller(&self.points, names)));
+        let map = draw::Map {
+            title: &source.layer.name,
+            space: view.space,
+            points: &view.positions(source.vertices()),
+            distinct,
+            label: label.as_ref().map(|label| label as &dyn Fn(usize) -> String),
+            ground: None,
+        };
+        self.ground.draw(&self.points, further, view, &|ground| paint(&draw::Map { ground, ..map }))
+    }
+}
+
+/// `build` works in the CRS of an existing network, and writes in that of the points. So among several networks
+/// the old one is that whose CRS differs from the points', and a check must be made in that CRS too.
+fn crs_of_networks<'a>(networks: &'a [Source], points: &Source) -> Option<&'a Crs> {
+    let mut systems = networks.iter().filter_map(|network| network.crs.as_ref());
+    let differing = points.crs.as_ref().and_then(|own| systems.clone().find(|crs| !crs.is_same(own)));
+    differing.or_else(|| systems.next())
+}
