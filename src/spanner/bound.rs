@@ -12,6 +12,13 @@ pub(super) struct Bound {
 }
 
 impl Bound {
+    pub(super) fn validate(self) -> Result<(), Error> {
+        if self.stretch.is_nan() || self.stretch <= 1.0 {
+            return Err(Error::InvalidStretch { stretch: self.stretch });
+        }
+        Self::validate_allowance(self.allowance)
+    }
+
     pub(super) fn validate_allowance(allowance: f64) -> Result<(), Error> {
         if allowance.is_finite() && allowance >= 0.0 {
             Ok(())
@@ -28,10 +35,15 @@ impl Bound {
         }
     }
 
-    /// The longest t-path for a distance, slack included.
+    /// The longest t-path for a distance, by a bound that already has its slack.
+    #[inline(always)]
+    pub(super) fn limit(self, distance: f64) -> f64 {
+        self.stretch * distance + self.allowance
+    }
+
+    /// The longest t-path for a distance, by the caller's bound.
     pub(super) fn longest_trip(self, distance: f64) -> f64 {
-        let Self { stretch, allowance } = self.with_slack();
-        if self.stretch == f64::INFINITY { f64::MAX } else { stretch * distance + allowance }
+        if self.stretch == f64::INFINITY { f64::MAX } else { self.with_slack().limit(distance) }
     }
 }
 

@@ -11,6 +11,7 @@ use super::spanning_tree::SpanningTree;
 use super::trip::Trip;
 use super::worst::WorstTrips;
 use super::{grid, ties};
+use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::pair::Pair;
@@ -222,8 +223,7 @@ fn test_pair<P: Point>(
             vertices,
             graph,
             pair,
-            stretch: worst.threshold(),
-            allowance: context.allowance,
+            bound: Bound { stretch: worst.threshold(), allowance: context.allowance },
             effort,
         })
         .t_path(search)

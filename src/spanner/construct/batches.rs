@@ -7,9 +7,9 @@
 use rayon::prelude::*;
 
 use super::context::GreedyContext;
-use super::growing::GrowingNetwork;
 use super::in_order::{Candidate, GreedyQueue};
 use super::pending::PendingPairs;
+use super::searched::SearchedNetwork;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::pair::{self, Rank};
@@ -25,7 +25,7 @@ const TASKS_PER_BATCH: usize = 64;
 
 pub(super) fn decide_all<'r, P: Point>(
     context: &GreedyContext<'r, P>,
-    network: &mut impl GrowingNetwork<P>,
+    network: &mut impl SearchedNetwork<P>,
     pending: PendingPairs<'r, P>,
 ) -> Result<(), Error> {
     let points = context.vertices.points;
@@ -48,10 +48,10 @@ pub(super) fn decide_all<'r, P: Point>(
 /// searched again in a later one. But until then, the searches find their vertices in the cache.
 fn skip_pairs_with_paths<'r, P: Point>(
     context: &GreedyContext<'_, P>,
-    network: &impl GrowingNetwork<P>,
+    network: &impl SearchedNetwork<P>,
     mut candidate: Candidate<'r, P>,
 ) -> Result<Option<Candidate<'r, P>>, Error> {
-    let GreedyContext { stretch, ref searches, monitor, .. } = *context;
+    let (GreedyContext { searches, monitor, .. }, stretch) = (context, context.bound.stretch);
     let search = &mut *searches.for_this_thread();
     while let Some(last) = network.t_path(context, candidate.pair(), candidate.search_effort(stretch), search)
     {
@@ -66,12 +66,12 @@ fn skip_pairs_with_paths<'r, P: Point>(
 /// t-path before the batch.
 fn add_edges<'r, P: Point>(
     context: &GreedyContext<'_, P>,
-    network: &mut impl GrowingNetwork<P>,
+    network: &mut impl SearchedNetwork<P>,
     queue: &mut GreedyQueue<'r, P>,
     last: Rank<'_, P>,
     failed: &foldhash::HashSet<(u32, u32)>,
 ) -> Result<usize, Error> {
-    let GreedyContext { vertices, stretch, allowance, ref searches, monitor, .. } = *context;
+    let GreedyContext { vertices, bound, ref searches, monitor, .. } = *context;
     let (points, search) = (vertices.points, &mut *searches.for_this_thread());
     let (mut new_edges, mut search_count) = (Vec::new(), 0);
     while let Some(candidate) = queue.pop() {
@@ -81,20 +81,20 @@ fn add_edges<'r, P: Point>(
             break;
         }
         let (ends, length) = ([pair.from, pair.to].map(|end| points[end as usize]), pair.length(points));
-        let limit = stretch * length + allowance;
+        let limit = bound.limit(length);
         let is_edge = failed.contains(&(pair.from, pair.to))
             && !new_edges.iter().any(|&edge| may_be_on_path(edge, ends, limit));
         let mut proof = None;
         if !is_edge {
             monitor.poll()?;
-            proof = network.t_path(context, pair, candidate.search_effort(stretch), search);
+            proof = network.t_path(context, pair, candidate.search_effort(bound.stretch), search);
             search_count += 1;
         }
         if proof.is_none() {
             network.add_edge(points, pair);
             new_edges.push((ends, length));
         }
-        candidate.next(search, proof, stretch).into_iter().for_each(|next| queue.push(next));
+        candidate.next(search, proof, bound.stretch).into_iter().for_each(|next| queue.push(next));
     }
     context.count_edges(new_edges.len()).map(|()| search_count)
 }

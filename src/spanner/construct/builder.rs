@@ -8,7 +8,7 @@ use super::{backbone, naive, near_tree, size, theta};
 use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{PlanePoint, Point, SpherePoint};
-use crate::spanner::ground::{self, Ground, GroundBuild, RoutedSpanner};
+use crate::spanner::ground::{Ground, GroundBuild, RoutedSpanner, Solver};
 use crate::spanner::input::{Metric, Position, coordinates};
 use crate::spanner::network::{Instance, Network};
 use crate::spanner::progress::{Callback, Monitor, PREPARATION, Progress};
@@ -139,36 +139,34 @@ impl<'a> Builder<'a> {
         ground: Ground<'_>,
         points: impl IntoIterator<Item = impl Position>,
     ) -> Result<RoutedSpanner, Error> {
-        self.validate()?;
+        self.solver(ground, points)?.build(self)
+    }
+
+    /// Prepares a ground and its points for [builds](Solver::build) at any stretch.
+    pub(crate) fn solver<'g>(
+        &self,
+        ground: Ground<'g>,
+        points: impl IntoIterator<Item = impl Position>,
+    ) -> Result<Solver<'g>, Error> {
+        self.validate_on_ground()?;
+        let monitor = self.callback.monitor();
+        monitor.poll()?;
+        Solver::new(ground, self.metric, coordinates(points), &monitor)
+    }
+
+    fn validate_on_ground(&self) -> Result<(), Error> {
+        self.bound.validate()?;
         if self.existing.is_some() {
             return Err(Error::Unsupported { reason: "an existing network cannot be extended on a ground" });
         }
         if !matches!(self.algorithm, Algorithm::Auto | Algorithm::Naive) {
             return Err(Error::Unsupported { reason: "this algorithm works only on open ground" });
         }
-        let (points, monitor) = (coordinates(points), self.callback.monitor());
-        monitor.poll()?;
-        let settings = GroundBuild {
-            bound: self.bound,
-            tries_all_pairs: self.algorithm == Algorithm::Naive,
-            route_limit: self.edge_limit.unwrap_or_else(|| size::default_limit(points.len())),
-            monitor: &monitor,
-        };
-        let spanner = ground::build(ground, self.metric, &points, &settings)?;
-        monitor.finish()?;
-        Ok(spanner)
-    }
-
-    fn validate(&self) -> Result<(), Error> {
-        let Bound { stretch, allowance } = self.bound;
-        if stretch.is_nan() || stretch <= 1.0 {
-            return Err(Error::InvalidStretch { stretch });
-        }
-        Bound::validate_allowance(allowance)
+        Ok(())
     }
 
     fn build_coordinates(&self, points: Vec<[f64; 2]>) -> Result<Spanner, Error> {
-        self.validate()?;
+        self.bound.validate()?;
         if self.existing.is_some_and(|network| network.costs.is_some()) {
             return Err(Error::Unsupported { reason: "the lines of an existing network cannot have costs" });
         }
@@ -226,5 +224,21 @@ impl<'a> Builder<'a> {
             (edges, Some(discounted))
         };
         Ok(Spanner::new(instance, edges, discounted))
+    }
+}
+
+impl Solver<'_> {
+    /// Builds the spanner by a builder's settings. The metric stays the one that the ground was prepared in.
+    pub(crate) fn build(&self, builder: &Builder<'_>) -> Result<RoutedSpanner, Error> {
+        builder.validate_on_ground()?;
+        let monitor = builder.callback.monitor();
+        let spanner = self.spanner(&GroundBuild {
+            bound: builder.bound,
+            tries_all_pairs: builder.algorithm == Algorithm::Naive,
+            route_limit: builder.edge_limit.unwrap_or_else(|| size::default_limit(self.point_count())),
+            monitor: &monitor,
+        })?;
+        monitor.finish()?;
+        Ok(spanner)
     }
 }

@@ -1,7 +1,7 @@
 //! The graph of a build, with its clusters once they have formed.
 
 use super::context::GreedyContext;
-use super::growing::GrowingNetwork;
+use super::searched::SearchedNetwork;
 use crate::spanner::geometry::Point;
 use crate::spanner::graph::Graph;
 use crate::spanner::pair::Pair;
@@ -42,7 +42,7 @@ impl<P: Point> ClusteredGraph<P> {
     }
 }
 
-impl<P: Point> GrowingNetwork<P> for ClusteredGraph<P> {
+impl<P: Point> SearchedNetwork<P> for ClusteredGraph<P> {
     fn t_path(
         &self,
         context: &GreedyContext<'_, P>,

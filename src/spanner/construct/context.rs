@@ -12,9 +12,8 @@ use crate::spanner::vertices::Vertices;
 
 pub(super) struct GreedyContext<'a, P> {
     pub(super) vertices: Vertices<'a, P>,
-    /// These two have their slack.
-    pub(super) stretch: f64,
-    pub(super) allowance: f64,
+    /// The bound, with its slack.
+    pub(super) bound: Bound,
     pub(super) searches: ThreadSearches,
     pub(super) monitor: &'a Monitor<'a>,
     edge_limit: usize,
@@ -28,9 +27,15 @@ impl<'a, P> GreedyContext<'a, P> {
         edge_limit: usize,
         monitor: &'a Monitor<'a>,
     ) -> Self {
-        let Bound { stretch, allowance } = bound.with_slack();
         let searches = ThreadSearches::new(|| Search::new(vertices.points.len()));
-        Self { vertices, stretch, allowance, searches, monitor, edge_limit, edge_count: AtomicUsize::new(0) }
+        Self {
+            vertices,
+            bound: bound.with_slack(),
+            searches,
+            monitor,
+            edge_limit,
+            edge_count: AtomicUsize::new(0),
+        }
     }
 
     #[inline(always)]
@@ -39,9 +44,9 @@ impl<'a, P> GreedyContext<'a, P> {
         'a: 'g,
         P: Copy,
     {
-        let Self { vertices, stretch, allowance, .. } = *self;
+        let Self { vertices, bound, .. } = *self;
         debug_assert!(vertices.is_place(pair.from) && vertices.is_place(pair.to));
-        TPathQuery { vertices, graph, pair, stretch, allowance, effort }
+        TPathQuery { vertices, graph, pair, bound, effort }
     }
 
     pub(super) fn edge_count(&self) -> usize {

@@ -37,7 +37,7 @@ pub(super) fn edges<P: Point>(
     // The working memory is freed at the end of this block, before the edges are copied out.
     let discounted = {
         let context = &GreedyContext::new(instance.vertices(), bound, edge_limit, monitor);
-        let GreedyContext { vertices, stretch, allowance, ref searches, .. } = *context;
+        let GreedyContext { vertices, bound: Bound { stretch, allowance }, ref searches, .. } = *context;
         let mut pruner = Pruner::new(vertices, &instance.tree, stretch, allowance, mode);
         let mut first_deferred = vec![FirstDeferred::default(); count];
         while let Some(Round { pairs, separated }) =

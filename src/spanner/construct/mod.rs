@@ -5,7 +5,7 @@
 //! | Settings and result | `builder`, `size`, `spanner` |
 //! | The rounds | `greedy`, or `near_tree` at a large stretch |
 //! | The stages of a round | `old_edges`; `tiles` and `tile_worker`; `batches` |
-//! | What they share | `context`, `pending`, `in_order`, `growing`, `clustered_graph` |
+//! | What they share | `context`, `pending`, `in_order`, `searched`, `clustered_graph` |
 //! | Other algorithms | `backbone`, `naive`, `theta` |
 
 mod backbone;
@@ -14,12 +14,12 @@ mod builder;
 mod clustered_graph;
 mod context;
 mod greedy;
-mod growing;
 mod in_order;
 mod naive;
 mod near_tree;
 mod old_edges;
 mod pending;
+mod searched;
 mod size;
 mod spanner;
 mod theta;

@@ -11,8 +11,8 @@ use rayon::prelude::*;
 
 use super::context::GreedyContext;
 use super::greedy::GreedyEdges;
-use super::growing::GrowingNetwork;
 use super::pending::PendingPairs;
+use super::searched::SearchedNetwork;
 use super::size::usual_degree;
 use super::{backbone, batches, old_edges};
 use crate::spanner::bound::Bound;
@@ -45,7 +45,7 @@ pub(super) fn edges<P: Point>(
     monitor: &Monitor<'_>,
 ) -> Result<GreedyEdges, Error> {
     let context = &GreedyContext::new(instance.vertices(), bound, edge_limit, monitor);
-    let GreedyContext { vertices, stretch, allowance, ref searches, .. } = *context;
+    let GreedyContext { vertices, bound: Bound { stretch, allowance }, ref searches, .. } = *context;
     let points = vertices.points;
     let edges = backbone::edges(instance, edge_limit, monitor, TREE_PROGRESS)?;
     context.count_edges(edges.len())?;
@@ -90,7 +90,7 @@ struct NearTree {
     edges: Vec<Pair>,
 }
 
-impl<P: Point> GrowingNetwork<P> for NearTree {
+impl<P: Point> SearchedNetwork<P> for NearTree {
     /// The whole path is recorded as one step.
     fn t_path(
         &self,
@@ -100,7 +100,7 @@ impl<P: Point> GrowingNetwork<P> for NearTree {
         search: &mut Search,
     ) -> Option<usize> {
         let points = context.vertices.points;
-        let limit = context.stretch * pair.length(points) + context.allowance;
+        let limit = context.bound.limit(pair.length(points));
         let enough = (limit - effort.wanted_spare).max(GOOD_BRIDGE_SHARE * limit);
         let length = self.overlay.path_length(points, pair, limit, enough, search)?;
         Some(search.follow(pair.from, [(pair.to, length)].into_iter()))

@@ -4,7 +4,8 @@
 use rayon::prelude::*;
 
 use super::context::GreedyContext;
-use super::growing::GrowingNetwork;
+use super::searched::SearchedNetwork;
+use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 use crate::spanner::prune::{BridgeCache, SeparatedPair};
@@ -15,7 +16,7 @@ const SEPARATED_PAIRS_PER_TASK: usize = 64;
 /// Returns those that have pairs left, which come in the greedy order from here on.
 pub(super) fn settle_all<'r, P: Point>(
     context: &GreedyContext<'_, P>,
-    network: &impl GrowingNetwork<P>,
+    network: &impl SearchedNetwork<P>,
     separated: Vec<SeparatedPair<'r, P>>,
 ) -> Result<Vec<SeparatedPair<'r, P>>, Error> {
     let groups = separated.into_par_iter().with_max_len(SEPARATED_PAIRS_PER_TASK);
@@ -25,11 +26,11 @@ pub(super) fn settle_all<'r, P: Point>(
 
 fn settle<'r, P: Point>(
     context: &GreedyContext<'_, P>,
-    network: &impl GrowingNetwork<P>,
+    network: &impl SearchedNetwork<P>,
     mut group: SeparatedPair<'r, P>,
     cache: &mut BridgeCache<P>,
 ) -> Result<Option<SeparatedPair<'r, P>>, Error> {
-    let GreedyContext { vertices, stretch, ref searches, monitor, .. } = *context;
+    let GreedyContext { vertices, bound: Bound { stretch, .. }, ref searches, monitor, .. } = *context;
     if !group.use_cached_bridges(cache, stretch) {
         return Ok(None);
     }

@@ -29,7 +29,7 @@ pub(super) struct TileWorker<'a, 'r, P> {
 impl<'r, P: Point> TileWorker<'_, 'r, P> {
     /// Decides what can be decided in this tile, and returns the rest.
     pub(super) fn decide_all(&mut self, pending: PendingPairs<'r, P>) -> Result<PendingPairs<'r, P>, Error> {
-        let GreedyContext { vertices, stretch, .. } = *self.context;
+        let (vertices, stretch) = (self.context.vertices, self.context.bound.stretch);
         let is_busy = pending.pairs.len() * VERTICES_PER_PAIR > self.first_deferred.len();
         let mut queue = GreedyQueue::new(pending, vertices.points, pair::sort);
         if is_busy {
@@ -62,7 +62,8 @@ impl<'r, P: Point> TileWorker<'_, 'r, P> {
     #[inline(always)]
     fn t_path(&mut self, candidate: &Candidate<'r, P>) -> Result<Option<usize>, Inconclusive> {
         let pair = candidate.pair();
-        let query = self.context.query(self.tile.view(), pair, candidate.search_effort(self.context.stretch));
+        let query =
+            self.context.query(self.tile.view(), pair, candidate.search_effort(self.context.bound.stretch));
         // A t-path that the search missed would leave the vertices that it saw by an edge that is yet to be
         // added, or that belongs to another tile. A vertex of another tile is beyond either end of the slice.
         let first = self.tile.first_vertex();

@@ -24,7 +24,7 @@ struct LinkedPoint {
     cost: f64,
 }
 
-pub(super) struct CellGraph<'a> {
+pub(in crate::spanner) struct CellGraph<'a> {
     cells: Cells<'a>,
     /// In the order of their cells.
     linked: Vec<LinkedPoint>,

@@ -32,8 +32,8 @@ pub(in crate::spanner) struct Piece {
 }
 
 /// What a piece runs on.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Way {
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::spanner) enum Way {
     /// One of the caller's lines.
     Line(u32),
     /// Terrain, or the gap between two lines that are snapped together.

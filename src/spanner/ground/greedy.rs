@@ -31,13 +31,23 @@ pub(in crate::spanner) struct GroundBuild<'a> {
 }
 
 /// A route of the result, as vertices of the ground.
-pub(super) struct AddedRoute {
-    pub(super) places: [u32; 2],
-    pub(super) vertices: Vec<u32>,
-    /// For each step, whether no earlier route has it.
-    pub(super) is_new: Vec<bool>,
-    pub(super) in_mst: bool,
+pub(in crate::spanner) struct AddedRoute {
+    pub(in crate::spanner) vertices: Vec<u32>,
+    /// For each step, whether the network lacked it before.
+    pub(in crate::spanner) is_new: Vec<bool>,
+    pub(in crate::spanner) in_mst: bool,
 }
+
+/// Two places that lack a t-path when their turn comes.
+pub(in crate::spanner) struct UnservedPair {
+    pub(in crate::spanner) places: [u32; 2],
+    pub(in crate::spanner) distance: u64,
+    /// The shortest route between them, if routes are wanted.
+    pub(in crate::spanner) route: Vec<u32>,
+}
+
+/// Gives a pair a t-path, by adding a route to the network.
+type Serve<'a> = dyn FnMut(&mut GrowingNetwork, UnservedPair) -> Result<(), Error> + Send + Sync + 'a;
 
 /// The pairs of one place with higher ones that may need a route, nearest first.
 struct Candidates {
@@ -58,31 +68,55 @@ struct Greedy<'a, G: Searchable> {
     rounds: Rounds<'a, G>,
     settings: &'a GroundBuild<'a>,
     bound: WholeBound,
-    network: GrowingNetwork,
-    routes: Vec<AddedRoute>,
+    network: &'a mut GrowingNetwork,
+    wants_routes: bool,
+    serve: &'a mut Serve<'a>,
 }
 
-/// The routes in greedy order, and the network that they make.
-pub(super) fn routes<G: Searchable>(
+/// Adds to a network the shortest routes that its places need, and returns them in greedy order.
+pub(in crate::spanner) fn add_routes<G: Searchable>(
     ground: &G,
     places: &Places,
     unit: Unit,
     settings: &GroundBuild<'_>,
-) -> Result<(Vec<AddedRoute>, GrowingNetwork), Error> {
-    let bound = WholeBound::new(settings.bound, unit);
-    let (rounds, network) =
-        (Rounds::new(ground, places, settings.monitor), GrowingNetwork::new(ground, places));
-    let mut greedy = Greedy { ground, places, rounds, settings, bound, network, routes: Vec::new() };
-    if settings.tries_all_pairs {
-        greedy.decide(greedy.all_pairs(places.count())?)?;
-    } else {
-        while let Some(round) =
-            greedy.rounds.next_round(&greedy.network, bound, |search, new| candidates(search, new, bound))?
-        {
-            greedy.decide(round)?;
+    network: &mut GrowingNetwork,
+) -> Result<Vec<AddedRoute>, Error> {
+    let mut routes = Vec::new();
+    serve_pairs(ground, places, unit, settings, network, true, &mut |network, pair| {
+        if routes.len() == settings.route_limit {
+            return Err(Error::TooManyEdges { limit: settings.route_limit });
         }
+        let in_mst = !network.connects(pair.places[0], pair.places[1]);
+        routes.push(AddedRoute { is_new: network.add(ground, &pair.route), vertices: pair.route, in_mst });
+        Ok(())
+    })?;
+    Ok(routes)
+}
+
+/// Calls `serve` for each pair, in greedy order, that has no t-path in the network by then. Pruning needs only that
+/// every earlier pair has a t-path, so the route that `serve` adds need not be the shortest.
+pub(in crate::spanner) fn serve_pairs<'a, G: Searchable>(
+    ground: &'a G,
+    places: &'a Places,
+    unit: Unit,
+    settings: &'a GroundBuild<'a>,
+    network: &'a mut GrowingNetwork,
+    wants_routes: bool,
+    serve: &'a mut Serve<'a>,
+) -> Result<(), Error> {
+    let (bound, rounds) =
+        (WholeBound::new(settings.bound, unit), Rounds::new(ground, places, settings.monitor));
+    let mut greedy = Greedy { ground, places, rounds, settings, bound, network, wants_routes, serve };
+    if settings.tries_all_pairs {
+        return greedy.decide(greedy.all_pairs(places.count())?);
     }
-    Ok((greedy.routes, greedy.network))
+    let kept = if wants_routes { ROUTES_KEPT } else { 0 };
+    while let Some(round) =
+        greedy.rounds.next_round(greedy.network, bound, |search, new| candidates(search, new, bound, kept))?
+    {
+        greedy.decide(round)?;
+    }
+    Ok(())
 }
 
 /// The places that a search has reached, and that the network of the earlier rounds does not serve. Both ends
@@ -91,11 +125,12 @@ fn candidates<G: Searchable>(
     search: &mut PlaceSearch<'_, G, GrowingNetwork>,
     reached: &[Reached],
     bound: WholeBound,
+    routes_kept: usize,
 ) -> Candidates {
     let mut list = Vec::new();
     for &to in reached {
         if to.place > search.source && !search.has_path(to.place, bound.longest_trip(to.distance)) {
-            let route = if list.len() < ROUTES_KEPT { search.route(to.place) } else { Vec::new() };
+            let route = if list.len() < routes_kept { search.route(to.place) } else { Vec::new() };
             list.push(Candidate { to, is_settled: false, route });
         }
     }
@@ -110,7 +145,7 @@ impl<G: Searchable> Greedy<'_, G> {
         let of_place = |from: u32| {
             self.settings.monitor.advance(0.5 / count as f64)?;
             let reached =
-                self.rounds.search_from(from, &self.network, |search| search.run(UNREACHED, None))?;
+                self.rounds.search_from(from, &*self.network, |search| search.run(UNREACHED, None))?;
             let higher = reached.into_iter().filter(|to| to.place > from);
             let list = higher.map(|to| Candidate { to, is_settled: false, route: Vec::new() }).collect();
             Ok(Candidates { from, list })
@@ -150,26 +185,20 @@ impl<G: Searchable> Greedy<'_, G> {
         };
         let (bound, to) = (self.bound, first.to);
         let pruning = (!self.settings.tries_all_pairs).then_some(bound);
-        let route = self.rounds.search_from(from, &self.network, |search| {
+        let route = self.rounds.search_from(from, &*self.network, |search| {
             let mut has_t_path = |to: Reached| search.has_path(to.place, bound.longest_trip(to.distance));
             if has_t_path(to) {
                 // Routes are never taken away, so this search can settle the later candidates too.
                 later.iter_mut().for_each(|it| it.is_settled = it.is_settled || has_t_path(it.to));
                 return Ok(None);
             }
-            if first.route.is_empty() {
+            if self.wants_routes && first.route.is_empty() {
                 search.run(to.distance, pruning)?;
                 first.route = search.route(to.place);
             }
             Ok(Some(std::mem::take(&mut first.route)))
         })?;
-        let Some(vertices) = route else { return Ok(()) };
-        if self.routes.len() == self.settings.route_limit {
-            return Err(Error::TooManyEdges { limit: self.settings.route_limit });
-        }
-        let in_mst = !self.network.connects(from, to.place);
-        let is_new = self.network.add(self.ground, from, &vertices);
-        self.routes.push(AddedRoute { places: [from, to.place], vertices, is_new, in_mst });
-        Ok(())
+        let Some(route) = route else { return Ok(()) };
+        (self.serve)(self.network, UnservedPair { places: [from, to.place], distance: to.distance, route })
     }
 }

@@ -148,7 +148,7 @@ impl GroundGraph for LineGraph {
             arcs.flat_map(|arc| self.chain(self.junctions[from as usize], arc.first_segment))
         {
             let (Segment { length, cost, .. }, end) = (*segment, self.steps.coordinates[end as usize]);
-            visit(Piece { end, length, cost, way: segment.way(), heading: None });
+            visit(Piece { end, length, cost, way: segment.way, heading: None });
         }
     }
 }

@@ -18,19 +18,10 @@ pub(super) struct Segment {
     pub(super) ends: [u32; 2],
     pub(super) length: f64,
     pub(super) cost: f64,
-    kind: LineKind,
-    line: u32,
+    pub(super) way: Way,
 }
 
 impl Segment {
-    pub(super) fn way(&self) -> Way {
-        match self.kind {
-            LineKind::Given => Way::Line(self.line),
-            LineKind::Connection => Way::Open,
-            LineKind::Link => Way::Link,
-        }
-    }
-
     pub(super) fn other_end(&self, vertex: u32) -> u32 {
         self.ends[0] ^ self.ends[1] ^ vertex
     }
@@ -74,16 +65,21 @@ impl LineSteps {
         let (vertex_at, vertices) = (&sites.vertex_of, &sites.points);
         let of_line = |(index, source): (usize, &_)| {
             let (LineSource { kind, line }, costs) = (*source, costs.as_ref());
+            let way = match kind {
+                LineKind::Given => Way::Line(line),
+                LineKind::Connection => Way::Open,
+                LineKind::Link => Way::Link,
+            };
             let steps = vertex_at[lines.starts[index]..lines.starts[index + 1]].windows(2);
             steps.filter(|step| step[0] != step[1]).map(move |step| {
                 let length = vertices[step[0] as usize].distance(vertices[step[1] as usize]);
                 let cost = costs.map_or(length, |costs| costs.share(line, length));
-                Segment { ends: [step[0].min(step[1]), step[0].max(step[1])], length, cost, kind, line }
+                Segment { ends: [step[0].min(step[1]), step[0].max(step[1])], length, cost, way }
             })
         };
         let mut segments: Vec<_> = sources.par_iter().enumerate().flat_map_iter(of_line).collect();
         // Costs are never negative, so their bits are in the same order.
-        segments.par_sort_unstable_by_key(|it| (it.ends, it.cost.to_bits(), it.kind, it.line));
+        segments.par_sort_unstable_by_key(|it| (it.ends, it.cost.to_bits(), it.way));
         segments.dedup_by_key(|segment| segment.ends);
         segments.iter_mut().filter(|it| it.cost.is_nan()).for_each(|segment| segment.cost = 0.0);
 
@@ -104,7 +100,7 @@ impl LineSteps {
         let mut magnitudes = Magnitudes::default();
         self.segments
             .iter()
-            .for_each(|segment| magnitudes.add(segment.cost, segment.kind == LineKind::Given));
+            .for_each(|segment| magnitudes.add(segment.cost, matches!(segment.way, Way::Line(_))));
         magnitudes
     }
 }

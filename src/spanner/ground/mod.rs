@@ -9,7 +9,7 @@
 //! | Input | `input`; `terrain` |
 //! | Grounds as graphs | `graph`, `places`, `unit`; `line_steps` and `line_graph`; `cells` and `cell_graph`; `barrier_graph` and `visibility` |
 //! | Finding the pairs | `rounds`, `search`, `network_search`, `searchable`, `labels`, `directed`, `dijkstra` |
-//! | Building | `greedy`, `network`, `route` |
+//! | Building | `solver`, `greedy`, `network`, `route` |
 //! | The result | `sections`, `routed` |
 
 mod barrier_graph;
@@ -32,6 +32,7 @@ mod routed;
 mod search;
 mod searchable;
 mod sections;
+mod solver;
 mod terrain;
 mod unit;
 mod visibility;
@@ -41,7 +42,7 @@ pub(super) use dijkstra::{Dijkstra, UNREACHED};
 pub(super) use graph::{Adjacency, GroundGraph, PlaceNetwork};
 pub(super) use greedy::GroundBuild;
 pub use input::Ground;
-pub(super) use input::{build, free_space};
+pub(super) use input::free_space;
 pub(super) use line_graph::LineGraph;
 pub(super) use line_steps::LineSteps;
 pub(super) use places::Places;
@@ -50,5 +51,6 @@ pub use routed::{Route, RoutedSpanner, Section};
 pub(super) use search::{PlaceSearch, Reached};
 pub(super) use searchable::{Searchable, shortest_route};
 pub(super) use sections::polyline;
+pub(crate) use solver::Solver;
 pub use terrain::Terrain;
 pub(super) use unit::{Unit, WholeBound};

@@ -26,22 +26,21 @@ const EMPTY: Block = Block { costs: [0; STEPS_PER_BLOCK], ends: [0; STEPS_PER_BL
 
 /// A part of a ground, with numbers of its own for the vertices. The places come first, in the ground's order, so
 /// that those near each other are so in memory.
-pub(super) struct GrowingNetwork {
+pub(in crate::spanner) struct GrowingNetwork {
     of_ground_vertex: HashMap<u32, u32>,
     of_place: Vec<u32>,
     coordinates: Vec<[f64; 2]>,
     /// For each vertex, its latest steps.
     blocks: Vec<Block>,
     further_blocks: Vec<Block>,
-    /// For each vertex, a place that it is connected to.
-    connected_place: Vec<u32>,
-    /// Union-find on the places, by size. Paths are not compressed, so that threads can read it.
+    /// Union-find on the vertices, by rank. Paths are not compressed, so that threads can read it.
     parents: Vec<u32>,
-    sizes: Vec<u32>,
+    ranks: Vec<u8>,
 }
 
 impl GrowingNetwork {
-    pub(super) fn new(ground: &impl Searchable, places: &Places) -> Self {
+    /// A network of places without any steps.
+    pub(in crate::spanner) fn new(ground: &impl Searchable, places: &Places) -> Self {
         let (count, vertex) = (places.count(), |&place: &u32| places.vertices[place as usize]);
         let (mut in_order, mut of_place): (Vec<_>, _) = ((0..count as u32).collect(), vec![0; count]);
         in_order.par_sort_unstable_by_key(vertex);
@@ -52,34 +51,40 @@ impl GrowingNetwork {
             coordinates: in_order.par_iter().map(|place| ground.coordinates(vertex(place))).collect(),
             blocks: vec![EMPTY; count],
             further_blocks: Vec::new(),
-            connected_place: in_order,
             parents: (0..count as u32).collect(),
-            sizes: vec![1; count],
+            ranks: vec![0; count],
         }
     }
 
-    /// Adds a route from a place, given as vertices of the ground. Tells for each step whether it is new.
-    pub(super) fn add(&mut self, ground: &impl Searchable, place: u32, route: &[u32]) -> Vec<bool> {
-        let mut from = self.vertex_of(place);
+    /// Adds a route, given as vertices of the ground, and tells for each of its steps whether it is new.
+    pub(in crate::spanner) fn add(&mut self, ground: &impl Searchable, route: &[u32]) -> Vec<bool> {
+        let mut from = self.add_vertex(ground, route[0]);
         let add_step = |step: &[u32]| {
-            let to = *self.of_ground_vertex.entry(step[1]).or_insert_with(|| {
-                self.blocks.push(EMPTY);
-                self.coordinates.push(ground.coordinates(step[1]));
-                self.connected_place.push(place);
-                self.blocks.len() as u32 - 1
-            });
+            let to = self.add_vertex(ground, step[1]);
             let mut is_new = true;
             self.steps(from, |end, _| is_new &= end != to);
             if is_new {
                 let cost = ground.step_cost(step[0], step[1]);
                 self.add_step(from, to, cost);
                 self.add_step(to, from, cost);
-                self.join(place, self.connected_place[to as usize]);
+                self.join(from, to);
             }
             from = to;
             is_new
         };
         route.windows(2).map(add_step).collect()
+    }
+
+    /// The network's own number for a vertex of the ground, which is added if it is not there yet.
+    fn add_vertex(&mut self, ground: &impl Searchable, vertex: u32) -> u32 {
+        *self.of_ground_vertex.entry(vertex).or_insert_with(|| {
+            let own = self.blocks.len() as u32;
+            self.blocks.push(EMPTY);
+            self.coordinates.push(ground.coordinates(vertex));
+            self.parents.push(own);
+            self.ranks.push(0);
+            own
+        })
     }
 
     fn add_step(&mut self, from: u32, to: u32, cost: u64) {
@@ -105,21 +110,25 @@ impl GrowingNetwork {
     }
 
     /// The same number for all places that are connected.
-    pub(super) fn component(&self, mut place: u32) -> u32 {
-        while self.parents[place as usize] != place {
-            place = self.parents[place as usize];
+    pub(in crate::spanner) fn component(&self, place: u32) -> u32 {
+        self.root(self.vertex_of(place))
+    }
+
+    fn root(&self, mut vertex: u32) -> u32 {
+        while self.parents[vertex as usize] != vertex {
+            vertex = self.parents[vertex as usize];
         }
-        place
+        vertex
     }
 
     fn join(&mut self, a: u32, b: u32) {
-        let mut roots = [a, b].map(|place| self.component(place) as usize);
-        roots.sort_by_key(|&root| self.sizes[root]);
-        if let [smaller, larger] = roots
-            && smaller != larger
+        let mut roots = [a, b].map(|vertex| self.root(vertex) as usize);
+        roots.sort_by_key(|&root| self.ranks[root]);
+        if let [lower, higher] = roots
+            && lower != higher
         {
-            self.parents[smaller] = larger as u32;
-            self.sizes[larger] += self.sizes[smaller];
+            self.parents[lower] = higher as u32;
+            self.ranks[higher] = self.ranks[higher].max(self.ranks[lower] + 1);
         }
     }
 }

@@ -85,13 +85,20 @@ impl<G: GroundGraph> Built<'_, G> {
 
     fn route(&self, route: &AddedRoute) -> Route {
         let Polyline { mut vertices, length, cost, .. } = Polyline::along(self.ground, &route.vertices);
-        let mut points = route.places.map(|place| self.places.first_input[place as usize] as usize);
-        self.end_on_points(&mut vertices, points.map(Some));
+        let ends = [0, route.vertices.len() - 1].map(|at| self.point_at(Some(route.vertices[at])));
+        self.end_on_points(&mut vertices, ends);
+        // A route that only leads to an existing line has its one point at both ends.
+        let mut points = ends.map(|end| end.or(ends[0]).unwrap_or_default());
         if points[0] > points[1] {
             points.reverse();
             vertices.reverse();
         }
         Route { points, vertices, length, cost, in_mst: route.in_mst }
+    }
+
+    /// The first input point at a vertex.
+    fn point_at(&self, vertex: Option<u32>) -> Option<usize> {
+        Some(self.places.first_input[self.places.at(vertex?)? as usize] as usize)
     }
 
     /// A point that lies on the ground may differ from its vertex by rounding. Lines end on the point itself.
@@ -104,13 +111,13 @@ impl<G: GroundGraph> Built<'_, G> {
     /// The sections of the steps that a route is the first to take. Each has the ground's vertices at its ends,
     /// where there are any, but not yet the numbers of its nodes.
     fn sections(&self, index: usize, route: &AddedRoute) -> Vec<(Section, [Option<u32>; 2])> {
-        let point_at =
-            |vertex: Option<u32>| Some(self.places.first_input[self.places.at(vertex?)? as usize] as usize);
+        let point_at = |vertex: Option<u32>| self.point_at(vertex);
         let mut sections = Vec::new();
         let mut close = |(line, way, start): (Polyline, Way, Option<u32>), end: Option<u32>| {
             let (Polyline { mut vertices, length, cost, .. }, mut ends) = (line, [start, end]);
-            // Links are written from their points, which have no other section.
-            if way == Way::Link && end.is_some_and(|end| self.network.degree(end) == 1) {
+            // A link is written from its point. If its foot is a place too, the point is the dead end.
+            let is_dead_end = || end.is_some_and(|end| self.network.degree(end) == 1);
+            if way == Way::Link && point_at(end).is_some() && (point_at(start).is_none() || is_dead_end()) {
                 ends.reverse();
                 vertices.reverse();
             }
@@ -120,7 +127,9 @@ impl<G: GroundGraph> Built<'_, G> {
         };
         // The section under way, what it runs on, and the vertex at its start.
         let mut open: Option<(Polyline, Way, Option<u32>)> = None;
-        for (step, _) in route.vertices.windows(2).zip(&route.is_new).filter(|(_, is_new)| **is_new) {
+        for (number, step) in
+            route.vertices.windows(2).enumerate().filter(|&(number, _)| route.is_new[number])
+        {
             let (mut at, mut vertex) = (self.ground.coordinates(step[0]), Some(step[0]));
             self.ground.pieces(step[0], step[1], |piece| {
                 if let Some(section) = open.take_if(|(_, way, _)| *way != piece.way) {
@@ -129,8 +138,10 @@ impl<G: GroundGraph> Built<'_, G> {
                 open.get_or_insert_with(|| (Polyline::new(at), piece.way, vertex)).0.push(piece);
                 (at, vertex) = (piece.end, None);
             });
-            // Where new steps give way to old ones, the network has a place or a junction too.
-            let is_node = self.places.at(step[1]).is_some() || self.network.degree(step[1]) != 2;
+            // New steps may end at the dead end of an existing line, which is neither a place nor a junction.
+            let is_last_new = route.is_new.get(number + 1) != Some(&true);
+            let is_node =
+                is_last_new || self.places.at(step[1]).is_some() || self.network.degree(step[1]) != 2;
             if let Some(section) = open.take_if(|_| is_node) {
                 close(section, Some(step[1]));
             }

@@ -11,6 +11,7 @@ use super::clusters::{ClusterBounds, Clusters, TooMuchWork};
 use super::heuristic::{Heuristic, Straight};
 use super::queue::Entry;
 use super::state::Search;
+use crate::spanner::bound::Bound;
 use crate::spanner::geometry::Point;
 use crate::spanner::graph::{Arc, View};
 use crate::spanner::pair::Pair;
@@ -42,9 +43,8 @@ pub(in crate::spanner) struct TPathQuery<'a, P> {
     pub(in crate::spanner) vertices: Vertices<'a, P>,
     pub(in crate::spanner) graph: View<'a>,
     pub(in crate::spanner) pair: Pair,
-    pub(in crate::spanner) stretch: f64,
-    /// What a path may have in addition to the stretch times the distance.
-    pub(in crate::spanner) allowance: f64,
+    /// The bound, with its slack.
+    pub(in crate::spanner) bound: Bound,
     pub(in crate::spanner) effort: SearchEffort,
 }
 
@@ -78,8 +78,8 @@ impl<P: Point> TPathQuery<'_, P> {
         clusters: &Clusters<P>,
         search: &mut Search,
     ) -> Option<usize> {
-        let Self { vertices, pair, stretch, allowance, .. } = *self;
-        let limit = (stretch * pair.length(vertices.points) + allowance) * (1.0 + MARGIN);
+        let Self { vertices, pair, bound, .. } = *self;
+        let limit = bound.limit(pair.length(vertices.points)) * (1.0 + MARGIN);
         let mut bounds = ClusterBounds::new(clusters, vertices.points, pair, limit);
         let mut guided = || {
             if !bounds.find_way_from(pair.from)? {
@@ -132,14 +132,14 @@ impl<'a, P: Point, H: Heuristic<P>, const QUICK: bool> BestFirst<'a, P, H, QUICK
             heuristic,
             target: query.vertices.points[query.pair.to as usize],
             distance,
-            limit: query.stretch * distance + query.allowance,
-            heuristic_weight: if QUICK { query.stretch.min(MAX_HEURISTIC_WEIGHT) } else { 1.0 },
+            limit: query.bound.limit(distance),
+            heuristic_weight: if QUICK { query.bound.stretch.min(MAX_HEURISTIC_WEIGHT) } else { 1.0 },
             proof: None,
             // A proof by a hyperbola compares two distances (6ε each at most) after four operations, which
             // uses 16ε of the margin. With the rest, |v target| is over 160ε shorter than the pair. Its key is
             // then lower by over 70ε, even where chords grow most slowly on the sphere, and two keys are off
             // by less than that. So (v, target) does come earlier in the greedy order.
-            bound: query.stretch * distance * (1.0 - MARGIN),
+            bound: query.bound.stretch * distance * (1.0 - MARGIN),
             min_gain: 0.0,
             has_ignored_gain: false,
             has_met_limit: false,
@@ -241,7 +241,7 @@ impl<'a, P: Point, H: Heuristic<P>, const QUICK: bool> BestFirst<'a, P, H, QUICK
     /// Keeps a new step if it is the best proof so far, and breaks if there is no need for a better one.
     #[inline(always)]
     fn try_as_proof(&mut self, index: usize, vertex: u32, length: f64, rest: f64) -> ControlFlow<()> {
-        let TPathQuery { vertices, pair, stretch, effort, .. } = self.query;
+        let TPathQuery { vertices, pair, bound: Bound { stretch, .. }, effort, .. } = self.query;
         if vertex == pair.to {
             // A whole path is held to the definition, with no margin.
             if length <= self.limit {

@@ -1,11 +1,11 @@
-//! The network during a build.
+//! What the stages of a round need of the network that is being built.
 
 use super::context::GreedyContext;
 use crate::spanner::pair::Pair;
 use crate::spanner::search::{Search, SearchEffort};
 
 /// A network that can be searched by many threads, or added to by one.
-pub(super) trait GrowingNetwork<P>: Sync {
+pub(super) trait SearchedNetwork<P>: Sync {
     /// The step of the search that proves a pair's t-path, if it has one.
     fn t_path(
         &self,
