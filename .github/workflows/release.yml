@@ -22,11 +22,11 @@ jobs:
         os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel, windows-2022]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - name: Check that the tag is the crate's version
         if: github.ref_type == 'tag'
         run: grep -Fx "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - name: Install Rust
@@ -35,7 +35,7 @@ jobs:
         if: runner.os == 'Windows'
         run: choco install sqlite --yes --no-progress
       - run: scripts/release
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.os }}
           path: dist/*
@@ -49,11 +49,12 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: platforms
       - name: Gather the products, with one copy of the zip that every platform makes
-        run: mkdir dist && for platform in platforms/*; do cp "$platform"/* dist; done
+        # Each platform has a folder of its own, unless it is the only one that has succeeded.
+        run: mkdir dist && find platforms -type f -exec cp {} dist \;
       - run: gh release create "$GITHUB_REF_NAME" dist/* --draft --generate-notes
         env:
           GH_TOKEN: ${{ github.token }}

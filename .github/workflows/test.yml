@@ -23,9 +23,9 @@ jobs:
     env:
       CARGO_TARGET_DIR: /tmp/target
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - name: Keep the compiled dependencies, PROJ above all
-        uses: actions/cache@v4
+        uses: actions/cache@v5
         with:
           path: |
             /usr/local/cargo/registry
