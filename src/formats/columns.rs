@@ -16,11 +16,6 @@ impl ColumnBuilder {
         Self { values: Some(empty) }
     }
 
-    /// The same for a column that exists. It has no effect once the column has a type.
-    pub(super) fn declare(&mut self, empty: Values) {
-        self.values.get_or_insert(empty);
-    }
-
     /// Sets a row at or after the last one set. Rows left out are null.
     pub(super) fn set(&mut self, row: usize, value: Value) {
         let values = match (&mut self.values, value) {

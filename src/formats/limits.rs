@@ -12,6 +12,10 @@ const FREE_CELLS: u64 = 8_000_000;
 /// The further cells that each byte of a file may stand for. A point with a few tags takes 150 bytes or
 /// more in GeoJSON, so an export from OpenStreetMap may have 2,400 keys however many features it has.
 const CELLS_PER_BYTE: u64 = 16;
+/// The bytes of text that any file may stand for.
+const FREE_TEXT_BYTES: u64 = 256 << 20;
+/// The further bytes of text for each byte of a file. Real tables are packed to a tenth or a twentieth.
+const TEXT_BYTES_PER_BYTE: u64 = 128;
 /// Arrays, objects, elements or geometry collections inside one another.
 pub(super) const NESTING: usize = 128;
 /// A line of CSV, x y text or TSPLIB. JSON has no lines to speak of.
@@ -64,6 +68,19 @@ pub(super) fn check_repeated_cells(cells: u64, file_bytes: usize) -> Result<()> 
         return Err(Failure::new(cause).cure("export it without the rows that repeat"));
     }
     Ok(())
+}
+
+/// Workbooks and Parquet store a text once, however many cells show it, and KML does so with a folder's name.
+pub(super) fn check_repeated_text(bytes: u64, file_bytes: usize) -> Result<()> {
+    let allowed = FREE_TEXT_BYTES + TEXT_BYTES_PER_BYTE * file_bytes as u64;
+    if bytes > allowed {
+        let cause = format!(
+            "its repeated text is more than the limit of {} MiB for a file of this size",
+            allowed >> 20
+        );
+        return Err(Failure::new(cause).cure("export it without the field that repeats a long text"));
+    }
+    check_unpacked(bytes)
 }
 
 pub(super) fn check_unpacked(bytes: u64) -> Result<()> {

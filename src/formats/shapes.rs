@@ -8,6 +8,7 @@ use super::request::Request;
 use super::selection::{Gathered, Unusable, wrong_shape};
 use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::layer::{Geometry, Position, SHAPES, Shape};
+use crate::words;
 
 /// Gathers geometry of every shape, and refuses numbers that are not finite, and too many points.
 pub(super) struct Shapes {
@@ -16,6 +17,8 @@ pub(super) struct Shapes {
     open: Seen,
     /// What the closed features of each shape had between them.
     closed: [Seen; 3],
+    /// The row of each line that was left out, as it has only one vertex.
+    lone_vertices: Vec<usize>,
 }
 
 /// What was met besides coordinates.
@@ -38,7 +41,7 @@ impl Shapes {
     pub(super) fn new(wanted: Option<Shape>) -> Self {
         let (open, closed, first_places) = Default::default();
         let gathered = Gathered { geometries: SHAPES.map(Geometry::new), first_places, unusable: None };
-        Self { wanted, gathered, open, closed }
+        Self { wanted, gathered, open, closed, lone_vertices: Vec::new() }
     }
 
     /// The number of features closed so far.
@@ -63,7 +66,7 @@ impl Shapes {
     /// Adds a point to the open feature. A height that is not finite counts as none.
     #[inline]
     pub(super) fn point(&mut self, [x, y]: [f64; 2], height: Option<f64>) -> Result<()> {
-        self.part(Shape::Point, &[[x, y, height.unwrap_or(f64::NAN)]], None)
+        self.part(Shape::Point, &[[x, y, height.unwrap_or(f64::NAN)]], 0)
     }
 
     /// Like `point`, for binary formats, in which two NaNs are an empty point.
@@ -71,32 +74,36 @@ impl Shapes {
         if position.iter().all(|value| value.is_nan()) { Ok(()) } else { self.point(position, height) }
     }
 
+    /// Adds a line. One of a single vertex is left out and reported, as other programs refuse a file that has it.
     pub(super) fn line(&mut self, positions: &[Position]) -> Result<()> {
-        if positions.is_empty() { Ok(()) } else { self.part(Shape::Line, positions, None) }
+        match positions {
+            [] => Ok(()),
+            [_] => check_finite(positions).map(|()| self.lone_vertices.push(self.len())),
+            _ => self.part(Shape::Line, positions, 0),
+        }
     }
 
     /// Adds the outer ring of a polygon, or a hole in the polygon before it. A ring that is open is closed.
     pub(super) fn ring(&mut self, positions: &[Position], is_hole: bool) -> Result<()> {
         let (Some(first), Some(last)) = (positions.first(), positions.last()) else { return Ok(()) };
         let has_outer_ring = self.gathered.geometries[Shape::Polygon as usize].has_open_parts();
-        self.part(Shape::Polygon, positions, (first[..2] != last[..2]).then_some(*first))?;
+        // Other programs refuse a file that has a ring of fewer than four vertices.
+        let closing = usize::from(first[..2] != last[..2]).max(4usize.saturating_sub(positions.len()));
+        self.part(Shape::Polygon, positions, closing)?;
         if is_hole && has_outer_ring {
             self.gathered.geometries[Shape::Polygon as usize].mark_hole();
         }
         Ok(())
     }
 
+    /// `closing` is the number of times that the first position is repeated at the end.
     #[inline]
-    fn part(&mut self, shape: Shape, positions: &[Position], closing: Option<Position>) -> Result<()> {
-        if let Some(value) =
-            positions.iter().flat_map(|position| &position[..2]).find(|value| !value.is_finite())
-        {
-            return Err(unusable(format_args!("the coordinate {value} is not a finite number")));
-        }
+    fn part(&mut self, shape: Shape, positions: &[Position], closing: usize) -> Result<()> {
+        check_finite(positions)?;
         let geometry = &mut self.gathered.geometries[shape as usize];
         limits::check_points((geometry.vertices().len() + positions.len()) as u64)?;
         self.open.single |= !self.open.multi;
-        geometry.push_positions(positions.iter().copied().chain(closing));
+        geometry.push_positions(positions.iter().copied().chain(std::iter::repeat_n(positions[0], closing)));
         Ok(())
     }
 
@@ -161,6 +168,8 @@ impl Shapes {
 
     /// Adds the features that another has gathered. All must be usable, and of shapes that were found here.
     pub(super) fn append(&mut self, other: Self) -> Result<()> {
+        let first_row = self.len();
+        self.lone_vertices.extend(other.lone_vertices.iter().map(|row| first_row + row));
         for (shape, geometry) in self.gathered.geometries.iter_mut().enumerate() {
             self.closed[shape].add(other.closed[shape]);
             geometry.append(&other.gathered.geometries[shape]);
@@ -178,7 +187,23 @@ impl Shapes {
                 geometry.note_measures();
             }
         }
+        if let Some(first_row) = self.lone_vertices.first() {
+            let lines = words::count(self.lone_vertices.len(), "line");
+            let which = if self.lone_vertices.len() == 1 { "" } else { "the first is " };
+            request.warnings.push(format_args!(
+                "skipped {lines} of only one vertex ({which}in feature {})",
+                first_row + 1
+            ));
+        }
         self.gathered.select(request)
+    }
+}
+
+#[inline]
+fn check_finite(positions: &[Position]) -> Result<()> {
+    match positions.iter().flat_map(|position| &position[..2]).find(|value| !value.is_finite()) {
+        Some(value) => Err(unusable(format_args!("the coordinate {value} is not a finite number"))),
+        None => Ok(()),
     }
 }
 

@@ -43,6 +43,11 @@ impl Element<'_> {
         self.0.local_name().into_inner()
     }
 
+    /// The prefix of its namespace, which is empty for the default one.
+    pub(super) fn prefix(&self) -> &str {
+        self.0.name().prefix().map_or("", |prefix| prefix.into_inner())
+    }
+
     /// By its name without a prefix.
     pub(super) fn attribute(&self, name: &str) -> Option<String> {
         let mut attributes = self.0.attributes();

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, assert_refused, assert_says, read, read_with};
+use crate::support::{Folder, assert_refused, assert_says, case_path, read, read_with};
 
 #[test]
 fn records_are_found_in_every_usual_wrapping() {
@@ -84,4 +84,54 @@ fn each_kind_of_overpass_output_is_read_or_explained() {
     assert_refused("in.json", way("version", json!(1)), &["way/1", "not in the file", "out geom"]);
     let timed_out = way("center", at(7.0)).replacen('{', r#"{"remark":"runtime error: Query timed out","#, 1);
     assert_says(&read("in.json", timed_out).messages, &["cut the list short", "timed out"]);
+}
+
+#[test]
+fn tags_tell_areas_from_closed_lines() {
+    assert_says(&Folder::new().ok(&["build", &case_path("services.json"), "-"]), &["6 points"]);
+    let ring = [[0, 0], [1, 0], [1, 1], [0, 0]].map(|[x, y]| json!({"lon": x, "lat": y}));
+    for (tags, is_area) in [
+        (json!({"railway": "platform"}), true),
+        (json!({"waterway": "riverbank"}), true),
+        (json!({"barrier": "wall", "historic": "castle"}), true),
+        (json!({"barrier": "hedge", "natural": "wood"}), true),
+        (json!({"highway": "pedestrian", "area": "yes"}), true),
+        (json!({"barrier": "fence"}), false),
+        (json!({"barrier": "city_wall", "historic": "citywalls"}), false),
+        (json!({"highway": "pedestrian", "place": "square", "building": "no"}), false),
+        (json!({"leisure": "track", "area": "no"}), false),
+    ] {
+        let layer =
+            read("in.json", answer(json!([{"type": "way", "id": 1, "geometry": ring, "tags": tags}])));
+        assert_eq!(
+            layer.features[0]["geometry"]["type"],
+            if is_area { "Polygon" } else { "LineString" },
+            "{tags}"
+        );
+    }
+}
+
+#[test]
+fn a_route_runs_along_its_ways() {
+    let folder = Folder::new();
+    folder.write("two.csv", "lon,lat\n7,50\n7.1,50.1\n");
+    for name in ["route.json", "route_recurse.json"] {
+        let ways = json!([[[[7.0, 50.0], [7.1, 50.0]], [[7.1, 50.0], [7.1, 50.1]]]]);
+        assert_eq!(folder.read(&case_path(name)).coordinates(), ways);
+        assert_says(
+            &folder.ok(&["build", "two.csv", "-", "--along", &case_path(name)]),
+            &["1 route", "18.29 km"],
+        );
+    }
+    let member = |kind, id: u32, role| json!({"type": kind, "ref": id, "role": role});
+    let way = |id: u32| json!({"type": "way", "id": id, "geometry": [{"lon": id, "lat": 0}, {"lon": id, "lat": 1}]});
+    let members =
+        [member("way", 1, ""), member("way", 2, "platform"), member("way", 9, ""), member("relation", 2, "")];
+    let nested = answer(json!([
+        {"type": "relation", "id": 1, "tags": {"type": "superroute"}, "members": [member("relation", 2, "")]},
+        {"type": "relation", "id": 2, "members": members},
+        way(1),
+        way(2),
+    ]));
+    assert_eq!(read("in.json", nested).coordinates(), json!([[[1.0, 0.0], [1.0, 1.0]]]));
 }

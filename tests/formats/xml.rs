@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::gdal::each;
 use crate::support::{
-    Folder, Random, assert_refused, assert_says, collection, gzip, point, read, read_with, zip,
+    Folder, Random, assert_refused, assert_says, case_path, collection, gzip, point, read, read_with, zip,
 };
 
 fn kml(content: &str) -> String {
@@ -219,4 +219,76 @@ fn faults_in_gpx_are_refused_with_their_place() {
     folder.write("in.gpx", GPX.replace("wpt", "other"));
     folder.fails(&["build", "in.gpx", "-"], &["no waypoints", "--layer", "'track_points'"]);
     folder.fails(&["convert", "in.gpx", "out.gpx"], &["GPX is read, but not written"]);
+}
+
+#[test]
+fn each_placemark_has_the_types_of_its_own_schema() {
+    let (folder, file) = (Folder::new(), case_path("two_schemas.kml"));
+    assert_eq!(folder.read(&file).column("code"), json!(["01067", "2E5", "7"]));
+    assert_eq!(folder.read_with(&file, &["-l", "towns"]).column("code"), json!(["01067", "2E5"]));
+    assert_eq!(folder.read_with(&file, &["-l", "wells"]).column("code"), json!([7]));
+    let text = folder.text(&file);
+    let unnamed = text.replace(r##" schemaUrl="#towns""##, "");
+    assert_eq!(read_with("in.kml", unnamed, &["-l", "towns"]).column("code"), json!(["01067", "2E5"]));
+    let numbers = text.replace("string", "double").replace("\"#", "\"doc.kml#");
+    assert_eq!(read("in.kml", numbers).column("code"), json!([1067.0, 2e5, 7.0]));
+}
+
+#[test]
+fn an_old_schema_defines_further_placemarks() {
+    let layer = Folder::new().read(&case_path("oldschema.kml"));
+    assert_eq!(layer.column("name"), json!(["Office", "One", "Two"]));
+    assert_eq!(layer.column("OWNER"), json!([null, "x", "y"]));
+    let version_2_0 = "<Schema><name>Well</name><parent>Placemark</parent>
+        <SimpleField><name>depth</name><type>int</type></SimpleField></Schema><Schema name='Spa' parent='Well'/>
+        <Folder><Spa><depth>12</depth><Point><coordinates>7,50</coordinates></Point></Spa></Folder>";
+    assert_eq!(read("in.kml", kml(version_2_0)).column("depth"), json!([12]));
+}
+
+#[test]
+fn positions_may_have_only_commas_between_them() {
+    let expected = json!([[[7.0, 50.0], [7.1, 50.0], [7.2, 50.1]]]);
+    assert_eq!(Folder::new().read(&case_path("commas.kml")).coordinates(), expected);
+    let line = |numbers: &str| {
+        kml(&format!("<Placemark><LineString><coordinates>{numbers}</coordinates></LineString></Placemark>"))
+    };
+    assert_eq!(read("in.kml", line("7,50,0,\n7.1,50,0, 7.2,50.1,0,")).coordinates(), expected);
+    assert_eq!(
+        read("in.kml", line("7,50,9,8,51,9")).coordinates(),
+        json!([[[7.0, 50.0, 9.0], [8.0, 51.0, 9.0]]])
+    );
+    for without_altitudes in ["7,50,7.1,50", "7,50,7.1,50,7.2,50.1"] {
+        assert_refused("in.kml", line(without_altitudes), &["is not longitude,latitude,altitude"]);
+    }
+}
+
+#[test]
+fn extensions_leave_a_feature_its_own_fields() {
+    let caches = Folder::new().read(&case_path("cache.gpx"));
+    assert_eq!(caches.column("name"), json!(["GC0001", "GC0002"]));
+    assert_eq!(caches.column("type"), json!(["Geocache", "Geocache"]));
+    assert_eq!(caches.column("cache_name"), json!(["Old oak", "Mill pond"]));
+    let point = "<gpx><wpt lat='1' lon='2'><x:ele>9</x:ele><name>Own</name>
+        <extensions><name>Other</name><x:a><x:id>1</x:id></x:a><x:b><x:id>2</x:id></x:b></extensions></wpt></gpx>";
+    let layer = read("in.gpx", point);
+    assert_eq!(layer.coordinates(), json!([[2.0, 1.0]]));
+    let fields = json!({"x_ele": 9.0, "name": "Own", "extensions_name": "Other", "id": "1", "b_id": "2"});
+    assert_eq!(layer.features[0]["properties"], fields);
+}
+
+#[test]
+fn a_line_of_one_vertex_is_skipped_in_every_format() {
+    let track = Folder::new().read(&case_path("one_point_segment.gpx"));
+    assert_eq!(track.coordinates(), json!([[[[7.0, 50.0], [7.1, 50.1]]]]));
+    assert_says(&track.messages, &["skipped 1 line of only one vertex (in feature 1)"]);
+    let line = |positions| (json!({}), json!({"type": "LineString", "coordinates": positions}));
+    for layer in [
+        read("in.geojson", collection([line(json!([[1, 2], [3, 4]])), line(json!([[5, 6]]))])),
+        read("in.csv", "wkt\n\"LINESTRING (1 2, 3 4)\"\nLINESTRING (5 6)\n"),
+    ] {
+        assert_eq!(layer.coordinates(), json!([[[1.0, 2.0], [3.0, 4.0]]]));
+        assert_says(&layer.messages, &["only one vertex (in feature 2)"]);
+    }
+    let ring = read("in.csv", "wkt\nPOLYGON ((5 6))\n");
+    assert_eq!(ring.coordinates(), json!([[[[5.0, 6.0], [5.0, 6.0], [5.0, 6.0], [5.0, 6.0]]]]));
 }

@@ -105,25 +105,35 @@ fn coordinates(xml: &mut Xml) -> Result<String> {
 
 /// Reads `x,y,z x,y,z`. Files that are written by hand have spaces beside the commas too.
 fn positions(tuples: &str) -> Result<Vec<Position>> {
-    let (mut positions, mut tuple) = (Vec::new(), String::new());
+    let (mut positions, mut tuple, mut numbers) = (Vec::new(), String::new(), Vec::new());
     let mut words = tuples.split_whitespace().peekable();
     while let Some(word) = words.next() {
         tuple.push_str(word);
         if words.peek().is_some_and(|next| word.ends_with(',') || next.starts_with(',')) {
             continue;
         }
-        let mut numbers = tuple.trim_end_matches(',').split(',').map(|number| number.parse::<f64>());
-        positions.push(match [(); 4].map(|()| numbers.next()) {
-            [Some(Ok(x)), Some(Ok(y)), None, None] => [x, y, f64::NAN],
-            [Some(Ok(x)), Some(Ok(y)), Some(Ok(z)), None] => [x, y, z],
+        numbers.clear();
+        let mut texts = tuple.trim_end_matches(',').split(',');
+        let are_numbers = texts.try_for_each(|text| text.parse().map(|number| numbers.push(number))).is_ok();
+        match numbers[..] {
+            [x, y] if are_numbers => positions.push([x, y, f64::NAN]),
+            _ if are_numbers && are_triples(&numbers) => positions.extend(numbers.as_chunks::<3>().0),
             // Exporters write this for a row without a location.
-            _ if tuple.trim_end_matches('0').bytes().all(|byte| byte == b',') && tuple.contains(',') => {
-                tuple.clear();
-                continue;
-            }
+            _ if tuple.trim_end_matches('0').bytes().all(|byte| byte == b',') && tuple.contains(',') => {}
             _ => return Err(unusable(format_args!("{} is not longitude,latitude,altitude", quote(&tuple)))),
-        });
+        }
         tuple.clear();
     }
     Ok(positions)
+}
+
+/// Whether numbers with only commas between them are positions with altitudes, as Google Earth takes them.
+///
+/// Six numbers could also be three positions without altitudes. They are refused if that makes a shorter line.
+fn are_triples(numbers: &[f64]) -> bool {
+    let length = |size: usize| -> f64 {
+        let steps = numbers.chunks(size).zip(numbers.chunks(size).skip(1));
+        steps.map(|(from, to)| (to[0] - from[0]).hypot(to[1] - from[1])).sum()
+    };
+    numbers.len().is_multiple_of(3) && (numbers.len() % 2 == 1 || length(3) <= length(2))
 }

@@ -3,6 +3,7 @@
 mod attributes;
 mod geometry;
 mod read;
+mod schema;
 mod write;
 
 pub(super) use read::read;

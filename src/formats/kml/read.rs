@@ -2,6 +2,7 @@
 
 use super::attributes::{Attributes, FOLDER_FIELD};
 use super::geometry::{GeometryReader, is_geometry};
+use super::schema::SchemaIndex;
 use crate::failure::{Cure, Failure, Result, Warning, Warnings};
 use crate::formats::limits;
 use crate::formats::request::{Request, list, no_such_layer, quote, same_name};
@@ -33,7 +34,8 @@ pub(in crate::formats) fn read(documents: &[String], request: &mut Request) -> R
         }
         request.warnings.add(Warning::new(cause).cure(Cure::from(advice).when("for its places")));
     }
-    let (rows, folders) = (reader.shapes.len(), reader.folder_field()?);
+    let bytes = documents.iter().map(String::len).sum();
+    let (rows, folders) = (reader.shapes.len(), reader.folder_field(bytes)?);
     let only_folder = reader.rows.first().copied().flatten().filter(|_| folders.is_none());
     let name = (reader.wanted.map(str::to_owned))
         .or(only_folder.map(|folder| reader.folders[folder].name.clone()))
@@ -43,7 +45,6 @@ pub(in crate::formats) fn read(documents: &[String], request: &mut Request) -> R
     let mut geometry = reader.shapes.into_geometry(request)?;
     // Google Earth writes an altitude of 0 for all that lies on the ground.
     [&mut geometry].into_iter().chain(&mut request.polygons).for_each(Geometry::drop_heights_if_all_zero);
-    let bytes = documents.iter().map(String::len).sum();
     let mut fields = reader.attributes.finish(folders, rows, bytes, &mut request.warnings)?;
     fields.retain(|field| request.wants(&field.name));
     let name = name.unwrap_or_else(|| request.name.clone());
@@ -126,8 +127,8 @@ impl<'a> Reader<'a> {
                 self.folders.push(Folder { name: String::new(), parent: folder });
                 self.container(xml, Some(self.folders.len() - 1), is_wanted)
             }
-            "Schema" => self.attributes.read_schema(xml),
-            "Placemark" if is_wanted => self.placemark(xml, folder),
+            "Schema" => self.attributes.read_schema(xml, element),
+            "Placemark" if is_wanted => self.placemark(xml, folder, None),
             "NetworkLink" if is_wanted => xml.children(|xml, link| match link.name() {
                 "Link" | "Url" => xml.children(|xml, child| match child.name() {
                     "href" => xml.text().map(|address| self.links.push(address)),
@@ -135,16 +136,19 @@ impl<'a> Reader<'a> {
                 }),
                 _ => xml.skip(),
             }),
+            name if is_wanted && let Some(schema) = self.attributes.schemas.of_element(name) => {
+                self.placemark(xml, folder, Some(schema))
+            }
             _ => xml.skip(),
         }
     }
 
-    fn placemark(&mut self, xml: &mut Xml, folder: Option<usize>) -> Result<()> {
+    fn placemark(&mut self, xml: &mut Xml, folder: Option<usize>, schema: Option<SchemaIndex>) -> Result<()> {
         let (row, offset) = (self.shapes.len(), xml.offset());
         let mut geometry = GeometryReader { shapes: &mut self.shapes, added: Ok(()) };
         xml.children(|xml, child| match is_geometry(child.name()) {
             true => geometry.read(xml, child.name()),
-            false => self.attributes.read(xml, &child, row),
+            false => self.attributes.read(xml, &child, schema, row),
         })?;
         self.rows.push(folder);
         let added = geometry.added;
@@ -159,7 +163,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Nothing if all placemarks are in one folder.
-    fn folder_field(&self) -> Result<Option<Column>> {
+    fn folder_field(&self, file_bytes: usize) -> Result<Option<Column>> {
         if self.rows.windows(2).all(|pair| pair[0] == pair[1]) {
             return Ok(None);
         }
@@ -167,7 +171,7 @@ impl<'a> Reader<'a> {
         let cell = |&folder: &Option<usize>| {
             let path = folder.map(|_| self.path(folder));
             bytes += path.as_ref().map_or(0, String::len) as u64;
-            limits::check_unpacked(bytes).map(|()| path.map(String::into_boxed_str))
+            limits::check_repeated_text(bytes, file_bytes).map(|()| path.map(String::into_boxed_str))
         };
         let values = Values::Text(self.rows.iter().map(cell).collect::<Result<_>>()?);
         Ok(Some(Column { name: FOLDER_FIELD.to_owned(), values }))

@@ -28,7 +28,8 @@ pub(super) struct Element<'a> {
     /// A vertex is missing where it lies outside the box that was asked for.
     pub(super) geometry: Vec<Option<[f64; 2]>>,
     pub(super) members: Vec<Element<'a>>,
-    pub(super) is_inner: bool,
+    /// What a member is to its relation, such as `inner` or `platform`.
+    pub(super) role: Cow<'a, str>,
 }
 
 pub(super) fn parse(text: &str) -> Result<Answer<'_>> {
@@ -70,7 +71,7 @@ fn element<'a>(json: &mut Scanner<'a>, may_have_members: bool) -> Result<Element
         match &*key {
             "type" => found.kind = json.string()?,
             "id" | "ref" => found.id = id(json)?,
-            "role" => found.is_inner = json.string()? == "inner",
+            "role" => found.role = json.string()?,
             "lon" => longitude = Some(degrees(json)?),
             "lat" => latitude = Some(degrees(json)?),
             "center" => found.position = position(json)?,

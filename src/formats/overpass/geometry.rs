@@ -1,7 +1,8 @@
 //! The shape of an element. A way or a relation may hold its coordinates, or only name its parts.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
+use super::areas::is_area;
 use super::elements::Element;
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::json::scanner::Scanner;
@@ -13,7 +14,9 @@ pub(super) struct Index<'e, 'a> {
     text: &'a str,
     nodes: HashMap<i64, [f64; 2]>,
     ways: HashMap<i64, &'e Element<'a>>,
-    /// How many more vertices may be looked up. A small file could name one long way over and over.
+    /// The relations that have no tags, and so only give another relation its shape.
+    bare_relations: HashMap<i64, &'e Element<'a>>,
+    /// How many more vertices and members may be looked up. A small file could name one long way over and over.
     budget: usize,
 }
 
@@ -25,6 +28,9 @@ impl<'e, 'a> Index<'e, 'a> {
             text,
             nodes: of_kind("node").filter_map(|node| Some((node.id, node.position?))).collect(),
             ways: of_kind("way").filter(has_vertices).map(|way| (way.id, way)).collect(),
+            bare_relations: (of_kind("relation").filter(|relation| relation.tags.is_none()))
+                .map(|relation| (relation.id, relation))
+                .collect(),
             budget: 4 * text.len(),
         }
     }
@@ -33,12 +39,17 @@ impl<'e, 'a> Index<'e, 'a> {
         let tags = element.tags.and_then(|offset| {
             (element.kind != "node").then(|| Scanner::new(self.text, offset).tree(3).ok())?
         });
-        let tag = |key: &str| tags.as_ref()?.get(key)?.as_str();
-        let is_multipolygon =
-            element.kind == "relation" && matches!(tag("type"), Some("multipolygon" | "boundary"));
+        let tags = tags.as_ref().and_then(|tags| tags.as_object()).into_iter().flatten();
+        let mut tags = tags.filter_map(|(key, value)| Some((key.as_str(), value.as_str()?)));
         let outline = match &*element.kind {
-            "way" => Some(self.add_way(element, is_area(tag), shapes)?),
-            _ if is_multipolygon => Some(self.add_multipolygon(element, shapes)?),
+            "way" => Some(self.add_way(element, is_area(tags), shapes)?),
+            "relation" => match tags.find(|&(key, _)| key == "type").map(|(_, value)| value) {
+                Some("multipolygon" | "boundary") => Some(self.add_multipolygon(element, shapes)?),
+                Some("route" | "superroute" | "route_master" | "waterway" | "multilinestring") => {
+                    self.add_route(element, shapes)?.then_some(true)
+                }
+                _ => None,
+            },
             _ => None,
         };
         match (outline, element.position) {
@@ -50,14 +61,18 @@ impl<'e, 'a> Index<'e, 'a> {
         }
     }
 
+    fn spend(&mut self, count: usize) -> Result<()> {
+        self.budget = self.budget.checked_sub(count).ok_or_else(|| {
+            Failure::new("its relations repeat the same ways too often for a file of this size")
+        })?;
+        Ok(())
+    }
+
     /// Nothing if the file lacks the way or one of its nodes.
     fn vertices(&mut self, way: &Element) -> Result<Option<Vec<Option<Position>>>> {
         let way = if way.geometry.is_empty() { self.ways.get(&way.id).copied() } else { Some(way) };
         let Some(way) = way else { return Ok(None) };
-        self.budget =
-            (self.budget.checked_sub(way.nodes.len().max(way.geometry.len()))).ok_or_else(|| {
-                Failure::new("its relations repeat the same ways too often for a file of this size")
-            })?;
+        self.spend(way.nodes.len().max(way.geometry.len()))?;
         let position = |[x, y]: [f64; 2]| [x, y, f64::NAN];
         Ok(match way.geometry.is_empty() {
             true => way.nodes.iter().map(|node| Some(Some(position(*self.nodes.get(node)?)))).collect(),
@@ -76,29 +91,40 @@ impl<'e, 'a> Index<'e, 'a> {
         Ok(true)
     }
 
+    /// Adds each way of a route once, but no platform. Returns whether the file has any of them.
+    ///
+    /// A query for one town gives only some of the ways of a long route, so the others are not missed.
+    fn add_route(&mut self, route: &Element, shapes: &mut Shapes) -> Result<bool> {
+        let (mut waiting, mut seen, mut has_ways) = (vec![route], HashSet::new(), false);
+        while let Some(relation) = waiting.pop() {
+            self.spend(relation.members.len())?;
+            for member in &relation.members {
+                let is_beside = member.role.starts_with("platform") || member.role.starts_with("stop");
+                if is_beside || !seen.insert((&*member.kind, member.id)) {
+                    continue;
+                }
+                match &*member.kind {
+                    "way" => has_ways |= self.add_way(member, false, shapes)?,
+                    "relation" => waiting.extend(self.bare_relations.get(&member.id).copied()),
+                    _ => {}
+                }
+            }
+        }
+        Ok(has_ways)
+    }
+
     /// Returns whether the file has its vertices.
     fn add_multipolygon(&mut self, relation: &Element, shapes: &mut Shapes) -> Result<bool> {
         let mut ways = [Vec::new(), Vec::new()];
         for member in relation.members.iter().filter(|member| member.kind == "way") {
             let whole = self.vertices(member)?.and_then(|vertices| vertices.into_iter().collect());
             let Some(vertices) = whole else { return Ok(false) };
-            ways[usize::from(member.is_inner)].push(vertices);
+            ways[usize::from(member.role == "inner")].push(vertices);
         }
         let [outer, inner] = ways.map(join);
         rings::add(&outer?, &inner?, shapes)?;
         Ok(relation.members.iter().any(|member| member.kind == "way"))
     }
-}
-
-/// Whether a closed way is an area. A roundabout or a fence is a line unless it says otherwise.
-fn is_area<'t>(tag: impl Fn(&str) -> Option<&'t str>) -> bool {
-    const AREAS: [&str; 6] = ["building", "landuse", "amenity", "leisure", "tourism", "shop"];
-    const LINES: [&str; 6] = ["highway", "railway", "barrier", "waterway", "aerialway", "route"];
-    let has_any = |keys: [&str; 6]| keys.iter().any(|key| tag(key).is_some());
-    let is_line = has_any(LINES)
-        || matches!(tag("natural"), Some("coastline" | "cliff" | "ridge" | "tree_row"))
-        || matches!(tag("power"), Some("line" | "minor_line" | "cable"));
-    tag("area").map_or(has_any(AREAS) || !is_line, |area| area != "no")
 }
 
 fn is_closed(line: &[Position]) -> bool {

@@ -1,5 +1,6 @@
 //! OpenStreetMap data in the JSON of the Overpass API.
 
+mod areas;
 mod elements;
 mod geometry;
 
