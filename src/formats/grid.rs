@@ -39,7 +39,6 @@ impl Grid {
         if self.rows.last().is_none_or(|last| last.0 != row.saturating_add(1)) {
             self.rows.push((row.saturating_add(1), self.cells.len()));
         }
-        // A workbook stores a text once, however many cells show it.
         limits::check_unpacked((self.text.len() + text.len()) as u64)?;
         self.text.push_str(text.trim());
         self.cells.push(Stored { column, is_text, end: self.text.len() });

@@ -1,8 +1,10 @@
 //! An open Parquet file, whose counts are not trusted and whose faults never panic.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bytes::Bytes;
+use parquet::basic::Encoding;
 use parquet::column::reader::get_typed_column_reader;
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
@@ -19,6 +21,8 @@ use crate::formats::request::printable;
 pub(super) struct File {
     pub(super) reader: SerializedFileReader<Bytes>,
     pub(super) rows: usize,
+    /// The size of the file.
+    length: usize,
     /// The bytes of all values so far. A dictionary lets a small file repeat a long text without end.
     decoded_bytes: AtomicU64,
 }
@@ -53,7 +57,7 @@ impl File {
         }
         limits::check_points(rows)?;
         limits::check_repeated_cells(rows, length)?;
-        let file = Self { reader, rows: rows as usize, decoded_bytes: AtomicU64::new(0) };
+        let file = Self { reader, rows: rows as usize, length, decoded_bytes: AtomicU64::new(0) };
         limits::check_table(0, file.schema().num_columns())?;
         Ok(file)
     }
@@ -71,8 +75,31 @@ impl File {
         (0..self.schema().num_columns()).filter(move |&leaf| self.schema().get_column_root_idx(leaf) == field)
     }
 
+    /// Refuses fields whose pages unpack to too much, before any page is unpacked.
+    pub(super) fn check_pages(&self, fields: impl Iterator<Item = usize>) -> Result<()> {
+        let fields: HashSet<usize> = fields.collect();
+        let chunks =
+            self.reader.metadata().row_groups().iter().flat_map(|group| group.columns().iter().enumerate());
+        let wanted = chunks.filter(|(leaf, _)| fields.contains(&self.schema().get_column_root_idx(*leaf)));
+        let bytes = wanted.map(|(_, chunk)| chunk.uncompressed_size().max(0) as u64);
+        limits::check_repeated_text(bytes.fold(0, u64::saturating_add), self.length)
+    }
+
     pub(super) fn count_bytes(&self, bytes: usize) -> Result<()> {
-        limits::check_unpacked(self.decoded_bytes.fetch_add(bytes as u64, Ordering::Relaxed) + bytes as u64)
+        let before = self.decoded_bytes.fetch_add(bytes as u64, Ordering::Relaxed);
+        limits::check_repeated_text(before + bytes as u64, self.length)
+    }
+
+    /// How many rows of a column to decode at once. They are counted only after that.
+    fn batch_rows(&self, group: usize, leaf: usize) -> usize {
+        const ROWS: usize = 8192;
+        const BYTES: usize = 256 << 20;
+        let chunk = self.reader.metadata().row_group(group).column(leaf);
+        // In this encoding each value gets a copy of the start of the one before, which may be the whole chunk.
+        match chunk.encodings().any(|encoding| encoding == Encoding::DELTA_BYTE_ARRAY) {
+            true => (BYTES / chunk.uncompressed_size().max(1) as usize).clamp(1, ROWS),
+            false => ROWS,
+        }
     }
 
     /// Visits the entries of a column. Memory is taken as they come, and they must fill just the stated rows.
@@ -82,13 +109,13 @@ impl File {
         size: impl Fn(&T::T) -> usize,
         mut visit: impl FnMut(Entry<T::T>) -> Result<()>,
     ) -> Result<()> {
-        const BATCH_ROWS: usize = 8192;
         let defined = self.schema().column(leaf).max_def_level();
         let (mut values, mut definitions, mut repetitions) = (Vec::new(), Vec::new(), Vec::new());
         for group in 0..self.reader.num_row_groups() {
             let mut column = guarded(|| {
                 Ok(get_typed_column_reader::<T>(self.reader.get_row_group(group)?.get_column_reader(leaf)?))
             })?;
+            let batch_rows = self.batch_rows(group, leaf);
             let mut rows_left = self.reader.metadata().row_group(group).num_rows().max(0) as usize;
             while rows_left > 0 {
                 values.clear();
@@ -96,7 +123,7 @@ impl File {
                 repetitions.clear();
                 let (rows, _, entries) = guarded(|| {
                     Ok(column.read_records(
-                        rows_left.min(BATCH_ROWS),
+                        rows_left.min(batch_rows),
                         Some(&mut definitions),
                         Some(&mut repetitions),
                         &mut values,

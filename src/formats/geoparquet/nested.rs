@@ -1,5 +1,7 @@
 //! A field of lists, maps or structures, as JSON.
 
+use parquet::basic::Type::BYTE_ARRAY;
+use parquet::data_type::{ByteArray, ByteArrayType};
 use parquet::file::reader::FileReader;
 use parquet::record::Field;
 use parquet::schema::types::Type;
@@ -14,6 +16,8 @@ use crate::layer::{Nullable, Value, Values};
 /// Nothing if the crate cannot put the field together, as it panics on the rarer types.
 pub(super) fn read(file: &File, field: usize) -> Result<Option<Values>> {
     let root = file.schema().root_schema();
+    // The crate copies all the text of a row before it can be counted, and one row may be a very long list.
+    let mut counted = count_text(file, field)?;
     let read = || {
         let projection = Type::group_type_builder(root.name())
             .with_fields(vec![root.get_fields()[field].clone()])
@@ -25,7 +29,8 @@ pub(super) fn read(file: &File, field: usize) -> Result<Option<Values>> {
             {
                 let mut json = Vec::new();
                 write(&mut json, value);
-                file.count_bytes(json.len())?;
+                file.count_bytes(json.len().saturating_sub(counted))?;
+                counted = counted.saturating_sub(json.len());
                 cells.put(rows, String::from_utf8_lossy(&json).into());
             }
             rows += 1;
@@ -34,6 +39,18 @@ pub(super) fn read(file: &File, field: usize) -> Result<Option<Values>> {
         if rows == file.rows { Ok(Values::Json(cells)) } else { Err(damaged(" (a column has too few rows)")) }
     };
     catch_panic(read).transpose()
+}
+
+/// Counts the text and the bytes in a field against the file's limit, and returns their size.
+fn count_text(file: &File, field: usize) -> Result<usize> {
+    let mut bytes = 0;
+    for leaf in file.leaves(field).filter(|&leaf| file.schema().column(leaf).physical_type() == BYTE_ARRAY) {
+        file.visit::<ByteArrayType>(leaf, ByteArray::len, |entry| {
+            bytes += entry.value.map_or(0, ByteArray::len);
+            Ok(())
+        })?;
+    }
+    Ok(bytes)
 }
 
 fn write(out: &mut Vec<u8>, field: &Field) {

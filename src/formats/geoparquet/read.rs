@@ -31,6 +31,7 @@ pub(in crate::formats) fn read(bytes: Vec<u8>, request: &mut Request) -> Result<
     };
     let wanted: Vec<usize> = (0..all.len()).filter(is_wanted).collect();
     limits::check_table(file.rows, wanted.len())?;
+    file.check_pages(wanted.iter().copied().chain(geometry_column.as_ref().map(|column| column.field)))?;
     let (shape, has_bad_text) = (request.shape, AtomicBool::new(false));
     let read = |&field: &usize| {
         let place = || format!("column {}", quote(all[field].name()));

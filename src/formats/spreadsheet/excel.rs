@@ -2,23 +2,31 @@
 
 use std::io::Cursor;
 
-use calamine::{Data, DataRef, Error, Reader, SheetType, SheetVisible, Sheets, Xls, XlsError, Xlsb, Xlsx};
+use calamine::{
+    CellType, Data, DataRef, Error, Range, Reader, ReaderRef, SheetType, SheetVisible, Sheets, Xls, XlsError,
+    Xlsb, Xlsx,
+};
 
-use super::cells;
+use super::{cells, xls_text};
 use crate::failure::{Failure, Result};
 use crate::formats::archive::Archive;
 use crate::formats::grid::Grid;
 use crate::formats::guard::catch_panic;
+use crate::formats::limits;
 use crate::formats::request::printable;
 
-pub(super) struct Excel<'a>(Sheets<Cursor<&'a [u8]>>);
+pub(super) struct Excel<'a> {
+    sheets: Sheets<Cursor<&'a [u8]>>,
+    file_bytes: usize,
+}
 
 impl<'a> Excel<'a> {
     /// Opens an .xls file.
     pub(super) fn open_old(bytes: &'a [u8]) -> Result<Self> {
+        limits::check_repeated_text(xls_text::shown_bytes(bytes), bytes.len())?;
         // Excel puts a newer workbook that has a password in the container of the old format.
         let mark: Vec<u8> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
-        guarded(|| Ok(Self(Sheets::Xls(Xls::new(Cursor::new(bytes))?))))
+        guarded(|| Ok(Self { sheets: Sheets::Xls(Xls::new(Cursor::new(bytes))?), file_bytes: bytes.len() }))
             .map_err(|failure| memchr::memmem::find(bytes, &mark).map_or(failure, |_| has_password()))
     }
 
@@ -27,32 +35,38 @@ impl<'a> Excel<'a> {
         archive.verify()?;
         let (file, is_binary) = (Cursor::new(bytes), archive.names().contains(&"xl/workbook.bin"));
         guarded(|| {
-            Ok(Self(if is_binary { Sheets::Xlsb(Xlsb::new(file)?) } else { Sheets::Xlsx(Xlsx::new(file)?) }))
+            let sheets =
+                if is_binary { Sheets::Xlsb(Xlsb::new(file)?) } else { Sheets::Xlsx(Xlsx::new(file)?) };
+            Ok(Self { sheets, file_bytes: bytes.len() })
         })
     }
 
     /// The sheets that hold cells, and not a chart or a macro: the name of each, and whether it is hidden.
     pub(super) fn sheets(&self) -> impl Iterator<Item = (&str, bool)> {
-        let all = self.0.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let all = self.sheets.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
         all.map(|sheet| (sheet.name.as_str(), sheet.visible != SheetVisible::Visible))
     }
 
     pub(super) fn grid(&mut self, index: usize, most_rows: usize) -> Result<Grid> {
         let name = &self.sheets().nth(index).unwrap_or_default().0.to_owned();
-        let mut grid = Grid::default();
+        let (mut grid, mut text_bytes, file_bytes) = (Grid::default(), 0, self.file_bytes);
         // Whether to go on.
         let mut add = |(row, column): (u32, u32), cell: &Data, digits: usize| {
-            let is_text = matches!(cell, Data::String(_));
-            grid.push(row as usize, column, &cells::text(cell, digits), is_text)
-                .map(|()| grid.len() <= most_rows)
+            let text = cells::text(cell, digits);
+            text_bytes += text.len() as u64;
+            limits::check_repeated_text(text_bytes, file_bytes)?;
+            grid.push(row as usize, column, &text, matches!(cell, Data::String(_)))?;
+            Ok(grid.len() <= most_rows)
         };
         guarded(|| {
-            let Sheets::Xlsx(workbook) = &mut self.0 else {
-                let range = self.0.worksheet_range(name)?;
-                let (top, left) = range.start().unwrap_or_default();
-                let mut outcomes = (range.used_cells())
-                    .map(|(row, column, cell)| add((top + row as u32, left + column as u32), cell, 0));
-                return Ok(outcomes.find(|outcome| !matches!(outcome, Ok(true))));
+            let workbook = match &mut self.sheets {
+                Sheets::Xlsx(workbook) => workbook,
+                // A range of references does not copy a shared text for each cell.
+                Sheets::Xlsb(workbook) => {
+                    let range = workbook.worksheet_range_ref(name)?;
+                    return Ok(add_range(&range, |at, cell| add(at, &cell.clone().into(), 0)));
+                }
+                other => return Ok(add_range(&other.worksheet_range(name)?, |at, cell| add(at, cell, 0))),
             };
             // Read cell by cell, a stray value in a far corner does not cost the memory of all between.
             let mut reader = workbook.worksheet_cells_reader(name)?;
@@ -69,6 +83,17 @@ impl<'a> Excel<'a> {
         .transpose()?;
         Ok(grid)
     }
+}
+
+/// Hands each cell to `add`, and returns the first outcome that says not to go on.
+fn add_range<T: CellType>(
+    range: &Range<T>,
+    mut add: impl FnMut((u32, u32), &T) -> Result<bool>,
+) -> Option<Result<bool>> {
+    let (top, left) = range.start().unwrap_or_default();
+    let mut outcomes =
+        range.used_cells().map(|(row, column, cell)| add((top + row as u32, left + column as u32), cell));
+    outcomes.find(|outcome| !matches!(outcome, Ok(true)))
 }
 
 fn guarded<T>(work: impl FnOnce() -> std::result::Result<T, Error>) -> Result<T> {

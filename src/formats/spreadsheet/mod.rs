@@ -3,6 +3,7 @@
 mod cells;
 mod excel;
 mod ods;
+mod xls_text;
 
 use super::archive::{self, Archive};
 use super::grid::Grid;
@@ -43,7 +44,9 @@ impl<'a> Workbook<'a> {
             Failure::new("is a workbook with a password, or is damaged")
                 .cure("save a copy without a password")
         })?;
-        Ok(Self(Kind::OpenDocument(ods::read(&content).map_err(|failure| failure.inside("content.xml"))?)))
+        Ok(Self(Kind::OpenDocument(
+            ods::read(&content, bytes.len()).map_err(|failure| failure.inside("content.xml"))?,
+        )))
     }
 
     pub(super) fn sheets(&self) -> Vec<Sheet> {

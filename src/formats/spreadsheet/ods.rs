@@ -17,8 +17,9 @@ pub(super) struct Table {
     pub(super) grid: Grid,
 }
 
-pub(super) fn read(content: &str) -> Result<Vec<Table>> {
-    let mut reader = Reader { file_bytes: content.len(), ..Reader::default() };
+/// `file_bytes` is the size of the packed workbook.
+pub(super) fn read(content: &str, file_bytes: usize) -> Result<Vec<Table>> {
+    let mut reader = Reader { file_bytes, ..Reader::default() };
     Xml::read(content, &mut Warnings::default(), |xml, root| reader.element(xml, &root))?;
     Ok(reader.tables)
 }

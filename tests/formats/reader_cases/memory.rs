@@ -14,7 +14,12 @@ use crate::support::{Folder, Random, assert_says, case_path, gzip, messages, zip
 
 /// Converts a file within 500 MB, and returns the exit status and the messages.
 fn convert_with_little_memory(folder: &Folder, name: &str) -> (Option<i32>, String) {
-    let script = r#"ulimit -v 500000 && exec "$0" convert "$1" out.fgb --overwrite --threads 2"#;
+    convert_within(500_000, folder, name)
+}
+
+fn convert_within(kilobytes: u32, folder: &Folder, name: &str) -> (Option<i32>, String) {
+    let script =
+        &format!(r#"ulimit -v {kilobytes} && exec "$0" convert "$1" out.fgb --overwrite --threads 2"#);
     let mut shell = Command::new("sh");
     shell.current_dir(folder.path("")).args(["-c", script, env!("CARGO_BIN_EXE_geospanner"), name]);
     let output = shell.output().unwrap();
@@ -150,4 +155,16 @@ fn a_file_larger_than_the_memory_is_refused() {
     bytes[entry + 24..entry + 28].copy_from_slice(&4_000_000_000u32.to_le_bytes());
     folder.write("a.zip", bytes);
     assert_refused_with_little_memory(&folder, "a.zip", &["damaged"]);
+}
+
+#[test]
+fn a_small_file_that_repeats_one_long_text_is_refused() {
+    let folder = Folder::new();
+    folder.peer("make_repeated_text.py", &[]);
+    assert_eq!(folder.listing().len(), 8);
+    for name in folder.listing() {
+        let (status, said) = convert_within(1_500_000, &folder, &name);
+        assert_eq!(status, Some(1), "{said}");
+        assert_says(&said, &[&name, "its repeated", "for a file of this size"]);
+    }
 }
