@@ -10,8 +10,8 @@ use crate::formats;
 /// Held from an interrupt to the end of the process.
 static INTERRUPTING: Mutex<()> = Mutex::new(());
 
-/// Makes Ctrl-C and a request to terminate remove what is half written.
-/// Call it before any thread starts, for threads inherit what signals are blocked.
+/// Makes Ctrl-C and a request to terminate remove what is half written, unless the outputs are already being put in
+/// place. Call it before any thread starts, for threads inherit what signals are blocked.
 pub(super) fn clean_up_on_interrupt(console: Console) {
     #[cfg(unix)]
     {
@@ -29,9 +29,10 @@ pub(super) fn clean_up_on_interrupt(console: Console) {
     // Without a handler an interrupt still ends the run, and at worst leaves a temporary file.
     let _ = ctrlc::set_handler(move || {
         let _held = INTERRUPTING.lock();
-        formats::discard_staged();
-        console.error(&Failure::new("interrupted"));
-        std::process::exit(status::INTERRUPTED.into());
+        if formats::discard_staged() {
+            console.error(&Failure::new("interrupted"));
+            std::process::exit(status::INTERRUPTED.into());
+        }
     });
 }
 

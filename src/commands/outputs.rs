@@ -14,7 +14,7 @@ use crate::layer::{Content, Layer, Shape};
 
 pub(crate) struct Outputs<'a> {
     front_end: &'a dyn FrontEnd,
-    plan: OutputPlan,
+    plan: OutputPlan<'a>,
     staged: Staged,
     /// The files that are planned for a job's [`Products`] and its summary.
     layers: Vec<(Product, LayerFile)>,
@@ -44,7 +44,7 @@ impl<'a> Outputs<'a> {
         overwrite: bool,
         front_end: &'a dyn FrontEnd,
     ) -> Self {
-        let plan = OutputPlan::new(inputs, overwrite);
+        let plan = OutputPlan::new(inputs, overwrite, |warning| front_end.warn(warning));
         Self {
             front_end,
             plan,

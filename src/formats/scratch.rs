@@ -3,14 +3,30 @@
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Every scratch folder of this process.
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 /// Held during a commit, which an interrupt must not cut in half.
 static COMMITTING: Mutex<()> = Mutex::new(());
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// It leaves `WORKING` once, for whichever of the other two comes first.
+static STATE: AtomicU8 = AtomicU8::new(WORKING);
+const WORKING: u8 = 0;
+const INTERRUPTED: u8 = 1;
+/// Outputs are being put in place, or are in place.
+const FINISHING: u8 = 2;
+
+/// How the name of every scratch folder starts.
+pub(super) const PREFIX: &str = ".geospanner-";
+
+/// Returns whether the process is in this state now.
+fn enter(state: u8) -> bool {
+    STATE
+        .compare_exchange(WORKING, state, Ordering::SeqCst, Ordering::SeqCst)
+        .err()
+        .is_none_or(|now| now == state)
+}
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -18,16 +34,20 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Removes all that is staged, and lets nothing more be staged or committed. For the Ctrl-C handler.
 ///
-/// A commit that is under way is rolled back or finished first.
-pub(crate) fn discard_staged() {
-    INTERRUPTED.store(true, Ordering::SeqCst);
-    let _no_commit = lock(&COMMITTING);
-    remove_all(&mut lock(&FOLDERS));
+/// Once outputs are being put in place, it does nothing and returns false. The run should then go on to its end,
+/// so that its exit status tells which files the user has.
+pub(crate) fn discard_staged() -> bool {
+    let is_in_time = enter(INTERRUPTED);
+    if is_in_time {
+        let _no_commit = lock(&COMMITTING);
+        remove_all(&mut lock(&FOLDERS));
+    }
+    is_in_time
 }
 
 /// Removes all that is staged, unless a lock is taken. For a thread that is out of memory, and may hold one.
 pub(crate) fn discard_staged_without_waiting() {
-    INTERRUPTED.store(true, Ordering::SeqCst);
+    enter(INTERRUPTED);
     if let (Ok(_no_commit), Ok(mut folders)) = (COMMITTING.try_lock(), FOLDERS.try_lock()) {
         remove_all(&mut folders);
     }
@@ -41,11 +61,17 @@ fn remove_all(folders: &mut Vec<PathBuf>) {
 }
 
 pub(super) fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::SeqCst)
+    STATE.load(Ordering::SeqCst) == INTERRUPTED
 }
 
 pub(super) fn check_interrupt() -> io::Result<()> {
     if is_interrupted() { Err(io::Error::other("interrupted")) } else { Ok(()) }
+}
+
+/// Fails if the run has been interrupted, and otherwise makes it too late for that.
+pub(super) fn refuse_interrupts() -> io::Result<()> {
+    enter(FINISHING);
+    check_interrupt()
 }
 
 /// Makes [`discard_staged`] wait until the guard is dropped. Slow work must watch [`is_interrupted`] meanwhile.
@@ -63,7 +89,7 @@ impl Scratch {
         let mut folders = lock(&FOLDERS);
         check_interrupt()?;
         let parent = target.parent().unwrap_or(Path::new("."));
-        let folder = tempfile::Builder::new().prefix(".geospanner-").tempdir_in(parent)?.keep();
+        let folder = tempfile::Builder::new().prefix(PREFIX).tempdir_in(parent)?.keep();
         folders.push(folder.clone());
         Ok(Self(folder))
     }

@@ -1,6 +1,7 @@
 //! GeoPackage and FlatGeobuf as people have them, and writing into a GeoPackage that exists.
 
 mod cases;
+mod standard;
 
 use rusqlite::Connection;
 use serde_json::json;

@@ -3,6 +3,8 @@
 mod collisions;
 #[cfg(unix)]
 pub mod held;
+#[cfg(target_os = "linux")]
+mod killed;
 mod packing;
 
 use crate::support::{CLEAN, Folder, LAYER_FORMATS, Random, assert_says, clean_content, messages};

@@ -38,6 +38,12 @@ CREATE TABLE IF NOT EXISTS gpkg_data_column_constraints (
 
 const WGS_84: &str = r#"GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563,AUTHORITY["EPSG","7030"]],AUTHORITY["EPSG","6326"]],PRIMEM["Greenwich",0,AUTHORITY["EPSG","8901"]],UNIT["degree",0.0174532925199433,AUTHORITY["EPSG","9122"]],AXIS["Latitude",NORTH],AXIS["Longitude",EAST],AUTHORITY["EPSG","4326"]]"#;
 
+const WGS_84_IN_WKT_2: &str = r#"GEODCRS["WGS 84",DATUM["World Geodetic System 1984",ELLIPSOID["WGS 84",6378137,298.257223563,LENGTHUNIT["metre",1]]],PRIMEM["Greenwich",0,ANGLEUNIT["degree",0.0174532925199433]],CS[ellipsoidal,2],AXIS["latitude",north,ORDER[1]],AXIS["longitude",east,ORDER[2]],ANGLEUNIT["degree",0.0174532925199433],ID["EPSG",4326]]"#;
+
+/// The column for WKT 2, which belongs to the extension `gpkg_crs_wkt`. The standard's own column is for WKT 1.
+const WKT_2_COLUMN: &str = "definition_12_063";
+const UNDEFINED: &str = "undefined";
+
 /// Where GDAL too starts numbering the systems that have no code.
 const FIRST_CUSTOM_SRS: i32 = 100_000;
 
@@ -48,29 +54,49 @@ pub(super) fn prepare(database: &Connection) -> Result<()> {
         database.pragma_update(None, "user_version", 10200)?;
     }
     database.execute_batch(TABLES)?;
-    add_srs(database, "Undefined Cartesian SRS", -1, ("NONE", -1), "undefined")?;
-    add_srs(database, "Undefined geographic SRS", 0, ("NONE", 0), "undefined")?;
-    add_srs(database, "WGS 84 geodetic", 4326, ("EPSG", 4326), WGS_84)
+    add_srs(database, "Undefined Cartesian SRS", -1, ("NONE", -1), [UNDEFINED; 2])?;
+    add_srs(database, "Undefined geographic SRS", 0, ("NONE", 0), [UNDEFINED; 2])?;
+    add_srs(database, "WGS 84 geodetic", 4326, ("EPSG", 4326), [WGS_84, WGS_84_IN_WKT_2])
 }
 
+/// `wkt_2` is left out if the file has no column for it.
 fn add_srs(
     database: &Connection,
     name: &str,
     id: i32,
     (authority, code): (&str, i32),
-    wkt: &str,
+    [wkt_1, wkt_2]: [&str; 2],
 ) -> Result<()> {
-    // With the extension for WKT 2, a further column must be filled.
-    let (column, value) =
-        match database.column_exists(Some("main"), "gpkg_spatial_ref_sys", "definition_12_063")? {
-            true => (", definition_12_063", ", 'undefined'"),
-            false => ("", ""),
-        };
+    let mut values = params![name, id, authority, code, wkt_1].to_vec();
+    let mut further = [String::new(), String::new()];
+    if has_wkt_2_column(database)? {
+        values.push(&wkt_2);
+        further = [format!(", {WKT_2_COLUMN}"), ", ?6".to_owned()];
+    }
+    let [column, value] = further;
     let insert = format!(
         "INSERT INTO gpkg_spatial_ref_sys (srs_name, srs_id, organization, organization_coordsys_id, definition{column})
          SELECT ?1, ?2, ?3, ?4, ?5{value} WHERE NOT EXISTS (SELECT 1 FROM gpkg_spatial_ref_sys WHERE srs_id = ?2)"
     );
-    database.execute(&insert, params![name, id, authority, code, wkt]).map(drop)
+    database.execute(&insert, &values[..]).map(drop)
+}
+
+fn has_wkt_2_column(database: &Connection) -> Result<bool> {
+    database.column_exists(Some("main"), "gpkg_spatial_ref_sys", WKT_2_COLUMN)
+}
+
+fn add_wkt_2_column(database: &Connection) -> Result<()> {
+    // The column may have no default, and SQLite adds such a column only to an empty table.
+    database.execute_batch(&format!(
+        "CREATE TEMP TABLE systems AS SELECT * FROM main.gpkg_spatial_ref_sys;
+         DELETE FROM main.gpkg_spatial_ref_sys;
+         ALTER TABLE main.gpkg_spatial_ref_sys ADD COLUMN {WKT_2_COLUMN} TEXT NOT NULL;
+         INSERT INTO main.gpkg_spatial_ref_sys SELECT *, '{UNDEFINED}' FROM temp.systems;
+         DROP TABLE temp.systems;
+         UPDATE main.gpkg_spatial_ref_sys SET {WKT_2_COLUMN} = '{WGS_84_IN_WKT_2}'
+         WHERE upper(organization) = 'EPSG' AND organization_coordsys_id = 4326"
+    ))?;
+    add_extension(database, "gpkg_spatial_ref_sys", Some(WKT_2_COLUMN), "gpkg_crs_wkt", "read-write")
 }
 
 /// The id of a coordinate system in this file, where it is added if need be.
@@ -80,7 +106,9 @@ pub(super) fn srs_id(database: &Connection, crs: Option<&CrsLabel>) -> Result<i3
     let code = code
         .and_then(|code| code.split_once(':'))
         .and_then(|(authority, code)| Some((authority, code.parse().ok()?)));
-    let wkt = crs.definition.as_deref().unwrap_or("undefined");
+    let wkt = crs.definition.as_deref().unwrap_or(UNDEFINED);
+    // Some systems, such as Equal Earth, have no WKT 1. In WKT 2 alone, the first keyword ends in CRS.
+    let is_wkt_2 = wkt.split('[').next().is_some_and(|keyword| keyword.ends_with("CRS"));
     let find = |condition: &str, values: &[&dyn rusqlite::ToSql]| {
         let query = format!("SELECT srs_id FROM gpkg_spatial_ref_sys WHERE {condition}");
         database.query_row(&query, values, |row| row.get::<_, i32>(0)).optional()
@@ -88,6 +116,9 @@ pub(super) fn srs_id(database: &Connection, crs: Option<&CrsLabel>) -> Result<i3
     let known = match code {
         Some((authority, code)) => {
             find("upper(organization) = ?1 AND organization_coordsys_id = ?2", params![authority, code])?
+        }
+        None if is_wkt_2 && has_wkt_2_column(database)? => {
+            find(&format!("{WKT_2_COLUMN} = ?1"), params![wkt])?
         }
         None => find("definition = ?1", params![wkt])?,
     };
@@ -98,7 +129,17 @@ pub(super) fn srs_id(database: &Connection, crs: Option<&CrsLabel>) -> Result<i3
     while find("srs_id = ?1", params![id])?.is_some() {
         id = FIRST_CUSTOM_SRS.max(id.wrapping_add(1));
     }
-    add_srs(database, crs.name.as_deref().unwrap_or("Unnamed"), id, code.unwrap_or(("NONE", id)), wkt)?;
+    if is_wkt_2 && !has_wkt_2_column(database)? {
+        add_wkt_2_column(database)?;
+    }
+    let definitions = if is_wkt_2 { [UNDEFINED, wkt] } else { [wkt, UNDEFINED] };
+    add_srs(
+        database,
+        crs.name.as_deref().unwrap_or("Unnamed"),
+        id,
+        code.unwrap_or(("NONE", id)),
+        definitions,
+    )?;
     Ok(id)
 }
 
@@ -109,7 +150,7 @@ pub(super) fn add_extension(
     name: &str,
     scope: &str,
 ) -> Result<()> {
-    let page = if name == "gpkg_schema" { "schema" } else { "rtree" };
+    let page = name.trim_start_matches("gpkg_").trim_end_matches("_index");
     database
         .execute(
             "INSERT INTO gpkg_extensions (table_name, column_name, extension_name, definition, scope)
@@ -136,6 +177,38 @@ pub(super) fn mark_json(database: &Connection, table: &str, column: &str) -> Res
     database.execute(insert, [table, column]).map(drop)
 }
 
+/// What the file says that a table holds, such as `features` or `tiles`.
+pub(super) fn data_type(database: &Connection, table: &str) -> Result<Option<String>> {
+    if !table_exists(database, "gpkg_contents")? {
+        return Ok(None);
+    }
+    let query = "SELECT lower(data_type) FROM main.gpkg_contents WHERE table_name = ?1 COLLATE NOCASE";
+    database.query_row(query, [table], |row| row.get(0)).optional()
+}
+
+/// Programs list the layers in the order of their rows in one of these tables. Many open the first by default.
+const LISTS_OF_LAYERS: [&str; 2] = ["gpkg_contents", "gpkg_geometry_columns"];
+
+/// The numbers of a layer's rows in [`LISTS_OF_LAYERS`].
+pub(super) type Position = [i64; 2];
+
+/// Nothing if the file has no such layer.
+pub(super) fn position(database: &Connection, layer: &str) -> Option<Position> {
+    let [first, second] = LISTS_OF_LAYERS.map(|list| {
+        let query = format!("SELECT rowid FROM main.{list} WHERE table_name = ?1 COLLATE NOCASE");
+        database.query_row(&query, [layer], |row| row.get(0)).ok()
+    });
+    Some([first?, second?])
+}
+
+/// Moves a layer to a position, unless another layer has it.
+pub(super) fn set_position(database: &Connection, layer: &str, position: Position) -> Result<()> {
+    LISTS_OF_LAYERS.iter().zip(position).try_for_each(|(list, row)| {
+        let update = format!("UPDATE OR IGNORE main.{list} SET rowid = ?2 WHERE table_name = ?1");
+        database.execute(&update, params![layer, row]).map(drop)
+    })
+}
+
 /// Removes a layer with its index and every mention of it, if it is there.
 pub(super) fn remove_layer(database: &Connection, name: &str) -> Result<()> {
     let find = |query: &str| database.query_row(query, [name], |row| row.get::<_, String>(0)).optional();
@@ -157,8 +230,6 @@ pub(super) fn remove_layer(database: &Connection, name: &str) -> Result<()> {
         "gpkg_data_columns",
         "gpkg_metadata_reference",
         "gpkg_ogr_contents",
-        "gpkg_tile_matrix",
-        "gpkg_tile_matrix_set",
         "gpkg_geometry_columns",
         "gpkg_contents",
     ] {

@@ -72,39 +72,61 @@ impl Index<'_> {
         let name = self.name("");
         database
             .execute(&format!("CREATE VIRTUAL TABLE {name} USING rtree(id, minx, maxx, miny, maxy)"), [])?;
-        database.execute_batch(&self.triggers())?;
+        let version = database.pragma_query_value(Some("main"), "user_version", |row| row.get(0))?;
+        database.execute_batch(&self.triggers(version))?;
         catalogue::add_extension(database, self.table, Some(self.column), "gpkg_rtree_index", "write-only")
     }
 
     /// The standard's triggers, which keep the index right when another program edits the layer.
-    fn triggers(&self) -> String {
+    ///
+    /// `version` is that of the GeoPackage, as 10400 for 1.4. That version has replaced two of the triggers.
+    fn triggers(&self, version: i32) -> String {
         let (index, table, id, shape) =
             (self.name(""), quoted(self.table), quoted(self.key), quoted(self.column));
-        let located = format!("(NEW.{shape} NOTNULL AND NOT ST_IsEmpty(NEW.{shape}))");
-        let unlocated = format!("(NEW.{shape} ISNULL OR ST_IsEmpty(NEW.{shape}))");
-        let put = format!(
-            "INSERT OR REPLACE INTO {index} VALUES (NEW.{id}, \
-             ST_MinX(NEW.{shape}), ST_MaxX(NEW.{shape}), ST_MinY(NEW.{shape}), ST_MaxY(NEW.{shape}));"
-        );
+        let is_located = |row: &str| format!("({row}.{shape} NOTNULL AND NOT ST_IsEmpty({row}.{shape}))");
+        let is_unlocated = |row: &str| format!("({row}.{shape} ISNULL OR ST_IsEmpty({row}.{shape}))");
+        let (located, unlocated) = (is_located("NEW"), is_unlocated("NEW"));
+        let sides = ["ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"].map(|side| format!("{side}(NEW.{shape})"));
+        let values = format!("INTO {index} VALUES (NEW.{id}, {});", sides.join(", "));
+        let put = format!("INSERT OR REPLACE {values}");
         let remove = format!("DELETE FROM {index} WHERE id = OLD.{id};");
         let reshaped = format!("UPDATE OF {shape} ON {table} WHEN OLD.{id} = NEW.{id}");
         let renumbered = format!("UPDATE ON {table} WHEN OLD.{id} != NEW.{id}");
-        [
+        let moved = format!("{reshaped} AND {located}");
+        let mut triggers = vec![
             ("_insert", format!("INSERT ON {table} WHEN {located}"), put.clone()),
-            ("_update1", format!("{reshaped} AND {located}"), put.clone()),
             ("_update2", format!("{reshaped} AND {unlocated}"), remove.clone()),
-            ("_update3", format!("{renumbered} AND {located}"), format!("{remove} {put}")),
+            (
+                if version >= 10400 { "_update5" } else { "_update3" },
+                format!("{renumbered} AND {located}"),
+                format!("{remove} {put}"),
+            ),
             (
                 "_update4",
                 format!("{renumbered} AND {unlocated}"),
                 format!("DELETE FROM {index} WHERE id IN (OLD.{id}, NEW.{id});"),
             ),
             ("_delete", format!("DELETE ON {table} WHEN OLD.{shape} NOTNULL"), remove),
-        ]
-        .map(|(suffix, event, body)| {
+        ];
+        if version >= 10400 {
+            let [min_x, max_x, min_y, max_y] = sides;
+            let update = format!(
+                "UPDATE {index} SET minx = {min_x}, maxx = {max_x}, miny = {min_y}, maxy = {max_y} \
+                 WHERE id = NEW.{id};"
+            );
+            triggers.push(("_update6", format!("{moved} AND {}", is_located("OLD")), update));
+            triggers.push((
+                "_update7",
+                format!("{moved} AND {}", is_unlocated("OLD")),
+                format!("INSERT {values}"),
+            ));
+        } else {
+            triggers.push(("_update1", moved, put));
+        }
+        let create = |(suffix, event, body)| {
             format!("CREATE TRIGGER {} AFTER {event} BEGIN {body} END;", self.name(suffix))
-        })
-        .concat()
+        };
+        triggers.into_iter().map(create).collect()
     }
 }
 

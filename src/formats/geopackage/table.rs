@@ -52,10 +52,8 @@ impl Table {
         Index { table: &self.name, key: &self.key, column: &self.geometry_column }
     }
 
-    /// Creates the table without rows, in place of any of its name. Returns the file's id for its CRS.
+    /// Creates the table without rows. Returns the file's id for its CRS.
     pub(super) fn create(&self, database: &Connection) -> Result<i32> {
-        catalogue::prepare(database)?;
-        catalogue::remove_layer(database, &self.name)?;
         let srs_id = catalogue::srs_id(database, self.crs.as_ref())?;
         let mut columns = vec![
             format!("{} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL", quoted(&self.key)),

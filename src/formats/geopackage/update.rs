@@ -5,11 +5,11 @@ use std::path::Path;
 use rusqlite::Connection;
 use rusqlite::functions::FunctionFlags;
 
-use super::blob;
 use super::connection::{Access, Database, journals, stored_bytes, uri};
 use super::sql::{quoted, read_only, table_exists};
 use super::table::Table;
 use super::write::Draft;
+use super::{blob, catalogue};
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::{Format, source};
 
@@ -49,6 +49,15 @@ fn open(path: &Path) -> Result<Database> {
 
 fn check_layers(database: &Connection, layers: &[&str], overwrite: bool) -> Result<()> {
     for name in layers {
+        let is_replaceable = |kind: &String| matches!(kind.as_str(), "features" | "attributes" | "aspatial");
+        if let Some(kind) = catalogue::data_type(database, name)?.filter(|kind| !is_replaceable(kind)) {
+            let content =
+                if kind == "2d-gridded-coverage" || kind == "tiles" { "a raster" } else { "other data" };
+            return Err(Failure::new(format!(
+                "holds {content} named '{name}', which a layer never replaces"
+            ))
+            .cure(Cure::RenameOutputLayer));
+        }
         if !overwrite && table_exists(database, name)? {
             return Err(Failure::new(format!("the layer '{name}' exists already")).cure(Cure::OverwriteLayer));
         }
@@ -75,9 +84,7 @@ impl Update {
         // Another program may have added such a layer since the output was planned.
         check_layers(&update.0, &draft.layer_names(), overwrite)?;
         limit_growth(&update.0)?;
-        for (table, draft_srs_id) in &draft.tables {
-            copy_table(&update.0, table, *draft_srs_id)?;
-        }
+        copy_tables(&update.0, draft)?;
         // A full disk, too, should show before the commit.
         update.0.cache_flush()?;
         Ok(update)
@@ -103,6 +110,22 @@ fn limit_growth(database: &Database) -> rusqlite::Result<()> {
     let page_bytes: u64 = database.pragma_query_value(None, "page_size", |row| row.get(0))?;
     let pages = (database.budget.memory() / page_bytes).min(u32::MAX.into());
     database.pragma_update_and_check(Some("main"), "max_page_count", pages, |_| Ok(()))
+}
+
+/// The draft's layers take, in their own order, the positions of those that they replace.
+fn copy_tables(database: &Connection, draft: &Draft) -> rusqlite::Result<()> {
+    catalogue::prepare(database)?;
+    let names = draft.layer_names();
+    let mut positions: Vec<_> = names.iter().filter_map(|name| catalogue::position(database, name)).collect();
+    positions.sort_unstable();
+    names.iter().try_for_each(|name| catalogue::remove_layer(database, name))?;
+    for (index, (table, draft_srs_id)) in draft.tables.values().enumerate() {
+        copy_table(database, table, *draft_srs_id)?;
+        if let Some(&position) = positions.get(index) {
+            catalogue::set_position(database, &table.name, position)?;
+        }
+    }
+    Ok(())
 }
 
 fn copy_table(database: &Connection, table: &Table, draft_srs_id: i32) -> rusqlite::Result<()> {

@@ -1,5 +1,6 @@
 //! Layers as feature tables with spatial indexes, in a new file that no other program knows of.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rusqlite::Connection;
@@ -7,7 +8,7 @@ use rusqlite::Connection;
 use super::pages::{self, Pages, Root};
 use super::record::Record;
 use super::table::Table;
-use super::{blob, time};
+use super::{blob, catalogue, time};
 use crate::failure::{Cure, Failure, Result, Warnings};
 use crate::formats::fields::{self, Field, Names};
 use crate::layer::{Layer, Nullable, Value, Values};
@@ -29,13 +30,13 @@ pub(in crate::formats) fn check_layer_name(name: &str) -> Result<()> {
 #[derive(Debug)]
 pub(in crate::formats) struct Draft {
     path: PathBuf,
-    /// Each table, with this file's id for its CRS.
-    pub(super) tables: Vec<(Table, i32)>,
+    /// Each table by its rank, with this file's id for its CRS.
+    pub(super) tables: BTreeMap<u32, (Table, i32)>,
 }
 
 impl Draft {
     pub(in crate::formats) fn new(path: PathBuf) -> Self {
-        Self { path, tables: Vec::new() }
+        Self { path, tables: BTreeMap::new() }
     }
 
     pub(in crate::formats) fn path(&self) -> &Path {
@@ -43,10 +44,16 @@ impl Draft {
     }
 
     pub(in crate::formats) fn layer_names(&self) -> Vec<&str> {
-        self.tables.iter().map(|(table, _)| table.name.as_str()).collect()
+        self.tables.values().map(|(table, _)| table.name.as_str()).collect()
     }
 
-    pub(in crate::formats) fn add(&mut self, layer: &Layer, warnings: &mut Warnings) -> Result<()> {
+    /// The file lists its layers by their ranks, which must differ, whatever the order in which they are added.
+    pub(in crate::formats) fn add(
+        &mut self,
+        layer: &Layer,
+        rank: u32,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
         check_layer_name(&layer.name)?;
         let fids = usable_fids(layer);
         let fields = fitted_fields(layer, fids.is_some(), warnings)?;
@@ -62,7 +69,9 @@ impl Draft {
             "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF",
         )?;
         let transaction = database.transaction()?;
+        catalogue::prepare(&transaction)?;
         let srs_id = table.create(&transaction)?;
+        catalogue::set_position(&transaction, &table.name, [i64::from(rank) + 1; 2])?;
         if let Some(last_row) = geometry.len().checked_sub(1) {
             // AUTOINCREMENT keeps the highest key here.
             transaction
@@ -83,7 +92,7 @@ impl Draft {
             index.fill(&mut pages, geometry, fid_of)
         });
         written.map_err(|error| Failure::new(format!("cannot be written: {error}")).caused_by(&error))?;
-        self.tables.push((table, srs_id));
+        self.tables.insert(rank, (table, srs_id));
         Ok(())
     }
 }

@@ -1,20 +1,23 @@
 //! The files of one output, written in a hidden folder beside their place and renamed when they are whole.
 
+use std::cell::OnceCell;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
+use super::journal::Journal;
+use super::rename::{Undo, rename_to_free_name};
 use crate::failure::{Cure, Failure, Result};
 use crate::formats::scratch::Scratch;
-use crate::formats::shapefile;
+use crate::formats::{format, shapefile};
 
 #[derive(Debug)]
 pub(super) struct StagedFiles {
     /// The output's name, for messages.
     pub(super) label: String,
     pub(super) overwrite: bool,
+    /// It comes before the folder so that it is closed first: Windows cannot remove a file that is open.
+    journal: OnceCell<Journal>,
     folder: Scratch,
     /// Where each file goes, the main one first. In the folder, a file is named by its index here.
     targets: Vec<PathBuf>,
@@ -23,7 +26,7 @@ pub(super) struct StagedFiles {
 impl StagedFiles {
     pub(super) fn beside(target: &Path, label: &str, overwrite: bool) -> Result<Self> {
         let folder = Scratch::beside(target).map_err(cannot_write)?;
-        Ok(Self { label: label.to_owned(), overwrite, folder, targets: Vec::new() })
+        Ok(Self { label: label.to_owned(), overwrite, journal: OnceCell::new(), folder, targets: Vec::new() })
     }
 
     /// The path at which to write what is to become `target`. Only a shapefile has more than one.
@@ -49,32 +52,48 @@ impl StagedFiles {
         Ok(())
     }
 
+    /// The journal, which is written before the first rename that could leave the output in pieces or missing.
+    fn journal(&self) -> Result<&Journal> {
+        if let Some(journal) = self.journal.get() {
+            return Ok(journal);
+        }
+        let journal =
+            Journal::begin(&self.folder, &self.targets).map_err(|error| self.cannot_place(error))?;
+        Ok(self.journal.get_or_init(|| journal))
+    }
+
     /// Takes away the parts and indexes of the shapefile that this one replaces, if this is a shapefile.
     pub(super) fn remove_old_parts(&self, undo: &mut Undo) -> Result<()> {
-        let old = if self.targets.len() > 1 { shapefile::family(self.main_target()) } else { Vec::new() };
-        for (index, part) in old.into_iter().enumerate().filter(|(_, part)| !part.is_dir()) {
+        if self.targets.len() == 1 {
+            return Ok(());
+        }
+        let (journal, mut old) = (self.journal()?, shapefile::family(self.main_target()));
+        // The .shp goes first and comes last, so no program ever finds it with the parts of another.
+        old.sort_by_key(|part| format::extension(part) != "shp");
+        for part in old.into_iter().filter(|part| !part.is_dir()) {
             if !self.overwrite {
                 return Err(already_exists().in_file(part.display()));
             }
-            let aside = self.folder.file(format_args!("part-{index}"));
+            let aside = journal.aside(&part);
             fs::rename(&part, &aside).map_err(|error| self.cannot_place(error))?;
-            undo.0.push((aside, part));
+            undo.push(aside, part);
         }
         Ok(())
     }
 
-    /// Renames the files into place.
+    /// Renames the files into place, the main one last.
     pub(super) fn place(&self, undo: &mut Undo) -> Result<()> {
-        for (index, target) in self.targets.iter().enumerate() {
-            let (new, old) = (self.folder.file(index), self.folder.file(format_args!("old-{index}")));
+        for (index, target) in self.targets.iter().enumerate().rev() {
+            let new = self.folder.file(index);
             let replaces = self.overwrite && target.is_file();
             if replaces {
+                let old = self.journal()?.aside(target);
                 // With a second link to keep the old file, the name is never without a whole file.
                 // Windows could not remove that link while another program has the file open.
                 let is_linked = !cfg!(windows) && fs::hard_link(target, &old).is_ok();
                 let kept = if is_linked { Ok(()) } else { fs::rename(target, &old) };
                 kept.map_err(|error| self.cannot_place(error))?;
-                undo.0.push((old, target.clone()));
+                undo.push(old, target.clone());
             }
             match if self.overwrite { fs::rename(&new, target) } else { rename_to_free_name(&new, target) } {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {
@@ -82,7 +101,7 @@ impl StagedFiles {
                 }
                 Err(error) => return Err(self.cannot_place(error)),
                 Ok(()) if replaces => {}
-                Ok(()) => undo.0.push((target.clone(), new)),
+                Ok(()) => undo.push(target.clone(), new),
             }
         }
         Ok(())
@@ -98,39 +117,6 @@ impl StagedFiles {
 
     pub(super) fn cannot_place(&self, error: io::Error) -> Failure {
         Failure::new(format!("cannot be put in place: {error}")).caused_by(&error).in_file(&self.label)
-    }
-}
-
-/// The renames, each from and to, that bring back the old files. Dropping it makes them.
-#[derive(Default)]
-pub(super) struct Undo(Vec<(PathBuf, PathBuf)>);
-
-impl Undo {
-    pub(super) fn keep_changes(mut self) {
-        self.0.clear();
-    }
-}
-
-impl Drop for Undo {
-    fn drop(&mut self) {
-        for (from, to) in self.0.drain(..).rev() {
-            // The failure that led here is the one to report.
-            let _ = fs::rename(from, to);
-        }
-    }
-}
-
-/// Fails with `AlreadyExists` if there is a file at `to`, however lately it came.
-fn rename_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
-    let mut file = TempPath::try_from_path(from)?;
-    file.disable_cleanup(true);
-    match file.persist_noclobber(to).map_err(|failure| failure.error) {
-        // Some network and FAT drives cannot test and rename in one step.
-        Err(error) if error.kind() != ErrorKind::AlreadyExists => match to.symlink_metadata() {
-            Ok(_) => Err(ErrorKind::AlreadyExists.into()),
-            Err(_) => fs::rename(from, to),
-        },
-        outcome => outcome,
     }
 }
 

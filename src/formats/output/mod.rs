@@ -6,9 +6,11 @@
 mod destination;
 mod files;
 mod footprint;
+mod journal;
 mod packing;
 mod place;
 mod plan;
+mod rename;
 mod staging;
 mod write;
 

@@ -5,9 +5,10 @@ use std::path::Path;
 use super::destination::Destination;
 use super::files::already_exists;
 use super::footprint::Footprint;
+use super::journal;
 use super::packing::{Packing, without_packing};
 use super::write::{Output, PlainOutput};
-use crate::failure::{Cure, Failure, Result};
+use crate::failure::{Cure, Failure, Result, Warning};
 use crate::formats::format::extension;
 use crate::formats::{Format, geopackage, shapefile, source};
 
@@ -15,10 +16,12 @@ use crate::formats::{Format, geopackage, shapefile, source};
 const OTHER_FORMATS: [&str; 7] = ["dxf", "gdb", "gml", "png", "sqlite", "svg", "topojson"];
 
 /// The inputs of a run and its outputs so far, none of which another output may replace.
-pub(crate) struct OutputPlan {
+pub(crate) struct OutputPlan<'a> {
     inputs: Vec<Footprint>,
     outputs: Vec<Claim>,
     overwrite: bool,
+    /// Is told of files that a killed run had moved away, and that are back.
+    warn: Box<dyn Fn(Warning) + 'a>,
 }
 
 struct Claim {
@@ -29,9 +32,15 @@ struct Claim {
     layer: Option<String>,
 }
 
-impl OutputPlan {
-    pub(crate) fn new<'a>(inputs: impl IntoIterator<Item = &'a Path>, overwrite: bool) -> Self {
-        Self { inputs: inputs.into_iter().map(Footprint::of_input).collect(), outputs: Vec::new(), overwrite }
+impl<'a> OutputPlan<'a> {
+    pub(crate) fn new<'p>(
+        inputs: impl IntoIterator<Item = &'p Path>,
+        overwrite: bool,
+        warn: impl Fn(Warning) + 'a,
+    ) -> Self {
+        let inputs = inputs.into_iter().inspect(|path| journal::restore_beside(path, &warn));
+        let inputs = inputs.map(Footprint::of_input).collect();
+        Self { inputs, outputs: Vec::new(), overwrite, warn: Box::new(warn) }
     }
 
     /// Whether an output has taken standard output.
@@ -47,6 +56,7 @@ impl OutputPlan {
     }
 
     fn try_layer(&mut self, path: &Path, format: Option<Format>, name: &str) -> Result<Output> {
+        journal::restore_beside(path, &self.warn);
         let destination = Destination::new(path)?;
         let format = format.map_or_else(|| format_of(path, &destination), Ok)?;
         let is_named = Format::of_path(without_packing(path)) == Some(format);
@@ -63,6 +73,7 @@ impl OutputPlan {
             }
             _ => (Footprint::of_file(destination.place()), None),
         };
+        let rank = self.outputs.len() as u32;
         let destination = self.claim(Claim { label: label(path), footprint, destination, layer })?;
         if let Some(file) = destination.file() {
             let is_added = format == Format::GeoPackage
@@ -78,11 +89,12 @@ impl OutputPlan {
             }
         }
         let file = PlainOutput { label: label(path), destination, packing, overwrite: self.overwrite };
-        Ok(Output { file, format, is_loose, extension: extension(without_packing(path)) })
+        Ok(Output { file, format, is_loose, extension: extension(without_packing(path)), rank })
     }
 
     /// Plans the output of a summary or a picture, whose usual extension is given.
     pub(crate) fn plain(&mut self, path: &Path, usual_extension: &str) -> Result<PlainOutput> {
+        journal::restore_beside(path, &self.warn);
         let mut plan = || {
             let destination = Destination::new(path)?;
             let packing =
@@ -148,7 +160,7 @@ impl OutputPlan {
 impl PlainOutput {
     /// Plans a file that is the only output of its run, and is written as it is, whatever its name.
     pub(crate) fn plan(path: &Path, overwrite: bool, inputs: &[&Path]) -> Result<Self> {
-        let planned = OutputPlan::new(inputs.iter().copied(), overwrite).plain(path, "txt")?;
+        let planned = OutputPlan::new(inputs.iter().copied(), overwrite, drop).plain(path, "txt")?;
         Ok(Self { packing: Packing::None, ..planned })
     }
 }

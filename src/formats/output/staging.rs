@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::files::{StagedFiles, Undo};
+use super::files::StagedFiles;
+use super::rename::Undo;
 use crate::failure::{Failure, Result};
 use crate::formats::geopackage::{self, Draft, Update};
 use crate::formats::scratch;
@@ -56,7 +57,7 @@ impl Staged {
                 None => new_packages.push(package),
             }
         }
-        scratch::check_interrupt()?;
+        scratch::refuse_interrupts()?;
         let mut undo = Undo::default();
         self.files.iter().try_for_each(|files| files.remove_old_parts(&mut undo))?;
         self.files.iter().try_for_each(|files| files.place(&mut undo))?;

@@ -45,6 +45,8 @@ pub(crate) struct Output {
     pub(super) is_loose: bool,
     /// The extension before any of packing, which may ask for a variant of the format.
     pub(super) extension: String,
+    /// The number of outputs that were planned before it. Layers that share a GeoPackage are listed in this order.
+    pub(super) rank: u32,
 }
 
 impl Output {
@@ -120,7 +122,9 @@ impl Output {
             Format::Shapefile => self.write_shapefile(layer, losses),
             Format::GeoPackage => match self.loose_file() {
                 Some(path) => {
-                    return staged.draft_for(path, &self.file.label, self.file.overwrite)?.add(layer, losses);
+                    return staged
+                        .draft_for(path, &self.file.label, self.file.overwrite)?
+                        .add(layer, self.rank, losses);
                 }
                 None => self.send_geopackage(layer, losses),
             },
@@ -176,7 +180,7 @@ impl Output {
     fn send_geopackage(&self, layer: &Layer, losses: &mut Warnings) -> Result<Staged> {
         let scratch = Scratch::temporary().map_err(cannot_write)?;
         let mut draft = Draft::new(scratch.file("draft"));
-        draft.add(layer, losses)?;
+        draft.add(layer, 0, losses)?;
         self.file.write(|out| io::copy(&mut File::open(draft.path())?, out).map(drop))
     }
 }
