@@ -59,6 +59,22 @@ install_missing() {
     missing=()
 }
 
+# The plugin is also tested in a recent QGIS from conda-forge, which is kept outside the checkout.
+recent_qgis_version=3.44
+recent_qgis=${XDG_CACHE_HOME:-$HOME/.cache}/geospanner/qgis-$recent_qgis_version
+
+has_recent_qgis() { has micromamba && [ -e "$recent_qgis/installed" ]; }
+
+install_recent_qgis() {
+    if has_recent_qgis || ! has micromamba; then return 0; fi
+    say "installing QGIS $recent_qgis_version from conda-forge in $recent_qgis"
+    # An installation that was cut short has left a folder without the mark.
+    rm -rf "$recent_qgis"
+    micromamba create --yes --quiet --prefix "$recent_qgis" --override-channels --channel conda-forge \
+        "qgis=$recent_qgis_version" </dev/null >&2
+    touch "$recent_qgis/installed"
+}
+
 # Cargo reads .cargo/config.toml, which makes PROJ compile several times faster, only from inside the checkout.
 cargo_here() { (cd "$root" && cargo "$@" </dev/null); }
 

@@ -50,7 +50,7 @@ class Case(unittest.TestCase):
         with self.assertRaises(QgsProcessingException) as caught:
             run(algorithm, **parameters)
         message = str(caught.exception)
-        self.assertNotRegex(message, r"Traceback|\.py\b|\.geojson| --[a-z]")
+        self.assertNotRegex(message, r"Traceback|\.py\b|\.geojson|(^|\W)--[a-z]|<[A-Z]")
         return message
 
     def loaded(self, algorithm: str, sink: str = "TEMPORARY_OUTPUT", **parameters: Any) -> QgsVectorLayer:
@@ -90,7 +90,7 @@ def flattened(coordinates: list[Any]) -> list[Point]:
 
 
 def widths(layer: QgsVectorLayer) -> list[float]:
-    """Return the width that each line is drawn with. Each must be drawn, and once."""
+    """Return the width that each line is drawn with, without its casing. Each must be drawn, and once."""
     renderer, context = layer.renderer().clone(), QgsRenderContext()
     context.expressionContext().appendScope(QgsExpressionContextUtils.layerScope(layer))
     renderer.startRender(context, layer.fields())
@@ -98,6 +98,6 @@ def widths(layer: QgsVectorLayer) -> list[float]:
     for feature in layer.getFeatures():
         context.expressionContext().setFeature(feature)
         (symbol,) = renderer.symbolsForFeature(feature, context)
-        found.append(symbol.width())
+        found.append(symbol.symbolLayer(1).width())
     renderer.stopRender(context)
     return found

@@ -56,8 +56,12 @@ class Log(QgsProcessingFeedback):
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.errors: list[str] = []
+        self.stages: list[str] = []
         self.percentages: list[float] = []
         self.progressChanged.connect(self.percentages.append)
+
+    def setProgressText(self, text: str) -> None:
+        self.stages.append(text)
 
     def pushInfo(self, text: str) -> None:
         self.notes.append(text)

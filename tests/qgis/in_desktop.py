@@ -1,10 +1,12 @@
 """Run by `qgis --code`: fills in the real dialogs and presses Run. It ends QGIS, with status 1 on failure."""
 
+import itertools
 import os
 import shutil
 import sys
 import time
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.tools.dataobjects import createContext
 from qgis.core import QgsApplication, QgsProject, QgsSettings, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QTextEdit
+from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QMessageBox, QTextEdit
 from qgis.utils import iface
 
 SAMPLES, HOME = Path(os.environ["SAMPLES"]), Path.home()
@@ -29,12 +31,16 @@ def press_run(algorithm: str, **parameters: Any) -> str:
     dialog.algorithmFinished.connect(lambda succeeded, _: finished.append(succeeded))
     dialog.show()
     dialog.runButton().click()
+    wait_for(lambda: finished or "Execution failed" in log_of(dialog), dialog)
+    return log_of(dialog)
+
+
+def wait_for(condition: Callable[[], object], dialog: Any = None) -> None:
     deadline = time.monotonic() + 120
-    while not finished and "Execution failed" not in log_of(dialog):
-        assert time.monotonic() < deadline, log_of(dialog)
+    while not condition():
+        assert time.monotonic() < deadline, dialog and log_of(dialog)
         QgsApplication.processEvents()
         time.sleep(0.01)
-    return log_of(dialog)
 
 
 def log_of(dialog: Any) -> str:
@@ -55,12 +61,31 @@ def batch(algorithm: str, rows: list[dict[str, Any]]) -> None:
             else:
                 panel.wrappers[row][column].setParameterValue(value, createContext())
     dialog.runButton().click()
+    wait_for(lambda: "Batch execution completed" in log_of(dialog), dialog)
     assert log_of(dialog).count("correctly executed") == len(rows), log_of(dialog)
 
 
 def layer(name: str) -> QgsVectorLayer:
     (found,) = QgsProject.instance().mapLayersByName(name)
     return found
+
+
+def follow_the_tutorial() -> None:
+    """Take the manual's steps, with a pause that is long enough for QGIS to end its idle threads."""
+    cities = iface.addVectorLayer(str(SAMPLES / "germany.shp"), "cities", "ogr")
+    log = press_run("build", INPUT=cities, STRETCH=1.5, ID_FIELD="name")
+    assert "Building the network" in log, log
+    end = time.monotonic() + 40
+    wait_for(lambda: time.monotonic() > end)
+    roads = layer("cities, stretch 1.5")
+    start, stop = (city.geometry() for city in itertools.islice(cities.getFeatures(), 2))
+    trip = {"INPUT": roads, "START_POINT": start, "END_POINT": stop, "OUTPUT": "memory:"}
+    assert processing.run("native:shortestpathpointtopoint", trip)["OUTPUT"].featureCount() == 1
+    log = press_run("check", INPUT=roads, STRETCH=1.3)
+    assert "fails stretch 1.3" in log, log
+    assert layer("cities, stretch 1.5: violations of stretch 1.3").featureCount() > 100
+    copy = processing.run("native:savefeatures", {"INPUT": roads, "OUTPUT": str(HOME / "copy.gpkg")})
+    assert QgsVectorLayer(copy["OUTPUT"]).crs().authid() == "EPSG:25832"
 
 
 def use_the_plugin() -> None:
@@ -110,7 +135,9 @@ def options_with_a_moved_program() -> None:
             messages.append(dialog.text())
             dialog.accept()
         elif dialog is not None:
-            QTimer.singleShot(0, dialog.accept)
+            # Processing saves its settings only when the button itself is pressed.
+            ok = dialog.findChild(QDialogButtonBox, "buttonBox").button(QDialogButtonBox.StandardButton.Ok)
+            QTimer.singleShot(0, ok.click)
 
     timer = QTimer()
     timer.timeout.connect(press_ok)
@@ -132,6 +159,7 @@ def install_from_zip() -> None:
 
 def main() -> None:
     try:
+        follow_the_tutorial()
         use_the_plugin()
         one_geopackage_from_the_dialog()
         options_with_a_moved_program()

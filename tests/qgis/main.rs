@@ -6,41 +6,45 @@ mod common;
 mod install;
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Output};
+use std::{env, fs, thread};
 
-/// Runs Python test modules with the system's own Python, which has QGIS's bindings.
-fn unittest(modules: &[&str]) {
-    let output = Command::new("/usr/bin/python3")
+/// The system's own Python has the bindings of its QGIS. GEOSPANNER_QGIS names a conda environment instead.
+fn python() -> Command {
+    let Some(prefix) = env::var_os("GEOSPANNER_QGIS") else { return Command::new("/usr/bin/python3") };
+    let mut command = Command::new("micromamba");
+    command.args(["run", "--prefix"]).arg(prefix).arg("python");
+    command
+}
+
+fn unittest<'a>(folder: &Path, modules: impl Iterator<Item = &'a String>) -> Output {
+    python()
         .args(["-B", "-X", "faulthandler", "-m", "unittest"])
         .args(modules)
-        .current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/qgis"))
+        .current_dir(folder)
         .env("GEOSPANNER", env!("CARGO_BIN_EXE_geospanner"))
         .output()
-        .expect("/usr/bin/python3 must be installed, with python3-qgis");
-    assert!(output.status.success(), "{}\n{}", output.status, String::from_utf8_lossy(&output.stderr));
+        .expect("Python must be installed, with the bindings of QGIS")
 }
 
+/// Runs every `test_*.py` in this folder. Each core gets a share of them.
 #[test]
-fn algorithms_from_pyqgis() {
-    unittest(&["test_build", "test_sources", "test_check", "test_import", "test_running", "test_package"]);
-}
-
-#[test]
-fn second_layers_outputs_and_messages() {
-    unittest(&["test_reprojection", "test_outputs", "test_wording", "test_looks"]);
-}
-
-#[test]
-fn streets_and_terrain() {
-    unittest(&["test_ground", "test_terrain"]);
-}
-
-#[test]
-fn algorithms_from_qgis_process_and_the_desktop() {
-    unittest(&["test_programs"]);
-}
-
-#[test]
-fn barriers() {
-    unittest(&["test_barriers"]);
+fn the_plugin_in_real_qgis() {
+    let folder = &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/qgis");
+    let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let mut modules: Vec<_> =
+        files.filter(|name| name.starts_with("test_") && name.ends_with(".py")).collect();
+    modules.sort();
+    assert!(!modules.is_empty());
+    let shares = thread::available_parallelism().map_or(1, usize::from).min(modules.len());
+    let outputs: Vec<_> = thread::scope(|scope| {
+        let share = |first| modules.iter().skip(first).step_by(shares);
+        let runs = (0..shares).map(share).map(|modules| scope.spawn(move || unittest(folder, modules)));
+        Vec::from_iter(runs).into_iter().map(|run| run.join().unwrap()).collect()
+    });
+    let failed = outputs.iter().filter(|output| !output.status.success());
+    let reports: Vec<_> = failed
+        .map(|output| format!("{}\n{}", output.status, String::from_utf8_lossy(&output.stderr)))
+        .collect();
+    assert!(reports.is_empty(), "{}", reports.join("\n"));
 }

@@ -21,6 +21,7 @@ class Check(Case):
             results = run("check", log, INPUT=roads, **parameters)
             self.assertEqual(results["MAX_STRETCH"], summary["max_stretch"])
             self.assertIn(summary["worst"]["from_id"], "".join(log.notes))
+            self.assertRegex("".join(log.notes), r"from .* \([\d.]{3,9}, [\d.]{3,9}\)")
             self.assert_same(
                 results["OUTPUT"], self.command_line("check", roads, "--violations", "-", *options), COLUMNS
             )
@@ -32,7 +33,9 @@ class Check(Case):
         self.assertEqual(
             (results["PASSES"], results["COMPONENTS"], results["OUTPUT"].featureCount()), (True, 1, 0)
         )
-        results = run("check", INPUT=roads, STRETCH=1.1, OUTPUT=None)
+        log = Log()
+        results = run("check", log, INPUT=roads, STRETCH=1.1, OUTPUT=None)
+        self.assertEqual(log.warnings, ["fails stretch 1.1"])
         self.assertEqual((results["PASSES"], "OUTPUT" in results), (False, False))
 
     def test_violations_load_graded_by_stretch(self) -> None:
@@ -48,6 +51,7 @@ class Check(Case):
         log = Log()
         results = run("check", log, INPUT=lines)
         self.assertEqual((results["MAX_STRETCH"], results["COMPONENTS"], results["PASSES"]), (None, 2, False))
+        self.assertEqual(log.warnings, ["disconnected: 2 components"])
         self.assertIn('"Snap distance" also closes gaps', "".join(log.notes))
         gaps = self.loaded("geospanner:check", INPUT=lines)
         self.assertEqual(values(gaps, *COLUMNS), [("2:start", "1:end", None, 1, None)])

@@ -85,7 +85,7 @@ class Streets(Case):
         run("build", log, **town(MAIN_COMPONENT=False))
         (warning,) = log.warnings
         self.assertRegex(
-            warning, r'^"stops": there is no route between 2 groups.*feature 37.*largest connected'
+            warning, r'^"stops": there is no route between 2 groups.*feature 37 \(\w[^(]*largest connected'
         )
         self.assertNotIn("--", warning)
 

@@ -38,7 +38,9 @@ def table(file: Path, name: str) -> str:
 
 def counts(file: Path) -> dict[str, int]:
     dataset = ogr.Open(str(file))
-    return {layer.GetName(): layer.GetFeatureCount() for layer in dataset}
+    return {
+        layer.GetName(): layer.GetFeatureCount() for layer in dataset if layer.GetName() != "layer_styles"
+    }
 
 
 def at_progress(percent: float, action: Callable[[Log], Any]) -> Log:
@@ -133,6 +135,44 @@ class Sharing(Files):
         for of in (QgsVectorLayer.fields, QgsVectorLayer.wkbType, QgsVectorLayer.crs, QgsVectorLayer.extent):
             self.assertEqual(of(added), of(new))
         self.assertEqual(added.hasSpatialIndex(), added.SpatialIndexPresence.SpatialIndexPresent)
+
+    def test_fields_that_are_called_like_a_key_keep_their_values(self) -> None:
+        rows = [["a", 7, 5, 3, "x", "y"], ["b", 8, 5, 3, "z", "w"]]
+        names = ["name", "code", "fid", "ogc_fid", "geom", "geometry"]
+        fields = " ".join(
+            f"{name}:{'long' if value in (7, 5, 3) else 'string'}" for name, value in zip(names, rows[0])
+        )
+        points = layer_of(["Point(0 0)", "Point(3 4)"], fields=fields, rows=rows)
+        # The second run finds the file there.
+        for end in ("gpkg", "sqlite", "shp", "geojson", "fgb", "csv") * 2:
+            with self.subTest(end):
+                nodes = run("build", INPUT=points, NODES=str(self.folder / f"nodes.{end}"))["NODES"]
+                layer = QgsVectorLayer(nodes)
+                # QGIS itself renames this field in SQLite, and reads a table's numbers as text.
+                kept = [f"{name}0" if (name, end) == ("ogc_fid", "sqlite") else name for name in names]
+                found = [[int(it) if str(it).isdigit() else it for it in row] for row in values(layer, *kept)]
+                self.assertCountEqual(found, rows)
+
+    def test_nodes_of_points_from_a_geopackage(self) -> None:
+        towns = QgsVectorLayer(str(self.project_file()))
+        nodes = run("build", INPUT=towns, NODES=str(self.folder / "nodes.gpkg"))["NODES"]
+        names = towns.fields().names()
+        self.assertEqual(values(QgsVectorLayer(nodes), *names), values(towns, *names))
+
+    def test_names_with_quotes_and_other_signs(self) -> None:
+        for name in ("Côte d'Or", 'the "best"', "a-b #1; 50%"):
+            # The second run finds the file there.
+            for end in ("sqlite", "gpkg", "shp", "fgb", "geojson") * 2:
+                with self.subTest(name, end=end):
+                    file = run("build", INPUT=self.cities, OUTPUT=str(self.folder / f"{name}.{end}"))[
+                        "OUTPUT"
+                    ]
+                    self.assertEqual(len(shapes(QgsVectorLayer(file))), self.edges)
+
+    def test_spatialite_takes_no_quote(self) -> None:
+        file = self.folder / "Côte d'Or.sqlite"
+        ogr.GetDriverByName("SQLite").CreateDataSource(str(file), ["SPATIALITE=YES", "INIT_WITH_EPSG=NO"])
+        self.assertIn("takes no quote", self.refusal("build", INPUT=self.cities, OUTPUT=str(file)))
 
     def test_no_output_replaces_an_input(self) -> None:
         file, shapefile, tsplib = (

@@ -6,10 +6,10 @@ import unittest
 from pathlib import Path
 from typing import Any
 
-from home import BINARY, SAMPLES, Home
+from home import BINARY, PROGRAMS, SAMPLES, Home
 
 # Debian's wrapper of this name passes an option that the program refuses.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+QGIS_PROCESS = shutil.which("qgis_process.bin", path=PROGRAMS) or "qgis_process"
 
 
 class Programs(unittest.TestCase):
@@ -40,7 +40,7 @@ class Programs(unittest.TestCase):
     def test_the_script_without_the_plugin(self) -> None:
         shutil.rmtree(self.home.profile)
         scripts = self.home.profile / "processing/scripts"
-        scripts.mkdir(parents=True)
+        self.home.make_profile()
         self.home.run(BINARY, "qgis", "package", scripts / "geospanner_build.py")
         self.home.run(BINARY, "convert", SAMPLES / "germany.tsp", "points.gpkg")
         self.home.environment["PATH"] += f":{BINARY.parent}"

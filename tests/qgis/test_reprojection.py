@@ -1,10 +1,13 @@
 """Points and a network in different CRSs."""
 
 import random
+import re
 from collections.abc import Callable
+from pathlib import Path
 
 from case import Case, sample, shapes, values
 from headless import Log, layer_of, run
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -42,12 +45,15 @@ def merged(network: QgsVectorLayer, additions: QgsVectorLayer) -> QgsVectorLayer
     return run("native:mergevectorlayers", LAYERS=[network, additions])["OUTPUT"]
 
 
-def choose_operation(source: int, target: int, is_wanted: Callable[[str], bool]) -> None:
+def choose_operation(
+    source: int, target: int, is_wanted: Callable[[str], bool], grid: Path | None = None
+) -> None:
     """Set one of the known transformations in the project's properties."""
     pair = [QgsCoordinateReferenceSystem(f"EPSG:{code}") for code in (source, target)]
     operations = (each.proj for each in QgsDatumTransform.operations(*pair))
     choices = QgsCoordinateTransformContext()
-    choices.addCoordinateOperation(*pair, next(filter(is_wanted, operations)))
+    steps = next(filter(is_wanted, operations))
+    choices.addCoordinateOperation(*pair, re.sub(r"grids=\S+", f'grids="{grid}"', steps) if grid else steps)
     QgsProject.instance().setTransformContext(choices)
 
 
@@ -101,8 +107,17 @@ class Reprojection(Case):
         self.assertEqual(values(links, "kind"), [("link",)] * 30)
 
     def test_a_point_outside_the_chosen_grid_draws_a_warning(self) -> None:
-        choose_operation(4272, 2193, lambda steps: "hgridshift" in steps)
+        # Not every PROJ has New Zealand's grid, so this one stands in for it. It shifts by a second of arc.
+        file = self.folder / "grid.tif"
+        grid = gdal.GetDriverByName("GTiff").Create(str(file), 14, 14, 2, gdal.GDT_Float32)
+        grid.SetGeoTransform((166, 1, 0, -34, 0, -1))
+        grid.SetProjection(QgsCoordinateReferenceSystem("EPSG:4272").toWkt())
+        grid.GetRasterBand(1).Fill(1)
+        del grid
+        choose_operation(4272, 2193, lambda steps: "hgridshift" in steps, grid=file)
         road, log = layer_of(["LineString(1700000 5500000, 1700000 6500000)"], "EPSG:2193"), Log()
+        run("build", log, INPUT=layer_of(["Point(174 -40)", "Point(174 -36)"], "EPSG:4272"), EXISTING=road)
+        self.assertEqual(log.warnings, [])
         points = layer_of(["Point(174 -40)", "Point(174 -33)"], "EPSG:4272")
         run("build", log, INPUT=points, EXISTING=road)
         self.assertRegex(log.warnings[0], '^"towns": the preferred transformation .* rougher one')

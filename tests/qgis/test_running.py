@@ -10,7 +10,6 @@ from case import Case, sample, widths
 from headless import HOME, Log, random_points, run
 from home import BINARY, SAMPLES
 from qgis.core import (
-    QgsApplication,
     QgsProcessingContext,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
@@ -45,6 +44,10 @@ class Running(Case):
             self.assertGreater(sum(low < percent < high for percent in log.percentages), 2)
         self.assertRegex(log.notes[0], "5,000 points, .* edges at stretch 2")
         self.assertEqual((log.warnings, scratch_files()), ([], []))
+        self.assertEqual(
+            log.stages,
+            ['Reading "towns"', "Preparing the inputs", "Building the network", 'Writing "towns, stretch 2"'],
+        )
 
     def test_cancel_stops_the_program_within_a_second(self) -> None:
         # At this stretch the program would run for long.
@@ -113,22 +116,6 @@ class Running(Case):
             len(widths(roads)), len(self.command_line("build", SAMPLES / "germany.tsp", "-t", "1.5"))
         )
         self.assertEqual((len(set(widths(roads))), roads.crs().isValid()), (2, False))
-
-    def test_ids_parameters_help_and_icons(self) -> None:
-        promised = {
-            "build": "INPUT STRETCH ID_FIELD FIELDS EXISTING SNAP METRIC STRAIGHT OUTPUT NODES "
-            "ALONG COST_FIELD MAIN_COMPONENT JOIN_CROSSINGS ALLOWANCE WITHIN AVOID "
-            "ELEVATION COST COSTS GRADE BAND COST_BAND CELL_SIZE BACKBONE ROUTES",
-            "check": "INPUT POINTS ID_FIELD STRETCH SNAP METRIC STRAIGHT OUTPUT "
-            "ALONG COST_FIELD MAIN_COMPONENT JOIN_CROSSINGS ALLOWANCE WITHIN AVOID",
-            "importtsplib": "INPUT OUTPUT",
-        }
-        algorithms = QgsApplication.processingRegistry().providerById("geospanner").algorithms()
-        found = {each.name(): " ".join(p.name() for p in each.parameterDefinitions()) for each in algorithms}
-        self.assertEqual(found, promised)
-        for algorithm in algorithms:
-            self.assertIn("divided by the straight distance", algorithm.shortHelpString())
-            self.assertFalse(algorithm.icon().pixmap(24).isNull())
 
     def test_a_sink_that_cannot_be_made(self) -> None:
         self.assertIn(

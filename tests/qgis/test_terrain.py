@@ -1,8 +1,10 @@
 """Building over any raster that QGIS opens."""
 
 import math
+import os
 import struct
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from case import Case, sample, shapes, values, widths
@@ -184,7 +186,7 @@ class Terrain(Case):
             ({"INPUT": outside}, r'^"towns": 1 of 3 features is off "cover": feature 3'),
             ({"COST_BAND": 2}, "has no band 2"),
             ({"METRIC": 2}, "cannot be used on the sphere"),
-            ({"COST": None, "COSTS": "1=2"}, "needs a cost raster"),
+            ({"COST": None, "COSTS": "1=2"}, 'need "Cost raster"'),
             ({"COST": self.raster("void.tif", lambda *_: 9, noData=9)}, r'^"void": .*none of its cells'),
         ]
         for parameters, pattern in cases:
@@ -192,6 +194,36 @@ class Terrain(Case):
                 self.assertRegex(
                     self.refusal("build", **{"INPUT": farms(), "COST": costs, **parameters}), pattern
                 )
+
+    def large_rasters(self, name: str) -> list[dict[str, Any]]:
+        """Return parameters for each way in which a raster is copied: as it is, with gaps, and resampled."""
+        path = self.raster(name, ramp, width=1500, height=1500)
+        with_gaps = QgsRasterLayer(path, Path(name).stem)
+        with_gaps.dataProvider().setUserNoDataValue(1, [QgsRasterRange(-5, -5)])
+        plain = QgsRasterLayer(path, Path(name).stem)
+        return [
+            {"ELEVATION": plain},
+            {"ELEVATION": with_gaps},
+            {"ELEVATION": self.raster("s.tif", ramp), "COST": plain},
+        ]
+
+    def test_a_file_that_is_cut_off(self) -> None:
+        cases = self.large_rasters("cut.tif")
+        os.truncate(self.folder / "cut.tif", 3_000_000)
+        for parameters in cases:
+            self.assertRegex(
+                self.refusal("build", INPUT=farms(), **parameters), '^"cut" could not be read.*cut off'
+            )
+
+    def test_cancel_while_a_raster_is_copied(self) -> None:
+        class Canceling(Log):
+            def setProgressText(self, text: str) -> None:
+                if text == 'Reading "large"':
+                    self.cancel()
+
+        for parameters in self.large_rasters("large.tif"):
+            log = Canceling()
+            self.assertEqual((run("build", log, INPUT=farms(), **parameters), log.errors), ({}, []))
 
     def test_a_wall_without_a_gate_parts_the_points(self) -> None:
         log = Log()

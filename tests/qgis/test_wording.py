@@ -1,17 +1,18 @@
 """The program's cures, as the dialog words them. Each that names a step in QGIS is then followed."""
 
 import json
+import math
 import re
 from typing import Any
 
-from case import Case, sample, values
+from case import Case, sample, shapes, values
 from headless import Log, layer_of, run
 from home import BINARY, ROOT
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProject,
+    QgsGeometry,
+    QgsPoint,
     QgsSettings,
     QgsVectorLayer,
 )
@@ -62,10 +63,53 @@ class Cures(Case):
 
     def test_a_feature_out_of_range(self) -> None:
         places = [(6.96, 50.94), (7.1, 50.74), (6.77, 51.23), (6.08, 50.78)]
-        points = QgsProject.instance().addMapLayer(degrees(*places, (-999, -999)))
-        self.assertRegex(self.refusal("build", INPUT=points), 'feature 5.*"Selected features only"')
-        points.selectByIds([1, 2, 3, 4])
-        self.assert_builds_like(QgsProcessingFeatureSourceDefinition(points.id(), True), degrees(*places))
+        points = degrees(*places, (-999, -999))
+        self.assertRegex(self.refusal("build", INPUT=points), 'feature 5.*"Skip invalid features"')
+        log = Log()
+        found = run("build", log, INPUT=points, SKIP_INVALID=True)["OUTPUT"]
+        self.assertEqual(shapes(found), shapes(run("build", INPUT=degrees(*places))["OUTPUT"]))
+        self.assertRegex("".join(log.warnings), '^"towns": feature 5: .*is skipped')
+
+    def test_skipped_features_shift_no_fields(self) -> None:
+        wkt = ["Point(-999 -999)", "Point(-1.5 52)", "Point(inf 3)", "Point(-1.4 52.1)", "Point(-1.3 52)"]
+        points = layer_of(wkt, "EPSG:4326", "town:string", [[name] for name in "abcde"])
+        points.dataProvider().changeGeometryValues({3: QgsGeometry(QgsPoint(math.inf, 3))})
+        self.assertIn("feature 3 (c): a coordinate", self.refusal("build", INPUT=points, ID_FIELD="town"))
+        # With another datum, it is QGIS that moves the points.
+        for roads in (None, layer_of(["LineString(430000 250000, 450000 250000)"], "EPSG:27700")):
+            given = {"ID_FIELD": "town", "SKIP_INVALID": True, "EXISTING": roads}
+            results = run("build", INPUT=points, NODES="memory:", **given)
+            self.assertEqual(values(results["NODES"], "point_id", "town"), [(name, name) for name in "bde"])
+            self.assertEqual(shapes(results["NODES"]), [[(-1.5, 52)], [(-1.4, 52.1)], [(-1.3, 52)]])
+            ends = {line[end] for line in shapes(results["OUTPUT"]) for end in (0, -1)}
+            self.assertLessEqual({(-1.5, 52), (-1.4, 52.1), (-1.3, 52)}, ends)
+
+    def test_warnings_name_points_by_the_id_field(self) -> None:
+        for field in ("town", "name"):
+            points = layer_of(
+                ["Point(0 1)", "Point(9 1)", "Point(99 1)"],
+                "",
+                f"{field}:string",
+                [["Ulm"], ["Hof"], ["Aue"]],
+            )
+            streets, log = layer_of(["LineString(0 0, 9 0)", "LineString(90 0, 99 0)"], ""), Log()
+            run("build", log, INPUT=points, ALONG=streets, ID_FIELD=field)
+            self.assertIn("such as feature 3 (Aue);", "".join(log.warnings))
+
+    def test_no_flag_reaches_the_user(self) -> None:
+        hills = {"INPUT": sample("hills.csv"), "COST": self.hills()}
+        cases: list[tuple[dict[str, Any], str]] = [
+            ({"COSTS": "1=blocked;2=1"}, """^"Costs of the classes" cannot be '1=blocked;2=1': """),
+            ({"COST": None, "COSTS": "1=2"}, '"Cost raster"'),
+            (
+                {"EXISTING": sample("streets.geojson")},
+                '^"Existing network" cannot be combined with "Cost raster"$',
+            ),
+            ({"COSTS": "1=2,1=3"}, '^"Costs of the classes" .*class 1 is given twice'),
+        ]
+        for parameters, pattern in cases:
+            with self.subTest(pattern):
+                self.assertRegex(self.refusal("build", **{**hills, **parameters}), pattern)
 
     def test_degrees_in_a_projected_crs(self) -> None:
         cities, log = sample("germany.geojson"), Log()
@@ -98,10 +142,11 @@ class Cures(Case):
         self.assertIn("distances are taken on the sphere", log.warnings[0])
         self.assertIn('set "Measure distances" to the sphere', log.warnings[1])
 
-    def test_every_kind_has_been_considered(self) -> None:
-        kinds = set(re.findall(r'\(\s*"([a-z0-9_]+)",', (ROOT / "src/commands/cures.rs").read_text()))
-        self.assertIn("swap_xy", kinds)
-        self.assertEqual(kinds - {*wording.CURES, *wording.LEFT_OUT}, {"advice"})
+    def test_every_worded_kind_is_one_of_the_programs(self) -> None:
+        source = "".join(file.read_text() for file in (ROOT / "src/commands").rglob("cures.rs"))
+        self.assertEqual(
+            [kind for kind in (*wording.CURES, *wording.LEFT_OUT) if f'"{kind}"' not in source], []
+        )
 
 
 class OtherVersions(Case):
@@ -139,10 +184,11 @@ class OtherVersions(Case):
             },
             {"kind": "overwrite", "text": "give --overwrite"},
             {"kind": "wait", "text": "give --wait"},
+            {"kind": "mend", "text": "give --snap a larger value, or lower -t"},
             {"kind": "advice", "text": "try again"},
         ]
         self.assertEqual(
             self.shown(message="unused", statement="points.geojson: a; b", cures=cures),
             '"towns": a; b; if it is wide, set "Measure distances" to the sphere; '
-            "on geospanner's command line: give --wait; try again",
+            'give "Snap distance" a larger value, or lower "Largest stretch allowed"; try again',
         )

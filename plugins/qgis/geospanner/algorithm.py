@@ -1,11 +1,12 @@
-"""What the algorithms share: common parameters, and the start and end of a run."""
+"""What the algorithms share: their dialog, and the start and end of a run."""
 
 from __future__ import annotations
 
 import sqlite3
 import tempfile
 import traceback
-from contextlib import ExitStack
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +14,21 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
     QgsProcessingFeedback,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
-    QgsProcessingParameterEnum,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
     QgsProcessingUtils,
 )
 from qgis.PyQt.QtGui import QIcon
 
-from .crs import is_plain, real_crs
+from .crs import keep_crs_alive
+from .databases import without_gdal_exceptions
+from .enums import ADVANCED_FLAG
 from .job import Job
 from .outputs import Outputs
-from .parameters import Parameters, input_layers, real_parameter
+from .parameters import Layers, Option, Parameters, Raster, Source
 from .process import CanceledError
-
-# Models and scripts choose a metric by its index here, so the order is fixed.
-METRICS = {"auto": "Automatically", "plane": "In a plane", "sphere": "On the sphere (great circles)"}
+from .settings import Settings
 
 WHAT_IS_STRETCH = (
     "<p>The <b>stretch</b> of a trip is its length through the network divided by the straight distance. "
@@ -42,14 +41,78 @@ def icon_path(name: str) -> str:
 
 
 class GeospannerAlgorithm(QgsProcessingAlgorithm):
+    """An algorithm sets these attributes, and does its job in `work`."""
+
+    ID = ""
+    # The name in the toolbox, which is also the heading of its part of the manual.
+    TITLE = ""
+    ABOUT = ""
+    HELP = ""
+    TAGS: Sequence[str] = ()
+    # The inputs that the dialog shows at once.
+    MAIN: Sequence[Option] = ()
+    # The inputs under Advanced. Those whose keys came earlier are passed over.
+    ADVANCED: Sequence[Option] = ()
+    SINKS: Sequence[Option] = ()
+    # For each result that is no layer: its name, its label, and its key in the program's summary.
+    RESULTS: Sequence[tuple[str, str, str]] = ()
+
     def createInstance(self) -> GeospannerAlgorithm:
         return type(self)()
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortDescription(self) -> str:
+        return self.ABOUT
+
+    def shortHelpString(self) -> str:
+        return self.HELP
+
+    def helpUrl(self) -> str:
+        """Return the address of the manual's page, which the program adds when it packs the plugin."""
+        page = Path(__file__).absolute().parent / "help" / "index.html"
+        return page.as_uri() if page.is_file() else ""
+
+    def tags(self) -> list[str]:
+        return list(self.TAGS)
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
     def svgIconPath(self) -> str:
-        return icon_path(self.name())
+        return icon_path(self.ID)
+
+    def options(self) -> list[Option]:
+        by_key: dict[str, Option] = {}
+        for option in (*self.MAIN, *self.ADVANCED, *self.SINKS):
+            by_key.setdefault(option.key, option)
+        return list(by_key.values())
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        names = {option.key: option.name for option in self.options()}
+        for option in self.options():
+            parameter = option.parameter(names.get(option.parent))
+            parameter.setHelp(option.hint)
+            if option not in self.MAIN and option not in self.SINKS:
+                parameter.setFlags(parameter.flags() | ADVANCED_FLAG)
+            self.addParameter(parameter)
+        for name, label, _ in self.RESULTS:
+            kind = QgsProcessingOutputBoolean if name == "PASSES" else QgsProcessingOutputNumber
+            self.addOutput(kind(name, label))
+
+    def prepareAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        """Open the inputs in the main thread, so that their CRSs outlive the thread of the run."""
+        layers = Settings(self, self.options(), parameters, context).layers(Source, Layers, Raster)
+        # The run meets the same fault again, and reports it.
+        with suppress(QgsProcessingException):
+            keep_crs_alive([layer.crs() for layer in layers])
+        return True
 
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
@@ -69,105 +132,21 @@ class GeospannerAlgorithm(QgsProcessingAlgorithm):
     def run_job(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        with ExitStack() as cleanup:
+        settings = Settings(self, self.options(), parameters, context)
+        with without_gdal_exceptions(), ExitStack() as cleanup:
             scratch = tempfile.TemporaryDirectory("", "geospanner-", QgsProcessingUtils.tempFolder())
-            job = Job(Path(cleanup.enter_context(scratch)), feedback)
-            outputs = Outputs(self, parameters, context, job, cleanup)
+            folder = Path(cleanup.enter_context(scratch))
+            job = Job(folder, feedback, settings.labels(), skips_invalid=bool(settings["SKIP_INVALID"]))
+            outputs = Outputs(settings, job, cleanup)
             try:
-                return {**self.work(parameters, context, job, outputs), **outputs.commit()}
+                summary = self.work(settings, job, outputs)
+                results = {name: summary[key] for name, _, key in self.RESULTS if key in summary}
+                return {**results, **outputs.commit()}
             except Exception as error:
                 # The traceback's variables keep files open, and Windows could then not remove them.
                 traceback.clear_frames(error.__traceback__)
                 raise
 
-    def work(
-        self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
-    ) -> dict[str, Any]:
-        """Do what the algorithm is for, stage its layers in `outputs`, and return its other results."""
+    def work(self, settings: Settings, job: Job, outputs: Outputs) -> dict[str, Any]:
+        """Do what the algorithm is for, stage its layers in `outputs`, and return the program's summary."""
         raise NotImplementedError
-
-    def add(self, parameter: QgsProcessingParameterDefinition, hint: str, *, advanced: bool = False) -> None:
-        parameter.setHelp(hint)
-        if advanced:
-            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-        self.addParameter(parameter)
-
-    def add_stretch(self, hint: str, *, optional: bool) -> None:
-        stretch = real_parameter("STRETCH", "Largest stretch allowed", None if optional else 2.0, least=1.0)
-        self.add(stretch, hint)
-
-    def add_measuring(self) -> None:
-        self.add(
-            real_parameter("SNAP", "Snap distance (metres on the ground)", 0.0, least=0.0),
-            "Also join the end of a line to any line this near. Without a CRS, in the layer's units.",
-            advanced=True,
-        )
-        self.add(
-            QgsProcessingParameterEnum("METRIC", "Measure distances", list(METRICS.values()), defaultValue=0),
-            "Automatically means a projected layer's own plane. For degrees and Web Mercator it means a "
-            "local plane where that is accurate, and else the sphere.",
-            advanced=True,
-        )
-        self.add(
-            QgsProcessingParameterBoolean("STRAIGHT", "Give every line just two vertices", False),
-            "Do not follow great circles or cut lines at 180°. Use this to route across 180° in QGIS.",
-            advanced=True,
-        )
-
-    def add_joining(self) -> None:
-        self.add(
-            QgsProcessingParameterBoolean(
-                "MAIN_COMPONENT", "Use only the largest connected part of the lines", False
-            ),
-            "Points then join that part, and not a stray fragment that is nearer.",
-        )
-        self.add(
-            QgsProcessingParameterBoolean("JOIN_CROSSINGS", "Join lines where they cross", False),
-            "Also where they share no vertex. Bridges become junctions too.",
-            advanced=True,
-        )
-        self.add(
-            real_parameter("ALLOWANCE", "Allowance (metres on the ground)", 0.0, least=0.0),
-            "A trip may be this much longer besides, so that near neighbours do not decide everything. With "
-            "a cost field it is in that field's unit, and without a CRS in the layer's.",
-            advanced=True,
-        )
-
-    def measuring(
-        self, parameters: Parameters, context: QgsProcessingContext, *, has_lines: bool
-    ) -> list[str]:
-        """Return the options for measuring and joining, and for layers without a CRS."""
-        metric = list(METRICS)[self.parameterAsEnum(parameters, "METRIC", context)]
-        layers = input_layers(self, parameters, context)
-        if metric == "sphere" and layers and not any(real_crs(layer.crs()).isValid() for layer in layers):
-            raise QgsProcessingException(
-                f'The sphere needs to know where on Earth "{layers[0].name()}" lies. '
-                "Assign its CRS in the layer's properties."
-            )
-        options = [f"--metric={metric}"]
-        if self.has_plain_inputs(parameters, context):
-            options.append("--input-crs=none")
-        snap = self.parameterAsDouble(parameters, "SNAP", context)
-        if has_lines and snap > 0:
-            options.append(f"--snap={snap!r}")
-        for name, option in (("JOIN_CROSSINGS", "--join-crossings"), ("MAIN_COMPONENT", "--main-component")):
-            if has_lines and self.parameterAsBoolean(parameters, name, context):
-                options.append(option)
-        allowance = self.parameterAsDouble(parameters, "ALLOWANCE", context)
-        if allowance > 0:
-            options.append(f"--allowance={allowance!r}")
-        if self.parameterAsBoolean(parameters, "STRAIGHT", context):
-            options.append("--straight")
-        return options
-
-    def has_plain_inputs(self, parameters: Parameters, context: QgsProcessingContext) -> bool:
-        layers = input_layers(self, parameters, context)
-        return bool(layers) and all(map(is_plain, layers))
-
-    def source(
-        self, parameters: Parameters, name: str, context: QgsProcessingContext
-    ) -> QgsProcessingFeatureSource:
-        source = self.parameterAsSource(parameters, name, context)
-        if source is None:
-            raise QgsProcessingException(self.invalidSourceError(parameters, name))
-        return source

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsProcessingFeatureSource
 
+from .enums import LINE_GEOMETRY
 from .inputs import Xy, export, export_all, geometry_json, lines_json, parts_of
 from .job import Job
 
@@ -16,7 +17,7 @@ def export_barriers(job: Job, file: str, source: QgsProcessingFeatureSource, unt
 
 
 def barrier_json(geometry: QgsGeometry) -> str:
-    if geometry.type() == QgsWkbTypes.GeometryType.LineGeometry:
+    if geometry.type() == LINE_GEOMETRY:
         return lines_json(geometry)
     polygons = []
     for part in parts_of(geometry, 2, "polygons or lines"):

@@ -7,7 +7,9 @@ import re
 import shutil
 from pathlib import Path
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProcessingException
+
+from .enums import PREFERRED_WKT
 
 # GeoPackage's name for a plane that is not tied to the Earth. GDAL and the program know it in any format.
 UNDEFINED_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["unknown",1]]'
@@ -17,8 +19,37 @@ PLAIN_MARK = "geospanner/plain"
 
 
 def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-    """Return the CRS, or an invalid one if it is a placeholder for no CRS."""
+    """Return the CRS with its whole definition, or an invalid one if it is a placeholder for no CRS."""
+    crs = restored(crs)
     return QgsCoordinateReferenceSystem() if UNDEFINED_NAMES.match(crs_text(crs)) else crs
+
+
+def restored(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """Make a CRS again if it has lost its definition.
+
+    When the thread that first made a CRS ends, QGIS drops the definition, although the CRS stays valid. The
+    thread of a background task ends about 30 seconds after the task.
+    """
+    if not crs.isValid() or crs.toWkt(PREFERRED_WKT):
+        return crs
+    name = crs.authid() or f"PROJ:{crs.toProj()}"
+    if not QgsCoordinateReferenceSystem(name).toWkt(PREFERRED_WKT):
+        # QGIS's cache holds the same broken object.
+        QgsCoordinateReferenceSystem.invalidateCache()
+    again = QgsCoordinateReferenceSystem(name)
+    if not again.toWkt(PREFERRED_WKT):
+        raise QgsProcessingException(
+            "QGIS has lost the definition of a layer's custom CRS. Assign it again in the layer's properties."
+        )
+    return again
+
+
+def keep_crs_alive(systems: list[QgsCoordinateReferenceSystem]) -> None:
+    """Make some CRSs in this thread, so that a run finds them in QGIS's cache and does not make its own."""
+    for code in ("EPSG:4326", *(crs.authid() for crs in systems)):
+        restored(QgsCoordinateReferenceSystem(code))
+    for crs in systems:
+        restored(crs)
 
 
 def is_plain(layer: QgsMapLayer) -> bool:
@@ -30,7 +61,7 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
     """Return the whole definition, since the code of a custom CRS means nothing outside this profile."""
     if not crs.isValid():
         return UNDEFINED_PLANE
-    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+    return str(restored(crs).toWkt(PREFERRED_WKT))
 
 
 def crs_member(crs: QgsCoordinateReferenceSystem) -> str:

@@ -6,8 +6,9 @@ any other handle on it would release the locks that QGIS holds.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,39 @@ from .job import Job
 
 DATABASE_DRIVERS = ("GPKG", "SQLite")
 
+# The table in which QGIS looks for the styles of a GeoPackage's layers, and its columns of text.
+STYLE_TABLE = "layer_styles"
+STYLE_COLUMNS = (
+    "f_table_catalog",
+    "f_table_schema",
+    "f_table_name",
+    "f_geometry_column",
+    "styleName",
+    "styleQML",
+    "styleSLD",
+    "description",
+    "owner",
+    "ui",
+)
+STYLE_NAME = "geospanner"
+
 
 @contextmanager
-def opened(file: Path, *, update: bool) -> Iterator[gdal.Dataset]:
+def without_gdal_exceptions() -> Iterator[None]:
+    """Turn GDAL's exceptions off in this thread, where GDAL can do that.
+
+    Processing turns them on in later versions of QGIS. GDAL then raises even for errors that it recovers
+    from, as when its SQLite and it disagree about the capital of a letter in a table's name.
+    """
+    with ExitStack() as stack:
+        for module in (gdal, ogr):
+            if hasattr(module, "ExceptionMgr"):
+                stack.enter_context(module.ExceptionMgr(useExceptions=False))
+        yield
+
+
+@contextmanager
+def opened(file: Path, *, update: bool, shown_as: Path | None = None) -> Iterator[gdal.Dataset]:
     """Open a database, and report GDAL's failures as those of the algorithm."""
     flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR | (gdal.OF_UPDATE if update else 0)
     try:
@@ -30,10 +61,10 @@ def opened(file: Path, *, update: bool) -> Iterator[gdal.Dataset]:
     else:
         return
     cure = "Save or stop other edits to it, and run again." if "locked" in cause else "Choose another file."
-    raise QgsProcessingException(f"Could not write to {file}: {cause.rstrip('.')}. {cure}")
+    raise QgsProcessingException(f"Could not write to {shown_as or file}: {cause.rstrip('.')}. {cure}")
 
 
-# GDAL raises RuntimeError itself only if some plugin has switched that on for the whole process.
+# GDAL raises RuntimeError itself only if its exceptions are on, which an older GDAL cannot undo.
 def gdal_made(thing: Any) -> Any:
     if thing is None:
         raise RuntimeError(gdal.GetLastErrorMsg())
@@ -63,9 +94,9 @@ def readable_features(file: str, table: str) -> int:
 
 
 @contextmanager
-def transaction(file: Path) -> Iterator[gdal.Dataset]:
+def transaction(file: Path, *, shown_as: Path | None = None) -> Iterator[gdal.Dataset]:
     """Open a database so that it keeps all the changes made to it, or none."""
-    with opened(file, update=True) as database:
+    with opened(file, update=True, shown_as=shown_as) as database:
         # Keep the changes in memory until the commit. If a write failed earlier, SQLite would end the
         # transaction, and GDAL would then store the new layer's extent and count outside it.
         pragma(database, "cache_spill = OFF")
@@ -90,6 +121,13 @@ def pragma(database: gdal.Dataset, setting: str) -> None:
         database.ReleaseResultSet(rows)
 
 
+def is_spatialite(database: gdal.Dataset) -> bool:
+    rows = database.ExecuteSQL("SELECT name FROM sqlite_master WHERE name = 'spatialite_history'")
+    found = rows.GetNextFeature() is not None
+    database.ReleaseResultSet(rows)
+    return found
+
+
 def copy_layer(job: Job, staged: Path, name: str, database: gdal.Dataset, until: float) -> None:
     """Copy a layer of a staged database into an open one, in place of any layer of that name."""
     origin = gdal_made(gdal.OpenEx(str(staged), gdal.OF_VECTOR))
@@ -97,6 +135,8 @@ def copy_layer(job: Job, staged: Path, name: str, database: gdal.Dataset, until:
     names = [each.lower() for each in layer_names(database)]
     if name.lower() in names:
         gdal_did(database.DeleteLayer(names.index(name.lower())))
+    if re.search("['\"]", name) and is_spatialite(database):
+        raise RuntimeError("a SpatiaLite database takes no quote in the name of a layer")
     options = [f"FID={source.GetFIDColumn()}", f"GEOMETRY_NAME={source.GetGeometryColumn()}"]
     if database.GetDriver().ShortName == "SQLite":
         options.append("LAUNDER=NO")
@@ -110,3 +150,31 @@ def copy_layer(job: Job, staged: Path, name: str, database: gdal.Dataset, until:
         gdal_did(copy.CreateFeature(new))
     # GDAL creates a table without features only when it must.
     gdal_did(copy.SyncToDisk())
+
+
+def save_style(database: gdal.Dataset, table: str, style: str) -> None:
+    """Store a layer's style in an open GeoPackage. It is the default, unless the user has saved another.
+
+    QGIS's own function for this cannot be part of a transaction, and may open a dialog.
+    """
+    if STYLE_TABLE not in layer_names(database):
+        styles = gdal_made(database.CreateLayer(STYLE_TABLE, None, ogr.wkbNone, ["FID=id"]))
+        is_default = ogr.FieldDefn("useAsDefault", ogr.OFTInteger)
+        is_default.SetSubType(ogr.OFSTBoolean)
+        updated = ogr.FieldDefn("update_time", ogr.OFTDateTime)
+        updated.SetDefault("CURRENT_TIMESTAMP")
+        for field in [*(ogr.FieldDefn(name, ogr.OFTString) for name in STYLE_COLUMNS), is_default, updated]:
+            gdal_did(styles.CreateField(field))
+    styles, has_default = gdal_made(database.GetLayerByName(STYLE_TABLE)), False
+    for old in [each for each in styles if each["f_table_name"] == table]:
+        if old["styleName"] == STYLE_NAME:
+            gdal_did(styles.DeleteFeature(old.GetFID()))
+        elif old["useAsDefault"]:
+            has_default = True
+    row = ogr.Feature(styles.GetLayerDefn())
+    column = gdal_made(database.GetLayerByName(table)).GetGeometryColumn()
+    for name, value in zip(STYLE_COLUMNS, ("", "", table, column, STYLE_NAME, style)):
+        row.SetField(name, value)
+    row.SetField("useAsDefault", int(not has_default))
+    gdal_did(styles.CreateFeature(row))
+    gdal_did(styles.SyncToDisk())

@@ -11,8 +11,6 @@ from typing import NamedTuple
 from qgis.core import (
     QgsDataSourceUri,
     QgsMapLayer,
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProviderRegistry,
@@ -20,7 +18,9 @@ from qgis.core import (
 )
 
 from .databases import DATABASE_DRIVERS, layer_names, opened
-from .parameters import Parameters, input_layers, setting_of
+from .enums import OPTIONAL_FLAG
+from .parameters import setting_of
+from .settings import Settings
 
 # The extensions of files that make up one layer, and so are replaced together.
 FILE_SETS = (
@@ -67,17 +67,15 @@ class Destination(NamedTuple):
         return bool(self.definition.useRemapping())
 
 
-def plan_outputs(
-    algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
-) -> dict[str, Destination]:
+def plan_outputs(settings: Settings) -> dict[str, Destination]:
     """Return the destination of each output that is wanted, or refuse those that cannot be written."""
     planned: dict[str, Destination] = {}
-    for parameter in algorithm.destinationParameterDefinitions():
+    for parameter in settings.algorithm.destinationParameterDefinitions():
         name = parameter.name()
-        setting = setting_of(parameters, name, context)
-        if not setting and parameter.flags() & parameter.Flag.FlagOptional:
+        setting = setting_of(settings.parameters, name, settings.context)
+        if not setting and parameter.flags() & OPTIONAL_FLAG:
             continue
-        value = parameters.get(name)
+        value = settings.parameters.get(name)
         is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
         definition = QgsProcessingOutputLayerDefinition(value if is_definition else setting)
         new = parse_destination(parameter.description(), definition, setting)
@@ -92,7 +90,7 @@ def plan_outputs(
                 )
         planned[name] = new
 
-    for name, storage in input_storages(algorithm, parameters, context):
+    for name, storage in input_storages(settings):
         for destination in planned.values():
             if destination.storage.overlaps(storage) and not destination.appends():
                 raise QgsProcessingException(
@@ -132,13 +130,11 @@ def parse_destination(label: str, definition: QgsProcessingOutputLayerDefinition
     return Destination(label, definition, path, storage, driver, bool(table), column)
 
 
-def input_storages(
-    algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
-) -> list[tuple[str, Storage]]:
+def input_storages(settings: Settings) -> list[tuple[str, Storage]]:
     """Return the name of each input, and where it is kept."""
-    found = [(layer.name(), layer_storage(layer)) for layer in input_layers(algorithm, parameters, context)]
-    for parameter in algorithm.parameterDefinitions():
-        setting = setting_of(parameters, parameter.name(), context)
+    found = [(layer.name(), layer_storage(layer)) for layer in settings.layers()]
+    for parameter in settings.algorithm.parameterDefinitions():
+        setting = setting_of(settings.parameters, parameter.name(), settings.context)
         if setting and parameter.type() == "file":
             found.append((Path(setting).name, Storage(Path(os.path.realpath(setting)))))
     return found

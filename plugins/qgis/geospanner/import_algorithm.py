@@ -6,19 +6,15 @@ import os
 import re
 from typing import Any
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsProcessing,
-    QgsProcessingContext,
-    QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFile,
-)
+from qgis.core import QgsCoordinateReferenceSystem
 
 from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
+from .enums import POINT_LAYER
 from .job import Job
 from .outputs import Outputs, Result
-from .parameters import Parameters
+from .parameters import File, Sink
 from .results import new_field, open_table
+from .settings import Settings
 from .styles import point_style
 
 IMPORT_HELP = (
@@ -31,43 +27,30 @@ IMPORT_HELP = (
 
 
 class ImportTsplibAlgorithm(GeospannerAlgorithm):
-    def name(self) -> str:
-        return "importtsplib"
-
-    def displayName(self) -> str:
-        return "Import TSPLIB"
-
-    def shortDescription(self) -> str:
-        return "Opens a .tsp or .vrp file as a layer of points."
-
-    def shortHelpString(self) -> str:
-        return IMPORT_HELP
-
-    def tags(self) -> list[str]:
-        return ["tsp", "vrp", "travelling salesman", "vehicle routing", "open", "convert"]
-
-    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
-        files = "TSPLIB files (*.tsp *.vrp *.gz *.TSP *.VRP *.GZ);;All files (*)"
-        self.add(
-            QgsProcessingParameterFile("INPUT", "TSPLIB file", fileFilter=files),
+    ID = "importtsplib"
+    TITLE = "Import TSPLIB"
+    ABOUT = "Opens a .tsp or .vrp file as a layer of points."
+    HELP = IMPORT_HELP
+    TAGS = ("tsp", "vrp", "travelling salesman", "vehicle routing", "open", "convert")
+    MAIN = (
+        File(
+            "INPUT",
+            "TSPLIB file",
             "A file with coordinates, which may be gzipped.",
-        )
-        self.add(
-            QgsProcessingParameterFeatureSink("OUTPUT", "Points", QgsProcessing.SourceType.TypeVectorPoint),
-            "One point for each node.",
-        )
+            file_filter="TSPLIB files (*.tsp *.vrp *.gz *.TSP *.VRP *.GZ);;All files (*)",
+        ),
+    )
+    SINKS = (Sink("OUTPUT", "Points", "One point for each node.", types=[POINT_LAYER], required=True),)
 
-    def work(
-        self, parameters: Parameters, context: QgsProcessingContext, job: Job, outputs: Outputs
-    ) -> dict[str, Any]:
+    def work(self, settings: Settings, job: Job, outputs: Outputs) -> dict[str, Any]:
         # The program runs in another folder, and must not take a name for an option.
-        path = os.path.abspath(self.parameterAsFile(parameters, "INPUT", context))
+        path = os.path.abspath(settings["INPUT"])
         job.run(["convert", path, "points.gpkg", "--input-format=tsplib", "--output-layer=points"], until=40)
 
         with open_table(job, "points.gpkg") as table:
             # Node numbers in increasing order are stored as the table's key, and any others as "id".
             key = "id" if "id" in table.types else "fid"
-            others = [column for column in table.types if column not in ("fid", "geom", "id")]
+            others = table.columns("id")
             fields = [new_field("id", "INTEGER"), *table.fields(others)]
             crs = QgsCoordinateReferenceSystem("EPSG:4326" if table.srs_id == 4326 else "")
             features = table.features([key, *others], until=95)

@@ -28,6 +28,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .crs import crs_member, real_crs
+from .enums import ANY_VALIDITY, POLYGON_GEOMETRY
 from .job import Job
 from .wording import Origin
 
@@ -49,35 +50,45 @@ def export(
     *,
     fetched: Sequence[int] = (),
     labels: Sequence[int] | None = None,
+    has_ids: bool = True,
+    named_by: int | None = None,
     crs: QgsCoordinateReferenceSystem | None = None,
 ) -> Iterator[QgsFeature]:
     """Write a source to a scratch file, yielding each feature with the fields in `fetched`.
 
-    With `labels`, the file also has the feature ids and those fields, for the program to name places by.
+    With `labels`, the file also has those fields, and the feature ids if `has_ids`. Messages name a feature
+    by the field `named_by`.
     `crs` is that which `as_json` gives, if it is not the source's.
     """
-    origin = job.origins[file] = Origin(source.sourceName(), [])
+    origin = job.origins[file] = Origin(source.sourceName(), [], [])
+    job.begin(f'Reading "{origin.name}"')
     names = source.fields().names()
-    is_areas = QgsWkbTypes.geometryType(source.wkbType()) == QgsWkbTypes.GeometryType.PolygonGeometry
+    is_areas = QgsWkbTypes.geometryType(source.wkbType()) == POLYGON_GEOMETRY
     if is_areas and as_json is points_json:
         job.feedback.pushInfo(f'"{origin.name}": each polygon is taken as a point inside it.')
-    request = QgsFeatureRequest().setSubsetOfAttributes([*fetched, *(labels or ())])
+    request = QgsFeatureRequest().setSubsetOfAttributes(list({*fetched, *(labels or ()), named_by} - {None}))
     # What GEOS calls invalid, such as a line of no length, does no harm here.
-    features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+    features = source.getFeatures(request, ANY_VALIDITY)
     with (job.folder / file).open("w", encoding="ascii") as out:
         out.write(collection_start(real_crs(source.sourceCrs()) if crs is None else crs))
         separator = more = ""
         for feature in job.track(features, source.featureCount(), until):
+            origin.feature_ids.append(feature.id())
+            if named_by is not None:
+                origin.feature_names.append(as_label(feature[named_by]))
             try:
                 geometry = as_json(feature.geometry())
             except GeometryError as cause:
-                raise QgsProcessingException(f'"{origin.name}": feature {feature.id()}: {cause}') from None
+                if not job.skips_invalid:
+                    fault = f'"{origin.name}": {origin.feature(len(origin.feature_ids))}: {cause}'
+                    raise QgsProcessingException(fault) from None
+                # The program counts it among the features without a location.
+                geometry = "null"
             if labels is not None:
                 properties = json.dumps({names[index]: as_label(feature[index]) for index in labels})
-                more = f',"id":{feature.id()},"properties":{properties}'
+                more = (f',"id":{feature.id()}' if has_ids else "") + f',"properties":{properties}'
             out.write(f'{separator}{{"type":"Feature","geometry":{geometry}{more}}}\n')
             separator = ","
-            origin.feature_ids.append(feature.id())
             yield feature
         out.write("]}\n")
 
@@ -93,28 +104,25 @@ def export_all(features: Iterator[QgsFeature]) -> None:
         pass
 
 
-def points_in(file: Path) -> list[Xy]:
-    """Return the coordinates in a GeoJSON file of Points and MultiPoints."""
-    found: list[Xy] = []
-
-    def collect(member: dict[str, Any]) -> None:
-        if member.get("type") in ("Point", "MultiPoint") and isinstance(member.get("coordinates"), list):
-            found.extend(members(member))
-
-    json.loads(file.read_bytes(), object_hook=collect)
-    return found
+def points_in(file: Path) -> dict[int, list[Xy]]:
+    """Return the coordinates of each feature with a location in a GeoJSON file, by its id or its number."""
+    features = enumerate(json.loads(file.read_bytes())["features"], start=1)
+    return {
+        each.get("id", number): members(each["geometry"]) for number, each in features if each["geometry"]
+    }
 
 
 def move_points(job: Job, file: str, crs: QgsCoordinateReferenceSystem, moved: dict[Xy, Xy]) -> None:
-    """Rewrite a scratch file of points in another CRS."""
+    """Rewrite a scratch file of points in another CRS. A feature that was not moved loses its location."""
     _, *features, end = (job.folder / file).read_text(encoding="ascii").splitlines()
     with (job.folder / file).open("w", encoding="ascii") as out:
         out.write(collection_start(crs))
         for index, line in enumerate(job.watch(features)):
             feature = json.loads(line.lstrip(","))
             if feature["geometry"]:
-                coordinates = [moved[point] for point in members(feature["geometry"])]
-                feature["geometry"] = {"type": "MultiPoint", "coordinates": coordinates}
+                coordinates = [moved.get(point) for point in members(feature["geometry"])]
+                geometry = {"type": "MultiPoint", "coordinates": coordinates}
+                feature["geometry"] = geometry if all(coordinates) else None
             out.write(f"{',' if index else ''}{json.dumps(feature)}\n")
         out.write(end)
 
@@ -136,7 +144,7 @@ def points_json(geometry: QgsGeometry) -> str:
 
 def located_points(geometry: QgsGeometry) -> list[QgsPoint]:
     """Return the members of a point geometry that have a location, or a point inside a polygon."""
-    if geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry:
+    if geometry.type() == POLYGON_GEOMETRY:
         polygons = parts_of(geometry, 2, "polygons")
         return [point_inside(max(polygons, key=lambda polygon: polygon.area()))] if polygons else []
     parts = parts_of(geometry, 0, "points or polygons")

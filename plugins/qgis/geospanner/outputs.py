@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,30 +18,35 @@ from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsFeatureRenderer,
     QgsFeatureSink,
     QgsField,
     QgsFields,
     QgsGeometry,
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsVectorFileWriter,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from .crs import PLAIN_MARK, crs_for_sink, declare_in_geojson
-from .databases import copy_layer, layer_names, opened, readable_features, transaction
+from .databases import (
+    STYLE_TABLE,
+    copy_layer,
+    layer_names,
+    opened,
+    readable_features,
+    save_style,
+    transaction,
+)
 from .destinations import Destination, file_set, has_content, plan_outputs
 from .job import Job
-from .parameters import Parameters
-from .styles import Styler
+from .settings import Settings
+from .styles import Style, Styler, style_text
 
-# Members of one MultiPoint share a "fid", which a GeoPackage would take for its key.
-OWN_KEYS = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+# The names that GDAL gives the key and the geometry in each kind of database.
+OWN_COLUMNS = {"GPKG": ("fid", "geom"), "SQLite": ("ogc_fid", "GEOMETRY")}
 # The formats that GDAL reads back as one layer, with a feature for each that was written.
 VERIFIED_DRIVERS = ("GPKG", "SQLite", "ESRI Shapefile", "FlatGeobuf", "GeoJSON", "GeoJSONSeq")
 
@@ -50,12 +55,20 @@ class Result(NamedTuple):
     """A layer on its way to a destination."""
 
     fields: list[QgsField]
-    wkb_type: QgsWkbTypes.Type
+    wkb_type: Any
     crs: QgsCoordinateReferenceSystem
     features: Iterable[tuple[QgsGeometry, list[Any]]]
-    renderer: Callable[[], QgsFeatureRenderer]
+    # A table without geometry has no style.
+    renderer: Style | None
     # Whether it is known to be plain x and y.
     is_plain: bool = False
+
+    def free_name(self, name: str) -> str:
+        """Return the name, changed if one of the fields has it."""
+        taken = {field.name().lower() for field in self.fields}
+        while name.lower() in taken:
+            name += "_1"
+        return name
 
     def field_list(self) -> QgsFields:
         fields = QgsFields()
@@ -67,17 +80,16 @@ class Result(NamedTuple):
 class Outputs:
     """The outputs of one run: `stage` each, then `commit`. Whatever is not committed goes with `cleanup`."""
 
-    def __init__(
-        self,
-        algorithm: QgsProcessingAlgorithm,
-        parameters: Parameters,
-        context: QgsProcessingContext,
-        job: Job,
-        cleanup: ExitStack,
-    ) -> None:
-        self.algorithm, self.context, self.job, self.cleanup = algorithm, context, job, cleanup
-        self.destinations = plan_outputs(algorithm, parameters, context)
-        # These three are by parameter name.
+    def __init__(self, settings: Settings, job: Job, cleanup: ExitStack) -> None:
+        self.algorithm, self.context, self.job, self.cleanup = (
+            settings.algorithm,
+            settings.context,
+            job,
+            cleanup,
+        )
+        self.destinations = plan_outputs(settings)
+        self.is_plain = settings.is_plain()
+        # These are by parameter name. Only the results that are to be loaded have a title.
         self.results: dict[str, Result] = {}
         self.titles: dict[str, str] = {}
         self.memory_layers: dict[str, QgsVectorLayer] = {}
@@ -87,14 +99,20 @@ class Outputs:
     def wants(self, name: str) -> bool:
         return name in self.destinations
 
-    def stage(self, name: str, title: str, result: Result) -> None:
+    def stage(self, name: str, title: str, result: Result, *, loads: bool = True) -> None:
         """Write the result for this parameter aside. It gets the title, unless the user has named it."""
         destination = self.destinations[name]
         file, _, table = destination.storage
-        self.titles[name] = destination.definition.destinationName or table or (file.stem if file else title)
+        title = destination.definition.destinationName or table or (file.stem if file else title)
+        if loads:
+            self.titles[name] = title
+        self.job.begin(f'Writing "{title}"')
+        result = result._replace(is_plain=result.is_plain or self.is_plain)
         if not destination.address:
-            self.write(name, f"memory:{self.titles[name]}", result)
-            # A new memory layer takes no CRS for WGS 84, and may swap a custom one for a similar one.
+            self.write(name, f"memory:{title}", result)
+            # A new memory layer takes no CRS for WGS 84, and makes its own copy of any other. That copy
+            # may be only similar, and lasts no longer than this thread. QGIS keeps it if given an equal one.
+            self.memory_layers[name].setCrs(QgsCoordinateReferenceSystem())
             self.memory_layers[name].setCrs(result.crs)
             if result.is_plain:
                 self.memory_layers[name].setCustomProperty(PLAIN_MARK, True)
@@ -132,16 +150,30 @@ class Outputs:
         return ids
 
     def place_files(self) -> None:
-        tables = [each.storage for each in self.destinations.values() if each.is_database()]
-        existing = {file for file, _, _ in tables if file and has_content(file)}
+        tables = {name: each.storage for name, each in self.destinations.items() if each.is_database()}
+        existing = {file for file, _, _ in tables.values() if file and has_content(file)}
+        for name, (file, _, _) in tables.items():
+            if file and file not in existing:
+                self.style_staged(name, file)
         # The transactions end first, so that a lock which stops one of them also undoes the renames.
         with ExitStack() as renames, ExitStack() as transactions:
             databases = {file: transactions.enter_context(transaction(file)) for file in existing}
-            for file, _, table in tables:
+            for name, (file, _, table) in tables.items():
                 if file in databases:
                     copy_layer(self.job, self.staged[file], table, databases[file], until=99)
+                    self.store_style(name, databases[file])
             for file in self.staged.keys() - existing:
                 renames.enter_context(replacing(file, self.staged[file].parent))
+
+    def style_staged(self, name: str, file: Path) -> None:
+        """Store a style in a staged database. GDAL closes it on return, which must precede its renaming."""
+        with transaction(self.staged[file], shown_as=file) as database:
+            self.store_style(name, database)
+
+    def store_style(self, name: str, database: gdal.Dataset) -> None:
+        destination, result = self.destinations[name], self.results[name]
+        if destination.driver == "GPKG" and result.renderer:
+            save_style(database, destination.storage.table, style_text(result.renderer, result.wkb_type))
 
     def staged_file(self, file: Path, destination: Destination) -> Path:
         if file not in self.staged:
@@ -160,8 +192,11 @@ class Outputs:
         definition.createOptions = destination.definition.createOptions
         definition.destinationProject = None
         fields, crs = result.field_list(), crs_for_sink(result.crs, destination.address)
+        # A server's table would take an input's field for its key, though the values may repeat.
+        is_direct = bool(destination.address) and not destination.driver
+        flags = [QgsFeatureSink.SinkFlag.RegeneratePrimaryKey] if is_direct else []
         sink, sink_id = self.algorithm.parameterAsSink(
-            {name: definition}, name, self.context, fields, result.wkb_type, crs, OWN_KEYS
+            {name: definition}, name, self.context, fields, result.wkb_type, crs, *flags
         )
         if sink is None:
             raise QgsProcessingException(self.algorithm.invalidSinkError({name: definition}, name))
@@ -179,13 +214,18 @@ class Outputs:
         options.driverName, options.layerName = destination.driver, destination.storage.table
         options.fileEncoding = "UTF-8"
         options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(destination.driver)
-        own = [f"GEOMETRY_NAME={destination.geometry_column}"] if destination.geometry_column else []
+        # A field that is called like the key or the geometry keeps its name and values, and those give way.
+        key, geometry = OWN_COLUMNS[destination.driver]
+        own = [
+            f"FID={result.free_name(key)}",
+            f"GEOMETRY_NAME={result.free_name(destination.geometry_column or geometry)}",
+        ]
         options.layerOptions = [*own, "LAUNDER=NO"] if destination.driver == "SQLite" else own
         if staged.exists():
             options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
         fields, crs = result.field_list(), crs_for_sink(result.crs, destination.address)
         writer = QgsVectorFileWriter.create(
-            str(staged), fields, result.wkb_type, crs, self.context.transformContext(), options, OWN_KEYS
+            str(staged), fields, result.wkb_type, crs, self.context.transformContext(), options
         )
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise QgsProcessingException(f"Could not write to {destination.address}. {writer.errorMessage()}")
@@ -201,14 +241,14 @@ class Outputs:
             return destination.address
         if not destination.names_table:
             with opened(file, update=False) as database:
-                if layer_names(database) == [table]:
+                if set(layer_names(database)) - {STYLE_TABLE} == {table}:
                     return destination.address
             self.job.feedback.pushInfo(f'"{destination.label}" is the layer "{table}" of {file.name}')
         return f"{destination.address}|layername={table}"
 
     def load_on_completion(self, name: str, layer_id: str) -> None:
         project, result = self.destinations[name].definition.destinationProject, self.results[name]
-        if project is None:
+        if project is None or name not in self.titles:
             return
         hint = QgsProcessingUtils.LayerHint.Vector
         details = QgsProcessingContext.LayerDetails(self.titles[name], project, name, hint)

@@ -1,37 +1,262 @@
-"""Making and reading Processing parameters."""
+"""The kinds of option. Each makes its Processing parameter, reads its value, and words it for the program."""
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Sequence
 from typing import Any, Dict
 
 from qgis.core import (
     NULL,
-    QgsMapLayer,
-    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterBand,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
-    QgsProcessingUtils,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
     QgsProperty,
 )
 
+from .enums import REAL_NUMBER, SHAPE_LAYER
+
 Parameters = Dict[str, Any]
 
-# The layers that can be places.
-PLACES = [QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorPolygon]
+
+class Option:
+    """One input or output of an algorithm. Keyword arguments set the attributes that its class declares."""
+
+    # The program's option that it stands for. Messages that name the flag show the label instead.
+    flag = ""
+    # The option is passed over unless one of the options with these keys is set.
+    needs: Sequence[str] = ()
+    # The key of the layer that this is a field or a band of.
+    parent = ""
+    default: Any = None
+    required = False
+
+    def __init__(self, key: str, label: str, hint: str, **more: Any) -> None:
+        # The plugin's code knows an option by its key, and models and scripts know it by its name.
+        # The two differ only where an algorithm calls its main layer INPUT.
+        self.key = self.name = key
+        self.label, self.hint = label, hint
+        self.change(more)
+
+    def change(self, attributes: dict[str, Any]) -> None:
+        for name, value in attributes.items():
+            if not hasattr(self, name):
+                raise TypeError(f"the option {self.key} has no attribute {name}")
+            setattr(self, name, value)
+
+    def but(self, **changes: Any) -> Option:
+        """Return the option as one algorithm has it, with another label or default for example."""
+        changed = copy.copy(self)
+        changed.change(changes)
+        return changed
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        """Return the parameter. `parent` is the name of the parent's parameter."""
+        raise NotImplementedError
+
+    def is_set(self, parameters: Parameters, context: QgsProcessingContext) -> bool:
+        return parameters.get(self.name) != [] and bool(setting_of(parameters, self.name, context))
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        """Return the value of an option that is set, is required, or has a default."""
+        return algorithm.parameterAsString(parameters, self.name, context)
+
+    def arguments(self, value: Any, *, has_crs: bool) -> list[str]:
+        """Return the program's arguments for a value."""
+        return [f"{self.flag}={value}"] if self.flag else []
 
 
-def real_parameter(
-    name: str, label: str, default: float | None, least: float
-) -> QgsProcessingParameterNumber:
-    kind = QgsProcessingParameterNumber.Type.Double
-    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, least)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
-    return parameter
+class Text(Option):
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterString(self.name, self.label, self.default, optional=not self.required)
+
+
+class Switch(Option):
+    default = False
+    # The value that the flag takes, if it takes one.
+    gives = ""
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterBoolean(self.name, self.label, self.default)
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        return algorithm.parameterAsBoolean(parameters, self.name, context)
+
+    def arguments(self, value: Any, *, has_crs: bool) -> list[str]:
+        return [f"{self.flag}={self.gives}" if self.gives else self.flag] if value and self.flag else []
+
+
+class Number(Option):
+    least = 0.0
+    # What follows the number in the argument. "km" is left out for layers without a CRS.
+    unit = ""
+    # The number that means the same as leaving the option out.
+    off: float | None = None
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        parameter = QgsProcessingParameterNumber(
+            self.name, self.label, REAL_NUMBER, self.default, self.default is None, self.least
+        )
+        parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+        return parameter
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        number = algorithm.parameterAsDouble(parameters, self.name, context)
+        return None if number == self.off else number
+
+    def arguments(self, value: Any, *, has_crs: bool) -> list[str]:
+        return [f"{self.flag}={value!r}{self.unit if has_crs or self.unit != 'km' else ''}"]
+
+
+class Choice(Option):
+    # The program's word for each choice, and its label. The empty word leaves the flag out.
+    # Models and scripts choose by index, so new choices go last.
+    choices: Sequence[tuple[str, str]] = ()
+    default = 0
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        labels = [label for _, label in self.choices]
+        return QgsProcessingParameterEnum(self.name, self.label, labels, defaultValue=self.default)
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        return self.choices[algorithm.parameterAsEnum(parameters, self.name, context)][0] or None
+
+
+class Field(Option):
+    """A field of the parent. If the option has a flag, the field is written to the parent's scratch file."""
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterField(self.name, self.label, None, parent, optional=True)
+
+
+class Fields(Option):
+    """Several fields of the parent."""
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterField(
+            self.name, self.label, None, parent, allowMultiple=True, optional=True
+        )
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        # Later versions of QGIS deprecate the second name.
+        as_names = getattr(algorithm, "parameterAsStrings", None) or algorithm.parameterAsFields
+        return [name for name in as_names(parameters, self.name, context) if name] or None
+
+    def arguments(self, value: Any, *, has_crs: bool) -> list[str]:
+        return super().arguments(",".join(value), has_crs=has_crs)
+
+
+class File(Option):
+    file_filter = ""
+    required = True
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFile(self.name, self.label, fileFilter=self.file_filter)
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        return algorithm.parameterAsFile(parameters, self.name, context)
+
+
+class Exchanged(Option):
+    """An option that reaches the program as a scratch file. The code that makes the file gives the flag."""
+
+    # The kinds of layer that it takes or makes.
+    types: Sequence[Any] = ()
+
+    def arguments(self, value: Any, *, has_crs: bool) -> list[str]:
+        return []
+
+
+class Source(Exchanged):
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFeatureSource(
+            self.name, self.label, list(self.types), optional=not self.required
+        )
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        source = algorithm.parameterAsSource(parameters, self.name, context)
+        if source is None:
+            raise QgsProcessingException(algorithm.invalidSourceError(parameters, self.name))
+        return source
+
+
+class Layers(Exchanged):
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterMultipleLayers(self.name, self.label, SHAPE_LAYER, optional=True)
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        layers, given = algorithm.parameterAsLayerList(parameters, self.name, context), parameters[self.name]
+        if len(layers) < (len(given) if isinstance(given, list) else 1):
+            raise QgsProcessingException(f'One of the layers of "{self.label}" could not be opened.')
+        return layers
+
+
+class Raster(Exchanged):
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterRasterLayer(self.name, self.label, optional=not self.required)
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        layer = algorithm.parameterAsRasterLayer(parameters, self.name, context)
+        if layer is None or not layer.isValid():
+            raise QgsProcessingException(algorithm.invalidRasterError(parameters, self.name))
+        return layer
+
+
+class Band(Exchanged):
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterBand(self.name, self.label, None, parent, optional=True)
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        # The dialog gives -1 for a band that is not set.
+        return max(algorithm.parameterAsInt(parameters, self.name, context), 1)
+
+
+class Sink(Exchanged):
+    # Whether the dialog makes the layer unless the user says otherwise.
+    is_usual = False
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFeatureSink(
+            self.name,
+            self.label,
+            self.types[0],
+            optional=not self.required,
+            createByDefault=self.required or self.is_usual,
+        )
 
 
 def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext) -> str:
@@ -44,26 +269,3 @@ def setting_of(parameters: Parameters, name: str, context: QgsProcessingContext)
     if isinstance(value, QgsProperty):
         value = value.valueAsString(context.expressionContext())[0]
     return "" if value is None or value == NULL else str(value)
-
-
-def input_layers(
-    algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
-) -> list[QgsMapLayer]:
-    """Return the layers behind an algorithm's feature sources and lists of layers."""
-    layers = []
-    for parameter in algorithm.parameterDefinitions():
-        setting = setting_of(parameters, parameter.name(), context)
-        if setting and parameter.type() == "source":
-            value = parameters[parameter.name()]
-            is_layer = isinstance(value, QgsMapLayer)
-            layers.append(value if is_layer else QgsProcessingUtils.mapLayerFromString(setting, context))
-        elif setting and parameter.type() == "multilayer":
-            layers += algorithm.parameterAsLayerList(parameters, parameter.name(), context)
-    return [layer for layer in layers if layer is not None]
-
-
-def field_index(source: QgsProcessingFeatureSource, name: str) -> int:
-    index: int = source.fields().lookupField(name)
-    if index < 0:
-        raise QgsProcessingException(f'"{source.sourceName()}" has no field "{name}".')
-    return index

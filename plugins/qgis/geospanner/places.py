@@ -1,29 +1,31 @@
-"""The points of a build, and the layers that carry their ids and fields."""
+"""The points of a run, and the layers that carry their ids and fields."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
+from itertools import groupby
 from typing import Any
 
-from qgis.core import QgsField, QgsGeometry, QgsProcessingException, QgsProcessingFeatureSource, QgsWkbTypes
+from qgis.core import QgsField, QgsGeometry, QgsProcessingException, QgsWkbTypes
 
 from .crs import real_crs
 from .inputs import as_label, export, located_points, points_json
 from .job import Job
 from .outputs import Result
-from .parameters import field_index
 from .results import Table, new_field
-from .styles import network_style, point_style
+from .settings import Settings, field_index
+from .styles import Style, point_style
 
 
 class Places:
     """The input points. Their attributes stay here, with their types; the program sees record numbers."""
 
-    def __init__(
-        self, source: QgsProcessingFeatureSource, id_field: str, carried: list[str], *, keeps_all: bool
-    ) -> None:
-        self.source = source
+    def __init__(self, settings: Settings, *, keeps_all: bool = False, passes_ids: bool = False) -> None:
+        """With `keeps_all`, `nodes` can be made. With `passes_ids`, the program names points by their ids."""
+        self.source = source = settings["POINTS"]
+        id_field, carried = settings["ID_FIELD"], settings["FIELDS"] or []
+        self.passed = settings.passed_fields("POINTS")
+        self.passes_ids = passes_ids
         self.fields = source.fields()
         self.crs = real_crs(source.sourceCrs())
         self.keeps_all = keeps_all
@@ -43,14 +45,28 @@ class Places:
         self.attributes: list[list[Any]] = [[None] * len(self.fields)]
         self.geometries: list[QgsGeometry] = []
 
+    def arguments(self) -> list[str]:
+        has_field = self.passes_ids and self.id_index is not None
+        return [f"--id-field={self.id_field.name()}"] if has_field else []
+
     def read(self, job: Job, until: float) -> None:
         fetched = list(range(len(self.fields))) if self.keeps_all else list(self.carried)
         has_attributes = bool(fetched)
-        if self.id_index is not None and self.id_index not in fetched:
-            fetched.append(self.id_index)
+        labels = [*self.passed, *([self.id_index] if self.passes_ids and self.id_index is not None else [])]
+        features = export(
+            job,
+            "points.geojson",
+            self.source,
+            points_json,
+            until,
+            fetched=fetched,
+            labels=labels if labels or self.passes_ids else None,
+            has_ids=self.passes_ids,
+            named_by=self.id_index,
+        )
         seen: set[str | float | None] = {None}
         unclear = []
-        for feature in export(job, "points.geojson", self.source, points_json, until, fetched=fetched):
+        for feature in features:
             if self.id_index is None:
                 self.ids.append(feature.id())
             else:
@@ -63,14 +79,15 @@ class Places:
                 self.attributes.append(feature.attributes())
             if self.keeps_all:
                 self.geometries.append(feature.geometry())
-        if unclear:
+        # The program warns of the ids that it is given.
+        if unclear and not self.passes_ids:
             job.feedback.pushWarning(
                 f'"{self.id_field.name()}" is empty or repeated in {len(unclear)} of the features '
                 f"(the first is feature {unclear[0]}), so it does not tell all of them apart"
             )
 
-    def edges(self, table: Table, until: float) -> Result:
-        own = [column for column in table.types if column not in ("fid", "geom", "from_id", "to_id")]
+    def edges(self, table: Table, style: Style, until: float) -> Result:
+        own = table.columns("from_id", "to_id")
         fields = [renamed(self.id_field, "from_id"), renamed(self.id_field, "to_id"), *table.fields(own)]
         for field in (self.fields[index] for index in self.carried):
             if f"from_{field.name().lower()}" in own:
@@ -87,7 +104,7 @@ class Places:
                     values.extend((self.attributes[start][index], self.attributes[end][index]))
                 yield geometry, values
 
-        return Result(fields, table.wkb_type, self.crs, features(), partial(network_style, "kind" in own))
+        return Result(fields, table.wkb_type, self.crs, features(), style)
 
     def nodes(self, job: Job, table: Table) -> Result:
         fields = [
@@ -108,12 +125,12 @@ class Places:
             fields.append(renamed(field, name))
 
         def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
-            # The input's own points, which may have Z and M, in the order of the program's.
-            points = (point for geometry in self.geometries for point in located_points(geometry))
             rows = job.track(table.rows(["point_id", "node_id", "degree"]), table.count, until=95)
-            for (record, node, degree), point in zip(rows, points):
+            for record, members in groupby(rows, key=lambda row: row[0]):
                 attributes = self.attributes[record] if len(self.fields) else []
-                yield QgsGeometry(point), [self.ids[record], self.ids[node], degree, *attributes]
+                # These are the input's own points, which may have Z and M.
+                for (_, node, degree), point in zip(members, located_points(self.geometries[record - 1])):
+                    yield QgsGeometry(point), [self.ids[record], self.ids[node], degree, *attributes]
 
         given = self.source.wkbType()
         wkb_type = QgsWkbTypes.zmType(table.wkb_type, QgsWkbTypes.hasZ(given), QgsWkbTypes.hasM(given))

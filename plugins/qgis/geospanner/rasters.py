@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +22,7 @@ from qgis.core import (
 )
 
 from .crs import crs_text, real_crs
+from .enums import RASTER_WRITTEN
 from .job import Job
 from .wording import Origin
 
@@ -34,7 +38,15 @@ def export_raster(
     job: Job, file: str, layer: QgsRasterLayer, band: int, context: QgsCoordinateTransformContext
 ) -> None:
     """Write one band to a scratch file, with the CRS and the no-data values that the layer has in QGIS."""
-    job.origins[file] = Origin(layer.name(), [])
+    job.origins[file] = Origin(layer.name(), [], [])
+    job.begin(f'Reading "{layer.name()}"')
+    with plain_errors(job, layer.name()):
+        write_band(job, file, layer, band, context)
+
+
+def write_band(
+    job: Job, file: str, layer: QgsRasterLayer, band: int, context: QgsCoordinateTransformContext
+) -> None:
     provider = layer.dataProvider()
     if not 1 <= band <= layer.bandCount():
         raise QgsProcessingException(f'"{layer.name()}" has no band {band}.')
@@ -49,7 +61,7 @@ def export_raster(
     # QGIS shows a mask as one more band.
     if source is None or band > source.RasterCount:
         source = gdal_open(str(saved_by_qgis(job, f"whole-{file}", layer, context)))
-        refuse_unless(source, job, layer.name())
+        require(source)
         gaps, ignores_no_data = [*gaps, QgsRasterRange(-math.inf, CALCULATOR_NO_DATA)], False
     if gaps or ignores_no_data:
         source, band = with_gaps(job, file, source, band, gaps, ignores_no_data=ignores_no_data), 1
@@ -65,7 +77,7 @@ def export_raster(
         creationOptions=CREATION_OPTIONS,
         callback=lambda *_: not job.feedback.isCanceled(),
     )
-    refuse_unless(written, job, layer.name())
+    require(written)
     if written and not crs.isValid():
         written.SetProjection("")
 
@@ -75,9 +87,9 @@ def with_gaps(
 ) -> gdal.Dataset:
     """Return a copy of one band, with NaN wherever it has no data or its value is in one of the gaps."""
     own, columns, rows = source.GetRasterBand(band), source.RasterXSize, source.RasterYSize
-    path, name = str(job.folder / f"gaps-{file}"), job.origins[file].name
+    path = str(job.folder / f"gaps-{file}")
     copy = gdal.GetDriverByName("GTiff").Create(path, columns, rows, 1, gdal.GDT_Float64, CREATION_OPTIONS)
-    refuse_unless(copy, job, name)
+    require(copy)
     if source.GetGeoTransform(can_return_null=True):
         copy.SetGeoTransform(source.GetGeoTransform())
     elif source.GetGCPCount():
@@ -90,13 +102,14 @@ def with_gaps(
         window = (0, row, columns, min(TILE_SIDE, rows - row))
         cells = own.ReadRaster(*window, buf_type=gdal.GDT_Float64)
         mask = own.GetMaskBand().ReadRaster(*window, buf_type=gdal.GDT_Byte)
-        refuse_unless(cells and mask, job, name)
+        require(cells and mask)
+        job.stop_if_canceled()
         values = numpy.frombuffer(cells) * (own.GetScale() or 1.0) + (own.GetOffset() or 0.0)
         if has_mask:
             values[numpy.frombuffer(mask, numpy.uint8) == 0] = math.nan
         for gap in gaps:
             values[is_in_gap(values, gap, is_single=own.DataType == gdal.GDT_Float32)] = math.nan
-        refuse_unless(target.WriteRaster(*window, values.tobytes()) == gdal.CE_None, job, name)
+        require(target.WriteRaster(*window, values.tobytes()) == gdal.CE_None)
     copy.FlushCache()
     return copy
 
@@ -125,6 +138,11 @@ def refuse_if_too_large(layer: QgsRasterLayer) -> None:
 
 def align(job: Job, file: str, model: str) -> None:
     """Put one scratch raster on the grid of another, where each cell takes the nearest value."""
+    with plain_errors(job, job.origins[file].name):
+        resample(job, file, model)
+
+
+def resample(job: Job, file: str, model: str) -> None:
     source, grid = (gdal.Open(str(job.folder / name)) for name in (file, model))
     size, transform = (grid.RasterXSize, grid.RasterYSize), grid.GetGeoTransform()
     crs, own_crs = grid.GetSpatialRef(), source.GetSpatialRef()
@@ -145,7 +163,7 @@ def align(job: Job, file: str, model: str) -> None:
     band.SetScale(own.GetScale() or 1.0)
     band.SetOffset(own.GetOffset() or 0.0)
     options = {"warpOptions": ["INIT_DEST=NO_DATA"], "callback": lambda *_: not job.feedback.isCanceled()}
-    refuse_unless(gdal.Warp(target, source, **options), job, names[0])
+    require(gdal.Warp(target, source, **options))
     # GDAL closes a file when nothing refers to it any more.
     del band, own, target, source
     gdal.GetDriverByName("GTiff").Delete(str(job.folder / file))
@@ -171,15 +189,31 @@ def saved_by_qgis(job: Job, file: str, layer: QgsRasterLayer, context: QgsCoordi
     feedback = QgsRasterBlockFeedback()
     job.feedback.canceled.connect(feedback.cancel)
     error = writer.writeRaster(
-        pipe, layer.width(), layer.height(), layer.extent(), layer.crs(), context, feedback
+        pipe, layer.width(), layer.height(), layer.extent(), real_crs(layer.crs()), context, feedback
     )
-    refuse_unless(error == 0, job, layer.name())
+    require(error == RASTER_WRITTEN)
     return job.folder / file
 
 
-def refuse_unless(outcome: object, job: Job, name: str) -> None:
-    job.stop_if_canceled()
+def require(outcome: object) -> None:
+    """Raise as GDAL itself does if its exceptions are on."""
     if not outcome:
+        raise RuntimeError(gdal.GetLastErrorMsg())
+
+
+@contextmanager
+def plain_errors(job: Job, name: str) -> Iterator[None]:
+    """Turn GDAL's failure into a plain error, or into a quiet stop if Cancel has caused it."""
+    cause = None
+    try:
+        yield
+    except RuntimeError as error:
+        cause = str(error).partition("\n")[0].rstrip(".")
+        # The traceback's variables keep files open, and Windows could then not remove them.
+        traceback.clear_frames(error.__traceback__)
+    job.stop_if_canceled()
+    if cause is not None:
         raise QgsProcessingException(
-            f'"{name}" could not be read as a grid of numbers. {gdal.GetLastErrorMsg()}'
+            f'"{name}" could not be read as a grid of numbers: {cause}. '
+            "Its file may be damaged or cut off, or the disk may be full."
         )

@@ -21,10 +21,10 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRectangle,
     QgsUnitTypes,
-    QgsWkbTypes,
 )
 
 from .crs import crs_text, real_crs
+from .enums import LINE_WKB, METRES, MULTI_LINE_WKB
 from .inputs import Xy, export, export_all, geometry_json, lines_json, lines_of, move_points, points_in
 from .job import Job
 from .outputs import Result
@@ -53,8 +53,7 @@ class Reprojection:
         self.name = name
         self.there = QgsCoordinateTransform(source, target, context)
         self.back = QgsCoordinateTransform(target, source, context)
-        metres = QgsUnitTypes.DistanceUnit.DistanceMeters
-        self.units_per_metre: float = QgsUnitTypes.fromUnitToUnitFactor(metres, target.mapUnits())
+        self.units_per_metre: float = QgsUnitTypes.fromUnitToUnitFactor(METRES, target.mapUnits())
         # For each point in the network's CRS, its coordinates in its own layer.
         self.originals: dict[Xy, Xy] = {}
         self.used_fallback = False
@@ -103,7 +102,7 @@ class Reprojection:
                 QgsGeometry.fromMultiPolylineXY(lines) if is_multi else QgsGeometry.fromPolylineXY(lines[0])
             )
 
-        wkb_type = QgsWkbTypes.Type.MultiLineString if is_multi else QgsWkbTypes.Type.LineString
+        wkb_type = MULTI_LINE_WKB if is_multi else LINE_WKB
         features = ((geometry_of(parts), values) for parts, values in rows)
         return result._replace(wkb_type=wkb_type, features=features)
 
@@ -144,12 +143,12 @@ class Reprojection:
 
 def export_network(
     job: Job,
+    file: str,
     network: QgsProcessingFeatureSource,
     points: QgsProcessingFeatureSource,
     context: QgsCoordinateTransformContext,
-    until: float,
     *,
-    file: str = "network.geojson",
+    until: float,
     labels: Sequence[int] | None = None,
 ) -> Reprojection | None:
     """Write lines to go with points.geojson. If the points had to be moved, return the way back."""
@@ -170,15 +169,20 @@ def export_network(
     return reprojection
 
 
-def export_moved(
+def export_beside(
     job: Job,
+    file: str,
     network: QgsProcessingFeatureSource,
-    like: Reprojection,
+    like: Reprojection | None,
     context: QgsCoordinateTransformContext,
+    *,
     until: float,
     labels: Sequence[int] | None,
 ) -> None:
-    """Write network.geojson in the CRS that the points were moved to, so that it still ends on them."""
+    """Write further lines. If the points were moved, the lines move too, so that they still end on them."""
+    if like is None:
+        export_all(export(job, file, network, lines_json, until, labels=labels))
+        return
     source, target = real_crs(network.sourceCrs()), like.there.destinationCrs()
     own = Reprojection(network.sourceName(), source, target, context) if source.isValid() else like
 
@@ -186,20 +190,20 @@ def export_moved(
         lines = [[own.apply(own.there, vertex) for vertex in line] for line in lines_of(geometry)]
         return geometry_json("MultiLineString", lines)
 
-    export_all(export(job, "network.geojson", network, moved_json, until, labels=labels, crs=target))
+    export_all(export(job, file, network, moved_json, until, labels=labels, crs=target))
 
 
 def warn_of_other_transformation(
     job: Job,
     points: QgsProcessingFeatureSource,
-    barriers: QgsProcessingFeatureSource,
+    layer: QgsProcessingFeatureSource,
     context: QgsCoordinateTransformContext,
 ) -> None:
-    """The program reprojects barriers, and cannot use a transformation that the project has chosen."""
-    source, target = real_crs(points.sourceCrs()), real_crs(barriers.sourceCrs())
+    """Warn of a layer that the program reprojects, which cannot use the project's transformation."""
+    source, target = real_crs(points.sourceCrs()), real_crs(layer.sourceCrs())
     if context.hasTransform(source, target):
         job.feedback.pushWarning(
-            f'"{barriers.sourceName()}" is brought to the points without the project\'s transformation; '
+            f'"{layer.sourceName()}" is brought to the points without the project\'s transformation; '
             'if a few metres matter, run "Reproject layer" on it first'
         )
 
@@ -228,16 +232,19 @@ def reproject_points(job: Job, reprojection: Reprojection, extent: QgsRectangle)
     (job.folder / "network.wkt").write_text(crs_text(target), encoding="utf-8")
     # This also refuses points that are impossible in their own CRS, with the cure.
     convert = ["convert", "points.geojson", "converted.geojson", "--output-crs=network.wkt"]
-    job.run(convert, until=job.percent, logged=False)
-    given = points_in(job.folder / "points.geojson")
+    job.run([*convert, "--skip-invalid"] if job.skips_invalid else convert, until=job.percent, logged=False)
+    features, converted = (points_in(job.folder / f"{name}.geojson") for name in ("points", "converted"))
+    if len(converted) < len(features):
+        features = {key: features[key] for key in converted}
+    given = [point for points in features.values() for point in points]
     moved = {point: reprojection.move(point) for point in job.watch(given)}
     if reprojection.used_fallback:
         job.feedback.pushWarning(
             f'"{reprojection.name}": the preferred transformation to {target.description()} failed for some '
             "points, so QGIS used a rougher one; see Project > Properties > Transformations"
         )
-    pairs = zip(given, points_in(job.folder / "converted.geojson"))
-    disagreement = max((distance(moved[point], converted) for point, converted in pairs), default=0.0)
+    pairs = zip(given, (point for points in converted.values() for point in points))
+    disagreement = max((distance(moved[point], theirs) for point, theirs in pairs), default=0.0)
     spots = list(reprojection.originals)
     error = max((distance(spot, reprojection.round_trip(spot)) for spot in job.watch(spots)), default=0.0)
     if max(disagreement, error) <= NEGLIGIBLE * max(extent.width(), extent.height(), 0.0):

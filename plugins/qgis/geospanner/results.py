@@ -47,6 +47,10 @@ class Table:
         # SQL takes no parameters for the names of tables and columns, so they are quoted.
         return self.database.execute(f"SELECT {what} FROM {self.name} ORDER BY fid")  # nosec B608
 
+    def columns(self, *left_out: str) -> list[str]:
+        """Return the names of the columns, without the key and the geometry."""
+        return [column for column in self.types if column not in ("fid", "geom", *left_out)]
+
     def fields(self, columns: Sequence[str]) -> list[QgsField]:
         return [new_field(column, self.types[column]) for column in columns]
 

@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from typing import Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRenderer,
+    QgsFields,
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
+    QgsMemoryProviderUtils,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsRendererRange,
     QgsRuleBasedRenderer,
+    QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtXml import QDomDocument
 
 from .crs import PLAIN_MARK
 
+Style = Callable[[], QgsFeatureRenderer]
+
+# Each line lies on a white one that is wider by this many millimetres, so that it shows on a dark map.
+CASING = 0.5
 # Violations are drawn over a network, so they are dashed and share no hue with it.
 DETOUR_PENS = [("#e879d6", 0.35), ("#d941c0", 0.55), ("#b5109c", 0.8), ("#82006e", 1.15)]
 
@@ -33,9 +41,7 @@ STYLERS: list[Styler] = []
 class Styler(QgsProcessingLayerPostProcessorInterface):
     """Styles a layer once it is loaded, in the main thread."""
 
-    def __init__(
-        self, renderer: Callable[[], QgsFeatureRenderer], crs: QgsCoordinateReferenceSystem, *, is_plain: bool
-    ) -> None:
+    def __init__(self, renderer: Style | None, crs: QgsCoordinateReferenceSystem, *, is_plain: bool) -> None:
         super().__init__()
         self.renderer = renderer
         self.crs = crs
@@ -50,20 +56,44 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
             layer.setCrs(self.crs)
         if self.is_plain:
             layer.setCustomProperty(PLAIN_MARK, True)
-        layer.setRenderer(self.renderer())
+        if self.renderer:
+            layer.setRenderer(self.renderer())
         layer.triggerRepaint()
 
 
-def pen(colour: str, millimetres: float, dashes: str = "solid") -> QgsLineSymbol:
+def style_text(style: Style, wkb_type: Any) -> str:
+    """Return a style as QGIS stores it."""
+    layer, document = QgsMemoryProviderUtils.createMemoryLayer("", QgsFields(), wkb_type), QDomDocument()
+    layer.setRenderer(style())
+    layer.exportNamedStyle(document, categories=QgsMapLayer.StyleCategory.Symbology)
+    return str(document.toString())
+
+
+def pen(colour: str, millimetres: float, dashes: str = "solid", *, level: int = 1) -> QgsLineSymbol:
+    """Return a line with its casing. Lines of a higher level are drawn over those of a lower one."""
     # Round caps would nearly close the spaces between dashes.
-    cap = "flat" if dashes == "dash" else "round"
-    look = {"line_color": colour, "line_width": str(millimetres), "line_style": dashes, "capstyle": cap}
-    return QgsLineSymbol.createSimple(look)
+    ends = {"capstyle": "flat" if dashes == "dash" else "round", "joinstyle": "round"}
+    symbol = QgsLineSymbol.createSimple(
+        {"line_color": "255,255,255,220", "line_width": str(millimetres + CASING), **ends}
+    )
+    line = QgsSimpleLineSymbolLayer.create(
+        {"line_color": colour, "line_width": str(millimetres), "line_style": dashes, **ends}
+    )
+    line.setRenderingPass(level)
+    symbol.appendSymbolLayer(line)
+    return symbol
+
+
+def by_rules(rules: list[tuple[str, str, QgsLineSymbol]]) -> QgsFeatureRenderer:
+    """Return a renderer of classes, each with its label, its condition and its symbol."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, condition, symbol in rules:
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label))
+    return QgsRuleBasedRenderer(root)
 
 
 def network_style(has_links: bool) -> QgsFeatureRenderer:
-    backbone = pen("#1f4e79", 0.8)
-    backbone.symbolLayer(0).setRenderingPass(1)
+    backbone = pen("#1f4e79", 0.8, level=2)
     # A shapefile has no Booleans, but a bare "mst" is true for 1 as well.
     is_edge = " AND \"kind\" = 'edge'" if has_links else ""
     rules = [
@@ -72,10 +102,7 @@ def network_style(has_links: bool) -> QgsFeatureRenderer:
     ]
     if has_links:
         rules.append(("Link to the network", "\"kind\" = 'link'", pen("#009e73", 0.35, "dot")))
-    root = QgsRuleBasedRenderer.Rule(None)
-    for label, condition, symbol in rules:
-        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label))
-    return QgsRuleBasedRenderer(root)
+    return by_rules(rules)
 
 
 def detour_style(stretches: list[float]) -> QgsFeatureRenderer:
@@ -94,7 +121,9 @@ def detour_style(stretches: list[float]) -> QgsFeatureRenderer:
         )
         for low, top, look in zip([ordered[0], *tops], tops, DETOUR_PENS[-len(tops) :])
     ]
-    return QgsGraduatedSymbolRenderer("stretch", ranges)
+    renderer = QgsGraduatedSymbolRenderer("stretch", ranges)
+    renderer.setUsingSymbolLevels(True)
+    return renderer
 
 
 def gap_style() -> QgsFeatureRenderer:

@@ -1,16 +1,15 @@
 //! The plugin's files, taken in at compile time.
 
+use std::borrow::Cow;
 use std::io::{self, Cursor, Write};
 
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::program;
+use super::{help_page, program};
 
 /// The name of the plugin's folder, by which QGIS knows it.
 pub(super) const NAME: &str = "geospanner";
-
-pub(super) const SCRIPT: &str = include_str!("../../../plugins/qgis/geospanner_build.py");
 
 /// The plugin repository asks for one file of this name.
 const LICENSE: &str = concat!(
@@ -27,7 +26,7 @@ macro_rules! plugin_files {
 }
 
 /// Each file's path in the plugin's folder, and its text. A test compares the list with that folder.
-pub(super) const PLUGIN: &[(&str, &str)] = plugin_files![
+pub(super) const SOURCES: &[(&str, &str)] = plugin_files![
     "__init__.py",
     "algorithm.py",
     "barriers.py",
@@ -36,6 +35,7 @@ pub(super) const PLUGIN: &[(&str, &str)] = plugin_files![
     "crs.py",
     "databases.py",
     "destinations.py",
+    "enums.py",
     "ground.py",
     "icons/build.svg",
     "icons/check.svg",
@@ -44,6 +44,8 @@ pub(super) const PLUGIN: &[(&str, &str)] = plugin_files![
     "inputs.py",
     "job.py",
     "metadata.txt",
+    "networks.py",
+    "options.py",
     "outputs.py",
     "parameters.py",
     "places.py",
@@ -53,17 +55,27 @@ pub(super) const PLUGIN: &[(&str, &str)] = plugin_files![
     "rasters.py",
     "reprojection.py",
     "results.py",
+    "settings.py",
     "snapping.py",
     "styles.py",
     "wording.py",
 ];
 
+/// The path and the content of each file of the plugin, with its help page.
+pub(super) fn all() -> impl Iterator<Item = (&'static str, Cow<'static, [u8]>)> {
+    let help = [
+        ("help/index.html", help_page::text().into_bytes().into()),
+        ("help/images/qgis.png", help_page::SCREENSHOT.into()),
+    ];
+    SOURCES.iter().map(|&(name, text)| (name, text.as_bytes().into())).chain(help)
+}
+
 /// The plugin as QGIS takes it: one folder in a zip. The plugin repository takes it only without the program.
 pub(super) fn zipped(program: Option<&[u8]>) -> io::Result<Vec<u8>> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, text) in PLUGIN {
+    for (name, content) in all() {
         zip.start_file(format!("{NAME}/{name}"), SimpleFileOptions::default())?;
-        zip.write_all(text.as_bytes())?;
+        zip.write_all(&content)?;
     }
     if let Some(bytes) = program {
         let runnable = SimpleFileOptions::default().unix_permissions(0o755);

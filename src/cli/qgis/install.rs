@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::files::{NAME, PLUGIN};
+use super::files::{self, NAME};
 use super::profiles::Profile;
 use super::program::Program;
 use super::settings::Settings;
@@ -38,10 +38,10 @@ fn stage_settings(file: &Path, program: &str) -> Result<Staged> {
 fn replace_plugin(plugins: &Path) -> io::Result<()> {
     let aside = tempfile::Builder::new().prefix(".geospanner-").tempdir_in(plugins)?;
     let (new, old, target) = (aside.path().join("new"), aside.path().join("old"), plugins.join(NAME));
-    for (name, text) in PLUGIN {
+    for (name, content) in files::all() {
         let file = new.join(name);
         file.parent().map(fs::create_dir_all).transpose()?;
-        fs::write(file, text)?;
+        fs::write(file, content)?;
     }
     // If the old plugin is a link to a checkout, only the link goes.
     match fs::rename(&target, &old) {

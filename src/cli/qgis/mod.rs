@@ -1,9 +1,11 @@
 //! `geospanner qgis`: installs or packs the QGIS plugin, which is built into the binary.
 
 mod files;
+mod help_page;
 mod install;
 mod profiles;
 mod program;
+mod script;
 mod settings;
 
 use std::path::{Path, PathBuf};
@@ -88,7 +90,7 @@ fn package(path: &Path, program: Option<&Program>, overwrite: bool) -> Result<St
             .in_file(path.display())
             .cure("end it in .zip, or leave out --with-program"));
     } else {
-        (files::SCRIPT.into(), "Processing Toolbox > Scripts > Add Script to Toolbox")
+        (script::text().into_bytes(), "Processing Toolbox > Scripts > Add Script to Toolbox")
     };
     PlainOutput::plan(path, overwrite, &[])?.stage(bytes)?.commit()?;
     Ok(format!("wrote {}; in QGIS, choose {next_step}", file_label(path, "standard output")))

@@ -1,0 +1,238 @@
+"""Every option that algorithms share, described once.
+
+An algorithm names its main options and takes whole groups, whose other options go under Advanced. So a new
+option needs only an entry in a group here, unless it is a layer. Keys are promised to models and scripts.
+"""
+
+from __future__ import annotations
+
+from .enums import LINE_LAYER, POINT_LAYER, POLYGON_LAYER
+from .parameters import (
+    Band,
+    Choice,
+    Field,
+    Fields,
+    Layers,
+    Number,
+    Option,
+    Raster,
+    Sink,
+    Source,
+    Switch,
+    Text,
+)
+
+
+def group(*options: Option) -> dict[str, Option]:
+    return {option.key: option for option in options}
+
+
+PLACES = group(
+    Source(
+        "POINTS",
+        "Points",
+        "The places to join. Each member of a MultiPoint counts, and a polygon as a point inside it.",
+        flag="--points",
+        types=[POINT_LAYER, POLYGON_LAYER],
+    ),
+    Switch(
+        "SKIP_INVALID",
+        "Skip invalid features",
+        "Leave out features that are nowhere on Earth, such as (-999, -999), and points off the raster.",
+        flag="--skip-invalid",
+    ),
+)
+
+NAMING = group(
+    Field(
+        "ID_FIELD",
+        "ID field",
+        "The field that names points in the results and in the log. Without it, feature ids ($id) do.",
+        parent="POINTS",
+    ),
+)
+
+CARRYING = group(
+    Fields(
+        "FIELDS",
+        "Fields to carry over",
+        "Each is copied from both ends of a line, as from_NAME and to_NAME.",
+        parent="POINTS",
+    ),
+)
+
+NETWORK = Source(
+    "NETWORK",
+    "Network",
+    "Lines, which join where they share a vertex.",
+    name="INPUT",
+    types=[LINE_LAYER],
+    required=True,
+)
+
+EXISTING = Source(
+    "EXISTING",
+    "Existing network",
+    "Lines to start from. They join where they share a vertex.",
+    flag="--existing",
+    types=[LINE_LAYER],
+)
+
+STRETCH = Number(
+    "STRETCH",
+    "Largest stretch allowed",
+    "No trip is longer than this many times the straight distance. Above 1.",
+    flag="--stretch",
+    default=2.0,
+    least=1.0,
+)
+
+ALLOWANCE = Number(
+    "ALLOWANCE",
+    "Allowance (metres on the ground)",
+    "A trip may be this much longer besides, so that near neighbours do not decide everything. With "
+    "a cost field it is in that field's unit, and without a CRS in the layer's.",
+    flag="--allowance",
+    default=0.0,
+    off=0.0,
+)
+
+MEASURING = group(
+    Choice(
+        "METRIC",
+        "Measure distances",
+        "Automatically means a projected layer's own plane. For degrees and Web Mercator it means a "
+        "local plane where that is accurate, and else the sphere.",
+        flag="--metric",
+        choices=[
+            ("auto", "Automatically"),
+            ("plane", "In a plane"),
+            ("sphere", "On the sphere (great circles)"),
+        ],
+    ),
+)
+
+STRAIGHT = Switch(
+    "STRAIGHT",
+    "Give every line just two vertices",
+    "Do not follow great circles or cut lines at 180°. Use this to route across 180° in QGIS.",
+    flag="--straight",
+)
+
+ANY_LINES = ("NETWORK", "EXISTING", "ALONG")
+JOINING = group(
+    Switch(
+        "MAIN_COMPONENT",
+        "Use only the largest connected part of the lines",
+        "Points then join that part, and not a stray fragment that is nearer.",
+        flag="--main-component",
+        needs=ANY_LINES,
+    ),
+    Number(
+        "SNAP",
+        "Snap distance (metres on the ground)",
+        "Also join the end of a line to any line this near. Without a CRS, in the layer's units.",
+        flag="--snap",
+        needs=ANY_LINES,
+        default=0.0,
+        off=0.0,
+    ),
+    Switch(
+        "JOIN_CROSSINGS",
+        "Join lines where they cross",
+        "Also where they share no vertex. Bridges become junctions too.",
+        flag="--join-crossings",
+        needs=ANY_LINES,
+    ),
+)
+
+STREETS = group(
+    Source(
+        "ALONG",
+        "Streets to follow",
+        "Lines to choose among. They join where they share a vertex.",
+        flag="--along",
+        types=[LINE_LAYER],
+    ),
+    Field(
+        "COST_FIELD",
+        "Cost field of the streets",
+        "A value for each whole line, such as its travel time, that takes the place of its length.",
+        flag="--cost-field",
+        parent="ALONG",
+    ),
+)
+
+BARRIERS = group(
+    Source(
+        "WITHIN",
+        "Stay within",
+        "Areas that routes keep inside, such as land. They need no clipping.",
+        flag="--within",
+        types=[POLYGON_LAYER],
+    ),
+    Layers(
+        "AVOID",
+        "Avoid",
+        "Polygons and lines that routes go round, such as lakes, buildings or walls.",
+        flag="--avoid",
+    ),
+)
+
+ANY_RASTER = ("ELEVATION", "COST")
+TERRAIN = group(
+    Raster(
+        "ELEVATION",
+        "Elevation",
+        "Heights to cross. The steeper a step, the more it costs. Cells without data are impassable.",
+        flag="--elevation",
+    ),
+    Raster(
+        "COST",
+        "Cost raster",
+        "What a metre costs in each cell, or classes such as land cover. Cells without data are impassable.",
+        flag="--cost",
+    ),
+    Text(
+        "COSTS",
+        "Costs of the classes",
+        "A cost for every class in the cost raster, as in 1=blocked,2=1,3=2.5",
+        flag="--costs",
+    ),
+    Number(
+        "GRADE",
+        "Grade at which a metre costs double (%)",
+        "Lower it for railways, and raise it for footpaths.",
+        flag="--grade",
+        needs=["ELEVATION"],
+        default=10.0,
+        least=0.001,
+        unit="%",
+    ),
+    Band("BAND", "Band of the elevation", "If not set, the first.", flag="--band", parent="ELEVATION"),
+    Band("COST_BAND", "Band of the cost raster", "If not set, the first.", flag="--cost-band", parent="COST"),
+    Number(
+        "CELL_SIZE",
+        "Cell size (metres on the ground)",
+        "Make the rasters' cells about this large, which is quicker. Without a CRS, in their own units.",
+        flag="--cell-size",
+        needs=ANY_RASTER,
+        off=0.0,
+    ),
+)
+
+NODES = Sink(
+    "NODES",
+    "Nodes",
+    "Every point with its fields, the node that it became, and the number of lines there.",
+    flag="--nodes",
+    types=[POINT_LAYER],
+)
+
+ROUTES = Sink(
+    "ROUTES",
+    "Routes",
+    "With streets, barriers or rasters: each route whole, from point to point.",
+    flag="--routes",
+    types=[LINE_LAYER],
+)
