@@ -16,7 +16,7 @@ use crate::crs::Xy;
 use crate::failure::Result;
 use crate::jobs::build::{self, Settings, Summary};
 use crate::jobs::pairs::{self, Pairs};
-use crate::jobs::{Distance, Stretch, StudyInputs};
+use crate::jobs::{Distance, Stretch, StudyInputs, StudySettings};
 use crate::spanner::Algorithm;
 use crate::words;
 
@@ -102,9 +102,13 @@ impl Arguments {
     }
 
     fn settings(&self, outputs: &Outputs<'_>) -> Result<Settings> {
+        let output = self.writing().settings(outputs)?;
         Ok(Settings {
-            output: self.writing().settings(outputs)?,
-            study: self.study.settings(self.allowance)?,
+            study: StudySettings {
+                id_field: output.id_field.clone(),
+                ..self.study.settings(self.allowance)?
+            },
+            output,
             stretch: self.stretch,
             algorithm: self.algorithm.into(),
         })
@@ -154,25 +158,23 @@ pub(crate) fn run_on_bare_points(
 }
 
 fn describe(summary: &Summary, arguments: &Arguments, started: Instant) -> String {
-    let (size, links) = (&summary.size, words::count(summary.size.links.unwrap_or(0), "link"));
+    let size = &summary.size;
     let ratio =
         |backbone: &str| size.lengths.over_mst().map(|ratio| format!(" ({ratio:.2} times the {backbone})"));
     let (made, ratio) = match (size.routed, size.links) {
-        (Some(routed), Some(0)) => (words::count(routed.routes, "route"), ratio("backbone")),
-        (Some(routed), _) => {
-            (format!("{} and {links}", words::count(routed.routes, "route")), ratio("backbone"))
-        }
-        (None, Some(_)) => (format!("{} and {links}", words::count(size.edges, "new edge")), None),
+        (Some(routed), _) => (words::count(routed.routes, "route"), ratio("backbone")),
+        (None, Some(_)) => (words::count(size.edges, "new edge"), None),
         (None, None) => (words::count(size.edges, "edge"), ratio("minimum spanning tree")),
     };
     let cost = size.routed.and_then(|routed| routed.total_cost);
     format!(
-        "{}, {made} at stretch {}, length {}{}{}\n{}{} in {}",
+        "{}, {made} at stretch {}, length {}{}{}\n{}{}{} in {}",
         wording::points(summary.points),
         summary.stretch,
         words::MESSAGE.length(size.lengths.total, summary.surface.in_metres),
         ratio.unwrap_or_default(),
         cost.map(|cost| format!(", cost {}", words::MESSAGE.number(cost))).unwrap_or_default(),
+        wording::links(size, &summary.surface, arguments.ground.has_streets()),
         wording::surface(&summary.surface),
         arguments.writing().in_words(),
         wording::time_since(started),

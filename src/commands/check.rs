@@ -158,6 +158,7 @@ fn settings(arguments: &Arguments, outputs: &Outputs<'_>) -> Result<Settings> {
     Ok(Settings {
         output_crs: options::output_crs(arguments.output_crs.as_deref())?,
         study: StudySettings {
+            id_field: arguments.id_field.clone(),
             network_cost_field: arguments.streets.cost_field.clone(),
             ..arguments.study.settings(arguments.allowance)?
         },

@@ -54,6 +54,10 @@ impl GroundOptions {
         self.streets.along.as_deref().into_iter().chain(self.barriers.files()).chain(self.rasters.files())
     }
 
+    pub(super) fn has_streets(&self) -> bool {
+        self.streets.along.is_some()
+    }
+
     /// `line_id_field` is the streets' field that names them in the output.
     pub(super) fn read(&self, reader: &Reader<'_>, line_id_field: Option<&str>) -> Result<GroundInputs> {
         Ok(GroundInputs {

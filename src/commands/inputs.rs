@@ -6,8 +6,7 @@ use super::front_end::{FrontEnd, InMemory, input_name};
 use super::options::Reading;
 use crate::failure::{Failure, Result, Role};
 use crate::formats::{self, ReadOptions, arrays};
-use crate::jobs::Input;
-use crate::jobs::check::END_FIELDS;
+use crate::jobs::{Input, LINE_FIELDS};
 use crate::layer::{Geometry, Layer, Shape};
 
 pub(crate) struct Reader<'a> {
@@ -40,9 +39,13 @@ impl<'a> Reader<'a> {
         self.read(path, Shape::Point, self.options.further(layer), Role::Points, true)
     }
 
-    /// The network to extend, without its fields.
+    /// The network to extend, with only the `LINE_FIELDS`.
     pub(crate) fn existing(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
-        let options = ReadOptions { fields: Some(Vec::new()), ..self.options.further(layer) };
+        let options = ReadOptions {
+            fields: Some(Vec::new()),
+            optional_fields: &LINE_FIELDS,
+            ..self.options.further(layer)
+        };
         self.read(path, Shape::Line, options, Role::Existing, false)
     }
 
@@ -56,7 +59,7 @@ impl<'a> Reader<'a> {
         self.read(
             path,
             Shape::Line,
-            ReadOptions { fields, ..self.options.further(layer) },
+            ReadOptions { fields, optional_fields: &LINE_FIELDS, ..self.options.further(layer) },
             Role::Ground,
             false,
         )
@@ -95,8 +98,11 @@ impl<'a> Reader<'a> {
                 0 => (self.options.main(), Role::Main),
                 _ => (self.options.further(None), Role::FurtherNetwork),
             };
-            let options =
-                ReadOptions { fields: (!all_fields).then(Vec::new), optional_fields: &END_FIELDS, ..options };
+            let options = ReadOptions {
+                fields: (!all_fields).then(Vec::new),
+                optional_fields: &LINE_FIELDS,
+                ..options
+            };
             self.read(path, Shape::Line, options, role, !has_points)
         };
         paths.iter().enumerate().map(read).collect()

@@ -40,7 +40,7 @@ pub(crate) struct Reading {
     #[arg(long)]
     pub(crate) swap_xy: bool,
 
-    /// Leave out features whose coordinates cannot be read or are nowhere on Earth, and count them
+    /// Leave out features whose coordinates or costs cannot be used, and count them
     #[arg(long)]
     skip_invalid: bool,
 }

@@ -33,6 +33,7 @@ impl StudyOptions {
             input: self.reading.settings()?,
             joining: Joining { snap, crossings: join_crossings, main_component },
             allowance,
+            id_field: None,
             network_cost_field: None,
         })
     }

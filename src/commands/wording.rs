@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use crate::jobs::{PointCounts, Surface};
+use crate::jobs::{PointCounts, Size, Surface};
 use crate::words;
 
 pub(crate) fn points(counts: PointCounts) -> String {
@@ -21,6 +21,18 @@ pub(crate) fn points(counts: PointCounts) -> String {
 pub(crate) fn polygons_as_points(count: usize) -> String {
     let each = if count == 1 { "" } else { "each " };
     format!("{} {each}taken as a point inside it", words::count(count, "polygon"))
+}
+
+/// A line about the points that have a link, or nothing. It avoids that word, which to a planner means a road.
+pub(crate) fn links(size: &Size, surface: &Surface, has_streets: bool) -> String {
+    let Some(count) = size.links.filter(|&count| count > 0) else { return String::new() };
+    let done = match size.routed {
+        None => "joined to the existing network, by new lines of",
+        Some(_) if has_streets => "moved onto the streets, by",
+        Some(_) => "moved to where routes can start, by",
+    };
+    let longest = words::MESSAGE.length(size.lengths.longest_link, surface.in_metres);
+    format!("{} {done} at most {longest}\n", words::count(count, "point"))
 }
 
 pub(crate) fn surface(surface: &Surface) -> String {

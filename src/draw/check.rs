@@ -6,7 +6,7 @@ use super::input::{Check, Detour, Ground, Map, Position};
 use super::page::{self, Heading};
 use super::panel::{Content, Mark, Source, Stratum};
 use super::picture::Picture;
-use super::style::{ALERT, CAPTION, COMPONENT, COMPONENTS, DIRECT, LINK, NETWORK, ROUTE, STREET};
+use super::style::{ALERT, CAPTION, COMPONENT, COMPONENTS, DIRECT, DROPPED, LINK, NETWORK, ROUTE, STREET};
 use super::view::Extent;
 use super::{font, words};
 use crate::polylines::Polylines;
@@ -18,11 +18,15 @@ const MOST_RINGED: usize = 40;
 pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
     let mut heading = Heading { title: map.title, caption: Vec::new(), legend: Vec::new() };
     let strata = vec![
+        Stratum { source: Source::Lines(check.dropped), pen: DROPPED, sets_spacing: false },
         Stratum { source: Source::Lines(check.lines), pen: NETWORK, sets_spacing: true },
         Stratum { source: Source::Lines(check.links), pen: LINK, sets_spacing: false },
     ];
     let content = Content { map, strata, tinted: Vec::new(), marks: Vec::new() };
     heading.legend.push((NETWORK, "network".to_owned()));
+    if check.dropped.count() > 0 {
+        heading.legend.push((DROPPED, words::DROPPED.to_owned()));
+    }
     if check.links.count() > 0 {
         heading.legend.push((LINK, "link from a point".to_owned()));
     }
@@ -34,8 +38,15 @@ pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
         Some(worst) => detour(heading, content, check, worst),
         None => {
             heading.caption = vec!["No pair to check".to_owned(), words::count(map.distinct, "place")];
-            page::single(&heading, &content, &check.lines.vertices, None)
+            page::single(&heading, &content, &check.line_vertices(), None)
         }
+    }
+}
+
+impl Check<'_> {
+    /// What the map must show besides the points.
+    fn line_vertices(&self) -> Vec<Position> {
+        [&self.lines.vertices[..], &self.dropped.vertices].concat()
     }
 }
 
@@ -66,6 +77,7 @@ fn detour(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_>, wor
     let stretch =
         if worst.stretch < 1000.0 { format!("{:.3}", worst.stretch) } else { words::figure(worst.stretch) };
     heading.caption.push(format!("Largest stretch {stretch}{verdict}"));
+    heading.caption.extend(words::allowance(map));
     if let Some(label) = map.label {
         let [from, to] = [worst.from, worst.to].map(|place| font::fitted(&label(place), CAPTION, 240.0));
         heading.caption.extend((!from.is_empty() && !to.is_empty()).then(|| format!("{from} to {to}")));
@@ -82,7 +94,7 @@ fn detour(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_>, wor
     content.strata.push(Stratum { source: Source::Lines(&direct), pen: DIRECT, sets_spacing: false });
     content.marks.extend(ends[0].map(|point| Mark { point, colour: ALERT, named: true }));
     let focus = Extent::around(map.space, &[worst.route, &direct.vertices]);
-    page::single(&heading, &content, &check.lines.vertices, Some(focus.grown(1.25)))
+    page::single(&heading, &content, &check.line_vertices(), Some(focus.grown(1.25)))
 }
 
 fn disconnected(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_>) -> Picture {
@@ -137,5 +149,5 @@ fn disconnected(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_
         ));
         Extent::around(map.space, &[&[map.points[worst.from], map.points[worst.to]]]).grown(3.0)
     });
-    page::single(&heading, &content, &check.lines.vertices, focus)
+    page::single(&heading, &content, &check.line_vertices(), focus)
 }

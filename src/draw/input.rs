@@ -27,6 +27,14 @@ pub(crate) struct Map<'a> {
     /// The name of the point at an index, or nothing. Where not all names fit, earlier points win.
     pub(crate) label: Option<&'a dyn Fn(usize) -> String>,
     pub(crate) ground: Option<Ground<'a>>,
+    /// What a trip may take besides t times its distance, as a length or a cost.
+    pub(crate) allowance: Option<Allowance>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    pub(crate) amount: f64,
+    pub(crate) is_cost: bool,
 }
 
 /// What routes follow. It is drawn faintly under them, as far as it falls in the frame.
@@ -72,6 +80,8 @@ pub(crate) struct Network {
     pub(crate) mst_length: f64,
     /// The network that was there before, if any.
     pub(crate) existing: Polylines,
+    /// Its lines that are not used, as they are outside its main component.
+    pub(crate) dropped: Polylines,
     /// From points to the existing network or the ground.
     pub(crate) links: Polylines,
     /// On a ground, these take the place of the edges.
@@ -90,6 +100,8 @@ pub(crate) struct Routes {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Check<'a> {
     pub(crate) lines: &'a Polylines,
+    /// The lines that are not used, as they are outside the main component.
+    pub(crate) dropped: &'a Polylines,
     /// From places to the network.
     pub(crate) links: &'a Polylines,
     /// The places of each component, the largest component first; or nothing, if the ground connects no more.

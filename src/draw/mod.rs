@@ -27,7 +27,7 @@ mod view;
 mod words;
 
 pub(crate) use check::check;
-pub(crate) use input::{Areas, Check, Detour, Ground, Map, Network, Relief, Routes, Space};
+pub(crate) use input::{Allowance, Areas, Check, Detour, Ground, Map, Network, Relief, Routes, Space};
 pub(crate) use network::network;
 pub(crate) use picture::{Encoding, Picture};
 pub(crate) use sweep::sweep;

@@ -4,7 +4,7 @@ use super::input::{Ground, Map, Network, Position, Routes};
 use super::page::{self, Heading};
 use super::panel::{Content, Source, Stratum};
 use super::picture::Picture;
-use super::style::{BACKBONE, EXISTING, LINK, Pen, SHORTCUT, STREET};
+use super::style::{BACKBONE, DROPPED, EXISTING, LINK, Pen, SHORTCUT, STREET};
 use super::view::Extent;
 use super::{relief, words};
 
@@ -16,6 +16,7 @@ pub(crate) fn network(map: &Map<'_>, network: &Network) -> Picture {
         network.edges_in_words(),
         words::length(network.length, map.space),
     ];
+    caption.splice(1..1, words::allowance(map));
     caption.extend(network.over_tree().map(|ratio| format!("{ratio:.2} × the backbone")));
     let heading = Heading { title: map.title, caption, legend: legend(map, std::slice::from_ref(network)) };
     // The points may take up only a corner of an existing network.
@@ -32,7 +33,7 @@ impl Network {
     /// What a map must show besides the points.
     pub(super) fn line_vertices(&self) -> Vec<Position> {
         let routes = self.routes.iter().flat_map(|routes| [&routes.backbone, &routes.shortcuts]);
-        routes.chain([&self.existing]).flat_map(|lines| &lines.vertices).copied().collect()
+        routes.chain([&self.existing, &self.dropped]).flat_map(|lines| &lines.vertices).copied().collect()
     }
 
     pub(super) fn edges_in_words(&self) -> String {
@@ -41,7 +42,7 @@ impl Network {
         }
         let edges = words::count(self.edge_count(), if self.is_extension() { "new edge" } else { "edge" });
         if self.links.count() > 0 {
-            format!("{edges}, {}", words::count(self.links.count(), "link"))
+            format!("{edges}, {} joined to the network", words::count(self.links.count(), "point"))
         } else {
             edges
         }
@@ -63,6 +64,7 @@ pub(super) fn content<'a>(map: &'a Map<'a>, network: &'a Network) -> Content<'a>
         None => (Source::Edges(&network.backbone), Source::Edges(&network.shortcuts)),
     };
     let strata = vec![
+        Stratum { source: Source::Lines(&network.dropped), pen: DROPPED, sets_spacing: false },
         Stratum { source: Source::Lines(&network.existing), pen: EXISTING, sets_spacing: true },
         Stratum { source: shortcuts, pen: shortcut_pen(network), sets_spacing: true },
         Stratum { source: Source::Lines(&network.links), pen: LINK, sets_spacing: false },
@@ -99,6 +101,7 @@ pub(super) fn legend(map: &Map<'_>, networks: &[Network]) -> Vec<(Pen, String)> 
         ),
         (any(|it| it.links.count()), LINK, link),
         (any(|it| it.existing.count()), EXISTING, "existing network"),
+        (any(|it| it.dropped.count()), DROPPED, words::DROPPED),
         (matches!(map.ground, Some(Ground::Lines(_))), STREET, "lines to choose from"),
     ];
     let lines =

@@ -67,6 +67,7 @@ impl Pen {
 pub(super) const BACKBONE: Pen = Pen::new("backbone", 0x1f4e79, 1.0, 0.0);
 pub(super) const SHORTCUT: Pen = Pen::new("shortcut", 0xe8862e, 0.55, 0.28);
 pub(super) const EXISTING: Pen = Pen::new("existing", 0xa9b0b8, 0.9, 0.0);
+pub(super) const DROPPED: Pen = Pen { dashed: true, ..Pen::new("dropped", 0xb9bfc6, 0.5, 0.6) };
 pub(super) const STREET: Pen = Pen::new("street", 0xcdd1d6, 0.4, 0.35);
 pub(super) const COAST: Pen = Pen::new("coast", 0x8fb2cc, 0.25, 0.5);
 pub(super) const WALL: Pen = Pen::new("wall", 0x6f9fc4, 0.5, 0.9);

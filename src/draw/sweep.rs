@@ -32,7 +32,8 @@ pub(crate) fn sweep(map: &Map<'_>, networks: &[Network]) -> Picture {
     let width = ((WIDTH + GAP) / columns.max(2) as f32 - GAP).floor();
     let size = page::frame_size(extent.aspect(), PADDING, [width, 140.0], [width, 560.0]);
 
-    let caption = vec!["What each stretch costs".to_owned(), words::count(map.distinct, "point")];
+    let mut caption = vec!["What each stretch costs".to_owned(), words::count(map.distinct, "point")];
+    caption.extend(words::allowance(map));
     let (mut scene, mut top) =
         Heading { title: map.title, caption, legend: network::legend(map, networks) }.start(WIDTH);
     let finish =

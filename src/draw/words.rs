@@ -1,6 +1,6 @@
 //! Numbers as a caption gives them.
 
-use super::input::Space;
+use super::input::{Allowance, Map, Space};
 use crate::words::CAPTION;
 pub(super) use crate::words::{count, grouped};
 
@@ -55,3 +55,12 @@ mod tests {
         assert_eq!([1.9, 20.0, 730.0].map(round_down), [1.0, 20.0, 500.0]);
     }
 }
+
+/// The part of a caption that names the allowance, if there is one.
+pub(super) fn allowance(map: &Map<'_>) -> Option<String> {
+    let Allowance { amount, is_cost } = map.allowance?;
+    Some(format!("allowance {}", if is_cost { figure(amount) } else { length(amount, map.space) }))
+}
+
+/// What a legend calls the lines outside the main component.
+pub(super) const DROPPED: &str = "left out: not in the main component";

@@ -1,9 +1,10 @@
 //! The costs of lines, from a field of their layer.
 
 use super::lines::Lines;
+use super::monitor::Monitor;
 use super::source::{self, Source};
 use crate::crs::Space;
-use crate::failure::{Failure, FieldSetting, Result};
+use crate::failure::{Cure, Failure, FieldSetting, Result, Warning};
 use crate::layer::{Column, Value};
 use crate::words;
 
@@ -18,16 +19,47 @@ pub(super) fn of_streets(lines: &Lines, name: &str, space: &Space) -> Result<Vec
 /// Those of a network that is checked against streets with this cost field. It may have been built by `build`,
 /// or be a selection of those streets.
 pub(super) fn of_network(lines: &Lines, name: &str, space: &Space) -> Result<Vec<f64>> {
-    from_fields(lines, space, |source| {
-        let own = source.find(OWN_COST);
-        own.filter(|_| source.find(OWN_MARK).is_some()).or(source.find(name)).or(own).ok_or_else(|| {
-            Failure::new(format!(
-                "the streets have costs, but these lines have no field \"{name}\" or \"{OWN_COST}\""
-            ))
-            .in_file(&source.name)
-            .cure("give them one, or build them with the same cost field")
-        })
+    from_fields(lines, space, |source| field_of_network(source, name))
+}
+
+fn field_of_network<'a>(source: &'a Source, name: &str) -> Result<&'a Column> {
+    let own = source.find(OWN_COST);
+    own.filter(|_| source.find(OWN_MARK).is_some()).or(source.find(name)).or(own).ok_or_else(|| {
+        Failure::new(format!(
+            "the streets have costs, but these lines have no field \"{name}\" or \"{OWN_COST}\""
+        ))
+        .in_file(&source.name)
+        .cure("give them one, or build them with the same cost field")
     })
+}
+
+pub(super) fn skip_unusable_in_network(
+    network: &mut Source,
+    name: &str,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    let name = field_of_network(network, name)?.name.clone();
+    skip_unusable(network, &name, monitor)
+}
+
+/// Leaves out the lines that have no usable cost, with a warning. If that is all of them, the field is at fault, and
+/// they stay so that they are refused.
+pub(super) fn skip_unusable(source: &mut Source, name: &str, monitor: &dyn Monitor) -> Result<()> {
+    let field = source.field(name, FieldSetting::Cost)?;
+    let fault = |feature: usize| number(field.values.get(feature)).err();
+    let (unusable, usable): (Vec<_>, Vec<_>) =
+        source.located().partition(|&feature| fault(feature).is_some());
+    let Some(&first) = unusable.first().filter(|_| !usable.is_empty()) else { return Ok(()) };
+    let cause = format!(
+        "skipped {} without a usable cost (in feature {}, \"{}\" is {})",
+        words::count(unusable.len(), "line"),
+        first + 1,
+        field.name,
+        fault(first).unwrap_or_default(),
+    );
+    monitor.warn(Warning::new(cause).in_file(&source.name));
+    source.retain(|feature| unusable.binary_search(&feature).is_err());
+    Ok(())
 }
 
 /// A feature of several lines shares its value among them by their lengths.
@@ -61,9 +93,10 @@ fn from_fields<'a>(
     } else {
         String::new()
     };
-    Err(lines
-        .fault(*line, format!("its cost \"{name}\" is {fault}{more}"))
-        .cure("give every line a cost of at least 0, and leave out the lines that cannot be used"))
+    let failure = lines.fault(*line, format!("its cost \"{name}\" is {fault}{more}"));
+    let failure = failure.cure("give every line a cost of at least 0");
+    let is_any_usable = faults.len() < lines.origins.chunk_by(|a, b| a == b).count();
+    Err(if is_any_usable { failure.or_cure(Cure::SkipInvalid) } else { failure })
 }
 
 /// A cost, or what is wrong with it.

@@ -2,8 +2,8 @@
 
 use super::monitor::Monitor;
 use super::source::Source;
-use crate::crs::{self, Crs, Xy};
-use crate::failure::{Cure, Failure, Result, Warning};
+use crate::crs::{self, Crs, Reprojection, Xy};
+use crate::failure::{Cure, Failure, Result, Warning, Warnings};
 use crate::layer::bounds;
 use crate::words;
 
@@ -50,9 +50,7 @@ pub(super) fn refuse_or_skip_impossible(
     }
     let warning = source.fault(first, format!("{cause}, and {are} skipped"));
     monitor.warn(likely.into_iter().fold(warning, Warning::or_cure));
-    let kept =
-        (0..geometry.len()).map(|feature| features.binary_search(&feature).is_err().then_some(feature));
-    source.layer.geometry = geometry.take(kept);
+    source.retain(|feature| features.binary_search(&feature).is_err());
     Ok(())
 }
 
@@ -70,6 +68,41 @@ fn likely_cure(source: &Source, crs: &Crs) -> Option<Cure> {
 
 fn swap(source: &Source, condition: String) -> Cure {
     if source.can_swap { Cure::SwapXy } else { Cure::SwapXyInLayer }.when(condition)
+}
+
+/// Warns if the points lie away from another layer, but would lie on it with x and y exchanged in one of the two.
+pub(super) fn warn_of_swapped_axes(points: &Source, layer: &Source, monitor: &dyn Monitor) {
+    const SAMPLE: usize = 100;
+    let exchanged = |[x, y]: Xy| [y, x];
+    let sample =
+        Vec::from_iter(points.vertices().iter().copied().step_by(1 + points.vertices().len() / SAMPLE));
+    let Some(corners @ [low, high]) = bounds(layer.vertices()) else { return };
+    let margin = crs::distance(low, high) / 2.0;
+    let is_near = |spots: &[Xy], [low, high]: [Xy; 2]| {
+        // The job reports what is wrong with this reprojection when it makes its own.
+        let reprojection =
+            Reprojection::new(points.crs.as_ref(), layer.crs.as_ref(), spots, &mut Warnings::default());
+        let spots = reprojection.map(|reprojection| reprojection.forward(spots.to_vec())).unwrap_or_default();
+        let is_inside =
+            |spot: &&Xy| (0..2).all(|axis| (low[axis] - margin..=high[axis] + margin).contains(&spot[axis]));
+        2 * spots.iter().filter(is_inside).count() > sample.len()
+    };
+    if sample.is_empty() || is_near(&sample, corners) {
+        return;
+    }
+    let suspects = [
+        (points, is_near(&Vec::from_iter(sample.iter().copied().map(exchanged)), corners)),
+        (layer, is_near(&sample, corners.map(exchanged))),
+    ];
+    let cures = suspects.into_iter().filter(|&(_, would_fit)| would_fit);
+    let cures = Vec::from_iter(
+        cures.map(|(source, _)| swap(source, format!("if x and y are swapped in {}", source.name))),
+    );
+    if !cures.is_empty() {
+        let cause = format!("the points lie far from {}, but would lie on it with swapped axes", layer.name);
+        let warning = Warning::new(cause).in_file(&points.name).about(points.role);
+        monitor.warn(cures.into_iter().fold(warning, Warning::or_cure));
+    }
 }
 
 /// Warns of a layer that is taken to be in a plane although all its values could be degrees.
@@ -116,10 +149,10 @@ pub(super) fn warn_of_placeholders(source: &Source, monitor: &dyn Monitor) {
         }
         tried.push(point);
         if is_far_from_all_others(point, source) {
-            let feature = source.layer.geometry.feature_of(first) + 1;
+            let feature = source.name_some(&[source.layer.geometry.feature_of(first)]);
             let which = match points.iter().filter(|&&other| other == point).count() {
-                1 => format!("feature {feature} is"),
-                count => format!("feature {feature} and {} more are", words::grouped(count - 1)),
+                1 => format!("{feature} is"),
+                count => format!("{feature} and {} more are", words::grouped(count - 1)),
             };
             let warning = Warning::new(format!("{which} at ({x}, {y}), far from all others"));
             let cure = "if that stands for an unknown position, empty the coordinates there";

@@ -1,5 +1,6 @@
 //! The result of a job: a network with its columns, from which layers, pictures and summaries are made.
 
+use super::network::WorkingNetwork;
 use super::picture::{self, View};
 use super::study::Study;
 use super::summary::{Class, RouteCounts, Size};
@@ -173,13 +174,17 @@ impl NetworkGraph {
     /// The graph as a spanner is drawn: backbone, shortcuts and links, over any existing network.
     pub(super) fn drawn(&self, stretch: f64, study: &Study, view: &View) -> draw::Network {
         let (lengths, points) = (self.size(study).lengths, &study.points);
-        let existing =
-            study.network.as_ref().map(|it| picture::lines(&it.lines, points, view)).unwrap_or_default();
+        let drawn = |network: &WorkingNetwork| {
+            let positions = view.positions(&points.reprojection.backward(network.lines.vertices()));
+            network.drawn(&positions, &points.space, Some(points))
+        };
+        let [existing, dropped] = study.network.as_ref().map(drawn).unwrap_or_default();
         let mut network = draw::Network {
             stretch,
             length: lengths.total,
             mst_length: lengths.mst,
             existing,
+            dropped,
             ..Default::default()
         };
         match &self.shapes {

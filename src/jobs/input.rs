@@ -53,7 +53,16 @@ pub(super) fn settle(
         let vertices = polygons.as_ref().unwrap_or(&layer.geometry).vertices();
         let crs = crs_of(&layer, vertices, &settings.crs, is_like_first)
             .map_err(|failure| failure.in_file(&name))?;
-        sources.push(Source { name, layer, crs, polygons: 0, role, is_meant_as_plane, can_swap });
+        sources.push(Source {
+            name,
+            layer,
+            crs,
+            polygons: 0,
+            role,
+            is_meant_as_plane,
+            can_swap,
+            id_field: None,
+        });
         rests.push((polygons, passed_over));
     }
     share_crs(&mut sources, monitor);

@@ -4,12 +4,19 @@ use std::collections::HashMap;
 
 use super::monitor::Monitor;
 use super::points::CHECK_SYSTEMS;
-use super::source::Source;
+use super::source::{self, Source};
 use crate::crs::{self, Crs, Reprojection, Space, Xy};
 use crate::failure::{Cure, Failure, Result, Warning};
+use crate::layer::{Value, Values};
 use crate::polylines::Polylines;
 use crate::spanner::Error;
 use crate::words;
+
+const KIND: &str = "kind";
+const FROM_ID: &str = "from_id";
+/// The fields that are read from every layer of lines that has them. They name the ends of lines, and tell which
+/// lines were built onto others.
+pub(crate) const LINE_FIELDS: [&str; 3] = [FROM_ID, "to_id", KIND];
 
 /// Where a line came from.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -38,16 +45,6 @@ impl Lines {
                     Reprojection::new(source.crs.as_ref(), crs.as_ref(), lines.vertices(), warnings)
                 })
                 .map_err(|failure| failure.in_file(&source.name))?;
-            let geometry = &source.layer.geometry;
-            if let Some(feature) =
-                (0..geometry.len()).find(|&feature| geometry.parts(feature).any(|part| part.len() < 2))
-            {
-                let name = &source.name;
-                monitor.warn(Warning::new(format!(
-                    "{name}: skipped lines of a single vertex (the first is feature {})",
-                    feature + 1
-                )));
-            }
             warn_of_bridges(source, monitor);
             vertices.extend(reprojection.forward(lines.vertices().to_vec()));
             for (line, feature) in features.into_iter().enumerate() {
@@ -69,6 +66,25 @@ impl Lines {
     /// The files as messages name them.
     pub(super) fn name(&self) -> String {
         self.sources.iter().map(|source| source.name.as_str()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// For each line that `build` or `plan` has written, the index of its layer.
+    pub(super) fn additions(&self) -> Vec<Option<u32>> {
+        let is_own = |kind: Value| matches!(kind, Value::Text("edge" | "link" | "ferry"));
+        // Other layers have a field of this name too, in which a ferry is one of many kinds of road.
+        let has_only_own = |kinds: &Values| {
+            (0..kinds.len())
+                .map(|row| kinds.get(row))
+                .all(|kind| is_own(kind) || source::text(kind).is_empty())
+        };
+        let kinds = Vec::from_iter(self.sources.iter().map(|source| {
+            let kinds = &source.find(KIND)?.values;
+            (source.find(FROM_ID).is_some() || has_only_own(kinds)).then_some(kinds)
+        }));
+        let addition = |origin: &Origin| {
+            is_own(kinds[origin.source]?.get(origin.feature)).then_some(origin.source as u32)
+        };
+        self.origins.iter().map(addition).collect()
     }
 
     pub(super) fn vertices(&self) -> &[Xy] {

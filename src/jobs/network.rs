@@ -4,10 +4,12 @@ use std::collections::HashMap;
 
 use super::lines::Lines;
 use super::monitor::Monitor;
+use super::picture;
 use super::points::Points;
 use super::settings::{Distance, Joining};
 use crate::crs::{Scale, Space, Xy};
 use crate::failure::{Cure, Failure, Result, Warning};
+use crate::polylines::Polylines;
 use crate::spanner::{Link, Network, SnapRange};
 use crate::words;
 
@@ -26,7 +28,7 @@ impl WorkingNetwork {
         joining: Joining,
         costs: Option<Vec<f64>>,
     ) -> Result<Self> {
-        let mut network = snapped(&lines, &working, space, joining.snap)?;
+        let mut network = snapped(&lines, &working, space, joining.snap)?.with_additions(lines.additions());
         if joining.crossings {
             network = network.join_crossings();
         }
@@ -37,6 +39,18 @@ impl WorkingNetwork {
             network = network.costs(costs);
         }
         Ok(Self { lines, working, network })
+    }
+
+    /// The lines as a picture shows them: those that are used, and those that are left out for not being in the
+    /// main component. `positions` has their vertices in the picture.
+    pub(super) fn drawn(&self, positions: &[Xy], space: &Space, points: Option<&Points>) -> [Polylines; 2] {
+        // The engine has accepted these lines and points, so this does not fail.
+        let kept =
+            self.network.kept_lines(space.metric(), points.map(|it| &it.working[..])).unwrap_or_default();
+        [true, false].map(|wanted| {
+            let lines = self.lines.polylines.split(positions).zip(&kept);
+            lines.filter(|(_, is_kept)| **is_kept == wanted).map(|(line, _)| picture::finite(line)).collect()
+        })
     }
 
     /// The mean length of a line, in the engine's unit.
@@ -63,11 +77,11 @@ impl WorkingNetwork {
         let strays = || links.iter().zip(lengths).filter(|(link, _)| link.length() > far);
         if let Some((link, &length)) = strays().max_by(|a, b| a.1.total_cmp(b.1)) {
             monitor.warn(Warning::new(format!(
-                "{}: {} far from the network; the farthest, feature {}, is {} off, and its straight \
+                "{}: {} far from the network; the farthest, {}, is {} off, and its straight \
                  link counts in every trip",
                 points.source.name,
                 words::count(strays().count(), "point"),
-                points.rows[link.point()] + 1,
+                points.source.name_some(&[points.rows[link.point()]]),
                 words::MESSAGE.length(length, space.is_on_globe()),
             )));
         }

@@ -2,7 +2,7 @@
 
 use super::lines::Lines;
 use super::points::Points;
-use super::settings::Label;
+use super::settings::{Distance, Label};
 use super::source::{self, Source};
 use crate::crs::{self, Crs, Xy};
 use crate::draw;
@@ -52,6 +52,11 @@ pub(super) fn label_field<'a>(
             Ok(id_field.and_then(|name| source.find(name)).or_else(name))
         }
     }
+}
+
+pub(super) fn allowance(allowance: Option<Distance>, is_cost: bool) -> Option<draw::Allowance> {
+    let amount = allowance.map(Distance::number).filter(|&amount| amount > 0.0)?;
+    Some(draw::Allowance { amount, is_cost })
 }
 
 pub(super) fn labeller(points: &Points, names: &Column) -> impl Fn(usize) -> String {

@@ -14,6 +14,8 @@ pub(crate) struct StudySettings {
     /// How the lines of the network, and those of the ground, join.
     pub(crate) joining: Joining,
     pub(crate) allowance: Option<Distance>,
+    /// The field by which messages name the points.
+    pub(crate) id_field: Option<String>,
     /// The field that takes the place of length in the network's lines.
     pub(crate) network_cost_field: Option<String>,
 }

@@ -18,6 +18,8 @@ pub(super) struct Source {
     pub(super) role: Role,
     pub(super) is_meant_as_plane: bool,
     pub(super) can_swap: bool,
+    /// The field by which messages name features. Without one they use a field called `name`.
+    pub(super) id_field: Option<String>,
 }
 
 /// Whether an id field of this name may be the format's own id, which QGIS and GDAL show as a field.
@@ -37,6 +39,12 @@ impl Source {
         self.layer.geometry.vertices()
     }
 
+    /// The features that have a location.
+    pub(super) fn located(&self) -> impl Iterator<Item = usize> {
+        let geometry = &self.layer.geometry;
+        (0..geometry.len()).filter(|&feature| geometry.parts(feature).len() > 0)
+    }
+
     /// The features without a location.
     pub(super) fn unlocated(&self) -> impl Iterator<Item = usize> {
         let geometry = &self.layer.geometry;
@@ -45,6 +53,13 @@ impl Source {
 
     pub(super) fn skipped(&self) -> usize {
         self.unlocated().count()
+    }
+
+    /// Takes their location from all features but those that pass a test. The others keep their numbers.
+    pub(super) fn retain(&mut self, is_kept: impl Fn(usize) -> bool) {
+        let geometry = &self.layer.geometry;
+        self.layer.geometry =
+            geometry.take((0..geometry.len()).map(|feature| is_kept(feature).then_some(feature)));
     }
 
     /// The field of this name; failing that, the one that differs only in letter case.
@@ -80,7 +95,7 @@ impl Source {
     pub(super) fn ids(&self, id_field: Option<&str>, monitor: &dyn Monitor) -> Result<Values> {
         let (rows, own) = (0..self.layer.geometry.len(), self.layer.ids.as_ref());
         let means_own = |name: &str| own.is_some() && may_mean_own_id(name) && self.find(name).is_none();
-        let located = rows.clone().filter(|&row| self.layer.geometry.parts(row).len() > 0);
+        let located = self.located();
         if let Some(name) = id_field.filter(|name| !means_own(name)) {
             let ids = &self.field(name, FieldSetting::Id)?.values;
             let mut seen = HashSet::with_capacity(rows.len());
@@ -123,11 +138,12 @@ impl Source {
     /// The first few of some features, as a message lists them: by number, and by name if they have one.
     pub(super) fn name_some(&self, features: &[usize]) -> String {
         const LISTED: usize = 5;
+        let names = match self.id_field.as_deref() {
+            Some(field) => self.find(field).map(|field| &field.values).or(self.layer.ids.as_ref()),
+            None => self.find("name").map(|field| &field.values),
+        };
         let named = |&feature: &usize| {
-            let name = self
-                .find("name")
-                .map(|names| text(names.values.get(feature)))
-                .filter(|name| !name.is_empty());
+            let name = names.map(|names| text(names.get(feature))).filter(|name| !name.is_empty());
             format!(
                 "feature {}{}",
                 feature + 1,

@@ -1,6 +1,5 @@
 //! The problem that every job starts from: places, a ground and any network, in the engine's coordinates.
 
-use super::costs;
 use super::ground::{Ground, GroundInputs};
 use super::input::{self, Input};
 use super::lines::Lines;
@@ -8,8 +7,9 @@ use super::monitor::Monitor;
 use super::network::{self, WorkingNetwork};
 use super::picture::{self, View};
 use super::points::Points;
-use super::settings::{Joining, StudySettings};
+use super::settings::{Distance, Joining, StudySettings};
 use super::source::Source;
+use super::{costs, doubts};
 use crate::crs::{Crs, Xy};
 use crate::draw::{self, Picture};
 use crate::failure::{Cure, Failure, Result, Role, Warning};
@@ -32,6 +32,8 @@ pub(super) struct Study {
     pub(super) network: Option<WorkingNetwork>,
     /// In the unit in which the engine measures trips.
     pub(super) allowance: f64,
+    /// The same as the user gave it.
+    given_allowance: Option<Distance>,
     joining: Joining,
 }
 
@@ -45,7 +47,16 @@ impl Study {
         networks.insert(points_at, points);
         let mut networks =
             input::settle(networks.into_iter().chain(ground.take_layers()), &settings.input, monitor)?;
-        let (layers, points) = (networks.split_off(own_count), networks.remove(points_at));
+        let (layers, mut points) = (networks.split_off(own_count), networks.remove(points_at));
+        points.id_field.clone_from(&settings.id_field);
+        if let Some(layer) = layers.iter().chain(&networks).find(|layer| !layer.vertices().is_empty()) {
+            doubts::warn_of_swapped_axes(&points, layer, monitor);
+        }
+        if let Some(name) = settings.network_cost_field.as_deref().filter(|_| settings.input.skip_invalid) {
+            networks
+                .iter_mut()
+                .try_for_each(|network| costs::skip_unusable_in_network(network, name, monitor))?;
+        }
 
         // 2. Bring them all into the plane, or onto the sphere, where distances are taken.
         let crs = ground.crs(&points, &layers).or_else(|| crs_of_networks(&networks, &points)).cloned();
@@ -66,7 +77,14 @@ impl Study {
             WorkingNetwork::new(working, lines, space, Joining { main_component, ..settings.joining }, costs)
         };
         let network = lines.map(join).transpose()?;
-        Ok(Self { points, ground, network, allowance, joining: settings.joining })
+        Ok(Self {
+            points,
+            ground,
+            network,
+            allowance,
+            given_allowance: settings.allowance,
+            joining: settings.joining,
+        })
     }
 
     /// Converts spots from the engine's coordinates to those of the points' layer. A spot on a vertex of the streets
@@ -148,6 +166,7 @@ impl Study {
             distinct,
             label: label.as_ref().map(|label| label as &dyn Fn(usize) -> String),
             ground: None,
+            allowance: picture::allowance(self.given_allowance, self.ground.has_costs()),
         };
         self.ground.draw(&self.points, further, view, &|ground| paint(&draw::Map { ground, ..map }))
     }

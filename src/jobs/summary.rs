@@ -75,6 +75,7 @@ pub(crate) struct Lengths {
     pub(crate) total: f64,
     pub(crate) mst: f64,
     pub(crate) longest_edge: f64,
+    pub(crate) longest_link: f64,
 }
 
 impl Lengths {
@@ -121,7 +122,9 @@ impl Size {
             if class.in_mst {
                 sums.mst += length;
             }
-            if !class.is_link {
+            if class.is_link {
+                sums.longest_link = sums.longest_link.max(length);
+            } else {
                 edges += 1;
                 sums.longest_edge = sums.longest_edge.max(length);
             }

@@ -260,3 +260,59 @@ fn options_that_do_not_combine_are_refused() {
     }
     scratch.run("check a.shp --along b.shp").exits(2).says(&["--points"]);
 }
+
+#[test]
+fn swapped_axes_are_named_on_every_layer_of_lines_or_areas() {
+    let scratch = Scratch::new();
+    scratch.write("p.csv", "name,lon,lat\nA,46.0,11.0\nB,46.0,11.01\nC,46.01,11.02\n");
+    scratch.lines("s.geojson", &[&[[11.0, 46.0], [11.01, 46.0], [11.02, 46.01]]]);
+    scratch.ok("convert s.geojson utm.gpkg --output-crs 32632");
+    for call in [
+        "build p.csv --along s.geojson",
+        "build p.csv --existing utm.gpkg",
+        "build p.csv --avoid s.geojson",
+        "check s.geojson --points p.csv",
+    ] {
+        scratch.run(call).says(&["swapped axes", "--swap-xy"]);
+        scratch.ok(&format!("{call} --swap-xy")).never_says(&["swapped"]);
+    }
+    let summary = scratch.summary("build p.csv out.geojson --along s.geojson --swap-xy");
+    assert_near(number(&summary["total_length"]), 2129.0, 1e-3);
+    scratch.ok("convert p.csv p.gpkg --swap-xy --output-crs 32632");
+    scratch.ok("convert s.geojson wrong.geojson --swap-xy");
+    scratch
+        .run("build p.gpkg --along wrong.geojson")
+        .says(&["swapped in wrong.geojson"])
+        .never_says(&["--swap-xy"]);
+}
+
+#[test]
+fn lines_without_a_usable_cost_can_be_skipped() {
+    let scratch = Scratch::new();
+    scratch.write("p.csv", "x,y\n0,0\n1000,0\n");
+    for fault in ["", "-1", "closed", "inf"] {
+        let rows =
+            format!("\"LINESTRING(0 0,1000 0)\",{fault}\n\"LINESTRING(0 0,0 300,1000 300,1000 0)\",4\n");
+        scratch.write("s.csv", format!("WKT,minutes\n{rows}"));
+        let options = "--along s.csv --cost-field minutes";
+        scratch.run(&format!("build p.csv {options}")).exits(1).says(&["feature 1", "--skip-invalid"]);
+        let summary = scratch.summary(&format!("build p.csv out.geojson {options} --skip-invalid"));
+        assert_eq!(
+            (&summary["total_cost"], field(&scratch.json("out.geojson"), "line_id")),
+            (&json!(4.0), vec![json!(2)])
+        );
+        let check = scratch.ok(&format!("check s.csv --points p.csv {options} --skip-invalid -t 1"));
+        check.says(&["skipped 1 line without a usable cost"]);
+    }
+}
+
+#[test]
+fn messages_name_points_by_their_id_and_say_how_far_they_moved() {
+    let scratch = Scratch::new();
+    scratch.write("p.csv", "code,name,x,y\nW1,West,0,2\nE1,East,1000,0\nI1,Island,500,700\n");
+    scratch.write("s.csv", "WKT\n\"LINESTRING(0 0,1000 0)\"\n");
+    for call in ["build p.csv --along s.csv", "build p.csv --existing s.csv", "check s.csv --points p.csv"] {
+        scratch.ok(&format!("{call} --id-field code")).says(&["the farthest, feature 3 (I1)"]);
+    }
+    scratch.ok("build p.csv --along s.csv").says(&["2 points moved onto the streets, by at most 700"]);
+}

@@ -23,4 +23,5 @@ mod snap;
 mod systems;
 mod terrain;
 mod terrain_errors;
+mod touching;
 mod unix;

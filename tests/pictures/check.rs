@@ -55,3 +55,21 @@ fn components_are_coloured_and_the_gap_is_marked() {
     assert!((svg.length("component") / svg.length("direct") - 1400.0 / 500.0).abs() < 0.01);
     assert!(svg.lines("route").is_empty());
 }
+
+#[test]
+fn the_allowance_is_named_and_dropped_lines_look_dropped() {
+    let studio = Studio::new();
+    studio
+        .write("rail.csv", "WKT\n\"LINESTRING (0 500, 500 1500, 1000 500)\"\n\"LINESTRING (0 0, 200 0)\"\n");
+    studio.write("towns.csv", "x,y\n0,500\n1000,500\n0,0\n");
+    let options = "--main-component --allowance 500";
+    for (call, kept) in [
+        ("check rail.csv --points towns.csv", "network"),
+        ("build towns.csv new.csv --existing rail.csv", "existing"),
+    ] {
+        let svg = studio.draw(&format!("{call} {options}"));
+        svg.assert_says("allowance 500");
+        svg.assert_says("left out");
+        assert!((svg.length("dropped") / svg.length(kept) - 200.0 / 2236.07).abs() < 0.001, "{call}");
+    }
+}

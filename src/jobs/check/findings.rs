@@ -180,12 +180,17 @@ impl<'a> Findings<'a> {
         Ok(target.layer(Content { geometry, ids: None, fields }))
     }
 
-    pub(super) fn paint(&self, limit: Option<f64>, names: Option<&Column>) -> draw::Picture {
+    pub(super) fn paint(
+        &self,
+        limit: Option<f64>,
+        allowance: Option<Distance>,
+        names: Option<&Column>,
+    ) -> draw::Picture {
         let (report, places) = (self.report, self.places);
         let view = View::new(places.crs(), places.given());
         let positions = view.positions(places.given());
         let vertices = view.positions(&places.in_own_crs(self.network.lines.vertices()));
-        let lines = self.network.lines.polylines.split(&vertices).map(picture::finite).collect();
+        let [lines, dropped] = self.network.drawn(&vertices, places.space(), places.points());
         drop(vertices);
         let links = report.links().iter().zip(view.positions(&self.feet));
         let links = links.map(|(link, foot)| [positions[link.point()], foot]).collect();
@@ -207,7 +212,7 @@ impl<'a> Findings<'a> {
             }
         });
         let components = if report.max_stretch().is_none() { report.components() } else { &[] };
-        let check = draw::Check { lines: &lines, links: &links, components, worst, limit };
+        let check = draw::Check { lines: &lines, dropped: &dropped, links: &links, components, worst, limit };
         let label = places.points().zip(names).map(|(points, names)| picture::labeller(points, names));
         let map = draw::Map {
             title: &self.network.lines.sources[0].layer.name,
@@ -216,6 +221,7 @@ impl<'a> Findings<'a> {
             distinct: report.place_count(),
             label: label.as_ref().map(|label| label as &dyn Fn(usize) -> String),
             ground: None,
+            allowance: picture::allowance(allowance, self.has_costs),
         };
         let paint: Paint<'_> = &|ground| draw::check(&draw::Map { ground, ..map }, &check);
         places

@@ -7,8 +7,8 @@ mod summary;
 use std::time::Instant;
 
 use findings::Findings;
+pub(crate) use places::Inputs;
 use places::Places;
-pub(crate) use places::{END_FIELDS, Inputs};
 use summary::TOLERANCE;
 pub(crate) use summary::{Mean, NearMiss, Pair, Place, Summary, Verdict};
 
@@ -35,7 +35,7 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// Whether the job may use any field of the lines but the [`END_FIELDS`]. Road layers have many.
+    /// Whether the job may use any field of the lines but the `LINE_FIELDS`. Road layers have many.
     pub(crate) fn uses_line_fields(&self, has_points: bool) -> bool {
         self.study.network_cost_field.is_some() || (self.id_field.is_some() && !has_points)
     }
@@ -66,7 +66,7 @@ pub(crate) fn run(inputs: Inputs, settings: &Settings, monitor: &dyn Monitor) ->
     let limit = settings.limit.map(StretchLimit::get);
     let violations = || findings.violations(&target, settings.straight);
     let products = Products {
-        picture: settings.wants_picture.then(|| findings.paint(limit, names)),
+        picture: settings.wants_picture.then(|| findings.paint(limit, settings.study.allowance, names)),
         violations: settings.wants_violations.then(violations).transpose()?,
         ..Products::default()
     };

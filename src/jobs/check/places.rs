@@ -15,7 +15,7 @@ use crate::layer::{Value, Values};
 use crate::spanner::Error;
 
 /// The fields of a line that name its two ends.
-pub(crate) const END_FIELDS: [&str; 2] = ["from_id", "to_id"];
+const END_FIELDS: [&str; 2] = ["from_id", "to_id"];
 
 /// The inputs of a check, as a front end has read them.
 pub(crate) struct Inputs {

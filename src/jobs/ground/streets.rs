@@ -1,7 +1,7 @@
 //! Streets, or any other lines that routes must keep to.
 
 use super::interface::{Ground, Paint};
-use crate::crs::{MetricRequest, Xy};
+use crate::crs::Xy;
 use crate::draw::{self, Picture};
 use crate::failure::{Failure, Result};
 use crate::jobs::costs;
@@ -11,7 +11,7 @@ use crate::jobs::monitor::Monitor;
 use crate::jobs::network::WorkingNetwork;
 use crate::jobs::picture::{self, View};
 use crate::jobs::points::Points;
-use crate::jobs::settings::{Distance, Joining};
+use crate::jobs::settings::{Distance, StudySettings};
 use crate::jobs::source::{self, Source};
 use crate::layer::Column;
 use crate::spanner::{self, Error, Link};
@@ -42,19 +42,21 @@ impl Streets {
     /// The points move to the CRS of the streets, because their segments are straight there.
     pub(super) fn prepare(
         points: Source,
-        layers: Vec<Source>,
+        mut layers: Vec<Source>,
         StreetInputs { cost_field, id_field, .. }: StreetInputs,
-        metric: &MetricRequest,
-        joining: Joining,
+        StudySettings { input, metric, joining, .. }: &StudySettings,
         monitor: &dyn Monitor,
     ) -> Result<(Points, Self)> {
+        if let Some(name) = cost_field.as_deref().filter(|_| input.skip_invalid) {
+            layers.iter_mut().try_for_each(|layer| costs::skip_unusable(layer, name, monitor))?;
+        }
         let crs = layers[0].crs.clone();
         let lines = Lines::new(layers, crs, monitor)?;
         let points = Points::on_network(points, lines.crs.as_ref(), lines.vertices(), metric, monitor)?;
         let costs =
             cost_field.as_deref().map(|name| costs::of_streets(&lines, name, &points.space)).transpose()?;
         let streets =
-            WorkingNetwork::new(lines.project(&points.space)?, lines, &points.space, joining, costs)?;
+            WorkingNetwork::new(lines.project(&points.space)?, lines, &points.space, *joining, costs)?;
         Ok((points, Self { streets, has_costs: cost_field.is_some(), id_field }))
     }
 }

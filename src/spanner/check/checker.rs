@@ -51,8 +51,9 @@ impl<'a> Checker<'a> {
     /// Makes these points the places, instead of the line ends. Each joins the nearest spot on the network
     /// by a straight [link](Report::links) that counts in the trip.
     ///
-    /// A line from one of the points that ends on another line, within rounding, is taken for its link and
-    /// joins there. So a network passes together with what was [built on it](crate::Builder::existing).
+    /// A line joins the one that it ends on, within rounding, if it is the link that a point would get without it:
+    /// straight from the point to the nearest spot. Straight lines between points do not count as nearer.
+    /// So a network passes together with what was [built on it](crate::Builder::existing).
     pub fn points(mut self, points: impl IntoIterator<Item = impl Position>) -> Self {
         self.settings.points = Some(coordinates(points));
         self

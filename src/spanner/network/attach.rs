@@ -3,15 +3,12 @@
 use super::segments::{Attachment, Segment, SegmentIndex};
 use super::snap::SnapRange;
 use crate::polylines::Polylines;
-use crate::spanner::geometry::{Bounds, Point, Sites};
-
-/// The foot of a link may be off its line by this share of the link's length, besides the usual rounding.
-const LINK_ROUNDING: f64 = 1e-6;
+use crate::spanner::geometry::Point;
 
 /// Finds attachments to the first lines of a set.
 pub(super) struct Attacher<'a, P: Point> {
     lines: &'a Polylines<P>,
-    index: SegmentIndex<P>,
+    pub(super) index: SegmentIndex<P>,
 }
 
 impl<'a, P: Point> Attacher<'a, P> {
@@ -67,25 +64,5 @@ impl<'a, P: Point> Attacher<'a, P> {
             found.extend(to_ends.filter(|attachment| range.reaches(from, [attachment.foot; 2])));
         }
         found
-    }
-
-    /// A line from a place to a spot on another line is that place's link, as `build` writes it, and joins
-    /// there although the other line has no such vertex.
-    pub(super) fn rejoin_link(&self, line: usize, places: &Sites<P>) -> Vec<Attachment<P>> {
-        let Polylines { vertices, starts } = self.lines;
-        let (first, last) = (vertices[starts[line]], vertices[starts[line + 1] - 1]);
-        let is_place = |end: P| {
-            let gap = |node: usize| places.tree.nodes[node].bounds.min_chord_squared(&Bounds::at(end));
-            let limit = (self.index.rounding * self.index.rounding).next_up();
-            places.tree.minimise(limit, gap, |place| end.chord_squared(places.points[place])).is_some()
-        };
-        let foot = match (is_place(first), is_place(last)) {
-            (true, false) => last,
-            (false, true) => first,
-            // A link has a place at exactly one end.
-            _ => return Vec::new(),
-        };
-        let radius = self.index.rounding + LINK_ROUNDING * first.distance(last);
-        self.index.within(foot, radius, |attachment| attachment.line != line)
     }
 }

@@ -25,6 +25,8 @@ pub struct Network {
     snap: f64,
     /// If not empty, these take the place of `snap`: one for the start and one for the end of each line.
     snap_ranges: Vec<SnapRange>,
+    /// Empty, or for each line the number of the addition that it belongs to: see `with_additions`.
+    pub(super) additions: Vec<Option<u32>>,
     pub(super) joins_crossings: bool,
     pub(super) keeps_main_component: bool,
     pub(in crate::spanner) costs: Option<Vec<f64>>,
@@ -41,6 +43,7 @@ impl Network {
             lines: all,
             snap: 0.0,
             snap_ranges: Vec::new(),
+            additions: Vec::new(),
             joins_crossings: false,
             keeps_main_component: false,
             costs: None,
@@ -83,6 +86,20 @@ impl Network {
     pub(crate) fn snap_within(self, snap_ranges: Vec<SnapRange>) -> Self {
         assert_eq!(snap_ranges.len(), 2 * self.lines.count());
         Self { snap_ranges, ..self }
+    }
+
+    /// Says which lines were built onto others. Lines that were built together have the same number, and old
+    /// lines have none. The ends of a numbered line join the lines that they lie on, except those of its own number.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_additions(self, additions: Vec<Option<u32>>) -> Self {
+        assert_eq!(additions.len(), self.lines.count());
+        let are_all_alike = additions.windows(2).all(|pair| pair[0] == pair[1]);
+        if are_all_alike { self } else { Self { additions, ..self } }
+    }
+
+    /// Whether the ends of some lines may join others, whatever the places are.
+    pub(super) fn joins_ends(&self) -> bool {
+        self.snaps() || !self.additions.is_empty()
     }
 
     pub(super) fn snaps(&self) -> bool {

@@ -9,11 +9,17 @@ use super::attach::Attacher;
 use super::crossings;
 use super::input::Network;
 use super::link::Link;
+use super::rejoin::Rejoiner;
 use super::segments::Attachment;
 use crate::polylines::Polylines;
 use crate::spanner::components::Components;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{MAX_POINTS, Point, Sites};
+#[cfg(feature = "cli")]
+use crate::spanner::{
+    geometry::{PlanePoint, SpherePoint, embed},
+    input::Metric,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::spanner) enum LineKind {
@@ -69,17 +75,17 @@ impl<P: Point> JoinedLines<P> {
         let linked = places.filter(|_| line_use == LineUse::Network);
         let mut connections = Vec::new();
         if network.keeps_main_component {
-            if network.snaps() || linked.is_some() {
-                joined.add(joined.connections(&joined.attacher(), network, linked), Vec::new())?;
+            if network.joins_ends() || linked.is_some() {
+                joined.add(joined.connections(&joined.attacher(), network, linked)?, Vec::new())?;
             }
             joined.keep_main_component().map_err(|error| joined.blame(error))?;
         }
-        if places.is_none() && (network.keeps_main_component || !network.snaps()) {
+        if places.is_none() && (network.keeps_main_component || !network.joins_ends()) {
             return Ok(joined);
         }
         let attacher = joined.attacher();
         if !network.keeps_main_component {
-            connections = joined.connections(&attacher, network, linked);
+            connections = joined.connections(&attacher, network, linked)?;
         }
         let (attachments, links, starts_of_trips) =
             places.map(|places| attach_places(&attacher, places, line_use)).unwrap_or_default();
@@ -104,24 +110,33 @@ impl<P: Point> JoinedLines<P> {
         Attacher::new(&self.lines, self.given_count())
     }
 
-    /// Snaps the ends of lines, and rejoins the links of `places`. No line may have been added or dropped.
+    /// Snaps the ends of lines, and joins additions and the links of `places` to the lines that they end on.
+    /// No line may have been added or dropped.
     fn connections(
         &self,
         attacher: &Attacher<'_, P>,
         network: &Network,
         places: Option<&Sites<P>>,
-    ) -> Vec<Attachment<P>> {
+    ) -> Result<Vec<Attachment<P>>, Error> {
         let mut connections = Vec::new();
         if network.snaps() {
             let ends: Vec<usize> = self.lines.ends().collect();
             let snap = |(end, &vertex): (usize, &usize)| attacher.snap_end(vertex, network.snap_range(end));
             connections.par_extend(ends.par_iter().enumerate().flat_map_iter(snap));
         }
-        if let Some(places) = places {
-            let all_lines = (0..self.lines.count()).into_par_iter();
-            connections.par_extend(all_lines.flat_map_iter(|line| attacher.rejoin_link(line, places)));
-        }
+        let rejoiner = Rejoiner::new(&self.lines, &attacher.index);
+        let added = network.additions.par_iter().enumerate().filter(|(_, addition)| addition.is_some());
         connections
+            .par_extend(added.flat_map_iter(|(line, _)| rejoiner.join_addition(line, &network.additions)));
+        if let Some(places) = places {
+            let components = network.keeps_main_component.then(|| self.components()).transpose();
+            let components = components.map_err(|error| self.blame(error))?.map(|(of_lines, _)| of_lines);
+            let all_lines = (0..self.lines.count()).into_par_iter();
+            connections.par_extend(
+                all_lines.flat_map_iter(|line| rejoiner.join_link(line, places, components.as_deref())),
+            );
+        }
+        Ok(connections)
     }
 
     /// Puts each attachment's foot into its line, and adds a line for each attachment that has a length.
@@ -139,8 +154,8 @@ impl<P: Point> JoinedLines<P> {
         if count > MAX_POINTS { Err(Error::TooManyPoints { count, limit: MAX_POINTS }) } else { Ok(()) }
     }
 
-    /// Drops all lines but the connected ones of the greatest total length.
-    fn keep_main_component(&mut self) -> Result<(), Error> {
+    /// A number for the component of each line, and that of the component with the greatest total length.
+    fn components(&self) -> Result<(Vec<u32>, u32), Error> {
         let Sites { points, vertex_of, .. } = Sites::new(&self.lines.vertices)?;
         let mut components = Components::new(points.len());
         for step in self.lines.ranges().flat_map(|line| vertex_of[line].windows(2)) {
@@ -156,8 +171,12 @@ impl<P: Point> JoinedLines<P> {
         let mut rank = |vertex: u32| (-lengths[components.root(vertex) as usize], points[vertex as usize]);
         let first =
             (0..points.len() as u32).fold(0, |best, at| if rank(at) < rank(best) { at } else { best });
-        let main = components.root(first);
+        Ok((roots, components.root(first)))
+    }
 
+    /// Drops all lines but the connected ones of the greatest total length.
+    fn keep_main_component(&mut self) -> Result<(), Error> {
+        let (roots, main) = self.components()?;
         let (mut lines, mut sources) = (Polylines::default(), Vec::new());
         for ((line, &source), _) in
             self.lines.ranges().zip(&self.sources).zip(roots).filter(|it| it.1 == main)
@@ -193,4 +212,27 @@ fn attach_places<P: Point>(
     let start = |(found, &point): (&Vec<Attachment<P>>, &P)| found.first().map_or(point, |first| first.from);
     let starts_of_trips = attached.iter().zip(&places.points).map(start).collect();
     (attached.concat(), links, starts_of_trips)
+}
+
+#[cfg(feature = "cli")]
+impl Network {
+    /// Whether each line is kept when this network is checked or extended with these points.
+    pub(crate) fn kept_lines(&self, metric: Metric, points: Option<&[[f64; 2]]>) -> Result<Vec<bool>, Error> {
+        fn kept<P: Point>(network: &Network, points: Option<&[[f64; 2]]>) -> Result<Vec<bool>, Error> {
+            let (lines, places) =
+                (network.validate::<P>()?, points.map(|it| Sites::new(&embed(it)?)).transpose()?);
+            let mut kept = vec![!network.keeps_main_component; lines.count()];
+            if network.keeps_main_component {
+                let joined = JoinedLines::new(network, lines, places.as_ref(), LineUse::Network)?;
+                joined.sources[..joined.given_count()]
+                    .iter()
+                    .for_each(|given| kept[given.line as usize] = true);
+            }
+            Ok(kept)
+        }
+        match metric {
+            Metric::Plane => kept::<PlanePoint>(self, points),
+            Metric::Sphere => kept::<SpherePoint>(self, points),
+        }
+    }
 }

@@ -9,6 +9,7 @@ mod junctions;
 mod lines;
 mod link;
 mod near_miss;
+mod rejoin;
 mod runs;
 mod segments;
 mod snap;
