@@ -123,7 +123,8 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
 
     front_end.stage("read", 0.0..0.25);
     let (reader, has_points) = (Reader::new(&study.reading, front_end), points.is_some());
-    let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref());
+    let names_a_field = arguments.id_field.is_some() || arguments.label.is_some();
+    let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref(), names_a_field);
     let inputs = Inputs {
         networks: reader.networks(networks, settings.uses_line_fields(has_points), has_points)?,
         points: points.as_deref().map(read_points).transpose()?,

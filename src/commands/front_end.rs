@@ -6,9 +6,9 @@ use std::path::Path;
 use serde_json::Value;
 
 use crate::failure::{Failure, Result, Warnings};
-use crate::formats::arrays::Features;
-use crate::formats::file_label;
+use crate::formats::arrays::{Cells, Features};
 use crate::formats::raster::CellArray;
+use crate::formats::{ReadOptions, file_label};
 use crate::jobs::{Monitor, OutputLayer};
 
 /// In the place of a path, this and a name stand for an input that is in memory. No file's name can hold it.
@@ -29,6 +29,8 @@ pub(crate) enum Product {
     Nodes,
     Routes,
     Violations,
+    /// The points at which no edge ends. A front end needs them to make a graph, and they go to no file.
+    LoosePoints,
 }
 
 /// What a command has to say at its end.
@@ -55,6 +57,14 @@ pub(crate) trait FrontEnd: Monitor {
     fn take_input(&self, _path: &Path) -> Option<InMemory> {
         None
     }
+
+    /// Hands over the fields that the options ask for, of an input in memory that came without them.
+    fn columns(&self, _input: &str, _options: &ReadOptions) -> Vec<(String, Cells)> {
+        Vec::new()
+    }
+
+    /// The files are about to be put in place, unless the run has been cancelled.
+    fn begin_commit(&self) {}
 
     /// Whether it wants a layer in memory, with or without a file for it.
     fn wants(&self, _product: Product) -> bool {

@@ -35,8 +35,14 @@ impl<'a> Reader<'a> {
         self.read(path, shape, options, Role::Main, true)
     }
 
-    pub(crate) fn further_points(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
-        self.read(path, Shape::Point, self.options.further(layer), Role::Points, true)
+    /// The points on a network that a command is about, with all their fields or only the one that names them.
+    pub(crate) fn further_points(&self, path: &Path, layer: Option<&str>, all_fields: bool) -> Result<Input> {
+        let options = ReadOptions {
+            fields: (!all_fields).then(Vec::new),
+            optional_fields: &["name"],
+            ..self.options.further(layer)
+        };
+        self.read(path, Shape::Point, options, Role::Points, true)
     }
 
     /// The network to extend, with only the `LINE_FIELDS`.
@@ -135,7 +141,8 @@ impl<'a> Reader<'a> {
         self.front_end.begin_input(&name);
         let read = self.front_end.warned(|warnings| match self.front_end.take_input(path) {
             None => formats::read(path, shape, &options, warnings),
-            Some(InMemory::Features(features)) => {
+            Some(InMemory::Features(mut features)) => {
+                features.fields.extend(self.front_end.columns(&name, &options));
                 arrays::read(features, &name, shape.into(), &options, warnings)
             }
             Some(InMemory::Raster(_)) => Err(Failure::new("is a raster, and not a layer").in_file(&name)),

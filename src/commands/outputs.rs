@@ -121,7 +121,7 @@ impl<'a> Outputs<'a> {
 
     /// Begins the last stage at this share of the run. Each product goes to the front end, and to its file if it has one.
     pub(super) fn deliver(mut self, share: f64, products: Products) -> Result<Self> {
-        let Products { edges, nodes, routes, violations, picture } = products;
+        let Products { edges, nodes, routes, violations, loose_points, picture } = products;
         self.begin(share);
         if let Some(picture) = picture {
             for PictureFile { output, encoding } in std::mem::take(&mut self.pictures) {
@@ -134,6 +134,7 @@ impl<'a> Outputs<'a> {
             (Product::Routes, routes),
             (Product::Edges, edges),
             (Product::Violations, violations),
+            (Product::LoosePoints, loose_points),
         ];
         for (product, layer) in layers {
             let Some(layer) = layer else { continue };
@@ -166,6 +167,7 @@ impl<'a> Outputs<'a> {
         if let Some(file) = self.summary.take() {
             self.staged.append(file.stage(format!("{summary:#}\n").as_bytes())?);
         }
+        self.front_end.begin_commit();
         self.front_end.go_on()?;
         self.staged.commit()
     }

@@ -140,6 +140,7 @@ impl<'a> Writing<'a> {
             wants_edges: outputs.wants(Product::Edges),
             wants_nodes: outputs.wants(Product::Nodes),
             wants_routes: outputs.wants(Product::Routes),
+            wants_loose_points: outputs.wants(Product::LoosePoints),
             wants_picture: outputs.wants_picture(),
         })
     }

@@ -9,7 +9,8 @@ use clap::ValueEnum;
 use crate::commands::{FrontEnd, IN_MEMORY, InMemory, Product, cures};
 use crate::crs::Crs;
 use crate::failure::{Result, Warning};
-use crate::formats::arrays::{self, Features};
+use crate::formats::ReadOptions;
+use crate::formats::arrays::{self, Cells, Features};
 use crate::jobs::{Monitor, OutputLayer};
 
 /// Follows a run, from any of its threads.
@@ -19,6 +20,13 @@ pub trait Listener: Sync {
 
     /// Receives the share of the run that is done. `Break` cancels the run, and leaves all files as they were.
     fn advance(&self, fraction: f64) -> ControlFlow<()>;
+
+    /// Gives further fields of an input that is in memory: the `named` ones or else all, and the `optional` ones that
+    /// it has. If it lacks a named one, it should give all, so that the error can list them.
+    fn columns(&self, input: &str, named: Option<&[String]>, optional: &[&str]) -> Vec<(String, Cells)>;
+
+    /// The run is about to put its files in place, after one more call of `advance`.
+    fn begin_commit(&self);
 }
 
 pub(super) struct Caller<'a> {
@@ -87,6 +95,14 @@ impl FrontEnd for Caller<'_> {
         let inputs = &mut self.state().inputs;
         let index = inputs.iter().position(|(own, _)| own == path)?;
         Some(inputs.swap_remove(index).1)
+    }
+
+    fn columns(&self, input: &str, options: &ReadOptions) -> Vec<(String, Cells)> {
+        self.listener.columns(input, options.fields.as_deref(), options.optional_fields)
+    }
+
+    fn begin_commit(&self) {
+        self.listener.begin_commit();
     }
 
     fn wants(&self, product: Product) -> bool {

@@ -1,19 +1,21 @@
-//! `build`, `check` and `sweep` inside another program, with inputs and results in memory.
+//! The commands inside another program, with inputs and results in memory.
 //!
 //! This is for the Python package in `plugins/python`, and is not part of the library's interface. Options come as
 //! the words of a command line, so that both front ends have the same names, defaults and refusals.
 
 mod caller;
+mod options;
 
 use std::ffi::OsString;
+use std::sync::{Arc, LazyLock};
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 pub use crate::cli::run_from_launcher;
 pub use crate::commands::InMemory;
-use crate::commands::{self, Closing, Product, cures, options};
+use crate::commands::{self, Closing, Product, cures};
 use crate::failure::{Failure, Result};
-pub use crate::formats::arrays::{CellValues, Cells, Features, Part};
+pub use crate::formats::arrays::{CellValues, Cells, Features, Part, TextKind};
 pub use crate::formats::raster::CellArray;
 use crate::jobs::check::Verdict;
 pub use crate::jobs::pairs::Pairs;
@@ -29,7 +31,7 @@ pub struct Call {
     pub words: Vec<OsString>,
     /// The inputs that are in memory, by name.
     pub inputs: Vec<(String, InMemory)>,
-    /// The layers to return: `edges`, `routes` or `violations`.
+    /// The layers to return: `edges`, `routes`, `violations` or `loose-points`.
     pub wanted: Vec<String>,
     /// The main input as bare coordinates, if `build` has no option that needs layers. It is then none of the `inputs`.
     pub bare_points: Option<Vec<[f64; 2]>>,
@@ -67,8 +69,25 @@ enum Command {
     Sweep(Box<commands::sweep::Arguments>),
 }
 
+/// Each run that is under way holds a clone of this.
+static RUNS: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
+
+/// Describes the options of each command as JSON: what each takes, and whether it may be repeated.
+pub fn options() -> String {
+    options::describe(&Arguments::command()).to_string()
+}
+
+/// Removes the unfinished files of a run that was cancelled but has not stopped yet. If other runs are under way,
+/// their files cannot be told from its own, and it is left to remove them when it stops.
+pub fn discard_unfinished_files() {
+    if Arc::strong_count(&RUNS) == 2 {
+        crate::formats::discard_staged_so_far();
+    }
+}
+
 /// Runs a command. An error is its message, with cures that name the command line's options.
 pub fn run(call: Call, listener: &dyn Listener) -> std::result::Result<Outcome, String> {
+    let _under_way = Arc::clone(&RUNS);
     try_run(call, listener).map_err(|failure| cures::message(&failure))
 }
 
@@ -87,16 +106,10 @@ fn try_run(Call { words, inputs, wanted, bare_points }: Call, listener: &dyn Lis
 }
 
 fn parse(words: Vec<OsString>) -> Result<Arguments> {
-    let refusal = |error: clap::Error| {
-        let text = error.to_string();
-        Failure::new(text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: "))
-    };
-    let without_standard_output = |build: clap::Command| {
-        build.mut_args(|it| if it.get_id() == "output" { it.default_value(None) } else { it })
-    };
-    let definition = Arguments::command().mut_subcommand("build", without_standard_output);
+    let definition = Arguments::command().mut_subcommands(options::for_caller);
+    let refusal = |error| options::refusal(&error);
     let matches = definition.try_get_matches_from(words).map_err(refusal)?;
-    match matches.subcommand().and_then(|(_, arguments)| options::conflict(arguments)) {
+    match matches.subcommand().and_then(|(_, arguments)| commands::options::conflict(arguments)) {
         Some(conflict) => Err(Failure::new(conflict)),
         None => Arguments::from_arg_matches(&matches).map_err(refusal),
     }

@@ -74,10 +74,23 @@ pub enum CellValues {
     Integer(Vec<i64>),
     /// Real numbers.
     Real(Vec<f64>),
-    /// For each cell an index into the distinct texts, and those.
-    Text(Vec<i64>, Vec<String>),
+    /// For each cell an index into the distinct texts, those texts, and what they hold.
+    Text(Vec<i64>, Vec<String>, TextKind),
     /// Bytes.
     Binary(Vec<Vec<u8>>),
+}
+
+/// What the texts of a field hold.
+#[derive(Clone, Copy)]
+pub enum TextKind {
+    /// Any text.
+    Plain,
+    /// Dates in ISO 8601.
+    Date,
+    /// Dates with times in ISO 8601.
+    DateTime,
+    /// JSON values.
+    Json,
 }
 
 /// Takes the features as those of a file are taken, with the same tests and warnings.
@@ -169,9 +182,15 @@ impl Cells {
             CellValues::Boolean(values) => Values::Boolean(column(values, &self.nulls)),
             CellValues::Integer(values) => Values::Integer(column(values, &self.nulls)),
             CellValues::Real(values) => Values::Real(column(values, &self.nulls)),
-            CellValues::Text(indices, texts) => {
+            CellValues::Text(indices, texts, kind) => {
                 let text = |index: i64| texts.get(index as usize).map_or("", String::as_str).into();
-                Values::Text(column(indices.into_iter().map(text), &self.nulls))
+                let typed = match kind {
+                    TextKind::Plain => Values::Text,
+                    TextKind::Date => Values::Date,
+                    TextKind::DateTime => Values::DateTime,
+                    TextKind::Json => Values::Json,
+                };
+                typed(column(indices.into_iter().map(text), &self.nulls))
             }
             CellValues::Binary(values) => {
                 Values::Binary(column(values.into_iter().map(Into::into), &self.nulls))
@@ -200,7 +219,9 @@ impl Cells {
                         texts.len() as i64 - 1
                     });
                 }
-                cells(split(column, |text| known[&**text]), |indices| CellValues::Text(indices, texts))
+                cells(split(column, |text| known[&**text]), |indices| {
+                    CellValues::Text(indices, texts, TextKind::Plain)
+                })
             }
         }
     }

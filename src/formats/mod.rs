@@ -55,5 +55,5 @@ pub(crate) use input::read;
 pub(crate) use limits::out_of_memory;
 pub(crate) use output::{Output, OutputPlan, PlainOutput, Staged, without_packing};
 pub(crate) use request::ReadOptions;
-pub(crate) use scratch::{discard_staged, discard_staged_without_waiting};
+pub(crate) use scratch::{discard_staged, discard_staged_so_far, discard_staged_without_waiting};
 pub(crate) use source::label as file_label;

@@ -53,6 +53,11 @@ pub(crate) fn discard_staged_without_waiting() {
     }
 }
 
+/// Removes all that is staged, but lets later runs stage files. For a cancelled run that is the only one in its process.
+pub(crate) fn discard_staged_so_far() {
+    remove_all(&mut lock(&FOLDERS));
+}
+
 fn remove_all(folders: &mut Vec<PathBuf>) {
     for folder in folders.drain(..) {
         // A writer on another thread may add a file between the listing and the removal.

@@ -27,6 +27,8 @@ pub(crate) struct Summary {
     pub(crate) stretch: f64,
     pub(crate) allowance: Option<f64>,
     pub(crate) size: Size,
+    /// The record numbers of the points outside the largest connected group.
+    pub(crate) unreachable: Vec<usize>,
     pub(crate) surface: Surface,
 }
 
@@ -54,6 +56,7 @@ pub(crate) fn run(
 
     // 4. Measure the result as users see it.
     solution.warn(&study, monitor);
+    let unreachable = study.points.unreachable(solution.components());
     let routes = output.wants_routes.then(|| solution.routes(&study)).flatten();
     let graph = solution.into_graph(&study, &study.points.ruler()?, &line_fields);
     let size = graph.size(&study);
@@ -69,6 +72,7 @@ pub(crate) fn run(
         stretch,
         allowance: settings.study.allowance.map(Distance::number),
         size,
+        unreachable,
         surface: Surface::of(&study.points.space),
     };
     Ok(Outcome {
@@ -92,6 +96,7 @@ impl Summary {
                 "longest_edge": size.lengths.longest_edge,
                 "max_degree": size.max_degree,
             }),
+            summary::unreachable_to_json(&self.unreachable),
             self.surface.to_json(),
         ])
     }

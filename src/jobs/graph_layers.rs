@@ -49,6 +49,7 @@ impl<'a> GraphLayers<'a> {
     ) -> Result<Products> {
         Ok(Products {
             nodes: self.settings.wants_nodes.then(|| self.nodes(&graph, monitor)),
+            loose_points: self.settings.wants_loose_points.then(|| self.loose_points(&graph)),
             edges: self.settings.wants_edges.then(|| self.sections(graph)).transpose()?,
             routes: routes.map(|routes| self.sections(routes)).transpose()?,
             ..Products::default()
@@ -121,6 +122,22 @@ impl<'a> GraphLayers<'a> {
             .cure(Cure::UseAsIdField(name.clone()))),
             None => Ok(()),
         }
+    }
+
+    /// A table of the points at which no edge ends, because they are cut off or were merged into another point. It
+    /// has the id of each as `from_id`, and that of the point which stands for it as `to_id`.
+    fn loose_points(&self, graph: &NetworkGraph) -> OutputLayer {
+        let all = graph
+            .places
+            .iter()
+            .enumerate()
+            .map(|(point, place)| ([point, place.point as usize], place.degree));
+        let loose: Vec<_> = all.filter(|&([point, first], degree)| point != first || degree == 0).collect();
+        let ids = |end: usize| self.ids.take(loose.iter().map(|it| Some(self.study.points.rows[it.0[end]])));
+        let mut geometry = Geometry::new(Shape::Line);
+        loose.iter().for_each(|_| geometry.end_feature());
+        let fields = vec![Column::new("from_id", ids(0)), Column::new("to_id", ids(1))];
+        self.target.layer(Content { geometry, ids: None, fields })
     }
 
     /// Every input point with its own id, that of the vertex it became, its degree and all its fields.

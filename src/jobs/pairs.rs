@@ -66,6 +66,7 @@ pub(crate) fn run(points: &[Xy], settings: &Settings, monitor: &dyn Monitor) -> 
         stretch: settings.stretch.get(),
         allowance: settings.study.allowance.map(Distance::number),
         size,
+        unreachable: Vec::new(),
         surface: Surface::of(&space),
     };
     Some(Outcome { pairs: Pairs { ends, lengths, mst }, summary, engine_time })

@@ -1,5 +1,7 @@
 //! A layer of points made ready for the engine.
 
+use std::collections::HashSet;
+
 use super::doubts;
 use super::monitor::Monitor;
 use super::source::Source;
@@ -117,6 +119,18 @@ impl Points {
             }
             _ => Failure::new(error).in_file(&source.name),
         }
+    }
+
+    /// The record numbers, from 1, of the features that have a point outside the first of these groups.
+    pub(super) fn unreachable(&self, components: &[Vec<usize>]) -> Vec<usize> {
+        // The groups list only the first of the points at each position.
+        let position = |point: usize| self.working[point].map(|value| (value + 0.0).to_bits());
+        let outside: HashSet<_> = components.iter().skip(1).flatten().map(|&point| position(point)).collect();
+        let points =
+            (0..self.rows.len()).filter(|&point| !outside.is_empty() && outside.contains(&position(point)));
+        let mut records: Vec<_> = points.map(|point| self.rows[point] + 1).collect();
+        records.dedup();
+        records
     }
 
     pub(super) fn counts(&self, distinct: usize) -> PointCounts {

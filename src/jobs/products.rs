@@ -22,6 +22,7 @@ pub(crate) struct OutputSettings {
     pub(crate) wants_edges: bool,
     pub(crate) wants_nodes: bool,
     pub(crate) wants_routes: bool,
+    pub(crate) wants_loose_points: bool,
     pub(crate) wants_picture: bool,
 }
 
@@ -41,6 +42,7 @@ pub(crate) struct Products {
     pub(crate) nodes: Option<OutputLayer>,
     pub(crate) routes: Option<OutputLayer>,
     pub(crate) violations: Option<OutputLayer>,
+    pub(crate) loose_points: Option<OutputLayer>,
     pub(crate) picture: Option<Picture>,
 }
 

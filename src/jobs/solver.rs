@@ -8,11 +8,13 @@ use super::study::Study;
 use crate::crs::Ruler;
 use crate::failure::Result;
 use crate::layer::Column;
-use crate::spanner::{Builder, Progress, RoutedSpanner, Spanner};
+use crate::spanner::{self, Builder, Progress, RoutedSpanner, Spanner};
 
 /// Builds spanners for one study, at one stretch or at several.
 pub(super) struct Solver<'a> {
     study: &'a Study,
+    /// The engine's graph of the ground, which the first build makes and the later ones use again.
+    routed: Option<spanner::Solver<'a>>,
 }
 
 /// A spanner as the engine gives it.
@@ -23,7 +25,7 @@ pub(super) enum Solution {
 
 impl<'a> Solver<'a> {
     pub(super) fn new(study: &'a Study) -> Self {
-        Self { study }
+        Self { study, routed: None }
     }
 
     /// The study adds its metric, allowance and network to the builder's settings.
@@ -38,24 +40,32 @@ impl<'a> Solver<'a> {
         if let Some(existing) = network {
             builder = builder.existing(&existing.network);
         }
-        match ground.for_engine() {
-            None => builder.build(&points.working).map(Solution::Straight),
-            Some(ground) => builder.build_on(ground, &points.working).map(Solution::Routed),
-        }
-        .map_err(|error| self.study.explain(&error))
+        let explain = |error| self.study.explain(&error);
+        let Some(ground) = ground.for_engine() else {
+            return builder.build(&points.working).map(Solution::Straight).map_err(explain);
+        };
+        let routed = match &mut self.routed {
+            Some(prepared) => prepared,
+            unprepared => unprepared.insert(builder.solver(ground, &points.working).map_err(explain)?),
+        };
+        routed.build(&builder).map(Solution::Routed).map_err(explain)
     }
 }
 
 impl Solution {
     /// Gives the warnings about the points. They do not depend on the stretch.
     pub(super) fn warn(&self, study: &Study, monitor: &dyn Monitor) {
-        match self {
-            Self::Straight(spanner) => study.warn_of_links(spanner.links(), monitor),
-            Self::Routed(spanner) => {
-                study.warn_of_links(spanner.links(), monitor);
-                study.warn_of_components(spanner.components(), monitor);
-            }
-        }
+        let links = match self {
+            Self::Straight(spanner) => spanner.links(),
+            Self::Routed(spanner) => spanner.links(),
+        };
+        study.warn_of_links(links, monitor);
+        study.warn_of_components(self.components(), monitor);
+    }
+
+    /// The groups of points that the ground connects, largest first. Open ground lists none.
+    pub(super) fn components(&self) -> &[Vec<usize>] {
+        if let Self::Routed(spanner) = self { spanner.components() } else { &[] }
     }
 
     /// The whole routes, where they are more than the edges.

@@ -147,6 +147,10 @@ pub(super) fn allowance_to_json(allowance: Option<f64>) -> Value {
     allowance.map_or(Value::Null, |allowance| json!({"allowance": allowance}))
 }
 
+pub(super) fn unreachable_to_json(records: &[usize]) -> Value {
+    if records.is_empty() { Value::Null } else { json!({"unreachable": records}) }
+}
+
 /// One JSON object from the keys of several.
 pub(super) fn merged(parts: impl IntoIterator<Item = Value>) -> Value {
     let keys = |part| if let Value::Object(keys) = part { Some(keys) } else { None };

@@ -39,7 +39,6 @@ pub use error::Error;
 #[cfg(feature = "cli")]
 pub(crate) use geometry::unit_vector;
 #[cfg(feature = "cli")]
-#[allow(unused_imports)]
 pub(crate) use ground::Solver;
 pub use ground::{Ground, Route, RoutedSpanner, Section, Terrain};
 pub use input::{Metric, Position};

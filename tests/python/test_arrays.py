@@ -87,6 +87,7 @@ def test_scipy_finds_the_stretch_that_check_does():
     ratios = dijkstra(geospanner.to_scipy(network)) / (distance_matrix(points, points) + np.eye(200))
     assert ratios.max() <= 1.3
     assert geospanner.check(network).max_stretch == pytest.approx(ratios.max(), rel=1e-12)
+    assert geospanner.check(network).mean_stretch == pytest.approx(ratios.sum() / (200 * 199))
 
 
 def test_graphs_of_a_frame_have_its_ids():

@@ -104,7 +104,7 @@ def test_along_with_costs_and_routes(tmp_path):
     assert_same_lines(geospanner.build(stops, cost_field="minutes", **options), expected)
     routes = geospanner.build(stops, cost_field="minutes", routes=True, **options)
     assert_same_lines(routes, geopandas.read_file(tmp_path / "routes.gpkg"))
-    assert geospanner.to_networkx(routes).size("weight") == pytest.approx(routes["cost"].sum())
+    assert geospanner.to_networkx(routes).size("weight") == pytest.approx(expected["cost"].sum())
 
 
 def test_elevation_as_a_path_or_an_array(tmp_path):

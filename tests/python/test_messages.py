@@ -1,5 +1,8 @@
 """Options, errors and warnings, in Python's terms."""
 
+import ast
+import graphlib
+import inspect
 import re
 import sqlite3
 import warnings
@@ -10,19 +13,32 @@ import pytest
 from support import ROOT, SAMPLES, command, places, uniform
 
 import geospanner
+from geospanner import _options
+from geospanner._commands import OPTIONS
 from geospanner._messages import reworded
-from geospanner._options import OPTIONS, SWITCHES
 
 
 @pytest.mark.parametrize("name", OPTIONS)
-def test_every_option_of_the_command_is_an_argument(name):
-    listed = re.findall(r"(?m)^ {2,6}(?:-\w, )?--([a-z-]+)( <)?", command(name, "--help"))
-    takes_value = {flag.replace("-", "_"): bool(value) for flag, value in listed}
-    only_for_a_terminal = {"help", "version", "quiet"}
-    assert takes_value.keys() - only_for_a_terminal == OPTIONS[name] - {"output"} | {"stretch"}
-    assert {flag for flag, has in takes_value.items() if not has} - only_for_a_terminal == SWITCHES & OPTIONS[
-        name
-    ]
+def test_every_option_of_the_command_is_a_typed_argument(name):
+    listed = re.findall(r"(?m)^ {2,6}(?:-\w, )?--([a-z-]+)", command(name, "--help"))
+    left_out = {"help", "version", "quiet"}
+    of_command = {flag.replace("-", "_") for flag in listed} - left_out
+    assert of_command == OPTIONS[name].keys() - {"output"} | {"progress"}
+    typed = getattr(_options, f"{name.title()}Options").__annotations__.keys()
+    named = inspect.signature(getattr(geospanner, name)).parameters.keys() & OPTIONS[name].keys()
+    assert typed | named == OPTIONS[name].keys() | {"progress"}
+
+
+def test_no_modules_import_each_other():
+    """Imports inside functions and for type checkers count too."""
+    imports = {}
+    for file in (ROOT / "plugins/python/geospanner").glob("*.py*"):
+        found = [
+            it for it in ast.walk(ast.parse(file.read_text())) if isinstance(it, ast.ImportFrom) and it.level
+        ]
+        imports[file.stem] = {it.module or name.name for it in found for name in it.names}
+    assert "_frames" in imports["_results"]
+    graphlib.TopologicalSorter(imports).prepare()
 
 
 def test_no_cure_keeps_a_flag():

@@ -50,6 +50,27 @@ def test_other_threads_run_and_ctrl_c_stops_the_build(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_ctrl_c_does_not_wait_for_a_step_that_cannot_stop(tmp_path):
+    # Reading from this pipe lasts until the test closes it.
+    os.mkfifo(tmp_path / "points.csv")
+    answered = threading.Event()
+
+    def interrupt():
+        with (tmp_path / "points.csv").open("w") as pipe:
+            signal.raise_signal(signal.SIGINT)
+            waited.append(answered.wait(30))
+            pipe.write("x,y\n500,600\n700,800\n")
+
+    waited, writer = [], threading.Thread(target=interrupt)
+    writer.start()
+    with pytest.raises(KeyboardInterrupt):
+        geospanner.build(tmp_path / "points.csv", output=tmp_path / "roads.gpkg")
+    answered.set()
+    writer.join()
+    assert waited == [True]
+    assert os.listdir(tmp_path) == ["points.csv"]
+
+
 def test_the_gil_is_released():
     # With no `progress`, no Python runs in the main thread, so nothing but the binding can let the timer run.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()

@@ -6,14 +6,13 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
-from ._arrays import Features
-from ._call import Call
+from ._call import Call, Outcome
 from ._graphs import to_networkx, to_scipy
 from ._layers import coordinates_or_none, is_frame
 from ._messages import DataWarning, Error
 from ._native import VERSION
-from ._options import GROUNDS, BuildOptions, CheckOptions, Layer, SweepOptions
-from ._results import Report, Spanner, spanner_of_lines
+from ._options import BuildOptions, CheckOptions, Layer, SweepOptions
+from ._results import Report, Spanner, Summary, spanner_of_lines
 from ._values import is_path
 
 if TYPE_CHECKING:
@@ -21,6 +20,8 @@ if TYPE_CHECKING:
 
     from geopandas import GeoDataFrame
     from typing_extensions import Unpack
+
+    from ._frames import Table
 
     class Frame(Protocol):
         """A GeoDataFrame or a GeoSeries."""
@@ -77,25 +78,18 @@ def build(points: Any, stretch: float = 2, **options: Unpack[BuildOptions]) -> A
         Error: An input or an argument cannot be used. No file has been changed.
     """
     call = Call("build", {"stretch": stretch, **options})
-    is_on_ground = bool(GROUNDS & call.options.keys())
     array = None if is_path(points) else coordinates_or_none("points", points)
     if array is not None and array.ndim == 2 and call.options.keys() <= ENGINE_OPTIONS:
         call.add_bare_points(array)
     else:
         call.add_main("points", points if array is None else array)
-    wants_routes = is_on_ground and (options.get("routes") is True or not is_frame(points))
-    summary, _, _, lines, pairs = call.run("routes" if wants_routes else "edges")
+    wants_routes = call.is_on_ground() and (options.get("routes") is True or not is_frame(points))
+    outcome = call.run("edges", "loose-points", *["routes"] * wants_routes)
 
-    if pairs is not None and array is not None:
-        ends, lengths, mst = pairs
-        return Spanner(ends.reshape(-1, 2), lengths, None, mst, summary, len(array), array)
-    if lines is None:
-        raise RuntimeError("the library returned no lines")
-    if not is_frame(points):
-        return spanner_of_lines(lines, summary, None if array is None else len(array))
-    frame = frame_like(points, lines, call)
-    frame.attrs["summary"] = summary
-    return frame
+    if outcome.pairs is not None and array is not None:
+        ends, lengths, mst = outcome.pairs
+        return Spanner(ends.reshape(-1, 2), lengths, None, mst, outcome.summary, len(array), array)
+    return network_like(points, outcome, call, None if array is None else len(array))
 
 
 def check(
@@ -121,8 +115,11 @@ def check(
     call = Call("check", {"stretch": stretch, **options})
     call.add_main("network", network, may_be_several=True)
     wants_violations = options.get("violations") is True
-    summary, words, passes, lines, _ = call.run("violations" if wants_violations else None)
-    violations = None if lines is None else frame_like(options.get("points"), lines, call)
+    summary, words, passes, layers, _ = call.run(*["violations"] * wants_violations)
+    violations = None
+    if wants_violations:
+        table, crs = table_like(options.get("points"), call)
+        violations = table.frame(layers["violations"], crs)
     largest = summary["max_stretch"]
     return Report(math.inf if largest is None else largest, passes, summary, violations, words)
 
@@ -149,11 +146,28 @@ def sweep(
     return [row | {"stretch": row["stretch"] or math.inf} for row in call.run().summary["results"]]
 
 
-def frame_like(points: Any, lines: Features, call: Call) -> GeoDataFrame:
-    """Return lines as a frame. If the points are one, it has their CRS and their types of ids and fields."""
-    from ._frames import frame_of
+def network_like(points: Any, outcome: Outcome, call: Call, row_count: int | None) -> Any:
+    """Return a command's network as a frame if the points are one, and else as a `Spanner`."""
+    layers, summary = outcome.layers, Summary(outcome.summary)
+    lines = layers.get("routes", layers["edges"])
+    summary.sections = layers["edges"] if "routes" in layers else None
+    summary.loose_points = layers["loose-points"] if layers["loose-points"].feature_count > 0 else None
+    if not is_frame(points):
+        return spanner_of_lines(lines, summary, row_count)
+    table, crs = table_like(points, call)
+    summary.sections, summary.loose_points = (
+        None if it is None else table.with_own_ids(it) for it in (summary.sections, summary.loose_points)
+    )
+    frame = table.frame(lines, crs)
+    frame.attrs["summary"] = summary
+    return frame
+
+
+def table_like(points: Any, call: Call) -> tuple[Table, Any]:
+    """Return the maker of frames with the points' types, and the points' CRS if the results keep it."""
+    from ._frames import Table
 
     if not is_frame(points):
-        return frame_of(lines)
+        return Table(), None
     keeps_crs = not {"input_crs", "output_crs"} & call.options.keys()
-    return frame_of(lines, points, call.options.get("id_field"), points.crs if keeps_crs else None)
+    return Table(points, call.options.get("id_field")), points.crs if keeps_crs else None

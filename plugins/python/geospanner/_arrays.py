@@ -21,15 +21,28 @@ class Cells(NamedTuple):
     values: NDArray[Any]
     nulls: NDArray[np.bool_]
     texts: Sequence[Any] | None = None
+    # What the `texts` are: text, date, datetime, json, or binary for bytes.
+    kind: str = "text"
 
     @classmethod
     def of_numbers(cls, values: NDArray[Any]) -> Cells:
         return cls(values, np.zeros(len(values), bool))
 
+    def take(self, rows: NDArray[Any]) -> Cells:
+        return self._replace(values=self.values[rows], nulls=self.nulls[rows])
+
     def to_numpy(self) -> NDArray[Any]:
         """Return the values. Texts are objects, and so is everything if some cells are None."""
-        values = self.values if self.texts is None else np.array([*self.texts, None], object)[self.values]
+        values = self.values if self.texts is None else objects([*self.texts, None])[self.values]
         return np.where(self.nulls, np.array(None), values.astype(object)) if self.nulls.any() else values
+
+
+def objects(items: Sequence[Any]) -> NDArray[Any]:
+    """Return a flat array of the items, even if they are tuples."""
+    array = np.empty(len(items), object)
+    for index, item in enumerate(items):
+        array[index] = item
+    return array
 
 
 class Features(NamedTuple):

@@ -8,30 +8,30 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _native
 from ._arrays import Cells, Features, Floats, Raster
-from ._layers import Wanted, features_of, is_frame
+from ._commands import OPTIONS
+from ._layers import features_of, is_frame
 from ._messages import Error, reworded, warn
 from ._open_files import refuse_if_open
-from ._options import OPTIONS
 from ._rasters import raster_of
 from ._results import Spanner
-from ._values import flag_of, is_path, path_text, words_of
+from ._values import flag_of, is_path, path_text, texts_of
 
 # In the place of a path, this and a name stand for an input that is in memory.
 IN_MEMORY = "\0"
-LAYERS = frozenset({"along", "within", "avoid", "existing", "points"})
-FILES = frozenset({"nodes", "routes", "violations", "summary", "picture"})
-# The fields by which a network tells the names of its ends and its costs.
-NETWORK_FIELDS = ("from_id", "to_id", "from_node", "cost")
+# These outputs may also be True, which asks for the layer as a result and names no file.
+RETURNABLE = frozenset({"routes", "violations"})
 
 
 class Outcome(NamedTuple):
     summary: dict[str, Any]
     message: str
     passes: bool | None
-    lines: Features | None
-    # For bare points, in the place of lines: the ends, the lengths, and whether each edge is in the tree.
+    layers: dict[str, Features]
+    # For bare points, in the place of layers: the ends, the lengths, and whether each edge is in the tree.
     pairs: tuple[Any, Any, Any] | None
 
 
@@ -39,9 +39,10 @@ class Call:
     """Gathers the words and the inputs of a command, and runs it."""
 
     def __init__(self, command: str, options: Mapping[str, Any]) -> None:
-        for name in options.keys() - OPTIONS[command] - {"stretch"}:
+        self.known = OPTIONS[command]
+        for name in options.keys() - self.known.keys() - {"progress"}:
             guess = difflib.get_close_matches(
-                "stretch" if name == "t" else name, [*OPTIONS[command], "stretch"], 1
+                "stretch" if name == "t" else name, [*self.known, "progress"], 1
             )
             hint = f"; did you mean {guess[0]!r}?" if guess else ""
             raise TypeError(f"{command}() got an unexpected keyword argument {name!r}{hint}")
@@ -49,18 +50,22 @@ class Call:
         self.options = {name: value for name, value in options.items() if value is not None}
         self.operands: list[str] = []
         self.inputs: list[tuple[str, Features | Raster]] = []
+        self.frames: dict[str, Any] = {}
         self.bare_points: Floats | None = None
+
+    def is_on_ground(self) -> bool:
+        return any(option.is_ground and name in self.options for name, option in self.known.items())
 
     def add_main(self, name: str, layers: Any, may_be_several: bool = False) -> None:
         """Add the input that the command is about."""
-        self.operands += self.layers(name, layers) if may_be_several else [self.layer(name, name, layers)]
+        self.operands += self.layers(name, layers) if may_be_several else [self.layer(name, layers)]
 
     def add_bare_points(self, points: Floats) -> None:
         self.operands.append(f"{IN_MEMORY}points")
         self.bare_points = points.ravel()
 
-    def run(self, wanted: str | None = None) -> Outcome:
-        """Run the command, and return the wanted layer with the rest of its outcome."""
+    def run(self, *wanted: str) -> Outcome:
+        """Run the command, and return the wanted layers with the rest of its outcome."""
         options = dict(self.options)
         progress, output = options.pop("progress", None), options.pop("output", None)
         if progress is not None and not callable(progress):
@@ -72,8 +77,9 @@ class Call:
             raw = _native.run(
                 [self.command, *words, "--", *operands],
                 self.inputs,
-                [wanted] if wanted else [],
+                wanted,
                 self.bare_points,
+                self.columns,
                 lambda message: warn(reworded(message, names)),
                 progress,
             )
@@ -81,26 +87,29 @@ class Call:
             raise Error(reworded(str(refusal), names)) from None
         if progress is not None:
             progress(1.0)
-        lines = raw["lines"]
-        if lines is not None:
-            lines = Features(**lines | {"fields": [(name, Cells(*cells)) for name, cells in lines["fields"]]})
+        layers = {
+            name: Features(**lines | {"fields": [(field, Cells(*cells)) for field, cells in lines["fields"]]})
+            for name, lines in raw["layers"]
+        }
         return Outcome(
-            json.loads(raw["summary"]), reworded(raw["message"]), raw["passes"], lines, raw["pairs"]
+            json.loads(raw["summary"]), reworded(raw["message"]), raw["passes"], layers, raw["pairs"]
         )
 
     def words(self, name: str, value: Any) -> list[str]:
-        if name in {"routes", "violations"} and isinstance(value, bool):
-            return []
-        if name in {"within", "avoid"}:
-            operands = self.layers(name, value)
-        elif name in LAYERS:
-            operands = [self.layer(name, name, value)]
-        elif name in {"elevation", "cost"}:
+        option = self.known[name]
+        if option.kind == "switch":
+            if not isinstance(value, (bool, np.bool_)):
+                raise TypeError(f"{name} must be True or False, not {value!r}")
+            return [flag_of(name)] if value else []
+        if option.kind == "output":
+            is_no_file = name in RETURNABLE and isinstance(value, bool)
+            operands = [] if is_no_file else [self.file(name, value, is_output=True)]
+        elif option.kind == "layer":
+            operands = self.layers(name, value) if option.is_repeated else [self.layer(name, value)]
+        elif option.kind == "raster":
             operands = [self.raster(name, value)]
-        elif name in FILES:
-            operands = [self.file(name, value, is_output=True)]
         else:
-            return words_of(name, value)
+            operands = texts_of(name, option, value, self.is_column)
         return [f"{flag_of(name)}={operand}" for operand in operands]
 
     def layers(self, role: str, layers: Any) -> list[str]:
@@ -108,13 +117,15 @@ class Call:
             is_path(layer) or is_frame(layer) or isinstance(layer, Spanner) for layer in layers
         )
         if is_several:
-            return [self.layer(role, f"{role}[{index}]", layer) for index, layer in enumerate(layers)]
-        return [self.layer(role, role, layers)]
+            return [self.layer(f"{role}[{index}]", layer) for index, layer in enumerate(layers)]
+        return [self.layer(role, layers)]
 
-    def layer(self, role: str, name: str, layer: Any) -> str:
+    def layer(self, name: str, layer: Any) -> str:
         if is_path(layer):
             return self.file(name, layer)
-        self.inputs.append((name, features_of(name, layer, self.columns_for(role))))
+        self.inputs.append((name, features_of(name, layer)))
+        if is_frame(layer):
+            self.frames[name] = layer
         return IN_MEMORY + name
 
     def raster(self, name: str, source: Any) -> str:
@@ -130,20 +141,15 @@ class Call:
             refuse_if_open(name, text, is_output)
         return text
 
-    def columns_for(self, role: str) -> Wanted:
-        def named(*options: str) -> list[str]:
-            values = (self.options.get(option, ()) for option in options)
-            lists = (value.split(",") if isinstance(value, str) else value for value in values)
-            return [str(name).strip() for names in lists for name in names]
+    def is_column(self, name: str) -> bool | None:
+        """Tell whether a frame among the inputs has this column. It is None if there is no frame."""
+        frames = [*self.frames.values(), *filter(is_frame, self.options.values())]
+        return any(name in getattr(frame, "columns", ()) for frame in frames) if frames else None
 
-        if role == "along":
-            return Wanted(named("cost_field", "line_id_field"))
-        if role == "network":
-            return Wanted(
-                [] if "points" in self.options else named("id_field"), [*NETWORK_FIELDS, *named("cost_field")]
-            )
-        if role == "points":
-            # A picture looks for a field to label the points with.
-            is_drawn = bool({"picture", "output"} & self.options.keys())
-            return Wanted(named("id_field", "fields", "label"), ["name"] * is_drawn, "nodes" in self.options)
-        return Wanted()
+    def columns(self, name: str, named: list[str] | None, optional: list[str]) -> list[tuple[str, Cells]]:
+        """Return the columns of a frame that the run asks for, as it would read only those from a file."""
+        if name not in self.frames:
+            return []
+        from ._frames import fields_of
+
+        return fields_of(self.frames[name], named, optional)

@@ -1,4 +1,4 @@
-"""A network as a graph of NetworkX or SciPy."""
+"""A network as a graph of NetworkX or SciPy, in which every trip is as long as `check` finds it."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._layers import is_frame
+from ._edges import edges_of
 from ._messages import Error
 from ._results import Spanner
 
@@ -20,65 +20,57 @@ if TYPE_CHECKING:
 def to_networkx(network: Spanner | GeoDataFrame) -> Graph[Any]:
     """Return what `build` made as a NetworkX graph whose nodes are the points' ids.
 
-    Each edge has `length`, `mst`, perhaps `cost`, and as `weight` its cost or else its length.
+    On a ground, the edges are the sections, and a node that is no point is `("junction", number)`. Points
+    at one position are joined by edges of length 0. Each edge has `length`, `mst`, perhaps `cost`, and as
+    `weight` its cost or else its length.
     """
     import networkx
 
-    starts, ends, columns = edge_table(network)
+    ids, junctions, ends, columns = edges_of(network)
+    nodes = [*ids, *(("junction", number) for number in junctions)]
     attributes = (dict(zip(columns, row)) for row in zip(*(column.tolist() for column in columns.values())))
-    return networkx.Graph(zip(starts.tolist(), ends.tolist(), attributes))
+    graph: Graph[Any] = networkx.Graph()
+    graph.add_edges_from(
+        (nodes[start], nodes[end], it) for (start, end), it in zip(ends.tolist(), attributes)
+    )
+    graph.add_nodes_from(nodes)
+    return graph
 
 
 def to_scipy(network: Spanner | GeoDataFrame, ids: Iterable[Hashable] | None = None) -> csr_array:
     """Return what `build` made as a symmetric sparse array of costs, or else of lengths.
 
+    On a ground, rows for the junctions follow those of the points. Points at one position are joined by
+    entries of 0, which `scipy.sparse.csgraph` takes for edges.
+
     Args:
         network: The result of `build`.
         ids: The id of each row, such as the index of the points' frame. By default the rows are those of the
-            points' array, or else the ids of the edges' ends, in ascending order.
+            points' array, or else the points' ids in ascending order.
     """
     from scipy.sparse import csr_array
 
-    starts, ends, columns = edge_table(network)
-    both = np.concatenate([starts, ends])
-    if ids is not None:
-        size, rows = rows_among(list(ids), both.tolist())
-    elif isinstance(network, Spanner) and network._row_count is not None:
-        size, rows = network._row_count, both
-    else:
-        distinct, rows = np.unique(both, return_inverse=True)
-        size = len(distinct)
-    others = np.roll(rows, len(starts))
-    if len(np.unique(rows * size + others)) < len(rows):
-        raise Error("the ids do not tell all points apart; build with a unique index, or with id_field=")
+    own_ids, junctions, ends, columns = edges_of(network)
+    if ids is None and isinstance(network, Spanner) and network._row_count is not None:
+        ids = range(network._row_count)
+    listed = ascending(own_ids) if ids is None else list(ids)
+    row_of = {point: row for row, point in enumerate(listed)}
+    size = len(listed) + len(junctions)
     # SciPy's graph routines take only 32-bit indices.
-    positions = (rows.astype(np.int32), others.astype(np.int32))
-    return csr_array((np.tile(columns["weight"], 2), positions), shape=(size, size))
+    rows = np.array([*(row_of.get(point, -1) for point in own_ids), *range(len(listed), size)], np.int32)[
+        ends
+    ]
+    if (rows < 0).any():
+        raise Error(f"ids lacks {own_ids[ends[rows < 0][0]]!r}, which is the end of an edge")
+    return csr_array(
+        (np.repeat(columns["weight"], 2), (rows.ravel(), rows[:, ::-1].ravel())), shape=(size, size)
+    )
 
 
-def rows_among(ids: list[Hashable], wanted: list[Hashable]) -> tuple[int, Any]:
-    rows = {point: row for row, point in enumerate(ids)}
+def ascending(ids: list[Any]) -> list[Any]:
     try:
-        return len(ids), np.array([rows[point] for point in wanted], np.int64)
-    except KeyError as missing:
-        raise Error(f"ids lacks {missing}, which is the end of an edge") from None
-
-
-def edge_table(network: Any) -> tuple[Any, Any, dict[str, Any]]:
-    """Return the ids at both ends of the edges, and their attributes."""
-    if isinstance(network, Spanner):
-        starts, ends = network.edges.T
-        columns = {"length": network.lengths, "mst": network.mst}
-        if network.costs is not None:
-            columns["cost"] = network.costs
-    elif is_frame(network) and {"from_id", "to_id", "length", "rank", "mst"} <= set(network):
-        if "from_node" in network:
-            raise Error(
-                "these lines are sections of routes, which end at junctions too; build with routes=True"
-            )
-        edges = network[network["rank"].notna()]
-        starts, ends = (np.array(edges[name].array) for name in ["from_id", "to_id"])
-        columns = {name: edges[name].to_numpy() for name in ["length", "mst", "cost"] if name in edges}
-    else:
-        raise TypeError(f"network must be a result of build(), and this {type(network).__name__} is not")
-    return starts, ends, columns | {"weight": columns.get("cost", columns["length"])}
+        return sorted(ids)
+    except TypeError:
+        raise Error(
+            "the ids are of several types, and have no order; give the order of the rows as ids="
+        ) from None

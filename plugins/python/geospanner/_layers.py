@@ -3,23 +3,13 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ._arrays import Features, Floats
 from ._messages import Error
 from ._results import Spanner
-
-
-class Wanted(NamedTuple):
-    """The columns of a frame that a run may look at."""
-
-    # If one of these is missing, all are sent, so that the error can list them.
-    named: Collection[str] = ()
-    optional: Collection[str] = ()
-    everything: bool = False
 
 
 def is_instance(value: object, package: str, *classes: str) -> bool:
@@ -79,8 +69,8 @@ def real_numbers(name: str, values: Any) -> Floats:
         ) from None
 
 
-def features_of(name: str, layer: Any, wanted: Wanted) -> Features:
-    """Return any layer that is in memory as arrays."""
+def features_of(name: str, layer: Any) -> Features:
+    """Return any layer that is in memory as arrays. A frame's columns follow when a run asks for them."""
     array = coordinates_or_none(name, layer)
     if array is not None:
         return Features.of_array(array)
@@ -90,7 +80,7 @@ def features_of(name: str, layer: Any, wanted: Wanted) -> Features:
     if is_frame(layer):
         from ._frames import features_of_frame
 
-        return features_of_frame(name, layer, wanted)
+        return features_of_frame(name, layer)
     from ._geometries import features_of_geometries
 
     return features_of_geometries(name, [layer] if is_geometry(layer) else layer)

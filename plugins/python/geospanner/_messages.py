@@ -7,7 +7,7 @@ import re
 import warnings
 from collections.abc import Collection
 
-from ._options import ALL_OPTIONS, SWITCHES
+from ._commands import OPTIONS
 
 
 class Error(ValueError):
@@ -22,22 +22,13 @@ Error.__module__ = DataWarning.__module__ = "geospanner"
 
 FLAG = r"(?<![\w/\\.-])--(?P<name>[a-z]+(?:-[a-z]+)*)(?![\w.-]\w)"
 # What may follow a flag in a message: a placeholder, a number, quoted text, or one of these words.
-VALUE = r' (?:<[A-Z_=,.]+>|DISTANCE|(?P<code>\d[\d.]*\d|\d|"[^"]*")|(?P<word>none|auto|plane|sphere|xy)\b)'
+VALUE = r' (?:DISTANCE|(?P<code>\d[\d.]*\d|\d|"[^"]*")|(?P<word>none|auto|plane|sphere|xy)\b)'
 REWORDINGS = [
-    (r"'(--[a-z-]+)(?: <[^']*>)?'", r"\1"),
-    (r"'?[<\[](?:INPUT)[>\]]'?", "points"),
-    (r"'?[<\[](?:NETWORK)[>\]]\.*'?", "network"),
     (r"pass --id-field ([^;]+)", r'pass id_field="\1"'),
     (r"(?<![\w-])-t(?= |$)", "--stretch"),
-    (r"`geospanner (build|check|sweep)`", r"geospanner.\1()"),
-    (r"^the following required arguments were not provided:\s+", "an option that was given also needs "),
-    (r"\s*\n\s+\[possible values: ([^]]*)\]", r"; the choices are \1"),
-    (r"\s*\n\s+(?=--|<--)", ", "),
-    (
-        r"<(--[^>]*(?:>[|>][^>]*)*)>(?=$|,)",
-        lambda found: re.sub(r" <[^>]*>?", "", found[1]).replace("|", " or "),
-    ),
+    (rf"`geospanner ({'|'.join(OPTIONS)})`", r"geospanner.\1()"),
 ]
+KINDS = {name: option.kind for options in OPTIONS.values() for name, option in options.items()}
 
 
 def reworded(message: str, in_memory: Collection[str] = ()) -> str:
@@ -45,15 +36,16 @@ def reworded(message: str, in_memory: Collection[str] = ()) -> str:
     if message.split(": ")[0] in in_memory:
         message = re.sub(r"\bfeature (\d+)", lambda found: f"row {int(found[1]) - 1}", message)
     for pattern, replacement in REWORDINGS:
-        message = re.sub(pattern, replacement, message)  # type: ignore[call-overload]
+        message = re.sub(pattern, replacement, message)
     return re.sub(f"{FLAG}(?:{VALUE})?", argument, message.replace("\0", ""))
 
 
 def argument(flag: re.Match[str]) -> str:
+    """Return a flag that a cure names as a keyword argument."""
     name = flag["name"].replace("-", "_")
-    if name not in ALL_OPTIONS:
+    if name not in KINDS:
         return flag[0]
-    if name in SWITCHES:
+    if KINDS[name] == "switch":
         return f"{name}=True{flag[0][flag.end('name') - flag.start() :]}"
     value = flag["code"] or (flag["word"] and f'"{flag["word"]}"')
     return f"{name}={value or ''}"

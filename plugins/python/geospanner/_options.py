@@ -1,4 +1,7 @@
-"""The keyword arguments of each function, which are the options of the command with that name."""
+"""The types of each function's keyword arguments, for editors and type checkers.
+
+Which options there are is up to the library: see `_commands.py`. A test holds these lists against that.
+"""
 
 from __future__ import annotations
 
@@ -101,13 +104,3 @@ class CheckOptions(SharedOptions, LineOptions, total=False):
 
 class SweepOptions(SharedOptions, TerrainOptions, total=False):
     pass
-
-
-OPTIONS = {
-    "build": frozenset(BuildOptions.__annotations__),
-    "check": frozenset(CheckOptions.__annotations__),
-    "sweep": frozenset(SweepOptions.__annotations__),
-}
-ALL_OPTIONS = frozenset({"stretch"}).union(*OPTIONS.values())
-SWITCHES = frozenset({"join_crossings", "main_component", "swap_xy", "skip_invalid", "overwrite", "straight"})
-GROUNDS = frozenset({"along", "within", "avoid", "elevation", "cost"})

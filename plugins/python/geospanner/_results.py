@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,24 @@ from ._arrays import Cells, Features, Floats
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+
+
+class Summary(dict[str, Any]):
+    """The summary of a build, which also keeps what a graph needs besides the lines that were returned.
+
+    Those parts are not keys, because pandas may save a frame's `attrs` as JSON.
+    """
+
+    # The sections, if whole routes were returned.
+    sections: Features | None = None
+    # A row for each point at which no line ends. `from_id` is its id, and `to_id` is that of the first
+    # point at its position.
+    loose_points: Features | None = None
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Summary:
+        twin = Summary(copy.deepcopy(dict(self), memo))
+        twin.sections, twin.loose_points = self.sections, self.loose_points
+        return twin
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,9 +66,9 @@ class Spanner:
 
     def to_geopandas(self) -> GeoDataFrame:
         """Return the edges as lines with the command's fields. With `existing`, the links follow them."""
-        from ._frames import frame_of
+        from ._frames import Table
 
-        frame = frame_of(self._lines())
+        frame = Table().frame(self._lines())
         frame.attrs["summary"] = self.summary
         return frame
 
@@ -74,7 +93,7 @@ class Report:
     Attributes:
         max_stretch: The exact largest stretch of any trip; infinite if the network is disconnected.
         passes: Whether that is within `stretch`; None if no stretch was given.
-        summary: The worst pair, the mean stretch and more, with the keys of the command's summary.
+        summary: The worst pair and more, with the keys of the command's summary.
         violations: With `violations=True`, each place's worst pair above `stretch` as a line, worst first.
     """
 
@@ -83,6 +102,12 @@ class Report:
     summary: dict[str, Any] = field(repr=False)
     violations: GeoDataFrame | None = field(repr=False)
     _words: str = field(repr=False)
+
+    @property
+    def mean_stretch(self) -> float | None:
+        """The mean over all connected pairs, or None if there are none. The summary has its margin."""
+        mean: float | None = self.summary["mean_stretch"]
+        return mean
 
     def __str__(self) -> str:
         return self._words
@@ -97,8 +122,7 @@ def spanner_of_lines(lines: Features, summary: dict[str, Any], row_count: int | 
     is_edge = ~fields["rank"].nulls
 
     def column(name: str) -> NDArray[Any]:
-        values, nulls, texts = fields[name]
-        return Cells(values[is_edge], nulls[is_edge], texts).to_numpy()
+        return fields[name].take(is_edge).to_numpy()
 
     edges = np.column_stack([column("from_id"), column("to_id")])
     costs = column("cost") if "cost" in fields else None

@@ -5,33 +5,29 @@ from __future__ import annotations
 import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import numpy as np
-
+from ._commands import Option
 from ._messages import Error
-from ._options import SWITCHES
-
-LISTS = frozenset({"stretch", "fields"})
-REPEATED = frozenset({"within_layer", "avoid_layer"})
 
 
-def words_of(name: str, value: object) -> list[str]:
-    """Return the words for an option whose value is no layer, raster or file."""
-    flag = flag_of(name)
-    if name in SWITCHES:
-        if not isinstance(value, (bool, np.bool_)):
-            raise TypeError(f"{name} must be True or False, not {value!r}")
-        return [flag] if value else []
-    if name.endswith("_crs"):
-        return [f"{flag}={crs_text(name, value)}"]
-    if name == "costs" and isinstance(value, Mapping):
-        return [f"{flag}={','.join(class_cost(*entry) for entry in value.items())}"]
-    if name in LISTS | REPEATED and isinstance(value, Iterable) and not isinstance(value, str):
-        items = [text_of(name, item) for item in value]
-        return [f"{flag}={item}" for item in items] if name in REPEATED else [f"{flag}={','.join(items)}"]
-    return [f"{flag}={text_of(name, value)}"]
+def texts_of(name: str, option: Option, value: object, is_name: Callable[[str], bool | None]) -> list[str]:
+    """Return the values of an option that takes no layer, raster or file.
+
+    `is_name` tells whether a text names a column, and so stays whole in a list, or None if that is unknown.
+    """
+    if option.kind == "crs":
+        return [crs_text(name, value)]
+    if isinstance(value, Mapping) and name.endswith("costs"):
+        return [",".join(class_cost(*entry) for entry in value.items())]
+    if option.is_repeated and isinstance(value, Iterable) and not isinstance(value, str):
+        if not option.is_list:
+            return [text for item in value for text in texts_of(name, option, item, is_name)]
+        texts = [text_of(name, item) for item in value] or [""]
+        return [part for text in texts for part in (text.split(",") if is_name(text) is False else [text])]
+    text = text_of(name, value)
+    return text.split(",") if option.is_list and not is_name(text) else [text]
 
 
 def flag_of(name: str) -> str:

@@ -1,8 +1,9 @@
 //! Copies the inputs that `_arrays.py` defines. Every array is flat and contiguous.
 
-use geospanner::embedded::{CellArray, CellValues, Cells, Features, InMemory, Part};
+use geospanner::embedded::{CellArray, CellValues, Cells, Features, InMemory, Part, TextKind};
 use numpy::{Element, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 pub(crate) fn input(object: &Bound<'_, PyAny>) -> PyResult<InMemory> {
     Ok(if object.hasattr("transform")? {
@@ -30,7 +31,6 @@ fn features(object: &Bound<'_, PyAny>) -> PyResult<Features> {
     let (sizes, kinds) = (array(&object.getattr("sizes")?)?, array(&object.getattr("kinds")?)?);
     let parts = owners.into_iter().zip(sizes).zip(kinds);
     let ids = object.getattr("ids")?;
-    let fields: Vec<(String, Bound<'_, PyAny>)> = object.getattr("fields")?.extract()?;
     Ok(Features {
         crs: object.getattr("crs")?.extract()?,
         is_meant_as_plane: object.getattr("is_meant_as_plane")?.extract()?,
@@ -38,15 +38,30 @@ fn features(object: &Bound<'_, PyAny>) -> PyResult<Features> {
         vertices: pairs(&object.getattr("coordinates")?.extract()?)?,
         parts: parts.map(|((feature, len), kind)| Part { feature, len, kind }).collect(),
         ids: (!ids.is_none()).then(|| cells(&ids)).transpose()?,
-        fields: fields.into_iter().map(|(name, it)| Ok((name, cells(&it)?))).collect::<PyResult<_>>()?,
+        fields: columns(&object.getattr("fields")?)?,
     })
 }
 
+pub(crate) fn columns(object: &Bound<'_, PyAny>) -> PyResult<Vec<(String, Cells)>> {
+    let fields: Vec<(String, Bound<'_, PyAny>)> = object.extract()?;
+    fields.into_iter().map(|(name, it)| Ok((name, cells(&it)?))).collect()
+}
+
 fn cells(object: &Bound<'_, PyAny>) -> PyResult<Cells> {
-    let values = object.getattr("values")?;
-    let values = match object.getattr("texts")?.extract()? {
-        Some(texts) => CellValues::Text(array(&values)?, texts),
-        None => array(&values)
+    let (values, texts) = (object.getattr("values")?, object.getattr("texts")?);
+    let text = |kind| PyResult::Ok(CellValues::Text(array(&values)?, texts.extract()?, kind));
+    let values = match object.getattr("kind")?.extract::<String>()?.as_str() {
+        "date" => text(TextKind::Date)?,
+        "datetime" => text(TextKind::DateTime)?,
+        "json" => text(TextKind::Json)?,
+        "binary" => {
+            let distinct: Vec<Bound<'_, PyBytes>> = texts.extract()?;
+            let bytes =
+                |index: i64| distinct.get(index as usize).map_or_else(Vec::new, |it| it.as_bytes().to_vec());
+            CellValues::Binary(array(&values)?.into_iter().map(bytes).collect())
+        }
+        _ if !texts.is_none() => text(TextKind::Plain)?,
+        _ => array(&values)
             .map(CellValues::Boolean)
             .or_else(|_| array(&values).map(CellValues::Integer))
             .or_else(|_| array(&values).map(CellValues::Real))?,

@@ -19,13 +19,14 @@ pyo3::create_exception!(
     "A failure, in the command line's terms."
 );
 
-/// Runs `build`, `check` or `sweep`. The arguments are those of `Call`, and two functions that follow the run.
+/// Runs a command. The arguments are those of `Call` and of `Callbacks`.
 #[pyfunction]
 fn run<'py>(
     words: Vec<OsString>,
     inputs: Vec<(String, Bound<'py, PyAny>)>,
     wanted: Vec<String>,
     bare_points: Option<PyReadonlyArray1<'py, f64>>,
+    columns: Py<PyAny>,
     on_warning: Bound<'py, PyAny>,
     on_progress: Option<Py<PyAny>>,
 ) -> PyResult<Bound<'py, PyDict>> {
@@ -34,8 +35,15 @@ fn run<'py>(
     let inputs = inputs.into_iter().map(|(name, input)| Ok((name, from_python::input(&input)?)));
     let bare_points = bare_points.as_ref().map(from_python::pairs).transpose()?;
     let call = Call { words, inputs: inputs.collect::<PyResult<_>>()?, wanted, bare_points };
-    let outcome = watch::run(py, call, &on_warning.unbind(), on_progress.as_ref())?;
+    let outcome =
+        watch::run(py, call, &watch::Callbacks { columns, on_warning: on_warning.unbind(), on_progress })?;
     to_python::outcome(py, outcome.map_err(Refusal::new_err)?)
+}
+
+/// Describes the options of each command, as JSON.
+#[pyfunction]
+fn options() -> String {
+    embedded::options()
 }
 
 /// Runs the command line, and gives its exit status. `launcher` is the script that has started Python.
@@ -48,6 +56,7 @@ fn main(py: Python<'_>, arguments: Vec<OsString>, launcher: PathBuf) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("Refusal", module.py().get_type::<Refusal>())?;
+    module.add_function(wrap_pyfunction!(options, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

@@ -16,7 +16,8 @@ pub(crate) fn outcome(py: Python<'_>, outcome: Outcome) -> PyResult<Bound<'_, Py
     result.set_item("message", message)?;
     result.set_item("passes", passes)?;
     result.set_item("pairs", pairs)?;
-    result.set_item("lines", layers.into_iter().next().map(|(_, layer)| lines(py, layer)).transpose()?)?;
+    let layers = layers.into_iter().map(|(name, layer)| Ok((name, lines(py, layer)?)));
+    result.set_item("layers", layers.collect::<PyResult<Vec<_>>>()?)?;
     Ok(result)
 }
 
@@ -40,7 +41,7 @@ fn cells(py: Python<'_>, Cells { values, nulls }: Cells) -> PyResult<Bound<'_, P
         CellValues::Boolean(values) => (values.into_pyarray(py), nulls).into_bound_py_any(py),
         CellValues::Integer(values) => (values.into_pyarray(py), nulls).into_bound_py_any(py),
         CellValues::Real(values) => (values.into_pyarray(py), nulls).into_bound_py_any(py),
-        CellValues::Text(indices, texts) => (indices.into_pyarray(py), nulls, texts).into_bound_py_any(py),
+        CellValues::Text(indices, texts, _) => (indices.into_pyarray(py), nulls, texts).into_bound_py_any(py),
         CellValues::Binary(values) => {
             let indices = PyArray1::from_iter(py, 0..values.len() as i64);
             let values = Vec::from_iter(values.iter().map(|bytes| PyBytes::new(py, bytes)));

@@ -131,6 +131,7 @@ impl<'a> Findings<'a> {
             lines: self.network.lines.origins.len(),
             components: components.len(),
             largest_components: components.iter().map(Vec::len).zip(self.named(&examples)).collect(),
+            unreachable: self.places.points().map_or_else(Vec::new, |points| points.unreachable(components)),
             max_stretch: report.max_stretch(),
             worst: self.pair(report.worst()),
             worst_within_components: self.pair(report.worst_within_components()),

@@ -16,6 +16,8 @@ pub(crate) struct Summary {
     pub(crate) components: usize,
     /// The first few components, largest first: the number of places in each, and one of them.
     pub(crate) largest_components: Vec<(usize, Place)>,
+    /// The record numbers of the points outside the largest connected group.
+    pub(crate) unreachable: Vec<usize>,
     /// Missing if the network is disconnected.
     pub(crate) max_stretch: Option<f64>,
     /// The pair with the largest stretch; in a disconnected network, the nearest pair without a route.
@@ -110,7 +112,13 @@ impl Summary {
             "stretch": self.limit,
         });
         let polygons = if self.polygons > 0 { json!({"polygons": self.polygons}) } else { Value::Null };
-        summary::merged([found, polygons, summary::allowance_to_json(self.allowance), self.surface.to_json()])
+        summary::merged([
+            found,
+            polygons,
+            summary::unreachable_to_json(&self.unreachable),
+            summary::allowance_to_json(self.allowance),
+            self.surface.to_json(),
+        ])
     }
 }
 
