@@ -25,6 +25,10 @@ impl<V> Polylines<V> {
         self.starts.len() - 1
     }
 
+    pub(crate) fn get(&self, line: usize) -> &[V] {
+        &self.vertices[self.starts[line]..self.starts[line + 1]]
+    }
+
     /// The indices of each line's vertices.
     pub(crate) fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
         self.starts.windows(2).map(|bounds| bounds[0]..bounds[1])
@@ -42,10 +46,6 @@ impl<V> Polylines<V> {
 
 #[cfg(feature = "cli")]
 impl<V> Polylines<V> {
-    pub(crate) fn get(&self, line: usize) -> &[V] {
-        &self.vertices[self.starts[line]..self.starts[line + 1]]
-    }
-
     /// Splits a list with one entry for each vertex, such as the vertices in other coordinates, into the lines.
     pub(crate) fn split<'a, T>(&'a self, entries: &'a [T]) -> impl Iterator<Item = &'a [T]> {
         self.ranges().map(|line| &entries[line])

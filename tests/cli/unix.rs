@@ -66,6 +66,15 @@ fn a_lack_of_memory_is_an_error_at_any_stage() {
 }
 
 #[test]
+fn a_million_points_at_a_stretch_near_one_are_refused_within_the_memory() {
+    let scratch = Scratch::new();
+    let line = r#""$0" generate uniform 1000000 in.fgb -q; ulimit -v 2000000; exec "$0" build in.fgb out.gpkg -t 1.0001 --threads 2"#;
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", line, env!("CARGO_BIN_EXE_geospanner")]).current_dir(scratch.path(""));
+    Run::from(shell.output().unwrap()).exits(1).says(&["in.fgb", "100,000,000 edges", "raise --stretch"]);
+}
+
+#[test]
 fn a_limit_on_file_size_is_an_error_like_a_full_disk() {
     let scratch = Scratch::new();
     scratch.write("old.geojson", "old");

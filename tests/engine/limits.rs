@@ -45,6 +45,25 @@ fn the_edge_limit_holds_exactly() {
     }
 }
 
+/// Whether a build is refused before its work starts. One that is not is cancelled there.
+fn is_refused_at_once(builder: Builder<'_>, points: Vec<[f64; 2]>) -> bool {
+    let stop = |progress: geospanner::Progress| {
+        if progress.fraction() > 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    matches!(builder.on_progress(stop).build(points), Err(Error::TooManyEdges { .. }))
+}
+
+#[test]
+fn the_forecast_follows_the_shape_of_the_points() {
+    // A million points at this stretch have the same limit for each point by default.
+    let builder = || Builder::new(1.0001).edge_limit(100 * 20_000);
+    assert!(is_refused_at_once(builder(), shapes::uniform(20_000, 1)));
+    assert!(is_refused_at_once(builder().allowance(1e-12), shapes::uniform(20_000, 1)));
+    assert!(!is_refused_at_once(builder().allowance(1e9), shapes::uniform(20_000, 1)));
+    let circle = (0..20_000).map(|step| (f64::from(step) * std::f64::consts::TAU / 2e4).sin_cos().into());
+    assert!(!is_refused_at_once(builder(), circle.collect()));
+}
+
 #[test]
 fn a_hopeless_stretch_is_refused_before_any_work_but_not_on_a_line() {
     let worked = AtomicUsize::new(0);
