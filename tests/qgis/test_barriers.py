@@ -3,7 +3,7 @@
 from case import Case, sample, shapes, values, widths
 from headless import Log, layer_of, run
 from home import SAMPLES
-from qgis.core import QgsProject
+from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject
 
 FIELDS = ["from_id", "to_id", "from_node", "to_node", "length", "rank", "mst", "kind"]
 
@@ -19,6 +19,33 @@ class Barriers(Case):
         passed, failed = (run("check", INPUT=roads, POINTS=towns, WITHIN=land, STRETCH=t) for t in (1.5, 1.2))
         self.assertEqual((passed["PASSES"], failed["PASSES"]), (True, False))
         self.assertGreater(passed["COMPONENTS"], 1)
+
+    def test_the_points_on_islands_as_a_layer(self) -> None:
+        rows = [[name] for name in ("gone", "isle", "nowhere", "a", "b", "rock", "c", "unselected")]
+        spots = [
+            "Point(1 1)",
+            "Point(21 1)",
+            "",
+            "Point(2 2)",
+            "Point(8 8)",
+            "Point(41 1)",
+            "Point(8 2)",
+            "Point(22 2)",
+        ]
+        towns = layer_of(spots, "", "name:string", rows)
+        QgsProject.instance().addMapLayer(towns)
+        towns.selectByIds(list(range(2, 8)))
+        chosen = QgsProcessingFeatureSourceDefinition(towns.id(), True)
+        land = layer_of([f"Polygon(({x} 0, {x + 9} 0, {x + 9} 9, {x} 9, {x} 0))" for x in (0, 20, 40)], "")
+        built = run("build", INPUT=chosen, WITHIN=land, UNREACHABLE="memory:")
+        roads = layer_of([f"LineString({x} 1, {x + 9} 1)" for x in (0, 20, 40)], "")
+        checked = run("check", INPUT=roads, POINTS=chosen, UNREACHABLE="memory:")
+        for found in (built["UNREACHABLE"], checked["UNREACHABLE"]):
+            self.assertCountEqual(
+                zip(values(found, "name"), shapes(found)), [(("isle",), [(21, 1)]), (("rock",), [(41, 1)])]
+            )
+        self.assertEqual(run("build", INPUT=chosen, UNREACHABLE="memory:")["UNREACHABLE"].featureCount(), 0)
+        self.assertIn("needs points", self.refusal("check", INPUT=built["OUTPUT"], UNREACHABLE="memory:"))
 
     def test_several_layers_of_polygons_curves_and_lines(self) -> None:
         points = layer_of(["Point(0 0)", "Point(80 0)"], crs="")

@@ -26,6 +26,7 @@ from .options import (
     STREETS,
     STRETCH,
     TERRAIN,
+    UNREACHABLE,
 )
 from .outputs import Outputs
 from .parameters import Sink, Switch
@@ -78,6 +79,7 @@ class BuildAlgorithm(GeospannerAlgorithm):
         Sink("OUTPUT", "Network", "One line for each edge.", types=[LINE_LAYER], required=True),
         NODES,
         ROUTES,
+        UNREACHABLE,
     )
     RESULTS = NETWORK_RESULTS
 
@@ -95,5 +97,5 @@ class BuildAlgorithm(GeospannerAlgorithm):
             outputs,
             arguments=arguments,
             title=title,
-            style_of=lambda table: partial(network_style, "kind" in table.types),
+            style_of=lambda table, _: partial(network_style, "kind" in table.types),
         )

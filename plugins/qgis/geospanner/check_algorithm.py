@@ -5,12 +5,12 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProcessingException, QgsProcessingFeatureSource
+from qgis.core import QgsProcessingException
 
 from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
 from .crs import real_crs
 from .enums import LINE_LAYER
-from .ground import Exported, export_ground, has_ground
+from .ground import export_ground, has_ground, line_labels
 from .inputs import export, export_all, lines_json
 from .job import Job
 from .options import (
@@ -24,11 +24,11 @@ from .options import (
     STRAIGHT,
     STREETS,
     STRETCH,
+    UNREACHABLE,
 )
 from .outputs import Outputs, Result
 from .parameters import Sink
 from .places import Places
-from .reprojection import export_beside, export_network
 from .results import open_table
 from .settings import Settings
 from .styles import detour_style
@@ -86,6 +86,7 @@ class CheckAlgorithm(GeospannerAlgorithm):
             types=[LINE_LAYER],
             is_usual=True,
         ),
+        UNREACHABLE,
     )
     RESULTS = (
         ("MAX_STRETCH", "Largest stretch", "max_stretch"),
@@ -101,16 +102,18 @@ class CheckAlgorithm(GeospannerAlgorithm):
         arguments = ["check", "network.geojson", *settings.arguments()]
         if has_ground(settings) and places is None:
             raise QgsProcessingException("A comparison with streets or barriers needs points.")
+        if outputs.wants("UNREACHABLE") and places is None:
+            raise QgsProcessingException('"Unreachable points" needs points.')
         if outputs.wants("OUTPUT"):
             arguments.append("--violations=violations.gpkg")
 
         reprojection = None
         if places is None:
-            ends = known_fields(network, ["from_id", "to_id"])
-            export_all(export(job, "network.geojson", network, lines_json, until=40, labels=ends))
+            labels = line_labels(settings, "NETWORK")
+            export_all(export(job, "network.geojson", network, lines_json, until=40, labels=labels))
         else:
             places.read(job, until=10)
-            ground, reprojection = export_lines(settings, job, network, places.source)
+            ground, reprojection = export_ground(settings, job, places.source, until=40)
             arguments += ["--points=points.geojson", *places.arguments(), *ground]
         status, summary = job.run(arguments, until=90)
 
@@ -127,29 +130,11 @@ class CheckAlgorithm(GeospannerAlgorithm):
                 found = "detours" if stretch is None else f"violations of stretch {stretch:.15g}"
                 title = f"{network.sourceName() or 'Network'}: {found if is_connected else 'gaps'}"
                 outputs.stage("OUTPUT", title, violations, loads=table.count > 0)
+        if places:
+            places.stage_unreachable(outputs, summary)
         # An older program leaves some of the results out.
         return {
             **{key: None for _, _, key in self.RESULTS},
             **summary,
             "passes": status == 0 and is_connected,
         }
-
-
-def export_lines(
-    settings: Settings, job: Job, network: QgsProcessingFeatureSource, points: QgsProcessingFeatureSource
-) -> Exported:
-    """Write network.geojson and any ground, to go with points.geojson."""
-    transforms = settings.context.transformContext()
-    if not has_ground(settings):
-        return Exported([], export_network(job, "network.geojson", network, points, transforms, until=40))
-    exported = export_ground(settings, job, points, until=30)
-    # The program chooses the network's costs from among these fields.
-    cost_field = settings["COST_FIELD"]
-    labels = known_fields(network, [cost_field, "cost", "from_node"] if cost_field else [])
-    export_beside(job, "network.geojson", network, exported.reprojection, transforms, until=40, labels=labels)
-    return exported
-
-
-def known_fields(source: QgsProcessingFeatureSource, names: list[str]) -> list[int]:
-    """Return the indices of those of the fields that a source has."""
-    return [index for index in map(source.fields().lookupField, names) if index >= 0]

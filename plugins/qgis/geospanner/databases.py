@@ -80,14 +80,16 @@ def layer_names(database: gdal.Dataset) -> list[str]:
     return [database.GetLayer(index).GetName() for index in range(database.GetLayerCount())]
 
 
-def readable_features(file: str, table: str) -> int:
+def readable_features(file: str, table: str, *, has_geometry: bool) -> int:
     """Return how many features a layer has, or 0 if its last one is cut off. Any format will do."""
     try:
         dataset = gdal_made(gdal.OpenEx(file, gdal.OF_VECTOR))
         layer = gdal_made(dataset.GetLayerByName(table) if table else dataset.GetLayer(0))
         count: int = layer.GetFeatureCount()
         gdal_did(layer.SetNextByIndex(count - 1))
-        gdal_made(gdal_made(layer.GetNextFeature()).GetGeometryRef())
+        last = gdal_made(layer.GetNextFeature())
+        if has_geometry:
+            gdal_made(last.GetGeometryRef())
     except RuntimeError:
         return 0
     return count

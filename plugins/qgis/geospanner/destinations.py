@@ -78,7 +78,13 @@ def plan_outputs(settings: Settings) -> dict[str, Destination]:
         value = settings.parameters.get(name)
         is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
         definition = QgsProcessingOutputLayerDefinition(value if is_definition else setting)
-        new = parse_destination(parameter.description(), definition, setting)
+        if parameter.type() == "fileDestination":
+            path = settings.algorithm.parameterAsFileOutput(settings.parameters, name, settings.context)
+            new = Destination(
+                parameter.description(), definition, path, Storage(Path(os.path.realpath(path))), "HTML"
+            )
+        else:
+            new = parse_destination(parameter.description(), definition, setting)
         is_taken = any(new.storage.overlaps(old.storage) for old in planned.values())
         if is_taken and new.is_database() and not new.names_table:
             new = new._replace(storage=new.storage._replace(table=f"{new.storage.table}_{name.lower()}"))

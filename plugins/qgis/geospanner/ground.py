@@ -1,4 +1,4 @@
-"""The ground and the existing network of a run, as scratch files and the arguments that name them."""
+"""The ground and the networks of a run, as scratch files and the arguments that name them."""
 
 from __future__ import annotations
 
@@ -18,6 +18,11 @@ from .reprojection import (
     warn_of_other_transformation,
 )
 from .settings import Settings
+
+# The scratch file for each option that takes lines.
+LINE_FILES = {"ALONG": "streets.geojson", "NETWORK": "network.geojson", "EXISTING": "existing.geojson"}
+# The fields by which the program knows the lines that it has made, and names their ends.
+LINE_FIELDS = ("kind", "from_id", "to_id")
 
 
 class Exported(NamedTuple):
@@ -41,23 +46,33 @@ def export_ground(settings: Settings, job: Job, points: QgsProcessingFeatureSour
     arguments, reprojection = export_rasters(settings, job, points)
     # The points move into the CRS of the rasters, or else of the first layer of lines.
     has_met = settings.has(*ANY_RASTER)
-    for key, file in (("ALONG", "streets.geojson"), ("EXISTING", "existing.geojson")):
+    for key, file in LINE_FILES.items():
         if not settings.has(key):
             continue
         lines, halfway = settings[key], (job.percent + until) / 2
-        # With labels, the lines have their feature ids, which the result gives as line_id.
-        labels = settings.passed_fields(key)
+        labels = line_labels(settings, key)
         if has_met:
             export_beside(job, file, lines, reprojection, transforms, until=halfway, labels=labels)
             if reprojection is None:
                 warn_of_other_transformation(job, points, lines, transforms)
         else:
             reprojection = export_network(job, file, lines, points, transforms, until=halfway, labels=labels)
-        arguments.append(f"{settings.options[key].flag}={file}")
+        if key != "NETWORK":
+            arguments.append(f"{settings.options[key].flag}={file}")
         has_met = True
     arguments += export_all_barriers(settings, job, points, until)
     job.finish(until)
     return Exported(arguments, reprojection)
+
+
+def line_labels(settings: Settings, key: str) -> list[int]:
+    """Return the indices of the fields that the program may read in a layer of lines."""
+    names, cost_field = list(LINE_FIELDS), settings["COST_FIELD"]
+    if cost_field:
+        # The program chooses a network's costs from among these fields.
+        names += [cost_field, "cost", "from_node"]
+    known = [index for index in map(settings[key].fields().lookupField, names) if index >= 0]
+    return [*settings.passed_fields(key), *known]
 
 
 def export_all_barriers(

@@ -31,7 +31,7 @@ def make_network(
     *,
     arguments: list[str],
     title: str,
-    style_of: Callable[[Table], Style],
+    style_of: Callable[[Table, dict[str, Any]], Style],
 ) -> dict[str, Any]:
     """Run a command that joins the points, stage its layers, and return its summary."""
     places = Places(settings, keeps_all=outputs.wants("NODES"))
@@ -53,11 +53,12 @@ def make_network(
     for done, (name, file) in enumerate(files.items(), start=1):
         with open_table(job, file) as table:
             until = 60 + (20 if places.keeps_all else 35) * done / len(files)
-            edges = places.edges(table, style_of(table), until)
+            edges = places.edges(table, style_of(table, summary), until)
             if reprojection:
                 edges = reprojection.restore_lines(edges, straight=bool(settings["STRAIGHT"]))
             outputs.stage(name, titles.get(name, f"{title}: routes"), edges)
     if places.keeps_all:
         with open_table(job, "nodes.gpkg") as table:
             outputs.stage("NODES", f"{title}: nodes", places.nodes(job, table))
+    places.stage_unreachable(outputs, summary)
     return summary

@@ -12,6 +12,7 @@ from .parameters import (
     Choice,
     Field,
     Fields,
+    Items,
     Layers,
     Number,
     Option,
@@ -219,6 +220,22 @@ TERRAIN = group(
         needs=ANY_RASTER,
         off=0.0,
     ),
+)
+
+PLANNING = group(
+    Items(
+        "STRETCHES",
+        "Stretch of each tier",
+        "One for each tier, from the top. If not set, 1.25, 1.5, 2 with weights, and 2 without.",
+        flag="--stretch",
+    ),
+)
+
+UNREACHABLE = Sink(
+    "UNREACHABLE",
+    "Unreachable points",
+    "The points that have no route to the largest group, with their fields. An empty layer is not loaded.",
+    types=[POINT_LAYER],
 )
 
 NODES = Sink(

@@ -41,6 +41,7 @@ from .databases import (
     transaction,
 )
 from .destinations import Destination, file_set, has_content, plan_outputs
+from .enums import NO_WKB
 from .job import Job
 from .settings import Settings
 from .styles import Style, Styler, style_text
@@ -130,6 +131,11 @@ class Outputs:
                 self.destinations[name] = destination._replace(address=str(file.with_name(written.name)))
         self.results[name] = result
 
+    def stage_page(self, name: str, html: str) -> None:
+        destination = self.destinations[name]
+        if destination.storage.file:
+            self.staged_file(destination.storage.file, destination).write_text(html, encoding="utf-8")
+
     def commit(self) -> dict[str, str]:
         """Put all results in place, have them loaded if the user asked for that, and return their ids."""
         self.job.stop_if_canceled()
@@ -205,7 +211,7 @@ class Outputs:
         count = fill(sink, result, destination)
         # This closes the file.
         del sink
-        verify_written(sink_id, count, destination)
+        verify_written(sink_id, count, result, destination)
         return str(sink_id)
 
     def write_table(self, destination: Destination, staged: Path, result: Result) -> None:
@@ -232,7 +238,7 @@ class Outputs:
         count = fill(writer, result, destination)
         # This closes the file.
         del writer
-        verify_written(str(staged), count, destination)
+        verify_written(str(staged), count, result, destination)
 
     def file_id(self, destination: Destination) -> str:
         """Return what opens a result: its path, with its layer's name if the path alone is not enough."""
@@ -247,10 +253,10 @@ class Outputs:
         return f"{destination.address}|layername={table}"
 
     def load_on_completion(self, name: str, layer_id: str) -> None:
-        project, result = self.destinations[name].definition.destinationProject, self.results[name]
+        project = self.destinations[name].definition.destinationProject
         if project is None or name not in self.titles:
             return
-        hint = QgsProcessingUtils.LayerHint.Vector
+        result, hint = self.results[name], QgsProcessingUtils.LayerHint.Vector
         details = QgsProcessingContext.LayerDetails(self.titles[name], project, name, hint)
         self.context.addLayerToLoadOnCompletion(layer_id, details)
         styler = Styler(result.renderer, result.crs, is_plain=result.is_plain)
@@ -274,12 +280,13 @@ def fill(sink: QgsFeatureSink, result: Result, destination: Destination) -> int:
     raise QgsProcessingException(f"Could not write to {target}. {sink.lastError()}")
 
 
-def verify_written(file: str, count: int, destination: Destination) -> None:
+def verify_written(file: str, count: int, result: Result, destination: Destination) -> None:
     """Test a file that `fill` has filled. QGIS does not report a disk that fills up as it closes the file."""
     if destination.driver not in VERIFIED_DRIVERS:
         return
+    table, has_geometry = destination.storage.table, result.wkb_type != NO_WKB
     closed_badly = gdal.GetLastErrorType() >= gdal.CE_Failure
-    if closed_badly or (count and readable_features(file, destination.storage.table) != count):
+    if closed_badly or (count and readable_features(file, table, has_geometry=has_geometry) != count):
         raise QgsProcessingException(f"Could not write all of {destination.address}. Is the disk full?")
 
 

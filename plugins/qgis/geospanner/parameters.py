@@ -21,6 +21,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
@@ -85,6 +86,14 @@ class Option:
 class Text(Option):
     def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterString(self.name, self.label, self.default, optional=not self.required)
+
+
+class Items(Text):
+    """Text with commas between its items, and perhaps spaces round those."""
+
+    def arguments(self, value: Any, *, has_crs: bool) -> list[str]:
+        items = [item.strip() for item in value.split(",") if item.strip()]
+        return super().arguments(",".join(items), has_crs=has_crs) if items else []
 
 
 class Switch(Option):
@@ -256,6 +265,15 @@ class Sink(Exchanged):
             self.types[0],
             optional=not self.required,
             createByDefault=self.required or self.is_usual,
+        )
+
+
+class Page(Exchanged):
+    """An HTML file, which the dialog lists in the Results Viewer."""
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFileDestination(
+            self.name, self.label, "HTML files (*.html)", optional=True
         )
 
 

@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from qgis.core import QgsField, QgsGeometry, QgsProcessingException, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsField, QgsGeometry, QgsPoint, QgsProcessingException, QgsWkbTypes
 
 from .crs import real_crs
+from .enums import ANY_VALIDITY, POINT_WKB
 from .inputs import as_label, export, located_points, points_json
 from .job import Job
-from .outputs import Result
+from .outputs import Outputs, Result
 from .results import Table, new_field
 from .settings import Settings, field_index
-from .styles import Style, point_style
+from .styles import Style, point_style, unreachable_style
 
 
 class Places:
@@ -44,6 +45,7 @@ class Places:
         self.ids: list[Any] = [None]
         self.attributes: list[list[Any]] = [[None] * len(self.fields)]
         self.geometries: list[QgsGeometry] = []
+        self.feature_ids: list[int] = []
 
     def arguments(self) -> list[str]:
         has_field = self.passes_ids and self.id_index is not None
@@ -79,6 +81,7 @@ class Places:
                 self.attributes.append(feature.attributes())
             if self.keeps_all:
                 self.geometries.append(feature.geometry())
+        self.feature_ids = job.origins["points.geojson"].feature_ids
         # The program warns of the ids that it is given.
         if unclear and not self.passes_ids:
             job.feedback.pushWarning(
@@ -135,6 +138,24 @@ class Places:
         given = self.source.wkbType()
         wkb_type = QgsWkbTypes.zmType(table.wkb_type, QgsWkbTypes.hasZ(given), QgsWkbTypes.hasM(given))
         return Result(fields, wkb_type, self.crs, features(), point_style)
+
+    def stage_unreachable(self, outputs: Outputs, summary: dict[str, Any]) -> None:
+        """Stage the points outside the largest group, if the user wants them."""
+        if not outputs.wants("UNREACHABLE"):
+            return
+        wanted = {self.feature_ids[record - 1] for record in summary.get("unreachable", [])}
+        request = QgsFeatureRequest().setFilterFids(list(wanted))
+        rows = [
+            (QgsGeometry(QgsPoint(point.x(), point.y())), feature.attributes())
+            for feature in self.source.getFeatures(request, ANY_VALIDITY)
+            # A source of selected features may ignore the request's filter.
+            if feature.id() in wanted
+            for point in located_points(feature.geometry())
+        ]
+        fields = [renamed(field, field.name()) for field in self.fields]
+        title = f"{self.source.sourceName() or 'Points'}: unreachable"
+        result = Result(fields, POINT_WKB, self.crs, rows, unreachable_style)
+        outputs.stage("UNREACHABLE", title, result, loads=bool(rows))
 
 
 def renamed(field: QgsField, name: str) -> QgsField:

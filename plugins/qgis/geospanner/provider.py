@@ -11,6 +11,7 @@ from .build_algorithm import BuildAlgorithm
 from .check_algorithm import CheckAlgorithm
 from .import_algorithm import ImportTsplibAlgorithm
 from .program import PROGRAM_SETTING
+from .sweep_algorithm import SweepAlgorithm
 
 
 class Provider(QgsProcessingProvider):
@@ -43,7 +44,7 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.settings.pop(PROGRAM_SETTING, None)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (BuildAlgorithm, CheckAlgorithm, ImportTsplibAlgorithm):
+        for algorithm in (BuildAlgorithm, CheckAlgorithm, SweepAlgorithm, ImportTsplibAlgorithm):
             self.addAlgorithm(algorithm())
 
 

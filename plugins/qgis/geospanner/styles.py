@@ -140,3 +140,9 @@ def gap_style() -> QgsFeatureRenderer:
 def point_style() -> QgsFeatureRenderer:
     look = {"color": "#1c2430", "size": "1.6", "outline_color": "#ffffff", "outline_width": "0.2"}
     return QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look))
+
+
+def unreachable_style() -> QgsFeatureRenderer:
+    """Ring each point, as its own layer is drawn there too."""
+    look = {"color": "0,0,0,0", "size": "4", "outline_color": DETOUR_PENS[-2][0], "outline_width": "0.6"}
+    return QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look))

@@ -40,6 +40,7 @@ pub(super) const SOURCES: &[(&str, &str)] = plugin_files![
     "icons/build.svg",
     "icons/check.svg",
     "icons/importtsplib.svg",
+    "icons/sweep.svg",
     "import_algorithm.py",
     "inputs.py",
     "job.py",
@@ -58,6 +59,7 @@ pub(super) const SOURCES: &[(&str, &str)] = plugin_files![
     "settings.py",
     "snapping.py",
     "styles.py",
+    "sweep_algorithm.py",
     "wording.py",
 ];
 
