@@ -107,6 +107,8 @@ pub(crate) enum FieldSetting {
     Kept,
     /// The field that names points in a picture.
     Label,
+    /// The fields of the streets that are carried over to the sections.
+    Carried,
     /// The field that gives each street its cost.
     Cost,
 }

@@ -6,8 +6,7 @@ use std::time::Instant;
 use clap::{ArgGroup, Args, ValueEnum};
 
 use super::front_end::{Closing, FrontEnd};
-use super::ground::GroundOptions;
-use super::inputs::Reader;
+use super::ground::{GroundOptions, LineFieldOptions};
 use super::outputs::Outputs;
 use super::study::{JoiningOptions, StudyOptions};
 use super::wording;
@@ -16,7 +15,7 @@ use crate::crs::Xy;
 use crate::failure::Result;
 use crate::jobs::build::{self, Settings, Summary};
 use crate::jobs::pairs::{self, Pairs};
-use crate::jobs::{Distance, Stretch, StudyInputs, StudySettings};
+use crate::jobs::{Condition, Distance, Stretch, StudyInputs, StudySettings};
 use crate::spanner::Algorithm;
 use crate::words;
 
@@ -44,6 +43,10 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "NAME", requires = "existing")]
     existing_layer: Option<String>,
 
+    /// Use only the --existing lines that meet this, as highway=primary,secondary; may be repeated
+    #[arg(long, value_name = "CONDITION", requires = "existing")]
+    existing_where: Vec<Condition>,
+
     /// How to build
     #[arg(long, default_value = "auto")]
     algorithm: AlgorithmChoice,
@@ -55,9 +58,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE", requires = "ground", help_heading = "Writing")]
     routes: Option<PathBuf>,
 
-    /// The field of the --along lines for line_id [default: the format's own id, else the record number]
-    #[arg(long, value_name = "NAME", requires = "along", help_heading = "Writing")]
-    line_id_field: Option<String>,
+    #[command(flatten)]
+    line_fields: LineFieldOptions,
 
     #[command(flatten)]
     reports: ReportOptions,
@@ -116,7 +118,7 @@ impl Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Closing> {
-    let Arguments { input, existing, existing_layer, line_id_field, ground, study, .. } = arguments;
+    let Arguments { input, existing, existing_layer, line_fields, ground, study, .. } = arguments;
     let started = Instant::now();
     let inputs =
         [input.as_path()].into_iter().chain(existing.as_deref()).chain(ground.files()).chain(study.files());
@@ -124,14 +126,14 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
     let settings = arguments.settings(&outputs)?;
 
     front_end.stage("read", 0.0..0.15);
-    let reader = Reader::new(&study.reading, front_end);
+    let reader = study.reader(front_end);
     let inputs = StudyInputs {
         points: reader.main_points(input, settings.output.fields_used())?,
         networks: existing
             .iter()
-            .map(|path| reader.existing(path, existing_layer.as_deref()))
+            .map(|path| reader.existing(path, existing_layer.as_deref(), &arguments.existing_where))
             .collect::<Result<_>>()?,
-        ground: ground.read(&reader, line_id_field.as_deref())?,
+        ground: ground.read(&reader, Some(line_fields))?,
     };
 
     front_end.stage("build", 0.15..0.85);

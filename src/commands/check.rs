@@ -6,7 +6,6 @@ use std::time::Instant;
 use super::barriers::BarrierOptions;
 use super::front_end::{Closing, FrontEnd, Product};
 use super::ground::StreetOptions;
-use super::inputs::Reader;
 use super::options;
 use super::outputs::{self, Outputs};
 use super::study::StudyOptions;
@@ -14,7 +13,7 @@ use super::{check_report, wording};
 use crate::failure::Result;
 use crate::formats::Format;
 use crate::jobs::check::{self, Inputs, Settings, Verdict};
-use crate::jobs::{Distance, GroundInputs, StretchLimit, StudySettings};
+use crate::jobs::{Condition, Distance, GroundInputs, StretchLimit, StudySettings};
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("ground").args(["along", "within", "avoid"]).multiple(true).requires("points")))]
@@ -40,6 +39,10 @@ pub(crate) struct Arguments {
     /// The layer to read from the --points file, if it has several
     #[arg(long, value_name = "NAME", requires = "points")]
     points_layer: Option<String>,
+
+    /// Use only the lines of the first NETWORK that meet this, as highway=primary,secondary; may be repeated
+    #[arg(long, value_name = "CONDITION")]
+    existing_where: Vec<Condition>,
 
     /// Write each place's worst pair above T as a line, worst first
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
@@ -122,11 +125,16 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
     let settings = settings(arguments, &outputs)?;
 
     front_end.stage("read", 0.0..0.25);
-    let (reader, has_points) = (Reader::new(&study.reading, front_end), points.is_some());
+    let (reader, has_points) = (study.reader(front_end), points.is_some());
     let names_a_field = arguments.id_field.is_some() || arguments.label.is_some();
     let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref(), names_a_field);
     let inputs = Inputs {
-        networks: reader.networks(networks, settings.uses_line_fields(has_points), has_points)?,
+        networks: reader.networks(
+            networks,
+            settings.uses_line_fields(has_points),
+            has_points,
+            &arguments.existing_where,
+        )?,
         points: points.as_deref().map(read_points).transpose()?,
         ground: GroundInputs {
             streets: streets.read(&reader, None)?,

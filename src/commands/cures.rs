@@ -129,6 +129,7 @@ fn known_fields(setting: FieldSetting, fields: &[String]) -> String {
         FieldSetting::Id => "--id-field",
         FieldSetting::Kept => "--fields",
         FieldSetting::Label => "--label",
+        FieldSetting::Carried => "--line-fields",
         FieldSetting::Cost => "--cost-field",
     };
     match fields {

@@ -6,9 +6,10 @@ use clap::{ArgGroup, Args};
 
 use super::barriers::BarrierOptions;
 use super::inputs::Reader;
+use super::options;
 use super::rasters::RasterOptions;
 use crate::failure::Result;
-use crate::jobs::{GroundInputs, StreetInputs};
+use crate::jobs::{Condition, Distance, GroundInputs, StreetInputs};
 
 #[derive(Args)]
 #[command(next_help_heading = "Ground")]
@@ -21,19 +22,61 @@ pub(super) struct StreetOptions {
     #[arg(long, value_name = "NAME", requires = "along")]
     along_layer: Option<String>,
 
+    /// Use only the --along lines that meet this, as "highway!=motorway,trunk"; may be repeated
+    #[arg(long, value_name = "CONDITION", requires = "along")]
+    along_where: Vec<Condition>,
+
+    /// Join no point to the --along lines that meet this, as tunnel=yes; may be repeated, for further such lines
+    #[arg(long, value_name = "CONDITION", requires = "along")]
+    no_links_to: Vec<Condition>,
+
+    /// Leave out the points that are farther than this from the --along lines, as 500m
+    #[arg(long, value_name = "DISTANCE", requires = "along")]
+    max_link: Option<Distance>,
+
     /// The field of the --along lines that takes the place of their length, such as a travel time
     #[arg(long, value_name = "NAME", requires = "along")]
     pub(super) cost_field: Option<String>,
 }
 
 impl StreetOptions {
-    pub(super) fn read(&self, reader: &Reader<'_>, id_field: Option<&str>) -> Result<Option<StreetInputs>> {
+    pub(super) fn read(
+        &self,
+        reader: &Reader<'_>,
+        carried: Option<&LineFieldOptions>,
+    ) -> Result<Option<StreetInputs>> {
         let Some(path) = &self.along else { return Ok(None) };
-        let (cost_field, id_field) = (self.cost_field.clone(), id_field.map(str::to_owned));
-        let mut streets = StreetInputs { layers: Vec::new(), cost_field, id_field };
-        streets.layers.push(reader.streets(path, self.along_layer.as_deref(), streets.fields_used())?);
+        let mut streets = StreetInputs {
+            layers: Vec::new(),
+            cost_field: self.cost_field.clone(),
+            no_links_to: self.no_links_to.clone(),
+            max_link: self.max_link,
+            id_field: carried.and_then(|carried| carried.line_id_field.clone()),
+            fields: carried.map(|carried| options::names(&carried.line_fields)).unwrap_or_default(),
+        };
+        let layer =
+            reader.streets(path, self.along_layer.as_deref(), streets.fields_used(), &self.along_where)?;
+        streets.layers.push(layer);
         Ok(Some(streets))
     }
+}
+
+/// What the sections take from the streets, in a command that writes them.
+#[derive(Args)]
+pub(super) struct LineFieldOptions {
+    /// The field of the --along lines for line_id [default: the format's own id, else the record number]
+    #[arg(long, value_name = "NAME", requires = "along", help_heading = "Writing")]
+    line_id_field: Option<String>,
+
+    /// Fields of the --along lines to carry over to the sections
+    #[arg(
+        long,
+        value_name = "NAME,...",
+        value_delimiter = ',',
+        requires = "along",
+        help_heading = "Writing"
+    )]
+    line_fields: Vec<String>,
 }
 
 #[derive(Args)]
@@ -58,10 +101,13 @@ impl GroundOptions {
         self.streets.along.is_some()
     }
 
-    /// `line_id_field` is the streets' field that names them in the output.
-    pub(super) fn read(&self, reader: &Reader<'_>, line_id_field: Option<&str>) -> Result<GroundInputs> {
+    pub(super) fn read(
+        &self,
+        reader: &Reader<'_>,
+        carried: Option<&LineFieldOptions>,
+    ) -> Result<GroundInputs> {
         Ok(GroundInputs {
-            streets: self.streets.read(reader, line_id_field)?,
+            streets: self.streets.read(reader, carried)?,
             barriers: self.barriers.read(reader)?,
             terrain: self.rasters.read(reader.front_end)?,
         })

@@ -6,17 +6,19 @@ use super::front_end::{FrontEnd, InMemory, input_name};
 use super::options::Reading;
 use crate::failure::{Failure, Result, Role};
 use crate::formats::{self, ReadOptions, arrays};
-use crate::jobs::{Input, LINE_FIELDS};
+use crate::jobs::{Condition, Input, LINE_FIELDS};
 use crate::layer::{Geometry, Layer, Shape};
 
 pub(crate) struct Reader<'a> {
     options: &'a Reading,
     pub(crate) front_end: &'a dyn FrontEnd,
+    /// Whether layers of lines are read with all their fields, for a field that only some of them need to have.
+    pub(super) reads_all_line_fields: bool,
 }
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(options: &'a Reading, front_end: &'a dyn FrontEnd) -> Self {
-        Self { options, front_end }
+        Self { options, front_end, reads_all_line_fields: false }
     }
 
     /// The points that a command is about, with these fields or else all.
@@ -45,27 +47,29 @@ impl<'a> Reader<'a> {
         self.read(path, Shape::Point, options, Role::Points, true)
     }
 
-    /// The network to extend, with only the `LINE_FIELDS`.
-    pub(crate) fn existing(&self, path: &Path, layer: Option<&str>) -> Result<Input> {
-        let options = ReadOptions {
-            fields: Some(Vec::new()),
-            optional_fields: &LINE_FIELDS,
-            ..self.options.further(layer)
-        };
-        self.read(path, Shape::Line, options, Role::Existing, false)
+    /// The lines of the network to extend that meet some conditions.
+    pub(crate) fn existing(
+        &self,
+        path: &Path,
+        layer: Option<&str>,
+        conditions: &[Condition],
+    ) -> Result<Input> {
+        let options = ReadOptions { fields: Some(Vec::new()), ..self.options.further(layer) };
+        self.lines(path, options, conditions, Role::Existing, false)
     }
 
-    /// The lines that routes follow, with these fields or else all.
+    /// The lines that routes follow and that meet some conditions, with these fields or else all.
     pub(crate) fn streets(
         &self,
         path: &Path,
         layer: Option<&str>,
         fields: Option<Vec<String>>,
+        conditions: &[Condition],
     ) -> Result<Input> {
-        self.read(
+        self.lines(
             path,
-            Shape::Line,
-            ReadOptions { fields, optional_fields: &LINE_FIELDS, ..self.options.further(layer) },
+            ReadOptions { fields, ..self.options.further(layer) },
+            conditions,
             Role::Ground,
             false,
         )
@@ -88,33 +92,54 @@ impl<'a> Reader<'a> {
         let Layer { name, crs, .. } = &areas.layer;
         let layer =
             Layer { name: name.clone(), crs: crs.clone(), geometry: lines, ids: None, fields: Vec::new() };
-        let walls = Input { name: areas.name.clone(), layer, polygons: None, passed_over: without, ..areas };
+        let walls = Input {
+            name: areas.name.clone(),
+            layer,
+            polygons: None,
+            passed_over: without,
+            conditions: Vec::new(),
+            ..areas
+        };
         Ok(if areas.layer.geometry.vertices().is_empty() { vec![walls] } else { vec![areas, walls] })
     }
 
-    /// The networks to check, with all their fields or only those that name the ends of lines.
+    /// The networks to check, with all their fields or only those that name the ends of lines. The `conditions` are
+    /// about the first.
     pub(crate) fn networks(
         &self,
         paths: &[PathBuf],
         all_fields: bool,
         has_points: bool,
+        conditions: &[Condition],
     ) -> Result<Vec<Input>> {
         let read = |(index, path): (usize, &PathBuf)| {
-            let (options, role) = match index {
-                0 => (self.options.main(), Role::Main),
-                _ => (self.options.further(None), Role::FurtherNetwork),
+            let (options, role, conditions) = match index {
+                0 => (self.options.main(), Role::Main, conditions),
+                _ => (self.options.further(None), Role::FurtherNetwork, &[][..]),
             };
-            let options = ReadOptions {
-                fields: (!all_fields).then(Vec::new),
-                optional_fields: &LINE_FIELDS,
-                ..options
-            };
-            self.read(path, Shape::Line, options, role, !has_points)
+            let options = ReadOptions { fields: (!all_fields).then(Vec::new), ..options };
+            self.lines(path, options, conditions, role, !has_points)
         };
         paths.iter().enumerate().map(read).collect()
     }
 
-    /// `can_swap` is whether `--swap-xy` is about this file.
+    /// Every layer of lines is also read with the `LINE_FIELDS`.
+    fn lines(
+        &self,
+        path: &Path,
+        options: ReadOptions,
+        conditions: &[Condition],
+        role: Role,
+        can_swap: bool,
+    ) -> Result<Input> {
+        let fields = with_fields_of(conditions, options.fields).filter(|_| !self.reads_all_line_fields);
+        let options = ReadOptions { fields, optional_fields: &LINE_FIELDS, ..options };
+        let mut input = self.read(path, Shape::Line, options, role, can_swap)?;
+        input.conditions.extend_from_slice(conditions);
+        Ok(input)
+    }
+
+    /// `can_swap` is whether `--swap-xy` and `--where` are about this file.
     fn read(
         &self,
         path: &Path,
@@ -135,7 +160,9 @@ impl<'a> Reader<'a> {
         role: Role,
         can_swap: bool,
     ) -> Result<(Input, Option<Geometry>)> {
-        let options = ReadOptions { swap_xy: can_swap && self.options.swap_xy, ..options };
+        let conditions = if can_swap { self.options.conditions.clone() } else { Vec::new() };
+        let fields = with_fields_of(&conditions, options.fields);
+        let options = ReadOptions { swap_xy: can_swap && self.options.swap_xy, fields, ..options };
         let name = input_name(path);
         self.front_end.go_on()?;
         self.front_end.begin_input(&name);
@@ -156,7 +183,13 @@ impl<'a> Reader<'a> {
             role,
             is_meant_as_plane: contents.is_meant_as_plane,
             can_swap: can_swap && !options.swap_xy,
+            conditions,
         };
         Ok((input, contents.lines))
     }
+}
+
+/// Adds the fields that some conditions test to those that are read, unless all are.
+fn with_fields_of(conditions: &[Condition], fields: Option<Vec<String>>) -> Option<Vec<String>> {
+    Some(fields?.into_iter().chain(conditions.iter().map(|condition| condition.field.clone())).collect())
 }

@@ -7,7 +7,7 @@ use clap::{ArgMatches, Args, ValueEnum};
 use crate::crs::{Crs, MetricRequest};
 use crate::failure::{Failure, Result};
 use crate::formats::{Format, ReadOptions};
-use crate::jobs::{InputCrs, InputSettings, Label};
+use crate::jobs::{Condition, InputCrs, InputSettings, Label};
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading")]
@@ -35,6 +35,11 @@ pub(crate) struct Reading {
     /// The column of a table that holds y or the latitude
     #[arg(long, value_name = "NAME")]
     y_field: Option<String>,
+
+    /// Use only the points that meet this, as country=DE,AT or "population>=20000", or the lines if there are no
+    /// points; may be repeated
+    #[arg(long = "where", id = "where", value_name = "CONDITION")]
+    pub(crate) conditions: Vec<Condition>,
 
     /// Exchange x and y in the points, or in the lines if there are no points
     #[arg(long)]

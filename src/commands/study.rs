@@ -4,6 +4,8 @@ use std::path::Path;
 
 use clap::{ArgGroup, Args};
 
+use super::front_end::FrontEnd;
+use super::inputs::Reader;
 use super::options::{self, Measuring, Reading};
 use crate::failure::Result;
 use crate::jobs::{Distance, Joining, StudySettings};
@@ -14,7 +16,7 @@ pub(super) struct StudyOptions {
     joining: JoiningOptions,
 
     #[command(flatten)]
-    pub(super) reading: Reading,
+    reading: Reading,
 
     #[command(flatten)]
     measuring: Measuring,
@@ -26,12 +28,19 @@ impl StudyOptions {
         options::crs_files([&self.reading.input_crs, &self.measuring.plane_crs])
     }
 
+    pub(super) fn reader<'a>(&'a self, front_end: &'a dyn FrontEnd) -> Reader<'a> {
+        let mut reader = Reader::new(&self.reading, front_end);
+        reader.reads_all_line_fields = self.joining.level_field.is_some();
+        reader
+    }
+
     pub(super) fn settings(&self, allowance: Option<Distance>) -> Result<StudySettings> {
-        let JoiningOptions { snap, join_crossings, main_component } = self.joining;
+        let JoiningOptions { snap, join_crossings, main_component, ref level_field } = self.joining;
         Ok(StudySettings {
             metric: self.measuring.request()?,
             input: self.reading.settings()?,
             joining: Joining { snap, crossings: join_crossings, main_component },
+            level_field: level_field.clone(),
             allowance,
             id_field: None,
             network_cost_field: None,
@@ -49,6 +58,10 @@ pub(super) struct JoiningOptions {
     /// Also join lines where they cross or touch without a shared vertex, bridges included
     #[arg(long)]
     join_crossings: bool,
+
+    /// With --join-crossings, join only lines that have the same value in this field, such as layer
+    #[arg(long, value_name = "NAME", requires = "join_crossings")]
+    level_field: Option<String>,
 
     /// Keep only the longest connected part of the lines, so that points join no stray fragment
     #[arg(long)]

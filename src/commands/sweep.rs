@@ -5,7 +5,6 @@ use std::time::Instant;
 
 use super::front_end::{Closing, FrontEnd};
 use super::ground::GroundOptions;
-use super::inputs::Reader;
 use super::outputs::Outputs;
 use super::study::{JoiningOptions, StudyOptions};
 use super::wording;
@@ -61,7 +60,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
     };
 
     front_end.stage("read", 0.0..0.05);
-    let reader = Reader::new(&study.reading, front_end);
+    let reader = study.reader(front_end);
     let points = reader.main_points(input, Some(Vec::new()))?;
     let inputs = StudyInputs { points, networks: Vec::new(), ground: ground.read(&reader, None)? };
 

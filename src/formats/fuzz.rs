@@ -84,7 +84,7 @@ fn read(format: Format, shape: Shape, files: &[&[u8]]) -> Result<Layer> {
     let mut request = Request::new(Some(shape), &options, "layer".to_owned())?;
     let mut layer = input::read_packed(files[0].to_vec(), Path::new(""), &mut sidecar, &mut request)?;
     if let Some(polygons) = request.polygons {
-        layer.geometry = layer::places(&layer.geometry, &polygons, true).0;
+        layer.geometry = layer::places(&layer.geometry, &polygons, true);
     }
     Ok(layer)
 }

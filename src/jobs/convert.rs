@@ -8,7 +8,7 @@ use super::source;
 use super::summary::PointCounts;
 use super::target::{OutputLayer, Target};
 use crate::crs::Crs;
-use crate::failure::{Cure, Result, Warning};
+use crate::failure::{Cure, FieldSetting, Result, Warning};
 use crate::layer::{Column, Content, Layer, Shape, Values};
 
 pub(crate) struct Settings {
@@ -52,7 +52,7 @@ pub(crate) fn run(input: Input, settings: &Settings, monitor: &dyn Monitor) -> R
         source.layer.ids = Some(source.ids(Some(name), monitor)?);
     }
     if let Some(names) = &settings.fields {
-        source.layer.fields = source.fields(names)?.into_iter().cloned().collect();
+        source.layer.fields = source.fields(names, FieldSetting::Kept)?.into_iter().cloned().collect();
     }
     let target = Target::of(&source, settings.output_crs.as_ref(), monitor)?;
     if !target.reprojection.is_identity() {
@@ -61,10 +61,12 @@ pub(crate) fn run(input: Input, settings: &Settings, monitor: &dyn Monitor) -> R
     }
     let (skipped, polygons) = (source.skipped(), source.polygons);
     let points = PointCounts { distinct: source.vertices().len(), duplicates: 0, skipped, polygons };
+    let features = source.located().count();
     let Layer { geometry, ids, fields, .. } = source.layer;
-    let summary = Summary { shape: geometry.shape(), features: geometry.len() - skipped, points };
+    let is_whole = features == geometry.len();
+    let summary = Summary { shape: geometry.shape(), features, points };
     let content = Content { geometry, ids, fields };
-    Ok(Outcome { layer: target.layer(if skipped > 0 { located(&content) } else { content }), summary })
+    Ok(Outcome { layer: target.layer(if is_whole { content } else { located(&content) }), summary })
 }
 
 /// The features that have a location. Where they had no ids, they keep their record numbers as ids.

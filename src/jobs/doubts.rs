@@ -34,7 +34,7 @@ pub(super) fn refuse_or_skip_impossible(
     let mut features: Vec<_> = vertices.iter().map(|&vertex| geometry.feature_of(vertex)).collect();
     features.dedup();
 
-    let is_any_left = features.len() + source.skipped() < geometry.len();
+    let is_any_left = features.len() < source.located().count();
     let rows = format!("{} of {}", words::count(features.len(), "row"), words::grouped(geometry.len()));
     let (are, which) = if features.len() == 1 { ("is", "") } else { ("are", "the first ") };
     let fault =

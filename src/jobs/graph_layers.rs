@@ -10,7 +10,7 @@ use super::source::Source;
 use super::study::Study;
 use super::target::{OutputLayer, Target};
 use crate::crs::{self, EdgeShaper, MappedLines, Xy};
-use crate::failure::{Cure, Failure, Result, Warning};
+use crate::failure::{Cure, Failure, FieldSetting, Result, Warning};
 use crate::layer::{Column, Content, Geometry, Shape, Values};
 
 /// All that the outputs take from a study. A job makes it before the engine runs, so that a missing field or an
@@ -183,8 +183,10 @@ impl<'a> GraphLayers<'a> {
 
 /// The named fields, without `id`, which the edges have already.
 fn carried<'a>(source: &'a Source, names: &[String], id_field: Option<&str>) -> Result<Vec<&'a Column>> {
-    let (ids, fields): (Vec<_>, _) =
-        source.fields(names)?.into_iter().partition(|field| field.name.eq_ignore_ascii_case("id"));
+    let (ids, fields): (Vec<_>, _) = source
+        .fields(names, FieldSetting::Kept)?
+        .into_iter()
+        .partition(|field| field.name.eq_ignore_ascii_case("id"));
     match ids.first() {
         Some(Column { name, .. }) if !id_field.is_some_and(|name| name.eq_ignore_ascii_case("id")) => {
             Err(Failure::new(format!("carrying over \"{name}\" would make a second from_id and to_id"))

@@ -1,8 +1,9 @@
 //! The layers that a job is given, and the coordinate system that each is taken to be in.
 
-use super::doubts;
+use super::condition::Condition;
 use super::monitor::Monitor;
 use super::source::Source;
+use super::{doubts, selection};
 use crate::crs::{Crs, Xy};
 use crate::failure::{Cure, Result, Role, Warning};
 use crate::layer::{self, Geometry, Layer};
@@ -21,6 +22,8 @@ pub(crate) struct Input {
     pub(crate) is_meant_as_plane: bool,
     /// Whether [`Cure::SwapXy`] would exchange this layer's x and y.
     pub(crate) can_swap: bool,
+    /// Only the features that meet all of these are used.
+    pub(crate) conditions: Vec<Condition>,
 }
 
 /// How the coordinates of a job's inputs are understood.
@@ -48,7 +51,8 @@ pub(super) fn settle(
 ) -> Result<Vec<Source>> {
     let mut sources: Vec<Source> = Vec::new();
     let mut rests = Vec::new();
-    for Input { name, layer, polygons, passed_over, role, is_meant_as_plane, can_swap } in inputs {
+    for Input { name, layer, polygons, passed_over, role, is_meant_as_plane, can_swap, conditions } in inputs
+    {
         let is_like_first = sources.first().is_none_or(|first| first.layer.crs == layer.crs);
         let vertices = polygons.as_ref().unwrap_or(&layer.geometry).vertices();
         let crs = crs_of(&layer, vertices, &settings.crs, is_like_first)
@@ -58,20 +62,27 @@ pub(super) fn settle(
             layer,
             crs,
             polygons: 0,
+            unwanted: 0,
             role,
             is_meant_as_plane,
             can_swap,
             id_field: None,
         });
-        rests.push((polygons, passed_over));
+        rests.push((polygons, passed_over, conditions));
     }
     share_crs(&mut sources, monitor);
-    for (source, (polygons, passed_over)) in sources.iter_mut().zip(rests) {
-        if let Some(polygons) = polygons {
-            let in_degrees = source.crs.as_ref().is_some_and(Crs::is_geographic);
-            (source.layer.geometry, source.polygons) =
-                layer::places(&source.layer.geometry, &polygons, in_degrees);
-        }
+    for (source, (polygons, mut passed_over, conditions)) in sources.iter_mut().zip(rests) {
+        let in_degrees = source.crs.as_ref().is_some_and(Crs::is_geographic);
+        let own_points = polygons.map(|polygons| {
+            let places = layer::places(&source.layer.geometry, &polygons, in_degrees);
+            std::mem::replace(&mut source.layer.geometry, places)
+        });
+        let unwanted = selection::keep(source, &conditions, monitor)?;
+        source.unwanted = unwanted.len();
+        source.polygons = own_points
+            .map_or(0, |own| source.located().filter(|&feature| own.parts(feature).len() == 0).count());
+        passed_over.extend(unwanted);
+        passed_over.sort_unstable();
         doubts::warn_of_missing_locations(source, &passed_over, monitor);
         doubts::refuse_or_skip_impossible(source, settings.skip_invalid, monitor)?;
         if matches!(settings.crs, InputCrs::Declared) {

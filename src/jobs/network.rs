@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::levels;
 use super::lines::Lines;
 use super::monitor::Monitor;
 use super::picture;
@@ -39,6 +40,12 @@ impl WorkingNetwork {
             network = network.costs(costs);
         }
         Ok(Self { lines, working, network })
+    }
+
+    /// Makes lines join where they cross only if they have the same value in a field, if one is named.
+    pub(super) fn with_levels(self, field: Option<&str>) -> Self {
+        let Some(name) = field else { return self };
+        Self { network: self.network.with_levels(levels::of_lines(&self.lines, name)), ..self }
     }
 
     /// The lines as a picture shows them: those that are used, and those that are left out for not being in the

@@ -8,6 +8,7 @@ use super::source::Source;
 use super::summary::PointCounts;
 use crate::crs::{Crs, MetricRequest, Reprojection, Ruler, Space, Xy};
 use crate::failure::{Cure, Failure, Result, Warnings};
+use crate::layer::{Geometry, Shape};
 use crate::spanner::{Error, Link, Metric};
 use crate::words;
 
@@ -60,6 +61,20 @@ impl Points {
         });
         let (reprojection, space, working) = prepared.map_err(|failure| failure.in_file(&source.name))?;
         Ok(Self { source, rows, space, reprojection, working })
+    }
+
+    /// Leaves out the points that are not marked. A feature that loses all its points has no location any more.
+    pub(super) fn retain(&mut self, is_kept: &[bool]) {
+        let (old, mut new) = (&self.source.layer.geometry, Geometry::new(Shape::Point));
+        for feature in 0..old.len() {
+            for point in old.vertex_range(feature).filter(|&point| is_kept[point]) {
+                new.push_positions([old.position(point)]);
+            }
+            new.end_feature();
+        }
+        self.source.layer.geometry = new;
+        let kept = self.rows.iter().zip(&self.working).zip(is_kept).filter(|it| *it.1);
+        (self.rows, self.working) = kept.map(|((&row, &spot), _)| (row, spot)).unzip();
     }
 
     /// From the engine's coordinates to the layer's.

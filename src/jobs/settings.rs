@@ -13,6 +13,8 @@ pub(crate) struct StudySettings {
     pub(crate) metric: MetricRequest,
     /// How the lines of the network, and those of the ground, join.
     pub(crate) joining: Joining,
+    /// Lines join where they cross only if this field is the same in both.
+    pub(crate) level_field: Option<String>,
     pub(crate) allowance: Option<Distance>,
     /// The field by which messages name the points.
     pub(crate) id_field: Option<String>,

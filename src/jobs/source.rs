@@ -15,6 +15,8 @@ pub(super) struct Source {
     pub(super) crs: Option<Crs>,
     /// The features that were polygons, and are now a point inside them.
     pub(super) polygons: usize,
+    /// The number of features that fail a condition. They have lost their location, but do not count as skipped.
+    pub(super) unwanted: usize,
     pub(super) role: Role,
     pub(super) is_meant_as_plane: bool,
     pub(super) can_swap: bool,
@@ -52,7 +54,7 @@ impl Source {
     }
 
     pub(super) fn skipped(&self) -> usize {
-        self.unlocated().count()
+        self.unlocated().count() - self.unwanted
     }
 
     /// Takes their location from all features but those that pass a test. The others keep their numbers.
@@ -69,6 +71,14 @@ impl Source {
         exact.or_else(|| fields.iter().find(|field| field.name.to_lowercase() == name.to_lowercase()))
     }
 
+    /// The layer's fields, as the cure for a name that is none of them.
+    pub(super) fn fields_in_words(&self) -> String {
+        match &Vec::from_iter(self.layer.fields.iter().map(|field| field.name.as_str()))[..] {
+            [] => "the layer has no fields".to_owned(),
+            names => format!("the fields are {}", names.join(", ")),
+        }
+    }
+
     /// The field that a setting names.
     pub(super) fn field(&self, name: &str, setting: FieldSetting) -> Result<&Column> {
         self.find(name).ok_or_else(|| {
@@ -80,10 +90,10 @@ impl Source {
     }
 
     /// The fields that are to be kept, each once.
-    pub(super) fn fields(&self, names: &[String]) -> Result<Vec<&Column>> {
+    pub(super) fn fields(&self, names: &[String], setting: FieldSetting) -> Result<Vec<&Column>> {
         let mut fields: Vec<&Column> = Vec::new();
         for name in names {
-            let field = self.field(name, FieldSetting::Kept)?;
+            let field = self.field(name, setting)?;
             if fields.iter().all(|known| known.name != field.name) {
                 fields.push(field);
             }

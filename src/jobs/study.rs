@@ -9,7 +9,7 @@ use super::picture::{self, View};
 use super::points::Points;
 use super::settings::{Distance, Joining, StudySettings};
 use super::source::Source;
-use super::{costs, doubts};
+use super::{costs, doubts, levels};
 use crate::crs::{Crs, Xy};
 use crate::draw::{self, Picture};
 use crate::failure::{Cure, Failure, Result, Role, Warning};
@@ -52,6 +52,9 @@ impl Study {
         if let Some(layer) = layers.iter().chain(&networks).find(|layer| !layer.vertices().is_empty()) {
             doubts::warn_of_swapped_axes(&points, layer, monitor);
         }
+        if let Some(name) = &settings.level_field {
+            levels::require_field(layers.iter().filter(|it| it.role == Role::Ground).chain(&networks), name)?;
+        }
         if let Some(name) = settings.network_cost_field.as_deref().filter(|_| settings.input.skip_invalid) {
             networks
                 .iter_mut()
@@ -75,6 +78,7 @@ impl Study {
             let mut working = lines.project(space)?;
             ground.wrap(&mut working);
             WorkingNetwork::new(working, lines, space, Joining { main_component, ..settings.joining }, costs)
+                .map(|network| network.with_levels(settings.level_field.as_deref()))
         };
         let network = lines.map(join).transpose()?;
         Ok(Self {

@@ -10,11 +10,11 @@ use super::geometry::{Geometry, Position, Shape};
 
 type Ring = Vec<[f64; 2]>;
 
-/// The points, with one more for each feature that has only polygons, and the number of those features.
+/// The points, with one more for each feature that has only polygons.
 ///
 /// The point lies in the feature's largest polygon. `in_degrees` is whether x and y are longitude and latitude.
-pub(crate) fn places(points: &Geometry, polygons: &Geometry, in_degrees: bool) -> (Geometry, usize) {
-    let (mut places, mut count) = (Geometry::new(Shape::Point), 0);
+pub(crate) fn places(points: &Geometry, polygons: &Geometry, in_degrees: bool) -> Geometry {
+    let mut places = Geometry::new(Shape::Point);
     for feature in 0..points.len() {
         let own = points.vertex_range(feature);
         // A feature that has both, as in KML, has its point for just this purpose.
@@ -22,7 +22,6 @@ pub(crate) fn places(points: &Geometry, polygons: &Geometry, in_degrees: bool) -
             && let Some(position) = inside_feature(polygons, feature, in_degrees)
         {
             places.push_positions([position]);
-            count += 1;
         }
         own.for_each(|vertex| places.push_positions([points.position(vertex)]));
         places.end_feature();
@@ -30,7 +29,7 @@ pub(crate) fn places(points: &Geometry, polygons: &Geometry, in_degrees: bool) -
     if points.had_measures() {
         places.note_measures();
     }
-    (places, count)
+    places
 }
 
 fn inside_feature(polygons: &Geometry, feature: usize, in_degrees: bool) -> Option<Position> {

@@ -33,6 +33,8 @@ Layer = Union[FilePath, Shapes, Sequence[Shapes], "ArrayLike", "Spanner"]
 Crs = Union[FilePath, int, HasWkt]
 # A number is in metres, or in the layer's own unit if it has no CRS. Text may have a unit, as "2km".
 Distance = Union[float, str]
+# One condition such as "population>=20000", or several.
+Conditions = Union[str, Sequence[str]]
 # A path, or an array with its transform and perhaps its CRS.
 RasterSource = Union[FilePath, tuple["ArrayLike", Any], tuple["ArrayLike", Any, Union[Crs, None]]]
 
@@ -41,6 +43,9 @@ class SharedOptions(TypedDict, total=False):
     allowance: Distance | None
     along: Layer | None
     along_layer: str | None
+    along_where: Conditions | None
+    no_links_to: Conditions | None
+    max_link: Distance | None
     cost_field: str | None
     within: Layer | Sequence[Layer] | None
     within_layer: str | Sequence[str] | None
@@ -48,6 +53,7 @@ class SharedOptions(TypedDict, total=False):
     avoid_layer: str | Sequence[str] | None
     snap: Distance | None
     join_crossings: bool
+    level_field: str | None
     main_component: bool
     input_format: str | None
     layer: str | None
@@ -55,6 +61,7 @@ class SharedOptions(TypedDict, total=False):
     encoding: str | None
     x_field: str | int | None
     y_field: str | int | None
+    where: Conditions | None
     swap_xy: bool
     skip_invalid: bool
     metric: Literal["auto", "plane", "sphere"]
@@ -89,9 +96,11 @@ class BuildOptions(SharedOptions, TerrainOptions, LineOptions, total=False):
     output: FilePath | None
     existing: Layer | None
     existing_layer: str | None
+    existing_where: Conditions | None
     algorithm: Literal["auto", "wspd", "naive", "theta"]
     fields: str | Sequence[str] | None
     line_id_field: str | None
+    line_fields: str | Sequence[str] | None
     nodes: FilePath | None
     routes: bool | FilePath | None
 
@@ -99,6 +108,7 @@ class BuildOptions(SharedOptions, TerrainOptions, LineOptions, total=False):
 class CheckOptions(SharedOptions, LineOptions, total=False):
     points: Layer | None
     points_layer: str | None
+    existing_where: Conditions | None
     violations: bool | FilePath | None
 
 

@@ -4,6 +4,7 @@ use crate::crs::{Crs, Space, Xy};
 use crate::failure::{Failure, Result};
 use crate::jobs::ground::{Ground, GroundInputs, OpenGround};
 use crate::jobs::input::{self, Input};
+use crate::jobs::levels;
 use crate::jobs::lines::{Lines, Origin};
 use crate::jobs::monitor::Monitor;
 use crate::jobs::network::{self, WorkingNetwork};
@@ -58,6 +59,9 @@ impl Places {
             return Ok(Self::Points { ids: study.points.source.ids(id_field, monitor)?, study });
         }
         let sources = input::settle(networks, &settings.input, monitor)?;
+        if let Some(name) = &settings.level_field {
+            levels::require_field(&sources, name)?;
+        }
         let crs = sources.iter().find_map(|source| source.crs.clone());
         let lines = Lines::new(sources, crs, monitor)?;
         let ids = lines.sources.iter().map(|source| source.ids(id_field, monitor)).collect::<Result<_>>()?;
@@ -71,7 +75,8 @@ impl Places {
             .map_err(in_lines)?;
         let in_space = |allowance| Distance::in_space(Some(allowance), &space, &space.project(&ends));
         let allowance = settings.allowance.map_or(Ok(0.0), in_space).map_err(in_lines)?;
-        let network = WorkingNetwork::new(lines.project(&space)?, lines, &space, settings.joining, None)?;
+        let network = WorkingNetwork::new(lines.project(&space)?, lines, &space, settings.joining, None)?
+            .with_levels(settings.level_field.as_deref());
         Ok(Self::Ends(Box::new(LineEnds {
             network,
             space,

@@ -57,6 +57,7 @@ impl TerrainInputs {
             role: Role::Ground,
             is_meant_as_plane: false,
             can_swap: false,
+            conditions: Vec::new(),
         })
     }
 }

@@ -3,17 +3,46 @@
 use super::segments::{Attachment, Segment, SegmentIndex};
 use super::snap::SnapRange;
 use crate::polylines::Polylines;
+use crate::spanner::error::Error;
 use crate::spanner::geometry::Point;
 
 /// Finds attachments to the first lines of a set.
 pub(super) struct Attacher<'a, P: Point> {
     lines: &'a Polylines<P>,
+    count: usize,
     pub(super) index: SegmentIndex<P>,
+    /// All the segments, if `index` has only those that points may join.
+    all: Option<SegmentIndex<P>>,
 }
 
 impl<'a, P: Point> Attacher<'a, P> {
     pub(super) fn new(lines: &'a Polylines<P>, count: usize) -> Self {
-        Self { lines, index: SegmentIndex::new(Segment::of_lines(lines, count).collect()) }
+        Self { lines, count, index: SegmentIndex::new(Segment::of_lines(lines, count).collect()), all: None }
+    }
+
+    /// Narrows it to the lines that points may join. There must be one.
+    pub(super) fn among(self, is_linkable: impl Fn(usize) -> bool) -> Result<Self, Error> {
+        if (0..self.count).all(&is_linkable) {
+            return Ok(self);
+        }
+        let segments = Vec::from_iter(
+            Segment::of_lines(self.lines, self.count).filter(|it| is_linkable(it.line as usize)),
+        );
+        if segments.is_empty() {
+            return Err(Error::EmptyNetwork);
+        }
+        Ok(Self { index: SegmentIndex::new(segments), all: Some(self.index), ..self })
+    }
+
+    /// A point may be a vertex of a line that it must not join, such as a tunnel below it. Its link would then join
+    /// that line too. So the link starts beside the point, by less than the rounding.
+    pub(super) fn keep_off_other_lines(&self, attachments: &mut [Attachment<P>]) {
+        let Some((all, link)) = self.all.as_ref().zip(attachments.first().copied()) else { return };
+        if self.is_link(&link) && !all.within(link.from, all.rounding, |_| true).is_empty() {
+            let share = self.index.rounding / link.length() / 100.0;
+            let beside = link.from.plus(link.foot.minus(link.from).times(share));
+            attachments.iter_mut().for_each(|attachment| attachment.from = beside);
+        }
     }
 
     /// A point joins every line that it lies on, or else the nearest spot.

@@ -14,7 +14,6 @@ pub(in crate::spanner) struct Contact<P> {
     /// The segment's first vertex.
     pub(in crate::spanner) start: usize,
     /// Its line, and that of the other.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(in crate::spanner) lines: [u32; 2],
 }
 

@@ -27,6 +27,10 @@ pub struct Network {
     snap_ranges: Vec<SnapRange>,
     /// Empty, or for each line the number of the addition that it belongs to: see `with_additions`.
     pub(super) additions: Vec<Option<u32>>,
+    /// Empty, or for each line its level: see `with_levels`.
+    pub(super) levels: Vec<Option<u32>>,
+    /// Empty, or for each line whether points may join it.
+    pub(super) linkable: Vec<bool>,
     pub(super) joins_crossings: bool,
     pub(super) keeps_main_component: bool,
     pub(in crate::spanner) costs: Option<Vec<f64>>,
@@ -44,6 +48,8 @@ impl Network {
             snap: 0.0,
             snap_ranges: Vec::new(),
             additions: Vec::new(),
+            levels: Vec::new(),
+            linkable: Vec::new(),
             joins_crossings: false,
             keeps_main_component: false,
             costs: None,
@@ -95,6 +101,30 @@ impl Network {
         assert_eq!(additions.len(), self.lines.count());
         let are_all_alike = additions.windows(2).all(|pair| pair[0] == pair[1]);
         if are_all_alike { self } else { Self { additions, ..self } }
+    }
+
+    /// Makes `join_crossings` join only lines of the same level. A line without a level joins none that it crosses.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_levels(self, levels: Vec<Option<u32>>) -> Self {
+        assert_eq!(levels.len(), self.lines.count());
+        Self { levels, ..self }
+    }
+
+    /// Says for each line whether points may join it, where the network is a ground.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_linkable_lines(self, linkable: Vec<bool>) -> Self {
+        assert_eq!(linkable.len(), self.lines.count());
+        Self { linkable, ..self }
+    }
+
+    #[cfg(feature = "cli")]
+    pub(super) fn line_count(&self) -> usize {
+        self.lines.count()
+    }
+
+    pub(super) fn are_on_one_level(&self, lines: [u32; 2]) -> bool {
+        let [first, second] = lines.map(|line| self.levels.get(line as usize).copied().unwrap_or(Some(0)));
+        first.is_some() && first == second
     }
 
     /// Whether the ends of some lines may join others, whatever the places are.

@@ -15,11 +15,6 @@ use crate::polylines::Polylines;
 use crate::spanner::components::Components;
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{MAX_POINTS, Point, Sites};
-#[cfg(feature = "cli")]
-use crate::spanner::{
-    geometry::{PlanePoint, SpherePoint, embed},
-    input::Metric,
-};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::spanner) enum LineKind {
@@ -68,7 +63,8 @@ impl<P: Point> JoinedLines<P> {
             (0..lines.count() as u32).map(|line| LineSource { kind: LineKind::Given, line }).collect();
         let mut joined = Self { lines, sources, links: Vec::new(), starts_of_trips: Vec::new() };
         if network.joins_crossings {
-            let contacts = crossings::contacts(&joined.lines, &[]);
+            let mut contacts = crossings::contacts(&joined.lines, &[]);
+            contacts.retain(|contact| network.are_on_one_level(contact.lines));
             joined.lines =
                 joined.lines.with_vertices(contacts.iter().map(|it| (it.start, it.spot)).collect());
         }
@@ -87,6 +83,8 @@ impl<P: Point> JoinedLines<P> {
         if !network.keeps_main_component {
             connections = joined.connections(&attacher, network, linked)?;
         }
+        let attacher = attacher
+            .among(|line| network.linkable.get(joined.sources[line].line as usize) != Some(&false))?;
         let (attachments, links, starts_of_trips) =
             places.map(|places| attach_places(&attacher, places, line_use)).unwrap_or_default();
         drop(attacher);
@@ -197,6 +195,7 @@ fn attach_places<P: Point>(
 ) -> (Vec<Attachment<P>>, Vec<Link>, Vec<P>) {
     let attach = |&point: &P| {
         let mut found = attacher.attach_point(point);
+        attacher.keep_off_other_lines(&mut found);
         if line_use == LineUse::Ground && !found.iter().any(|attachment| attacher.is_link(attachment)) {
             attacher.merge_into_lines(point, &mut found);
         }
@@ -212,27 +211,4 @@ fn attach_places<P: Point>(
     let start = |(found, &point): (&Vec<Attachment<P>>, &P)| found.first().map_or(point, |first| first.from);
     let starts_of_trips = attached.iter().zip(&places.points).map(start).collect();
     (attached.concat(), links, starts_of_trips)
-}
-
-#[cfg(feature = "cli")]
-impl Network {
-    /// Whether each line is kept when this network is checked or extended with these points.
-    pub(crate) fn kept_lines(&self, metric: Metric, points: Option<&[[f64; 2]]>) -> Result<Vec<bool>, Error> {
-        fn kept<P: Point>(network: &Network, points: Option<&[[f64; 2]]>) -> Result<Vec<bool>, Error> {
-            let (lines, places) =
-                (network.validate::<P>()?, points.map(|it| Sites::new(&embed(it)?)).transpose()?);
-            let mut kept = vec![!network.keeps_main_component; lines.count()];
-            if network.keeps_main_component {
-                let joined = JoinedLines::new(network, lines, places.as_ref(), LineUse::Network)?;
-                joined.sources[..joined.given_count()]
-                    .iter()
-                    .for_each(|given| kept[given.line as usize] = true);
-            }
-            Ok(kept)
-        }
-        match metric {
-            Metric::Plane => kept::<PlanePoint>(self, points),
-            Metric::Sphere => kept::<SpherePoint>(self, points),
-        }
-    }
 }

@@ -9,6 +9,8 @@ mod junctions;
 mod lines;
 mod link;
 mod near_miss;
+#[cfg(feature = "cli")]
+mod preview;
 mod rejoin;
 mod runs;
 mod segments;
