@@ -81,6 +81,18 @@ pub(crate) enum Cure {
     UseAsRaster,
     /// Say which band of a raster to read. It has this many.
     ChooseBand(usize),
+    /// Name stored values of a raster that stand for no data. The text lists them, with commas between them.
+    DeclareNoData(String),
+    /// Say what unit a raster's heights are in.
+    NameHeightUnit,
+    /// Let routes pass between two impassable cells that touch at a corner.
+    CrossCorners,
+    /// Allow steeper steps. This percentage would join all points that any limit does.
+    RaiseMaxGrade(f64),
+    /// Allow steps in more directions.
+    UseMoreNeighbours,
+    /// Keep only the largest part of the space that barriers leave free.
+    KeepMainPart,
     /// Allow longer detours.
     RaiseStretch,
     /// Leave the choice of the algorithm to geospanner.

@@ -71,6 +71,16 @@ pub(crate) fn gap(width: f64, in_metres: bool) -> String {
     }
 }
 
+/// A cell's value, with no more digits than a raster of 32-bit floats has, and no long row of zeros.
+pub(crate) fn cell_value(value: f64) -> String {
+    match value as f32 {
+        single if value.abs() >= 1e16 && f64::from(single) == value => format!("{single:e}"),
+        _ if value.abs() >= 1e16 => format!("{value:e}"),
+        single if value.fract() != 0.0 && f64::from(single) == value => single.to_string(),
+        _ => value.to_string(),
+    }
+}
+
 fn group(digits: &str) -> String {
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")

@@ -106,6 +106,16 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         }
         Cure::UseAsRaster => ("use_as_raster", "for routes to cross it, give it as --elevation or --cost"),
         Cure::ChooseBand(bands) => ("choose_band", &*format!("give --band a number from 1 to {bands}")),
+        Cure::DeclareNoData(values) => ("declare_no_data", &*format!("give --nodata {values}")),
+        Cure::NameHeightUnit => ("name_height_unit", "name their unit with --height-unit, such as m or ft"),
+        Cure::CrossCorners => ("cross_corners", "give --cross-corners"),
+        Cure::RaiseMaxGrade(percent) => {
+            ("raise_max_grade", &*format!("--max-grade {percent}% joins them all"))
+        }
+        Cure::UseMoreNeighbours => {
+            ("use_more_neighbours", "--neighbours 32 lets routes climb a slope more gently")
+        }
+        Cure::KeepMainPart => ("keep_main_part", "--main-component links every point to the largest part"),
         Cure::RaiseStretch => ("raise_stretch", "raise --stretch"),
         Cure::UseDefaultAlgorithm => ("use_default_algorithm", "pass --algorithm auto"),
         Cure::Overwrite => ("overwrite", "give --overwrite to replace it"),

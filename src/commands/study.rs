@@ -63,17 +63,15 @@ pub(super) struct JoiningOptions {
     #[arg(long, value_name = "NAME", requires = "join_crossings")]
     level_field: Option<String>,
 
-    /// Keep only the longest connected part of the lines, so that points join no stray fragment
+    /// Keep only the largest connected part of the lines, or of the space among barriers, so that points join no
+    /// stray fragment
     #[arg(long)]
     main_component: bool,
 }
 
 impl JoiningOptions {
-    /// Makes these options require another, in a command that has lines only if that option names them.
+    /// Makes the options that join lines require another, in a command that has lines only if that option names them.
     pub(super) fn group(lines: &'static str) -> ArgGroup {
-        ArgGroup::new("joining")
-            .args(["snap", "join_crossings", "main_component"])
-            .multiple(true)
-            .requires(lines)
+        ArgGroup::new("joining").args(["snap", "join_crossings"]).multiple(true).requires(lines)
     }
 }

@@ -15,6 +15,8 @@ use crate::words;
 
 #[derive(clap::Args)]
 #[command(group(JoiningOptions::group("along")))]
+#[command(group(clap::ArgGroup::new("parts").args(["along", "within", "avoid"]).multiple(true)))]
+#[command(mut_arg("main_component", |option| option.requires("parts")))]
 pub(crate) struct Arguments {
     /// The points or polygons: any GIS layer, table or workbook, TSPLIB or x y text; - is standard input
     input: PathBuf,

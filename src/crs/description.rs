@@ -91,6 +91,27 @@ impl Description {
         size_of_unit(&self.axis(0)["unit"]).filter(|size| *size > 0.0)
     }
 
+    /// A projected CRS with coordinates in a unit of so many metres. Its parameters keep their own units.
+    pub(super) fn in_unit(&self, metres: f64) -> Option<Self> {
+        let mut json = self.json.clone();
+        let name = if (metres - 0.3048).abs() < 1e-9 {
+            "foot"
+        } else if (metres - 1200.0 / 3937.0).abs() < 1e-9 {
+            "US survey foot"
+        } else if metres == 1.0 {
+            "metre"
+        } else {
+            "unknown"
+        };
+        for axis in json.get_mut("coordinate_system")?.get_mut("axis")?.as_array_mut()? {
+            axis["unit"] =
+                serde_json::json!({"type": "LinearUnit", "name": name, "conversion_factor": metres});
+        }
+        json["name"] = format!("{} (in {name})", self.name()?).into();
+        json.as_object_mut()?.retain(|key, _| key != "id" && key != "ids");
+        Self::new(&json.to_string())
+    }
+
     pub(super) fn ellipsoid(&self) -> Option<Ellipsoid> {
         let shape = &self.datum()?["ellipsoid"];
         let metres = |key: &str| measure(&shape[key], 1.0);

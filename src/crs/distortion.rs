@@ -28,6 +28,14 @@ impl Scale {
         Self { least: metres, most: metres, direction: 0.0 }
     }
 
+    pub(super) fn along_axes([x, y]: Xy) -> Self {
+        Self {
+            least: x.min(y),
+            most: x.max(y),
+            direction: if x < y { std::f64::consts::FRAC_PI_2 } else { 0.0 },
+        }
+    }
+
     pub(super) fn along_x(self) -> f64 {
         (self.most * self.direction.cos()).hypot(self.least * self.direction.sin())
     }
@@ -65,7 +73,17 @@ pub(super) fn scales_of_map(map: &Globe, points: &[Xy]) -> Vec<Option<Scale>> {
 
 /// The largest scale over points of a projected CRS, in any direction, divided by the smallest.
 pub(super) fn of_projection(map: &Globe, points: &[Xy]) -> f64 {
+    of_scales(scales_of_map(map, &sample(points, SAMPLE_SIDE)).into_iter().flatten())
+}
+
+/// The same for a raster. Its costs and grades take the map's metres for true ones, so an error that is the same
+/// everywhere counts too.
+pub(super) fn of_grid(map: &Globe, points: &[Xy]) -> f64 {
     let scales = scales_of_map(map, &sample(points, SAMPLE_SIDE)).into_iter().flatten();
+    of_scales(scales.chain(map.metres_per_unit().map(Scale::uniform)))
+}
+
+pub(super) fn of_scales(scales: impl Iterator<Item = Scale>) -> f64 {
     let range = scales.map(|scale| (scale.least, scale.most)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     range.map_or(1.0, |(least, most)| most / least)
 }

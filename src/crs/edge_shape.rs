@@ -9,7 +9,7 @@ use super::ellipsoid::canonical;
 use super::globe::Globe;
 use super::space::Space;
 use super::system::Crs;
-use super::xy::{ROUNDING, Xy, distance, is_finite, midpoint};
+use super::xy::{ROUNDING, Xy, distance, is_finite};
 use crate::layer::{Geometry, Shape};
 use crate::polylines::Polylines;
 use crate::spanner::Metric;
@@ -154,7 +154,7 @@ impl EdgeShaper<'_> {
         let halfway = |a: Vertex, b: Vertex| {
             let middle = match self.space.metric() {
                 Metric::Sphere => halfway_on_sphere(a.working, b.working),
-                _ => midpoint(a.working, b.working),
+                _ => self.space.midpoint(a.working, b.working),
             };
             self.vertices(map, &[middle])[0]
         };

@@ -24,6 +24,8 @@ pub(super) struct Globe {
 pub(super) struct Projection {
     pub(super) metres_per_unit: f64,
     pub(super) is_web_mercator: bool,
+    /// Whether it is Mercator's, in any of its forms, with the equator as a straight line.
+    pub(super) is_mercator: bool,
     to_geographic: Transformation,
 }
 
@@ -48,6 +50,7 @@ impl Globe {
         let radius = number("+R=").or(number("+b="));
         let is_web_mercator = parameter("+proj=") == Some("webmerc")
             || (parameter("+proj=") == Some("merc") && radius == Some(Ellipsoid::WGS84_RADIUS));
+        let is_mercator = matches!(parameter("+proj="), Some("webmerc" | "merc"));
         let geographic = crs.geographic_base()?;
         let to_geographic = Transformation::between(&crs.definition, &geographic.definition)?;
         let middle_of_zone = number("+zone=").map(|zone| 6.0 * zone - 183.0);
@@ -56,7 +59,12 @@ impl Globe {
             central_meridian: number("+lon_0=").or(middle_of_zone).unwrap_or(0.0),
             prime_meridian,
             degrees_per_unit: degrees_per_unit(&geographic)?,
-            projection: Some(Projection { metres_per_unit: crs.unit()?, is_web_mercator, to_geographic }),
+            projection: Some(Projection {
+                metres_per_unit: crs.unit()?,
+                is_web_mercator,
+                is_mercator,
+                to_geographic,
+            }),
         })
     }
 

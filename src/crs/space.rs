@@ -1,5 +1,7 @@
 //! The plane or sphere in which the engine measures, and the conversion of coordinates to it and back.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
 use super::distortion::{self, Scale};
@@ -25,6 +27,8 @@ const TOLERABLE: f64 = 1.01;
 /// Above this distortion barriers are refused.
 const MOST_FOR_BARRIERS: f64 = 1.1;
 
+const REPROJECT_RASTER: &str = "reproject the raster to longitude and latitude";
+
 /// Where the user wants distances to be taken.
 #[derive(Clone)]
 pub(crate) enum MetricRequest {
@@ -38,7 +42,12 @@ pub(crate) enum MetricRequest {
 pub(crate) struct Space {
     crs: Option<Crs>,
     surface: Surface,
+    /// Over the places.
     distortion: f64,
+    /// Over the routes too, once they are known.
+    distortion_with_routes: OnceLock<f64>,
+    /// Whether it is the plane of a raster.
+    is_grid: bool,
 }
 
 enum Surface {
@@ -53,6 +62,16 @@ enum Surface {
 }
 
 impl Space {
+    fn new(crs: Option<&Crs>, surface: Surface, distortion: f64) -> Self {
+        Self {
+            crs: crs.cloned(),
+            surface,
+            distortion,
+            distortion_with_routes: OnceLock::new(),
+            is_grid: false,
+        }
+    }
+
     /// Chooses for the places between which distances count. `lines` are the vertices of any network
     /// that trips follow. They count only if the edge of the map runs between them.
     pub(crate) fn choose(
@@ -65,7 +84,7 @@ impl Space {
         let Some((crs, globe)) = crs.zip(crs.and_then(Crs::globe)) else {
             let surface = match request {
                 MetricRequest::Auto | MetricRequest::Plane => {
-                    return Ok(Self { crs: crs.cloned(), surface: Surface::Own, distortion: 1.0 });
+                    return Ok(Self::new(crs, Surface::Own, 1.0));
                 }
                 MetricRequest::Sphere => "the sphere".to_owned(),
                 MetricRequest::NamedPlane(plane) => format!("the plane of {plane}"),
@@ -74,7 +93,7 @@ impl Space {
                 format!("to measure on {surface}, it must be known where on Earth the coordinates lie");
             return Err(Failure::new(cause).cure(Cure::AssignCrs));
         };
-        let on = |surface, distortion| Self { crs: Some(crs.clone()), surface, distortion };
+        let on = |surface, distortion| Self::new(Some(crs), surface, distortion);
         let on_sphere = |degrees: &[Xy]| on(Surface::Sphere, distortion::of_sphere(globe.ellipsoid, degrees));
         let is_map = globe.projection.as_ref().is_some_and(|projection| !projection.is_web_mercator);
         let space = match request {
@@ -142,10 +161,10 @@ impl Space {
         let (surface, distortion) = match crs.and_then(Crs::globe) {
             None => (Surface::Own, 1.0),
             Some(_) if GridScale::of(crs).varies_by_row() => (Surface::Rows, 1.0),
-            Some(globe) => (Surface::Own, distortion::of_projection(globe, places)),
+            Some(globe) => (Surface::Own, distortion::of_grid(globe, places)),
         };
-        let space = Self { crs: crs.cloned(), surface, distortion };
-        space.warn_of_distortion("reproject the raster to longitude and latitude".into(), warnings);
+        let space = Self { is_grid: true, ..Self::new(crs, surface, distortion) };
+        space.warn_of_distortion(REPROJECT_RASTER.into(), warnings);
         space
     }
 
@@ -159,6 +178,35 @@ impl Space {
             );
             warnings.add(Warning::new(cause).cure(cure));
         }
+    }
+
+    /// Makes the distortion cover some routes in a plane, and gives a warning if they make it notably worse.
+    pub(crate) fn add_distortion_along<'a>(&self, routes: impl Iterator<Item = &'a [Xy]>) -> Option<Warning> {
+        let globe = self.globe().filter(|_| !matches!(self.surface, Surface::Rows | Surface::Sphere))?;
+        let mut segments: Vec<_> =
+            routes.flat_map(|route| route.windows(2)).map(|ends| [ends[0], ends[1]]).collect();
+        let mut spots = sample(segments.as_flattened(), distortion::SAMPLE_SIDE);
+        // The scale may be at its worst inside a long segment, or on the great circle that a route should follow.
+        segments.sort_unstable_by(|a, b| xy::distance(b[0], b[1]).total_cmp(&xy::distance(a[0], a[1])));
+        segments.truncate(distortion::SAMPLE_SIDE.pow(2));
+        let places = globe.degrees(&self.unproject(segments.as_flattened()));
+        let arcs = places.chunks_exact(2).flat_map(|ends| quarters([ends[0], ends[1]], sphere::halfway));
+        spots.extend(self.project(&globe.coordinates(arcs.collect())));
+        spots.extend(segments.into_iter().flat_map(|ends| quarters(ends, |a, b| Some(xy::midpoint(a, b)))));
+        spots.retain(|&spot| xy::is_finite(spot));
+
+        let nominal = globe.metres_per_unit().filter(|_| self.is_grid).map(Scale::uniform);
+        let along = distortion::of_scales(self.scales(&spots)?.into_iter().chain(nominal));
+        // Differences in the last digits come from taking other samples.
+        let found = *self
+            .distortion_with_routes
+            .get_or_init(|| if along > 1.0001 * self.distortion { along } else { self.distortion });
+        let cause = format!(
+            "{} has a distortion of {found:.3} along the routes, so the stretch on the ground can be that many times larger",
+            self.name()
+        );
+        let cure = if self.is_grid { REPROJECT_RASTER.into() } else { Cure::NameSuitablePlane };
+        (found > TOLERABLE && found > self.distortion + 0.001).then(|| Warning::new(cause).cure(cure))
     }
 
     fn in_named_plane(crs: &Crs, plane: &Crs, places: &[Xy], warnings: &mut Warnings) -> Result<Self> {
@@ -176,7 +224,7 @@ impl Space {
         } else {
             Surface::Named(plane.clone(), reprojection)
         };
-        Ok(Self { crs: Some(crs.clone()), surface, distortion })
+        Ok(Self::new(Some(crs), surface, distortion))
     }
 
     fn map_edge_runs_between(&self, places: &[Xy], lines: &[Xy]) -> bool {
@@ -195,9 +243,9 @@ impl Space {
         if matches!(self.surface, Surface::Sphere) { Metric::Sphere } else { Metric::Plane }
     }
 
-    /// The largest scale over the places divided by the smallest; 1 without a CRS.
+    /// The largest scale over the places and any routes, divided by the smallest; 1 without a CRS.
     pub(crate) fn distortion(&self) -> f64 {
-        self.distortion
+        *self.distortion_with_routes.get().unwrap_or(&self.distortion)
     }
 
     /// Whether the engine works on the layer's own coordinates.
@@ -234,7 +282,10 @@ impl Space {
             Surface::Local(plane) => {
                 (distortion::scales(points, 1.0, ellipsoid, |corners| plane.unproject(corners.to_vec())), 1.0)
             }
-            Surface::Rows => return None,
+            Surface::Rows => {
+                let scale = GridScale::of(self.crs.as_ref());
+                return Some(points.iter().map(|&[_, y]| Scale::along_axes(scale.at(y))).collect());
+            }
             Surface::Sphere => {
                 let radian =
                     |y: f64| ellipsoid.radius / ellipsoid.parallel(ellipsoid.geodetic_latitude(y)).scale;
@@ -247,6 +298,14 @@ impl Space {
     /// The distance between two of the engine's points, in its units.
     pub(crate) fn distance(&self, a: Xy, b: Xy) -> f64 {
         if self.metric() == Metric::Plane { xy::distance(a, b) } else { sphere::angle(a, b) }
+    }
+
+    /// The middle of a straight line in the plane. On a raster round the globe, the line may cross the seam.
+    pub(super) fn midpoint(&self, a: Xy, [x, y]: Xy) -> Xy {
+        let period = matches!(self.surface, Surface::Rows)
+            .then(|| GridScale::of(self.crs.as_ref()).period())
+            .flatten();
+        xy::midpoint(a, [period.map_or(x, |period| x - period * ((x - a[0]) / period).round()), y])
     }
 
     /// From the layer's coordinates to the engine's.
@@ -275,7 +334,10 @@ impl Space {
             Surface::Own => points.to_vec(),
             // A raster may run on beyond 180°.
             Surface::Rows if globe.projection.is_none() => globe.coordinates(globe.degrees(points)),
-            Surface::Rows => points.to_vec(),
+            Surface::Rows => {
+                let scale = GridScale::of(self.crs.as_ref());
+                points.iter().map(|&point| scale.on_map(point)).collect()
+            }
             Surface::Named(_, reprojection) => reprojection.backward(points),
             Surface::Local(plane) => {
                 let inverse = |points| globe.coordinates(plane.unproject(points));
@@ -302,6 +364,12 @@ impl Space {
             Surface::Local(_) | Surface::Sphere | Surface::Rows => None,
         }
     }
+}
+
+/// The three spots that part the way between two ends into quarters.
+fn quarters([a, b]: [Xy; 2], halfway: impl Fn(Xy, Xy) -> Option<Xy>) -> impl Iterator<Item = Xy> {
+    let spots = halfway(a, b).map(|middle| [halfway(a, middle), Some(middle), halfway(middle, b)]);
+    spots.into_iter().flatten().flatten()
 }
 
 fn canonical_degrees(globe: &Globe, points: &[Xy]) -> Vec<Xy> {

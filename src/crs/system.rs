@@ -48,6 +48,12 @@ impl Crs {
         }
     }
 
+    /// The same map with coordinates in a unit of so many metres, unless that is its own unit.
+    pub(crate) fn in_other_unit(&self, metres: f64) -> Option<Self> {
+        self.globe()?.metres_per_unit().filter(|own| (own / metres - 1.0).abs() > 1e-9)?;
+        Self::from_description(Description::new(&self.0.bare)?.in_unit(metres)?)
+    }
+
     fn from_description(description: Description) -> Option<Self> {
         let is_code = description.is_from_code();
         let whole = description.horizontal()?;

@@ -2,8 +2,8 @@
 
 use super::monitor::Monitor;
 use super::source::Source;
-use crate::crs::{self, Crs, Reprojection, Xy};
-use crate::failure::{Cure, Failure, Result, Warning, Warnings};
+use crate::crs::{self, Crs, GridScale, Reprojection, Xy};
+use crate::failure::{Cure, Failure, Result, Role, Warning, Warnings};
 use crate::layer::bounds;
 use crate::words;
 
@@ -29,7 +29,14 @@ pub(super) fn refuse_or_skip_impossible(
     if !skip && crs.seems_to_hold(points) {
         return Ok(());
     }
-    let vertices = crs.impossible(points);
+    let mut vertices = crs.impossible(points);
+    // A barrier that lies across the edge of the map may be drawn with longitudes that run on beyond it.
+    if let Some(turn) =
+        GridScale::of(Some(crs)).full_turn().filter(|_| matches!(source.role, Role::Within | Role::Avoid))
+    {
+        vertices
+            .retain(|&vertex| !(points[vertex][0].abs() <= turn && points[vertex][1].abs() <= turn / 4.0));
+    }
     let Some(&first) = vertices.first() else { return Ok(()) };
     let mut features: Vec<_> = vertices.iter().map(|&vertex| geometry.feature_of(vertex)).collect();
     features.dedup();
@@ -72,11 +79,22 @@ fn swap(source: &Source, condition: String) -> Cure {
 
 /// Warns if the points lie away from another layer, but would lie on it with x and y exchanged in one of the two.
 pub(super) fn warn_of_swapped_axes(points: &Source, layer: &Source, monitor: &dyn Monitor) {
+    bounds(layer.vertices())
+        .into_iter()
+        .for_each(|corners| warn_of_swapped_axes_in(points, layer, corners, monitor));
+}
+
+/// The same for a layer that lies between two corners, as a raster does.
+pub(super) fn warn_of_swapped_axes_in(
+    points: &Source,
+    layer: &Source,
+    corners @ [low, high]: [Xy; 2],
+    monitor: &dyn Monitor,
+) {
     const SAMPLE: usize = 100;
     let exchanged = |[x, y]: Xy| [y, x];
     let sample =
         Vec::from_iter(points.vertices().iter().copied().step_by(1 + points.vertices().len() / SAMPLE));
-    let Some(corners @ [low, high]) = bounds(layer.vertices()) else { return };
     let margin = crs::distance(low, high) / 2.0;
     let is_near = |spots: &[Xy], [low, high]: [Xy; 2]| {
         // The job reports what is wrong with this reprojection when it makes its own.

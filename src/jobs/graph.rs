@@ -88,6 +88,7 @@ impl NetworkGraph {
         let numbers = |end: usize| counted_from_one(sections().map(|section| section.nodes()[end]));
         graph.node_numbers = vec![Column::new("from_node", numbers(0)), Column::new("to_node", numbers(1))];
         graph.columns.push(kind_column(&graph.classes));
+        graph.columns.extend(study.ground.section_fields(spanner.sections()));
         let of_line =
             |field: &Column| Column::new(&field.name, field.values.take(sections().map(|it| it.line())));
         graph.columns.extend(line_fields.iter().map(of_line));

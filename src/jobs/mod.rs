@@ -35,7 +35,9 @@ mod target;
 
 pub(crate) use barriers::BarrierInputs;
 pub(crate) use condition::Condition;
-pub(crate) use ground::{ClassCosts, Grade, GroundInputs, RasterInput, StreetInputs, TerrainInputs};
+pub(crate) use ground::{
+    ClassCosts, Grade, GroundInputs, Neighbours, RasterInput, StreetInputs, TerrainInputs,
+};
 pub(crate) use input::{Input, InputCrs, InputSettings};
 pub(crate) use lines::LINE_FIELDS;
 pub(crate) use monitor::Monitor;

@@ -89,6 +89,17 @@ impl Points {
         Ruler::lengths_of_pairs(self.source.crs.as_ref(), &ends.collect::<Vec<_>>())
     }
 
+    /// Routes may leave the region of the points, for which the plane was chosen. They are in the engine's coordinates.
+    pub(super) fn warn_of_distortion_along<'a>(
+        &self,
+        routes: impl Iterator<Item = &'a [Xy]>,
+        monitor: &dyn Monitor,
+    ) {
+        if let Some(warning) = self.space.add_distortion_along(routes) {
+            monitor.warn(warning.in_file(&self.source.name));
+        }
+    }
+
     /// A ruler that measures between the points. It fails if one of them is nowhere on Earth.
     pub(super) fn ruler(&self) -> Result<Ruler> {
         let ruler = Ruler::new(self.source.crs.as_ref(), self.source.vertices());

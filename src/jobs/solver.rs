@@ -61,6 +61,9 @@ impl Solution {
         };
         study.warn_of_links(links, monitor);
         study.warn_of_components(self.components(), monitor);
+        if let Self::Routed(spanner) = self {
+            study.ground.warn_of_routes(&study.points, spanner, monitor);
+        }
     }
 
     /// The groups of points that the ground connects, largest first. Open ground lists none.

@@ -40,6 +40,8 @@ pub use error::Error;
 pub(crate) use geometry::unit_vector;
 #[cfg(feature = "cli")]
 pub(crate) use ground::Solver;
+#[cfg(feature = "cli")]
+pub(crate) use ground::{Crossing, Profiler};
 pub use ground::{Ground, Route, RoutedSpanner, Section, Terrain};
 pub use input::{Metric, Position};
 pub use network::{Link, Network};

@@ -6,6 +6,7 @@ mod common;
 
 mod along;
 mod answers;
+mod barrier_doubts;
 mod barriers;
 mod build;
 mod calls;
@@ -24,6 +25,8 @@ mod snap;
 mod street_rules;
 mod systems;
 mod terrain;
+mod terrain_doubts;
 mod terrain_errors;
+mod terrain_steps;
 mod touching;
 mod unix;

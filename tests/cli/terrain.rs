@@ -36,7 +36,7 @@ pub fn farms() -> Scratch {
 }
 
 #[track_caller]
-fn cost(scratch: &Scratch, options: &str) -> f64 {
+pub fn cost(scratch: &Scratch, options: &str) -> f64 {
     number(&scratch.summary(&format!("build farms.csv out.geojson {options}"))["total_cost"])
 }
 
@@ -73,7 +73,11 @@ fn feet_are_not_taken_for_metres() {
     scratch.gdal("gdal_translate -a_srs EPSG:2263+6360 ramp.asc both.tif");
     assert_near(cost(&scratch, "--elevation both.tif"), 400.0 * foot, 1e-9);
     scratch.gdal("gdal_translate -a_srs EPSG:2263 ramp.asc plane.tif");
-    scratch.ok("build farms.csv --elevation plane.tif").says(&["plane.tif", "taken as metres", "-units ft"]);
+    scratch.ok("build farms.csv --elevation plane.tif").says(&[
+        "plane.tif",
+        "taken as metres",
+        "--height-unit",
+    ]);
 }
 
 #[test]

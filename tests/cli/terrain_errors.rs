@@ -45,7 +45,7 @@ fn values_that_cannot_be_costs_are_named() {
             10.0,
             |column, row| if [column, row] == [4, 2] { value } else { 1.0 },
         );
-        refusal(&scratch, "--cost debt.asc").says(&["debt.asc: row 3, column 5", words, "-a_nodata"]);
+        refusal(&scratch, "--cost debt.asc").says(&["debt.asc: row 3, column 5", words, "--nodata -3"]);
     }
     refusal(&scratch, "--cost cover.asc --costs 1=blocked,9=blocked")
         .says(&["cover.asc", "none of its cells"]);
@@ -75,4 +75,19 @@ fn too_large_a_raster_is_refused_from_its_header() {
     scratch.gdal(&format!("gdal_create {options} huge.tif"));
     refusal(&scratch, "--elevation huge.tif").says(&["huge.tif", "10,500 by 10,500", "--cell-size"]);
     assert_eq!(scratch.summary("build farms.csv out.gpkg --elevation huge.tif --cell-size 50")["routes"], 1);
+}
+
+#[test]
+fn a_sparse_raster_of_any_size_is_refused_by_name_and_can_be_coarsened() {
+    let scratch = farms();
+    let options =
+        "-outsize 1000000 1000000 -a_ullr 0 1e6 1e6 0 -co SPARSE_OK=YES -co BIGTIFF=YES -co TILED=YES";
+    scratch.gdal(&format!("gdal_create {options} -co BLOCKXSIZE=8192 -co BLOCKYSIZE=8192 huge.tif"));
+    refusal(&scratch, "--elevation huge.tif")
+        .says(&["huge.tif", "1,000,000 by 1,000,000", "limit", "--cell-size"])
+        .never_says(&["damaged"]);
+    assert_eq!(
+        scratch.summary("build farms.csv out.gpkg --elevation huge.tif --cell-size 5000")["routes"],
+        1
+    );
 }

@@ -19,6 +19,7 @@ pub(crate) mod shapes;
 mod sphere;
 mod streets;
 mod terrain;
+mod terrain_steps;
 mod ties;
 mod violations;
 

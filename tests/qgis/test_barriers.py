@@ -56,7 +56,7 @@ class Barriers(Case):
         log = Log()
         found = run("build", log, INPUT=points, AVOID=[bow_tie, wall], ROUTES="memory:")
         self.assertEqual(shapes(found["ROUTES"]), [[(0, 0), (40, 30), (80, 0)]])
-        self.assertRegex("".join(log.warnings), '"towns": mended 1 feature with rings that cross')
+        self.assertRegex("".join(log.warnings), '"towns": 1 feature with rings that cross')
         (route,) = shapes(run("build", INPUT=points, AVOID=[wall.id(), pond.id()])["OUTPUT"])
         self.assertAlmostEqual(max(y for _, y in route), 50, places=2)
         self.assertEqual(values(run("build", INPUT=points, AVOID=[])["OUTPUT"], "length"), [(80,)])

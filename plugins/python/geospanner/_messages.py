@@ -21,8 +21,10 @@ class DataWarning(UserWarning):
 Error.__module__ = DataWarning.__module__ = "geospanner"
 
 FLAG = r"(?<![\w/\\.-])--(?P<name>[a-z]+(?:-[a-z]+)*)(?![\w.-]\w)"
-# What may follow a flag in a message: a placeholder, a number, quoted text, or one of these words.
-VALUE = r' (?:DISTANCE|(?P<code>\d[\d.]*\d|\d|"[^"]*")|(?P<word>none|auto|plane|sphere|xy)\b)'
+# What may follow a flag in a message: a placeholder, a number, quoted text, or a word that needs quotes.
+NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
+WORD = rf"{NUMBER}%|{NUMBER}(?:,{NUMBER})+|(?:none|auto|plane|sphere|xy)\b"
+VALUE = rf' (?:DISTANCE|VALUE|(?P<word>{WORD})|(?P<code>{NUMBER}|"[^"]*"))'
 REWORDINGS = [
     (r"pass --id-field ([^;]+)", r'pass id_field="\1"'),
     (r"(?<![\w-])-t(?= |$)", "--stretch"),

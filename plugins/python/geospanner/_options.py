@@ -76,11 +76,16 @@ class SharedOptions(TypedDict, total=False):
 class TerrainOptions(TypedDict, total=False):
     elevation: RasterSource | None
     grade: float | str | None
+    max_grade: float | str | None
+    height_unit: str | None
     cost: RasterSource | None
     costs: Mapping[float, float | str | None] | str | None
     band: int | None
     cost_band: int | None
     cell_size: Distance | None
+    nodata: float | Sequence[float] | None
+    neighbours: Literal[8, 16, 32] | None
+    cross_corners: bool
 
 
 class LineOptions(TypedDict, total=False):

@@ -1,6 +1,6 @@
 //! A raster that is in memory, and not in a file.
 
-use super::coarsen::{Coarsener, Window};
+use super::coarsen::{Coarsener, WINDOW_CELLS, Window};
 use crate::failure::Result;
 
 /// One band, with its position.
@@ -23,8 +23,15 @@ impl CellArray {
 
     pub(super) fn read(&self, result: &mut Coarsener<'_>) -> Result<()> {
         let [columns, rows] = self.size();
-        result.add(&Window { columns: 0..columns, rows: 0..rows }, |row, column, cells| {
-            cells.copy_from_slice(&self.values[row * columns + column..][..cells.len()]);
+        // The reading can be cancelled between two windows.
+        let height = (WINDOW_CELLS / columns).max(1);
+        (0..rows).step_by(height).try_for_each(|top| {
+            result.add(
+                &Window { columns: 0..columns, rows: top..rows.min(top + height) },
+                |row, column, cells| {
+                    cells.copy_from_slice(&self.values[row * columns + column..][..cells.len()]);
+                },
+            )
         })
     }
 }

@@ -16,6 +16,8 @@ use crate::words::{count, grouped};
 /// The text that is in memory at once, and the part of it that one thread parses.
 const BATCH_BYTES: u64 = 2 << 20;
 const PIECE_BYTES: usize = 64 << 10;
+/// What marks a cell as empty if the header does not say, by Esri's definition of the format.
+const DEFAULT_NO_DATA: f64 = -9999.0;
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 const KEYWORDS: [&str; 13] = [
     "ncols",
@@ -101,7 +103,7 @@ impl AsciiGrid {
         let no_data_word = find(&["nodata_value", "nodata"]).map(|(_, word)| word.clone());
         let metadata = Metadata {
             transform: Some([west, width, 0.0, south + rows * height, 0.0, -height]),
-            no_data: no_data_word.as_deref().and_then(NoData::parse),
+            no_data: no_data_word.as_deref().map_or(Some(NoData::new(DEFAULT_NO_DATA)), NoData::parse),
             ..Metadata::default()
         };
         let (size, header_bytes) = ([columns as usize, rows as usize], (start.len() - rest.len()) as u64);

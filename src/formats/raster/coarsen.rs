@@ -1,15 +1,23 @@
 //! From the cells of the source to those of the result: scale and offset, the caller's conversion, and means.
 
 use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
 use super::grid::Grid;
+use super::markers::Survey;
+use super::metadata::Metadata;
+use super::no_data::NoData;
+use super::reading::{Meaning, Reading};
 use crate::failure::{Failure, Result};
 use crate::formats::limits;
 
 /// The most cells of a row that are asked for at once.
 const RUN_CELLS: usize = 8192;
+
+/// The size that a window aims at.
+pub(super) const WINDOW_CELLS: usize = 1 << 20;
 
 /// A rectangle of source cells.
 #[derive(Debug, Clone)]
@@ -18,20 +26,36 @@ pub(super) struct Window {
     pub(super) rows: Range<usize>,
 }
 
-/// What becomes of a stored value that is not no-data.
+/// What becomes of a stored value.
 pub(super) struct Conversion<'a> {
-    pub(super) scale: f64,
-    pub(super) offset: f64,
-    pub(super) convert: &'a (dyn Fn(f64) -> Result<f64> + Sync),
+    scale: f64,
+    offset: f64,
+    reading: Reading<'a>,
+    survey: Mutex<Survey>,
 }
 
-impl Conversion<'_> {
+impl<'a> Conversion<'a> {
+    pub(super) fn new(metadata: &Metadata, reading: Reading<'a>) -> Self {
+        let (scale, offset) = (metadata.scale.unwrap_or(1.0), metadata.offset.unwrap_or(0.0));
+        Self { scale, offset, reading, survey: Mutex::new(Survey::new(reading.meaning)) }
+    }
+
+    fn survey(&self) -> MutexGuard<'_, Survey> {
+        self.survey.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Leaves every cell finite or NaN.
     fn apply(&self, cells: &mut [f64], row: usize, first_column: usize) -> Result<()> {
+        for marker in self.reading.no_data.iter().map(|&value| NoData::new(value)) {
+            cells.iter_mut().filter(|cell| marker.matches(**cell)).for_each(|cell| *cell = f64::NAN);
+        }
+        let mut survey = self.survey().clone();
+        survey.add_all(cells);
+        self.survey().merge(&survey);
         for (column, cell) in (first_column..).zip(cells) {
             let mut value = *cell * self.scale + self.offset;
             if value.is_finite() {
-                value = (self.convert)(value).map_err(|failure| at_cell(failure, row, column))?;
+                value = (self.reading.convert)(value).map_err(|failure| at_cell(failure, row, column))?;
             }
             *cell = if value.is_finite() { value } else { f64::NAN };
         }
@@ -56,19 +80,72 @@ pub(super) struct Coarsener<'a> {
     finished_rows: usize,
     /// How many source cells are in each of those sums.
     counts: Vec<u64>,
+    /// The finished cells that have data although some of their source cells have none.
+    partly_empty: Vec<u32>,
+}
+
+/// All that a reading has found.
+pub(super) struct Gathered {
+    pub(super) values: Vec<f64>,
+    pub(super) partly_empty: Vec<u32>,
+    /// Stored values that seem to stand for no data.
+    pub(super) markers: Vec<f64>,
 }
 
 impl<'a> Coarsener<'a> {
-    pub(super) fn new(
-        source: &'a Grid,
-        result: &Grid,
-        factor: [usize; 2],
-        conversion: Conversion<'a>,
-    ) -> Result<Self> {
+    pub(super) fn new(source: &'a Grid, result: &Grid, conversion: Conversion<'a>) -> Result<Self> {
         let mut values = Vec::new();
         values.try_reserve_exact(result.columns * result.rows).map_err(|_| limits::out_of_memory())?;
-        let (factor, columns) = (source.clamp(factor), result.columns);
-        Ok(Self { source, factor, conversion, columns, values, finished_rows: 0, counts: Vec::new() })
+        let (factor, columns) = (source.clamp(conversion.reading.factor), result.columns);
+        Ok(Self {
+            source,
+            factor,
+            conversion,
+            columns,
+            values,
+            finished_rows: 0,
+            counts: Vec::new(),
+            partly_empty: Vec::new(),
+        })
+    }
+
+    /// Fails if the reading is to end.
+    pub(super) fn go_on(&self) -> &'a (dyn Fn() -> Result<()> + Sync) {
+        self.conversion.reading.go_on
+    }
+
+    /// Makes room for the rows of the result that a window reaches, and returns the first of them.
+    fn make_room(&mut self, window: &Window) -> Result<usize> {
+        self.go_on()()?;
+        let first_row = window.rows.start / self.factor[1];
+        let end = window.rows.end.div_ceil(self.factor[1]) * self.columns;
+        if end > self.values.len() {
+            self.values.par_extend(rayon::iter::repeat_n(0.0, end - self.values.len()));
+        }
+        if self.factor != [1, 1] {
+            self.counts.resize(end - first_row * self.columns, 0);
+        }
+        Ok(first_row)
+    }
+
+    /// Takes in a window whose cells all have one stored value, without visiting each of them.
+    pub(super) fn add_uniform(&mut self, window: &Window, stored: f64) -> Result<()> {
+        if self.factor == [1, 1] {
+            return self.add(window, |_, _, cells| cells.fill(stored));
+        }
+        let (first_row, mut value) = (self.make_room(window)?, [stored]);
+        self.conversion.apply(&mut value, window.rows.start, window.columns.start)?;
+        if !value[0].is_nan() {
+            for (row, height) in shares(&window.rows, self.factor[1]) {
+                for (column, width) in shares(&window.columns, self.factor[0]) {
+                    let sum = &mut self.values[row * self.columns + column];
+                    let count = &mut self.counts[(row - first_row) * self.columns + column];
+                    gather(self.conversion.reading.meaning, (sum, count), value[0], height * width);
+                }
+            }
+        }
+        self.finish_rows(window);
+        Ok(())
     }
 
     /// Takes in a window. `fill(row, column, cells)` gives the stored values from that place on, with NaN
@@ -79,9 +156,7 @@ impl<'a> Coarsener<'a> {
         fill: impl Fn(usize, usize, &mut [f64]) + Sync,
     ) -> Result<()> {
         let [across, down] = self.factor;
-        let first_row = window.rows.start / down;
-        let end = window.rows.end.div_ceil(down) * self.columns;
-        self.values.par_extend(rayon::iter::repeat_n(0.0, end - self.values.len()));
+        let first_row = self.make_room(window)?;
         let values = self.values[first_row * self.columns..].par_chunks_mut(self.columns).enumerate();
         let conversion = &self.conversion;
 
@@ -94,7 +169,7 @@ impl<'a> Coarsener<'a> {
             return values.find_map_first(copy_row).map_or(Ok(()), Err);
         }
 
-        self.counts.resize(end - first_row * self.columns, 0);
+        let meaning = conversion.reading.meaning;
         let sum_row = |((index, sums), counts): ((usize, &mut [f64]), &mut [u64])| {
             let top = (first_row + index) * down;
             let mut buffer = vec![0.0; window.columns.len().min(RUN_CELLS)];
@@ -107,9 +182,8 @@ impl<'a> Coarsener<'a> {
                     for (target, group) in
                         (column / across..).zip([head].into_iter().chain(tail.chunks(across)))
                     {
-                        for value in group.iter().filter(|value| !value.is_nan()) {
-                            sums[target] += value;
-                            counts[target] += 1;
+                        for &value in group.iter().filter(|value| !value.is_nan()) {
+                            gather(meaning, (&mut sums[target], &mut counts[target]), value, 1);
                         }
                     }
                 }
@@ -118,15 +192,16 @@ impl<'a> Coarsener<'a> {
         };
         let rows = values.zip(self.counts.par_chunks_mut(self.columns));
         rows.map(sum_row).find_map_first(Result::err).map_or(Ok(()), Err)?;
-        if window.columns.end == self.source.columns {
-            self.finish_rows(window.rows.end);
-        }
+        self.finish_rows(window);
         Ok(())
     }
 
-    /// Turns sums into means in the rows that so many source rows complete.
-    fn finish_rows(&mut self, source_rows: usize) {
-        let [across, down] = self.factor;
+    /// Turns sums into means in the rows that a window completes.
+    fn finish_rows(&mut self, window: &Window) {
+        if window.columns.end < self.source.columns {
+            return;
+        }
+        let ([across, down], source_rows) = (self.factor, window.rows.end);
         let end =
             if source_rows == self.source.rows { source_rows.div_ceil(down) } else { source_rows / down };
         let mut counts = self.counts.drain(..(end - self.finished_rows) * self.columns);
@@ -136,13 +211,41 @@ impl<'a> Coarsener<'a> {
             let sums = self.values[row * self.columns..][..self.columns].iter_mut();
             for ((column, sum), count) in sums.enumerate().zip(&mut counts) {
                 let cells = height * across.min(self.source.columns - column * across) as u64;
+                if self.conversion.reading.meaning == Meaning::Labels {
+                    continue;
+                }
                 *sum = if 2 * count > cells && sum.is_finite() { *sum / count as f64 } else { f64::NAN };
+                if count < cells && !sum.is_nan() {
+                    self.partly_empty.push((row * self.columns + column) as u32);
+                }
             }
         }
         self.finished_rows = end;
     }
 
-    pub(super) fn into_values(self) -> Vec<f64> {
-        self.values
+    pub(super) fn finish(self) -> Gathered {
+        let markers = self.conversion.survey().markers();
+        Gathered { values: self.values, partly_empty: self.partly_empty, markers }
     }
+}
+
+/// Adds so many source cells of one value to a cell of the result.
+#[inline(always)]
+fn gather(meaning: Meaning, (sum, count): (&mut f64, &mut u64), value: f64, cells: u64) {
+    // Labels follow Boyer and Moore's majority vote: `sum` is the label in the lead, and `count` its lead.
+    if meaning != Meaning::Labels {
+        (*sum, *count) = (*sum + value * cells as f64, *count + cells);
+    } else if *sum == value {
+        *count += cells;
+    } else if cells > *count {
+        (*sum, *count) = (value, cells - *count);
+    } else {
+        *count -= cells;
+    }
+}
+
+/// The rows or columns of the result that a range of the source's reaches, each with how many it gets.
+fn shares(range: &Range<usize>, factor: usize) -> impl Iterator<Item = (usize, u64)> {
+    let share = move |at: usize| range.end.min((at + 1) * factor) - range.start.max(at * factor);
+    (range.start / factor..range.end.div_ceil(factor)).map(move |at| (at, share(at) as u64))
 }

@@ -6,16 +6,17 @@ use std::path::{Path, PathBuf};
 
 use super::array::CellArray;
 use super::ascii_grid::{self, AsciiGrid};
-use super::coarsen::{Coarsener, Conversion};
+use super::coarsen::{Coarsener, Conversion, Gathered};
 use super::command::{argument, command, unsupported, warp};
 use super::geotiff::{self, Bands, GeoTiff};
 use super::grid::{self, Grid};
 use super::metadata::Metadata;
-use super::{other_formats, sidecars};
+use super::reading::Reading;
+use super::{other_formats, sidecars, units};
 use crate::failure::{Cure, Failure, Result, Warning, Warnings};
 use crate::formats::{markup, source, undefined_crs};
-use crate::layer::Raster;
-use crate::words::{count, grouped};
+use crate::layer::{CrsLabel, Raster};
+use crate::words::{cell_value, count, grouped};
 
 pub(crate) struct RasterFile {
     path: PathBuf,
@@ -154,50 +155,48 @@ impl RasterFile {
         Err(failure.cure(format!("put it on that grid with {first_step}{}", command(&program, &other.path))))
     }
 
-    /// Reads the cells, making one of each `factor[0]` columns and `factor[1]` rows.
-    ///
-    /// `convert` gets each value that is not no-data, after scale and offset. A cell of the result is the
-    /// mean of the finite numbers that it gave, or NaN unless those are more than half of the source cells.
-    pub(crate) fn read(
-        &self,
-        factor: [usize; 2],
-        convert: &(dyn Fn(f64) -> Result<f64> + Sync),
-        warnings: &mut Warnings,
-    ) -> Result<Raster> {
-        let raster =
-            self.read_cells(factor, convert).map_err(|failure| failure.in_file(self.path.display()))?;
-        // An undeclared marker would be taken for a cliff, or for a cost that no route can pay.
-        if let Some(value) = raster.values.iter().find(|value| value.abs() > 1e30) {
-            let command = command("gdal_translate -a_nodata VALUE", &self.path);
-            let warning =
-                Warning::new(format!("has values such as {value:e}, which it does not declare as no data"));
-            let cure = if self.is_array() {
-                "make them NaN".to_owned()
-            } else {
-                format!("declare them with {command}")
-            };
-            warnings.add(warning.in_file(self.path.display()).cure(cure));
-        }
-        Ok(raster)
+    /// The metres in a unit of the coordinates, if the file states that beside the code of its CRS.
+    pub(crate) fn coordinate_unit(&self) -> Option<f64> {
+        self.metadata.coordinate_unit
     }
 
-    fn read_cells(
-        &self,
-        factor: [usize; 2],
-        convert: &(dyn Fn(f64) -> Result<f64> + Sync),
-    ) -> Result<Raster> {
-        let grid = self.grid.coarsened(factor)?;
-        let Metadata { scale, offset, no_data, .. } = self.metadata;
-        let conversion = Conversion { scale: scale.unwrap_or(1.0), offset: offset.unwrap_or(0.0), convert };
-        let mut result = Coarsener::new(&self.grid, &grid, factor, conversion)?;
+    pub(crate) fn set_crs(&mut self, crs: CrsLabel) {
+        self.grid.crs = Some(crs);
+    }
+
+    /// The name of the band's unit, if it has one that is no known length.
+    pub(crate) fn unknown_unit(&self) -> Option<&str> {
+        self.metadata.unit_name.as_deref().filter(|name| units::of_name(name).is_none())
+    }
+
+    pub(crate) fn read(&self, reading: Reading<'_>, warnings: &mut Warnings) -> Result<Raster> {
+        let name = self.path.display();
+        let grid = self.grid.coarsened(reading.factor).map_err(|failure| failure.in_file(&name))?;
+        let Gathered { values, partly_empty, markers } =
+            self.read_cells(&grid, reading).map_err(|failure| failure.in_file(&name))?;
+        // An undeclared marker would be taken for a cliff, or for a cost that no route can pay.
+        if !markers.is_empty() {
+            let markers: Vec<_> = markers.into_iter().map(cell_value).collect();
+            let cause = format!(
+                "has cells of {}, far from all its other values, but does not declare them as no data",
+                markers.join(" and ")
+            );
+            let cure = Cure::DeclareNoData(markers.join(",")).when("if they stand for missing values");
+            warnings.add(Warning::new(cause).in_file(&name).cure(cure));
+        }
+        let (Grid { crs, columns, rows, origin, cell }, metres_per_value) =
+            (grid, self.metadata.metres_per_value());
+        Ok(Raster { crs, columns, rows, origin, cell, values, partly_empty, metres_per_value })
+    }
+
+    fn read_cells(&self, grid: &Grid, reading: Reading<'_>) -> Result<Gathered> {
+        let mut result = Coarsener::new(&self.grid, grid, Conversion::new(&self.metadata, reading))?;
         match &self.cells {
-            Cells::GeoTiff(tiff) => tiff.read(no_data, &mut result)?,
-            Cells::AsciiGrid(text) => text.read(no_data, &mut result)?,
+            Cells::GeoTiff(tiff) => tiff.read(self.metadata.no_data, &mut result)?,
+            Cells::AsciiGrid(text) => text.read(self.metadata.no_data, &mut result)?,
             Cells::Array(array) => array.read(&mut result)?,
         }
-        let Grid { crs, columns, rows, origin, cell } = grid;
-        let (values, metres_per_value) = (result.into_values(), self.metadata.metres_per_value());
-        Ok(Raster { crs, columns, rows, origin, cell, values, metres_per_value })
+        Ok(result.finish())
     }
 }
 

@@ -5,6 +5,7 @@ use std::fs;
 use memchr::memmem;
 
 use super::file::open;
+use super::reading::Reading;
 use crate::failure::Warnings;
 
 /// Parts a raster and the files beside it in one input.
@@ -32,7 +33,7 @@ fn exercise(bytes: &[u8], names: &[&str]) {
     // The result stays small, however large the source claims to be.
     let least = [file.grid().columns, file.grid().rows].map(|side| side.div_ceil(500));
     for factor in [least, [least[0] + 2, least[1] + 1]] {
-        let Ok(raster) = file.read(factor, &Ok, warnings) else { return };
+        let Ok(raster) = file.read(Reading { factor, ..Reading::PLAIN }, warnings) else { return };
         assert_eq!(raster.values.len(), raster.columns * raster.rows);
         assert!(!raster.values.iter().any(|value| value.is_infinite()));
     }

@@ -11,6 +11,8 @@ pub(super) struct Metadata {
     pub(super) transform: Option<Transform>,
     pub(super) has_control_points: bool,
     pub(super) crs: Option<CrsLabel>,
+    /// The metres in a unit of the coordinates, where that is stated beside the code of a CRS.
+    pub(super) coordinate_unit: Option<f64>,
     /// The metres in a unit of the vertical CRS.
     pub(super) height_unit: Option<f64>,
     /// The name of the band's own unit, which need not be a length.
@@ -36,6 +38,7 @@ impl Metadata {
             transform: self.transform.or(other.transform),
             has_control_points: self.has_control_points || other.has_control_points,
             crs: self.crs.or(other.crs),
+            coordinate_unit: self.coordinate_unit.or(other.coordinate_unit),
             height_unit: self.height_unit.or(other.height_unit),
             unit_name: self.unit_name.or(other.unit_name),
             no_data: self.no_data.or(other.no_data),

@@ -13,10 +13,12 @@ mod file;
 pub mod fuzz;
 mod geotiff;
 mod grid;
+mod markers;
 mod metadata;
 mod no_data;
 mod other_formats;
 mod prj;
+mod reading;
 mod sidecars;
 #[cfg(test)]
 mod tests;
@@ -26,3 +28,5 @@ mod xml;
 pub use array::CellArray;
 pub(crate) use file::{RasterFile, Resampling, open};
 pub(crate) use grid::Grid;
+pub(crate) use reading::{Meaning, Reading};
+pub(crate) use units::of_name as metres_in_unit;

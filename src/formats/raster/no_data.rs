@@ -23,6 +23,11 @@ impl NoData {
         Some(Self { whole: text.parse().ok().or(real.whole), ..real })
     }
 
+    /// Whether a cell of any type holds this value, or the nearest to it that single precision has.
+    pub(super) fn matches(&self, cell: f64) -> bool {
+        cell == self.value || (f64::from(cell as f32) == cell && self.matches_f32(cell as f32))
+    }
+
     /// Compares in single precision.
     pub(super) fn matches_f32(&self, cell: f32) -> bool {
         // The largest number is a usual marker, and is often printed with too few digits: -3.40282e+38.

@@ -4,15 +4,26 @@ pub(super) const FOOT: f64 = 0.3048;
 pub(super) const US_SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 const BRITISH_FOOT_1936: f64 = 0.304_800_749_1;
 
-/// The unit of a band, which is free text.
-pub(super) fn of_name(name: &str) -> Option<f64> {
-    let name = name.to_lowercase().replace("feet", "foot").replace("meter", "metre");
+/// The unit of a band, which is free text such as "ft NAVD88" or "metres above sea level".
+pub(crate) fn of_name(name: &str) -> Option<f64> {
+    let name = name.to_lowercase().replace("feet", "foot").replace("meter", "metre").replace("u.s.", "us ");
+    let name = name.replace("metres", "metre").replace("m.a.s.l", "masl");
     let words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric() && c != '/').collect();
-    // "metres above sea level"
-    let unit: String =
-        words.into_iter().take_while(|word| !["above", "asl", "amsl"].contains(word)).collect();
-    Some(match unit.replace("metres", "metre").as_str() {
-        "m" | "metre" | "masl" => 1.0,
+    let metres = words.iter().find_map(|word| of_word(word)).or_else(|| of_word(&words.concat()))?;
+    let has = |word: &str| words.contains(&word);
+    if has("per") {
+        return None;
+    }
+    Some(match metres {
+        FOOT if has("us") || has("survey") => US_SURVEY_FOOT,
+        FOOT if has("british") && has("1936") => BRITISH_FOOT_1936,
+        _ => metres,
+    })
+}
+
+fn of_word(word: &str) -> Option<f64> {
+    Some(match word {
+        "m" | "metre" | "masl" | "mamsl" => 1.0,
         "dm" | "decimetre" => 0.1,
         "cm" | "centimetre" => 0.01,
         "mm" | "millimetre" => 0.001,

@@ -1,6 +1,7 @@
 //! Layers of barriers, in any coordinate system and of any extent, made ready for the engine.
 
 mod clearance;
+mod longitudes;
 mod plane;
 mod shape;
 mod window;

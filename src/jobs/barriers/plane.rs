@@ -20,18 +20,12 @@ const LONGEST_SIDE: f64 = 0.2;
 /// In metres: the longest side that goes from a map to longitude and latitude without a vertex in between.
 const LONGEST_SIDE_ON_MAP: f64 = 5000.0;
 
-/// The features that needed mending.
-#[derive(Default)]
-pub(super) struct Mended {
-    pub(super) crossing_themselves: HashSet<[usize; 2]>,
-    pub(super) meeting_others: HashSet<[usize; 2]>,
-}
-
 pub(super) struct Plane<'a> {
     pub(super) points: &'a Points,
     /// Missing if the barriers need no projecting.
     pub(super) window: Option<EarthWindow>,
-    pub(super) mended: Mended,
+    /// The origins of the polygons whose rings cross or touch each other.
+    pub(super) crossing_themselves: HashSet<[usize; 2]>,
     /// Whether the window has cut through a barrier.
     pub(super) has_cut: bool,
 }
@@ -84,7 +78,7 @@ impl Plane<'_> {
     fn cut(&mut self, shapes: &[Shape], [mut low, mut high]: Window, turn: f64) -> Vec<Shape> {
         // A cap round a pole is cut by latitude alone. A cut along a meridian would leave a wall across the holes
         // of an area to avoid.
-        let mut shifts = vec![-turn, 0.0, turn];
+        let mut shifts = vec![-2.0 * turn, -turn, 0.0, turn, 2.0 * turn];
         if self.window.is_some_and(EarthWindow::is_cap) {
             (low[0], high[0], shifts) = (-10.0 * turn, 10.0 * turn, vec![0.0]);
         }
@@ -118,7 +112,7 @@ impl Plane<'_> {
         kept
     }
 
-    /// Also notes the polygons that needed a vertex, other than on the border of a window.
+    /// Also notes the polygons that needed a vertex for their own rings, other than on the border of a window.
     fn add_shared_vertices(&mut self, shapes: &mut [Shape], window: Option<Window>) {
         let owners: Vec<usize> =
             shapes.iter().enumerate().flat_map(|(at, shape)| shape.lines.iter().map(move |_| at)).collect();
@@ -130,9 +124,8 @@ impl Plane<'_> {
         };
         for (_, lines) in meetings.into_iter().filter(|&(spot, _)| !is_on_border(spot)) {
             let [own, other] = lines.map(|line| owners[line as usize]);
-            if shapes[own].effect != Effect::Wall && shapes[other].effect != Effect::Wall {
-                let Mended { crossing_themselves, meeting_others } = &mut self.mended;
-                if own == other { crossing_themselves } else { meeting_others }.insert(shapes[own].origin);
+            if own == other && shapes[own].effect != Effect::Wall {
+                self.crossing_themselves.insert(shapes[own].origin);
             }
         }
     }

@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use super::clearance::Clearance;
-use super::plane::{Mended, Plane};
+use super::longitudes;
+use super::plane::Plane;
 use super::shape::{Effect, Shape};
 use super::window::EarthWindow;
-use crate::crs::{self, MetricRequest, Reprojection, Space, Xy};
+use crate::crs::{self, GridScale, MetricRequest, Reprojection, Space, Xy};
 use crate::draw;
 use crate::failure::{Cure, Failure, Result, Warning};
 use crate::jobs::input::Input;
@@ -15,7 +16,7 @@ use crate::jobs::picture::{self, View};
 use crate::jobs::points::{CHECK_SYSTEMS, Points};
 use crate::jobs::source::Source;
 use crate::layer::bounds;
-use crate::spanner::{Barriers, Error, Link};
+use crate::spanner::{Barriers, Error, Link, RoutedSpanner};
 use crate::words;
 
 /// A link is long if it is more than this share of the distance between evenly spread points.
@@ -47,6 +48,7 @@ impl WorkingBarriers {
         layers: &[Source],
         within_count: usize,
         metric: &MetricRequest,
+        keeps_main_part: bool,
         monitor: &dyn Monitor,
     ) -> Result<(Points, Self)> {
         let crs = points.crs.clone();
@@ -64,6 +66,9 @@ impl WorkingBarriers {
         barriers = barriers.avoid(of(Effect::Avoid)).walls(of(Effect::Wall).flatten());
         if let Some(limit) = limit {
             barriers = barriers.limit(&limit);
+        }
+        if keeps_main_part {
+            barriers = barriers.main_component();
         }
         let names = layers.iter().map(|layer| layer.name.clone()).collect();
         Ok((points, Self { names, shapes, is_confined: within_count > 0, barriers }))
@@ -132,6 +137,34 @@ impl WorkingBarriers {
         monitor.warn(Warning::new(cause).in_file(&points.source.name).cure(cure));
     }
 
+    /// Warns of points whose links lead to a part of free space that is cut off, such as a pond behind a harbour.
+    pub(in crate::jobs) fn warn_of_enclosed_parts(
+        points: &Points,
+        spanner: &RoutedSpanner,
+        monitor: &dyn Monitor,
+    ) {
+        let (groups @ [largest, _, ..], linked) =
+            (spanner.components(), HashSet::<_>::from_iter(spanner.links().iter().map(Link::point)))
+        else {
+            return;
+        };
+        // A group that has a point in free space lies on a true island or lake.
+        let is_enclosed = |group: &&Vec<usize>| group.iter().all(|point| linked.contains(point));
+        let others = if groups[1].len() == largest.len() { groups } else { &groups[1..] };
+        let features: Vec<_> =
+            others.iter().filter(is_enclosed).flatten().map(|&point| points.rows[point]).collect();
+        if features.is_empty() {
+            return;
+        }
+        let (lie, were) = if features.len() == 1 { (" lies", "was") } else { (" lie", "were") };
+        let cause = format!(
+            "{} in a barrier, and {were} linked to an enclosed part of the free space, such as a pond or an islet: {}",
+            words::count(features.len(), "point") + lie,
+            points.source.name_some(&features),
+        );
+        monitor.warn(Warning::new(cause).in_file(&points.source.name).cure(Cure::KeepMainPart));
+    }
+
     pub(in crate::jobs) fn clearance(&self, points: &Points) -> Clearance {
         Clearance::new(
             self.shapes.iter().flat_map(|shape| &shape.lines).map(Vec::as_slice),
@@ -184,12 +217,12 @@ fn in_plane(
         None => None,
     };
     let (mut plane, mut shapes) =
-        (Plane { points, window, mended: Mended::default(), has_cut: false }, Vec::new());
+        (Plane { points, window, crossing_themselves: HashSet::new(), has_cut: false }, Vec::new());
     // Layers in one CRS go together, as they may share sides.
     let mut left: Vec<usize> = (0..layers.len()).collect();
     while let Some(first) = left.first().map(|&first| &layers[first]) {
         let group = left.extract_if(.., |layer| is_same(&layers[*layer], first.crs.as_ref()));
-        let given = group.flat_map(|at| Shape::all_of(&layers[at], at, at < within_count)).collect();
+        let given = group.flat_map(|at| shapes_of(&layers[at], at, at < within_count, monitor)).collect();
         let Some(crs) = first.crs.as_ref().filter(|_| !is_in_plane(first)) else {
             shapes.extend(plane.take(given));
             continue;
@@ -202,7 +235,7 @@ fn in_plane(
             .map_err(|it| it.in_file(&first.name))?;
         shapes.extend(plane.project(given, crs, &to_points));
     }
-    warn_of_mended(&plane.mended, layers, monitor);
+    warn_of_crossing_rings(&plane.crossing_themselves, layers, monitor);
     let limit = window.zip(own).filter(|_| plane.has_cut);
     Ok((
         shapes,
@@ -210,24 +243,37 @@ fn in_plane(
     ))
 }
 
-fn warn_of_mended(
-    Mended { crossing_themselves, meeting_others }: &Mended,
-    layers: &[Source],
-    monitor: &dyn Monitor,
-) {
+/// The shapes of one layer, with longitudes that run on across the edge of the map.
+fn shapes_of(layer: &Source, index: usize, is_within: bool, monitor: &dyn Monitor) -> Vec<Shape> {
+    let mut shapes: Vec<_> = Shape::all_of(layer, index, is_within).collect();
+    let Some(turn) = GridScale::of(layer.crs.as_ref()).full_turn() else { return shapes };
+    let doubtful: Vec<_> = shapes
+        .iter_mut()
+        .filter_map(|shape| longitudes::unwrap(shape, turn).then_some(shape.origin[1]))
+        .collect();
+    if !doubtful.is_empty() {
+        let cause = format!(
+            "a side spans more than 180° of longitude in {}; it is taken to cross the edge of the map if it spans 270° or more",
+            layer.name_some(&doubtful)
+        );
+        monitor.warn(
+            Warning::new(cause)
+                .in_file(&layer.name)
+                .cure("add a vertex in the middle of such a side, to show which way it runs"),
+        );
+    }
+    shapes
+}
+
+fn warn_of_crossing_rings(origins: &HashSet<[usize; 2]>, layers: &[Source], monitor: &dyn Monitor) {
     for (index, layer) in layers.iter().enumerate() {
-        let of_layer = |features: &HashSet<[usize; 2]>, fault: &str| {
-            let own = || features.iter().filter(|origin| origin[0] == index).map(|origin| origin[1]);
-            let first = own().min()? + 1;
-            Some(format!("{} {fault} (the first is feature {first})", words::count(own().count(), "feature")))
-        };
-        let faults = [
-            of_layer(crossing_themselves, "with rings that cross or touch"),
-            of_layer(meeting_others, "meeting others between vertices"),
-        ];
-        let faults: Vec<_> = faults.into_iter().flatten().collect();
-        if !faults.is_empty() {
-            monitor.warn(Warning::new(format!("mended {}", faults.join(", and "))).in_file(&layer.name));
-        }
+        let features = || origins.iter().filter(|origin| origin[0] == index).map(|origin| origin[1]);
+        let Some(first) = features().min() else { continue };
+        let cause = format!(
+            "{} with rings that cross or touch (the first is feature {}); a ring holds all that it winds round",
+            words::count(features().count(), "feature"),
+            first + 1
+        );
+        monitor.warn(Warning::new(cause).in_file(&layer.name));
     }
 }

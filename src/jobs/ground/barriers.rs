@@ -8,7 +8,7 @@ use crate::jobs::barriers::{Clearance, WorkingBarriers};
 use crate::jobs::monitor::Monitor;
 use crate::jobs::picture::View;
 use crate::jobs::points::Points;
-use crate::spanner::{self, Error, Link};
+use crate::spanner::{self, Error, Link, RoutedSpanner, Section};
 
 impl Ground for WorkingBarriers {
     fn for_engine(&self) -> Option<spanner::Ground<'_>> {
@@ -25,6 +25,11 @@ impl Ground for WorkingBarriers {
 
     fn warn_of_links(&self, points: &Points, links: &[Link], lengths: &[f64], monitor: &dyn Monitor) {
         Self::warn_of_long_links(points, links, lengths, monitor);
+    }
+
+    fn warn_of_routes(&self, points: &Points, spanner: &RoutedSpanner, monitor: &dyn Monitor) {
+        Self::warn_of_enclosed_parts(points, spanner, monitor);
+        points.warn_of_distortion_along(spanner.sections().iter().map(Section::vertices), monitor);
     }
 
     fn draw(&self, points: &Points, further: &[Xy], view: &View, paint: Paint<'_>) -> Picture {

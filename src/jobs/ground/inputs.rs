@@ -51,14 +51,15 @@ impl GroundInputs {
         settings: &StudySettings,
         monitor: &dyn Monitor,
     ) -> Result<(Points, Box<dyn Ground>)> {
-        let StudySettings { input, metric, .. } = settings;
+        let StudySettings { input, metric, joining, .. } = settings;
         if let Some(terrain) = self.terrain {
             Rasters::prepare(points, layers[0].crs.as_ref(), terrain, input.skip_invalid, monitor).map(boxed)
         } else if let Some(streets) = self.streets {
             Streets::prepare(points, layers, streets, settings, monitor).map(boxed)
         } else if self.barriers.is_some() {
             let within_count = layers.iter().filter(|layer| layer.role == Role::Within).count();
-            WorkingBarriers::new(points, &layers, within_count, metric, monitor).map(boxed)
+            WorkingBarriers::new(points, &layers, within_count, metric, joining.main_component, monitor)
+                .map(boxed)
         } else {
             OpenGround::prepare(points, network, metric, monitor).map(boxed)
         }

@@ -10,7 +10,7 @@ use crate::jobs::picture::View;
 use crate::jobs::points::Points;
 use crate::jobs::settings::Distance;
 use crate::layer::Column;
-use crate::spanner::{self, Error, Link};
+use crate::spanner::{self, Error, Link, RoutedSpanner, Section};
 
 /// Draws the rest of a picture over a ground.
 pub(in crate::jobs) type Paint<'a> = &'a dyn Fn(Option<draw::Ground<'_>>) -> Picture;
@@ -45,6 +45,11 @@ pub(in crate::jobs) trait Ground {
         Ok(Vec::new())
     }
 
+    /// The fields that the ground measures along each section.
+    fn section_fields(&self, _sections: &[Section]) -> Vec<Column> {
+        Vec::new()
+    }
+
     /// The test that keeps routes out of barriers when they are written in other coordinates than the engine's.
     fn clearance(&self, _points: &Points) -> Option<Clearance> {
         None
@@ -57,6 +62,9 @@ pub(in crate::jobs) trait Ground {
 
     /// Warns of points that lie far from the ground. `lengths` are those of the links, as users see them.
     fn warn_of_links(&self, _points: &Points, _links: &[Link], _lengths: &[f64], _monitor: &dyn Monitor) {}
+
+    /// Warns of routes that may not be what the user expects, and tells why any are missing.
+    fn warn_of_routes(&self, _points: &Points, _spanner: &RoutedSpanner, _monitor: &dyn Monitor) {}
 
     /// Calls `paint` with the ground as the view shows it. The picture covers the points, and also the `further`
     /// spots, which are in the engine's coordinates.

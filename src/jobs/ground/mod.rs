@@ -8,11 +8,9 @@ mod interface;
 mod open;
 mod streets;
 mod terrain;
-mod terrain_settings;
 
 pub(crate) use inputs::GroundInputs;
 pub(super) use interface::{Ground, Paint};
 pub(super) use open::OpenGround;
 pub(crate) use streets::StreetInputs;
-pub(crate) use terrain::{RasterInput, TerrainInputs};
-pub(crate) use terrain_settings::{ClassCosts, Grade};
+pub(crate) use terrain::{ClassCosts, Grade, Neighbours, RasterInput, TerrainInputs};

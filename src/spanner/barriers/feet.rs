@@ -4,6 +4,8 @@ use rayon::prelude::*;
 
 use super::input::in_range;
 use super::mesh::{Mesh, NO_EDGE, next, orientation};
+use super::parts::Parts;
+use super::winding::Classes;
 use crate::spanner::geometry::Point;
 use crate::spanner::network::{Segment, SegmentIndex};
 
@@ -31,8 +33,18 @@ impl Foot {
     }
 }
 
-/// The feet of some vertices. There must be a free triangle.
-pub(super) fn find(mesh: &Mesh, is_free: &[bool], vertices: &[u32]) -> Vec<Foot> {
+/// Those of some vertices that are in barriers, in rising order, and their feet. There must be a free triangle.
+pub(super) fn of_blocked(mesh: &Mesh, classes: &Classes, vertices: &[u32]) -> (Vec<u32>, Vec<Foot>) {
+    let mut blocked = vertices.to_vec();
+    blocked.retain(|&vertex| !mesh.around(vertex).any(|edge| classes.is_free[edge as usize / 3]));
+    blocked.sort_unstable();
+    blocked.dedup();
+    let feet = if blocked.is_empty() { Vec::new() } else { find(mesh, classes, &blocked) };
+    (blocked, feet)
+}
+
+fn find(mesh: &Mesh, classes: &Classes, vertices: &[u32]) -> Vec<Foot> {
+    let (is_free, parts) = (&classes.is_free, Parts::new(mesh, classes));
     let side = |edge: u32| [mesh.origins[edge as usize], mesh.end(edge)];
     let ends = |edge: u32| side(edge).map(|vertex| mesh.points[vertex as usize]);
     let is_boundary = |&edge: &u32| {
@@ -47,9 +59,10 @@ pub(super) fn find(mesh: &Mesh, is_free: &[bool], vertices: &[u32]) -> Vec<Foot>
 
     let foot = |&vertex: &u32| {
         let point = mesh.points[vertex as usize];
-        let lowest = |a, b| if ends(b) < ends(a) { b } else { a };
-        let nearest = index.nearest(point);
-        let (spot, edge) = (nearest.first()?.foot, nearest.iter().map(|it| it.start as u32).reduce(lowest)?);
+        // Of sides that are equally near, that of the larger part is taken, and then the one with lower coordinates.
+        let rank = |&(spot, edge): &([f64; 2], u32)| (-parts.size_at(edge), spot, ends(edge));
+        let nearest = index.all_nearest(point).into_iter().map(|it| (it.foot, it.start as u32));
+        let (spot, edge) = nearest.reduce(|a, b| if rank(&b) < rank(&a) { b } else { a })?;
         let [start, end] = ends(edge);
         let is_between = spot.distance(start).min(spot.distance(end)) > index.rounding;
         Some(Foot {

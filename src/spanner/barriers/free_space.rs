@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::feet::{self, Foot};
 use super::input::{Barriers, in_range};
 use super::mesh::{Mesh, NO_EDGE, Triangulation, next, orientation, previous};
+use super::parts::Parts;
 use super::winding::{Classes, classify};
 use crate::spanner::error::Error;
 use crate::spanner::geometry::{PlanePoint, embed};
@@ -46,17 +47,22 @@ impl FreeSpace {
         }
         poll()?;
 
-        let mut blocked = triangulation.vertex_of.clone();
-        blocked.retain(|&vertex| !mesh.around(vertex).any(|edge| classes.is_free[edge as usize / 3]));
-        blocked.sort_unstable();
-        blocked.dedup();
-        let feet =
-            if blocked.is_empty() { Vec::new() } else { feet::find(&mesh, &classes.is_free, &blocked) };
+        let (mut blocked, mut feet) = feet::of_blocked(&mesh, &classes, &triangulation.vertex_of);
+        let mut in_main_part = None;
+        if barriers.keeps_main_component {
+            let parts = Parts::new(&mesh, &classes);
+            in_main_part = parts.spot_in_largest(&mesh, &triangulation.vertex_of, &feet);
+            in_main_part.into_iter().for_each(|spot| parts.keep_only(spot, &mesh, &mut classes));
+            (blocked, feet) = feet::of_blocked(&mesh, &classes, &triangulation.vertex_of);
+        }
         let insert = |foot: &Foot| triangulation.insert(foot.between?, foot.side[0]);
         let inserted: Vec<Option<u32>> = feet.iter().map(insert).collect();
         if inserted.iter().any(Option::is_some) {
             mesh = triangulation.mesh();
             classes = classify(&mesh, &triangulation.outlines, barriers);
+            if let Some(spot) = in_main_part {
+                Parts::new(&mesh, &classes).keep_only(spot, &mesh, &mut classes);
+            }
         }
         // Beside a very sharp corner, a foot may have been rounded into the barrier on the far side.
         let edge_at_foot = |(foot, vertex): (&Foot, Option<u32>)| {

@@ -52,6 +52,7 @@ pub struct Barriers {
     pub(super) shape_count: u32,
     /// Whether `within` was called, even with no polygon.
     pub(super) is_confined: bool,
+    pub(super) keeps_main_component: bool,
 }
 
 impl Barriers {
@@ -82,6 +83,12 @@ impl Barriers {
     pub fn walls(mut self, lines: impl IntoIterator<Item = impl IntoIterator<Item = impl Position>>) -> Self {
         lines.into_iter().for_each(|line| self.add(Effect::Wall, [line]));
         self
+    }
+
+    /// Keeps routes in one connected part of free space: the largest of those that hold a point or are the
+    /// nearest to one. Every other point gets a link to it, so that a harbour joins the sea and not a pond.
+    pub fn main_component(self) -> Self {
+        Self { keeps_main_component: true, ..self }
     }
 
     /// Keeps routes in a ring, beyond which the barriers are not known.

@@ -3,7 +3,8 @@
 
 use rayon::prelude::*;
 
-use super::cells::{Cells, HEADINGS};
+use super::cell_steps::Step;
+use super::cells::Cells;
 use super::graph::{Adjacency, GroundGraph, Piece, Way};
 use super::places::VertexSet;
 use super::terrain::Terrain;
@@ -14,6 +15,9 @@ use crate::spanner::network::Link;
 
 /// A point is at a centre if it is off by no more than this share of a cell's side.
 const ROUNDING: f64 = 1e-8;
+
+/// The cells that are looked at between two calls of `poll`.
+const CELLS_PER_POLL: usize = 1 << 20;
 
 /// A point with its way to the nearest passable cell.
 #[derive(Clone, Copy)]
@@ -36,7 +40,17 @@ pub(in crate::spanner) struct CellGraph<'a> {
 }
 
 impl<'a> CellGraph<'a> {
-    pub(super) fn new(terrain: &'a Terrain, points: &[[f64; 2]]) -> Result<Self, Error> {
+    #[allow(dead_code)]
+    pub(in crate::spanner) fn new(terrain: &'a Terrain, points: &[[f64; 2]]) -> Result<Self, Error> {
+        Self::polled(terrain, points, || Ok(()))
+    }
+
+    /// The same, but it ends as soon as `poll` fails.
+    pub(in crate::spanner) fn polled(
+        terrain: &'a Terrain,
+        points: &[[f64; 2]],
+        poll: impl Fn() -> Result<(), Error>,
+    ) -> Result<Self, Error> {
         let cells = Cells::new(terrain)?;
         let sites = Sites::new(&embed::<PlanePoint>(points)?)?;
         if let Some(point) = points.iter().position(|&point| !cells.contains(point)) {
@@ -45,7 +59,7 @@ impl<'a> CellGraph<'a> {
         if cells.count + sites.points.len() > MAX_POINTS {
             return Err(Error::TooManyPoints { count: cells.count + sites.points.len(), limit: MAX_POINTS });
         }
-        if !(0..cells.count).any(|cell| cells.is_passable(cell)) {
+        if !(0..cells.count).any(|cell| cells.is_open(cell)) {
             return Err(Error::InvalidTerrain { reason: "none of its cells is passable" });
         }
         let link = |&coordinates: &[f64; 2]| {
@@ -68,7 +82,7 @@ impl<'a> CellGraph<'a> {
         links.sort_by_key(Link::point);
         let linked: Vec<_> = off_centre.iter().map(|&site| of_site[site]).collect();
         Ok(Self {
-            unit: Unit::new(&magnitudes(&cells, &linked))?,
+            unit: Unit::new(&magnitudes(&cells, &linked, poll)?)?,
             has_links: VertexSet::new(cells.count, linked.iter().map(|point| point.cell)),
             vertex_of: sites.vertex_of.iter().map(|&site| vertex_of_site[site as usize]).collect(),
             cells,
@@ -88,7 +102,7 @@ impl CellGraph<'_> {
     /// The vertex of the cell that holds a spot, if it is passable.
     pub(in crate::spanner) fn passable_cell_at(&self, xy: [f64; 2]) -> Option<u32> {
         let cell = self.cells.contains(xy).then(|| self.cells.cell_at(xy))?;
-        self.cells.is_passable(cell).then_some(cell as u32)
+        self.cells.is_open(cell).then_some(cell as u32)
     }
 
     /// The shorter side of a cell, in the terrain's coordinates.
@@ -115,17 +129,27 @@ impl CellGraph<'_> {
     }
 }
 
-fn magnitudes(cells: &Cells<'_>, linked: &[LinkedPoint]) -> Magnitudes {
+fn magnitudes(
+    cells: &Cells<'_>,
+    linked: &[LinkedPoint],
+    poll: impl Fn() -> Result<(), Error>,
+) -> Result<Magnitudes, Error> {
     let add_cell = |mut magnitudes: Magnitudes, cell: usize| {
         if cells.is_passable(cell) {
             cells.steps(cell, |to, cost| magnitudes.add(if to > cell { cost } else { 0.0 }, true));
         }
         magnitudes
     };
-    let all = (0..cells.count).into_par_iter().with_min_len(1 << 14).fold(Magnitudes::default, add_cell);
-    let mut magnitudes = all.reduce(Magnitudes::default, Magnitudes::merged);
+    let mut magnitudes = Magnitudes::default();
+    for first in (0..cells.count).step_by(CELLS_PER_POLL) {
+        poll()?;
+        let batch = (first..cells.count.min(first + CELLS_PER_POLL)).into_par_iter().with_min_len(1 << 14);
+        magnitudes = magnitudes.merged(
+            batch.fold(Magnitudes::default, add_cell).reduce(Magnitudes::default, Magnitudes::merged),
+        );
+    }
     linked.iter().for_each(|point| magnitudes.add(point.cost, false));
-    magnitudes
+    Ok(magnitudes)
 }
 
 impl Adjacency for CellGraph<'_> {
@@ -169,14 +193,13 @@ impl GroundGraph for CellGraph<'_> {
         if let Some(&LinkedPoint { length, cost, .. }) = self.linked_point(from).or(self.linked_point(to)) {
             return visit(Piece { end, length, cost, way: Way::Link, heading: None });
         }
-        let (from, to) = (from as usize, to as usize);
-        let ([column, row], next) = (self.cells.column_and_row(from), self.cells.column_and_row(to));
-        let heading = [next[0].wrapping_sub(column) as i8, next[1].wrapping_sub(row) as i8];
-        debug_assert!(HEADINGS.contains(&heading));
-        let length = self.cells.step_length(row, heading).length;
-        self.cells.steps(from, |neighbour, cost| {
+        let (from, to, Terrain { size: [columns, _], sectors, .. }) =
+            (from as usize, to as usize, self.cells.terrain);
+        let sector = |cell: usize| self.cells.column_and_row(cell)[0] * sectors / columns;
+        let is_corner = sector(from) != sector(to);
+        self.cells.measured_steps(from, |neighbour, heading, Step { cost, length, .. }| {
             if neighbour == to {
-                visit(Piece { end, length, cost, way: Way::Open, heading: Some(heading) });
+                visit(Piece { end, length, cost, way: Way::Open, heading: (!is_corner).then_some(heading) });
             }
         });
     }

@@ -1,49 +1,47 @@
-//! The cells of a terrain: where they are, and what the steps between them cost.
+//! The cells of a terrain: where they are, and which of them are passable.
 
-use super::terrain::Terrain;
+use super::closed_steps::{ALL_CLOSED, ClosedSteps};
+use super::headings::{SHAPES, StepLength, shape_of};
+use super::terrain::{StepRules, Terrain};
 use crate::spanner::error::Error;
 
-/// The columns and rows to each of the 8 neighbours.
-pub(super) const HEADINGS: [[i8; 2]; 8] =
-    [[-1, -1], [0, -1], [1, -1], [-1, 0], [1, 0], [-1, 1], [0, 1], [1, 1]];
-
-/// What the steps of one heading from one row have in common.
-#[derive(Clone, Copy)]
-pub(super) struct StepLength {
-    pub(super) length: f64,
-    /// The length times `(grade / G)²` is this times the square of the climb.
-    per_climb_squared: f64,
-}
-
-impl StepLength {
-    /// The cost of such a step, given the sum of its two cells' costs.
-    #[inline(always)]
-    fn cost(self, sum: f64, climb: f64) -> f64 {
-        sum / 2.0 * (self.length + climb * climb * self.per_climb_squared)
-    }
-}
+/// A point whose nearest cell is behind a barrier is linked to another up to so many columns and rows away.
+const REACH_PAST_BARRIER: usize = 2;
 
 pub(super) struct Cells<'a> {
     pub(super) terrain: &'a Terrain,
     pub(super) count: usize,
-    /// For each half row from the centre of the first: a step along a row, along a column, and diagonally.
-    lengths: Vec<[StepLength; 3]>,
+    pub(super) rules: StepRules,
+    pub(super) has_usual_rules: bool,
+    pub(super) closed: Option<&'a ClosedSteps>,
+    /// For each half row from the centre of the first, the steps of each shape that have their middle there.
+    pub(super) lengths: Vec<[StepLength; SHAPES.len()]>,
     /// The lengths of a unit of x and of y in the middle row.
     pub(super) middle_scale: [f64; 2],
 }
 
 impl<'a> Cells<'a> {
     pub(super) fn new(terrain: &'a Terrain) -> Result<Self, Error> {
+        Self::with_rules(terrain, terrain.rules)
+    }
+
+    /// The rules must give a cell as many neighbours as the terrain's own do.
+    pub(super) fn with_rules(terrain: &'a Terrain, rules: StepRules) -> Result<Self, Error> {
         let count = terrain.validate()?;
-        let step =
-            |length: f64| StepLength { length, per_climb_squared: (length * terrain.grade.powi(2)).recip() };
-        let sides = (0..2 * terrain.size[1] - 1).map(|half_rows| terrain.sides(half_rows));
-        let lengths = sides.map(|[width, height]| [width, height, width.hypot(height)].map(step)).collect();
+        let of_half_row = |half_rows: usize| {
+            let [width, height] = terrain.sides(half_rows);
+            let length =
+                |[across, down]: [i8; 2]| (f64::from(across) * width).hypot(f64::from(down) * height);
+            SHAPES.map(|shape| StepLength::new(length(shape), terrain.grade))
+        };
         let middle = terrain.sides(terrain.size[1] - 1);
         Ok(Self {
             terrain,
             count,
-            lengths,
+            rules,
+            has_usual_rules: rules.neighbours == 8 && rules.max_grade == f64::INFINITY,
+            closed: terrain.closed_steps()?,
+            lengths: (0..2 * terrain.size[1] - 1).map(of_half_row).collect(),
             middle_scale: [0, 1].map(|at| middle[at] / terrain.cell[at].abs()),
         })
     }
@@ -92,7 +90,7 @@ impl<'a> Cells<'a> {
     }
 
     #[inline(always)]
-    fn height(&self, cell: usize) -> f64 {
+    pub(super) fn height(&self, cell: usize) -> f64 {
         self.terrain.heights.as_ref().map_or(0.0, |heights| heights[cell])
     }
 
@@ -101,65 +99,18 @@ impl<'a> Cells<'a> {
         self.cost(cell).is_finite() & self.height(cell).is_finite()
     }
 
-    #[inline(always)]
-    pub(super) fn step_length(&self, row: usize, [across, down]: [i8; 2]) -> StepLength {
-        let kind = if down == 0 { 0 } else { 1 + usize::from(across != 0) };
-        self.lengths[(2 * row).wrapping_add_signed(down.into())][kind]
+    /// Whether a route can start at the centre of a cell: it is passable, and its centre is in no barrier.
+    pub(super) fn is_open(&self, cell: usize) -> bool {
+        self.is_passable(cell) && self.closed.is_none_or(|closed| closed.from(cell) != ALL_CLOSED)
     }
 
-    /// Visits the far cell and the cost of each step from a passable cell. Both directions cost the same, bit
-    /// for bit.
     #[inline(always)]
-    pub(super) fn steps(&self, from: usize, mut visit: impl FnMut(usize, f64)) {
-        let ([column, row], [columns, rows]) = (self.column_and_row(from), self.terrain.size);
-        let (cost, height) = (self.cost(from), self.height(from));
-        let is_inner = (1..columns - 1).contains(&column) && (1..rows - 1).contains(&row);
-        if is_inner && let Some(costs) = self.costs_of_all_steps(from, row) {
-            let (above, below) = (from - columns, from + columns);
-            let cells = [above - 1, above, above + 1, from - 1, from + 1, below - 1, below, below + 1];
-            return cells.into_iter().zip(costs).for_each(
-                #[inline(always)]
-                |(to, cost)| visit(to, cost),
-            );
-        }
-        let neighbour = |[across, down]: [i8; 2]| {
-            from.wrapping_add_signed(isize::from(down) * columns as isize + isize::from(across))
-        };
-        for heading @ [across, down] in HEADINGS {
-            let is_inside = column.wrapping_add_signed(across.into()) < columns
-                && row.wrapping_add_signed(down.into()) < rows;
-            let to = neighbour(heading);
-            if !is_inside || !self.is_passable(to) {
-                continue;
-            }
-            // A diagonal step cannot pass between two impassable cells. For any other, `from` is one of these.
-            if !self.is_passable(neighbour([across, 0])) && !self.is_passable(neighbour([0, down])) {
-                continue;
-            }
-            visit(to, self.step_length(row, heading).cost(cost + self.cost(to), self.height(to) - height));
-        }
+    pub(super) fn step_length(&self, row: usize, heading: [i8; 2]) -> StepLength {
+        self.lengths[(2 * row).wrapping_add_signed(heading[1].into())][shape_of(heading)]
     }
 
-    /// The usual case of `steps`, without branches: a cell off the border whose neighbours are all passable.
-    #[inline(always)]
-    fn costs_of_all_steps(&self, from: usize, row: usize) -> Option<[f64; 8]> {
-        let Terrain { costs, heights, size: [columns, _], .. } = self.terrain;
-        let (cost, costs) = costs.as_ref().map_or((1.0, [1.0; 8]), |it| neighbourhood(it, from, *columns));
-        let (height, heights) =
-            heights.as_ref().map_or((0.0, [0.0; 8]), |it| neighbourhood(it, from, *columns));
-        let [above, level, below] = &self.lengths[2 * row - 1..2 * row + 2] else { return None };
-        let steps = [above[2], above[1], above[2], level[0], level[0], below[2], below[1], below[2]];
-        let mut of_steps = [0.0; 8];
-        for at in 0..8 {
-            of_steps[at] = steps[at].cost(cost + costs[at], heights[at] - height);
-        }
-        // A cost or a height that is not finite leaves no step to it finite.
-        let [a, b, c, d, e, f, g, h] = of_steps;
-        (((a + c) + (e + g)) + ((b + d) + (f + h))).is_finite().then_some(of_steps)
-    }
-
-    /// The passable cell whose centre is nearest to a point on the terrain, and its distance. There must be one.
-    /// A tie goes to the lower coordinates.
+    /// The open cell whose centre is nearest to a point on the terrain, and its distance. There must be one. A tie
+    /// goes to the lower coordinates, and a near cell on the point's side of a barrier comes before one behind it.
     pub(super) fn nearest_passable(&self, point: [f64; 2]) -> (usize, f64) {
         let ([columns, rows], at) = (self.terrain.size, self.in_cells(point));
         let [column, row] = self.column_and_row(self.cell_at(point));
@@ -180,21 +131,28 @@ impl<'a> Cells<'a> {
                 let ring =
                     (0..=2 * radius).step_by(stride).filter_map(|step| (column + step).checked_sub(radius));
                 let cells = ring.filter(|&column| column < columns).map(|column| ring_row * columns + column);
-                for cell in cells.filter(|&cell| self.is_passable(cell)) {
+                for cell in cells.filter(|&cell| self.is_open(cell)) {
                     if (distance(cell), self.centre(cell)) < (least, self.centre(best)) {
                         (best, least) = (cell, distance(cell));
                     }
                 }
             }
         }
-        (best, least)
+        let Some(closed) = self.closed else { return (best, least) };
+        let is_in_sight = |&cell: &usize| {
+            !closed.is_crossed_by([point, self.centre(cell)].map(|it| self.terrain.among_centres(it)))
+        };
+        if is_in_sight(&best) {
+            return (best, least);
+        }
+        let near = |at: usize, size: usize| {
+            at.saturating_sub(REACH_PAST_BARRIER)..size.min(at + REACH_PAST_BARRIER + 1)
+        };
+        let cells =
+            near(row, rows).flat_map(|row| near(column, columns).map(move |column| row * columns + column));
+        let rank = |cell: usize| (distance(cell), self.centre(cell));
+        let in_sight = cells.filter(|&cell| self.is_open(cell)).filter(is_in_sight);
+        let best = in_sight.reduce(|a, b| if rank(b) < rank(a) { b } else { a }).unwrap_or(best);
+        (best, distance(best))
     }
-}
-
-/// The value of a cell off the border, and those of its neighbours in the order of `HEADINGS`.
-#[inline(always)]
-fn neighbourhood(values: &[f64], cell: usize, columns: usize) -> (f64, [f64; 8]) {
-    let (above, level, below) =
-        (&values[cell - columns - 1..][..3], &values[cell - 1..][..3], &values[cell + columns - 1..][..3]);
-    (level[1], [above[0], above[1], above[2], level[0], level[2], below[0], below[1], below[2]])
 }

@@ -39,11 +39,12 @@ pub(in crate::spanner) fn cell_graph<'a>(
     terrain: &'a Terrain,
     metric: Metric,
     points: &[[f64; 2]],
+    monitor: &Monitor<'_>,
 ) -> Result<CellGraph<'a>, Error> {
     if metric != Metric::Plane {
         return Err(Error::Unsupported {
             reason: "a terrain is measured by its own scale, and not on the sphere",
         });
     }
-    CellGraph::new(terrain, points)
+    CellGraph::polled(terrain, points, || monitor.poll())
 }

@@ -7,18 +7,24 @@
 //! | Part | Files, from the top down |
 //! |---|---|
 //! | Input | `input`; `terrain` |
-//! | Grounds as graphs | `graph`, `places`, `unit`; `line_steps` and `line_graph`; `cells` and `cell_graph`; `barrier_graph` and `visibility` |
+//! | Grounds as graphs | `graph`, `places`, `unit`; `line_steps` and `line_graph`; `headings`, `closed_steps`, `cells`, `cell_steps` and `cell_graph`; `barrier_graph` and `visibility` |
 //! | Finding the pairs | `rounds`, `search`, `network_search`, `searchable`, `labels`, `directed`, `dijkstra` |
 //! | Building | `solver`, `greedy`, `network`, `route` |
 //! | The result | `sections`, `routed` |
+//! | Describing a result on a terrain | `profile`, `cut_off` |
 
 mod barrier_graph;
 mod cell_graph;
+mod cell_steps;
 mod cells;
+mod closed_steps;
+#[cfg(feature = "cli")]
+mod cut_off;
 mod dijkstra;
 mod directed;
 mod graph;
 mod greedy;
+mod headings;
 mod input;
 mod labels;
 mod line_graph;
@@ -26,6 +32,8 @@ mod line_steps;
 mod network;
 mod network_search;
 mod places;
+#[cfg(feature = "cli")]
+mod profile;
 mod rounds;
 mod route;
 mod routed;
@@ -46,6 +54,8 @@ pub(super) use input::free_space;
 pub(super) use line_graph::LineGraph;
 pub(super) use line_steps::LineSteps;
 pub(super) use places::Places;
+#[cfg(feature = "cli")]
+pub(crate) use profile::{Crossing, Profiler};
 pub(super) use rounds::Rounds;
 pub use routed::{Route, RoutedSpanner, Section};
 pub(super) use search::{PlaceSearch, Reached};

@@ -54,7 +54,7 @@ impl<'g> Solver<'g> {
                 (places, graph.links(), unit, PreparedGraph::Barriers(graph))
             }
             Ground::Terrain(terrain) => {
-                let graph = cell_graph(terrain, metric, &points)?;
+                let graph = cell_graph(terrain, metric, &points, monitor)?;
                 let places = Places::new(&graph, &graph.vertex_of);
                 (places, graph.links.clone(), graph.unit, PreparedGraph::Cells(graph))
             }

@@ -158,13 +158,19 @@ impl<P: Point> SegmentIndex<P> {
 
     /// The nearest spot of all, once for each segment that has it.
     pub(in crate::spanner) fn nearest(&self, point: P) -> Vec<Attachment<P>> {
+        let mut ties = self.all_nearest(point);
+        let foot = ties.first().map(|first| first.foot);
+        ties.retain(|tie| Some(tie.foot) == foot);
+        ties
+    }
+
+    /// The same, with every spot that is as near as that one.
+    pub(in crate::spanner) fn all_nearest(&self, point: P) -> Vec<Attachment<P>> {
         let mut nearest = self.segments.nearest_neighbor_iter_with_distance_2(in_tree(point)).peekable();
         let least = nearest.peek().map_or(0.0, |&(_, distance_squared)| distance_squared);
         let ties = nearest.take_while(|&(_, distance_squared)| distance_squared <= least);
         let mut ties: Vec<_> = ties.map(|(segment, _)| Attachment::new(point, segment)).collect();
         ties.sort_by(Attachment::compare);
-        let foot = ties.first().map(|first| first.foot);
-        ties.retain(|tie| Some(tie.foot) == foot);
         ties
     }
 }

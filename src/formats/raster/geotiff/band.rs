@@ -10,11 +10,10 @@ use rayon::prelude::*;
 use super::image::{Extent, Image};
 use super::sample::Samples;
 use crate::failure::Result;
-use crate::formats::raster::coarsen::{Window, at_cell};
+use crate::formats::raster::coarsen::{WINDOW_CELLS, Window, at_cell};
 use crate::formats::raster::no_data::NoData;
 
-/// The size that a window aims at, in cells and in decoded bytes.
-const WINDOW_CELLS: usize = 1 << 20;
+/// The size that a window aims at, in decoded bytes.
 const WINDOW_BYTES: usize = 8 << 20;
 
 /// Windows that cover the image from the top down, and need no block to be decoded twice.
@@ -50,7 +49,7 @@ impl<'a> BandReader<'a> {
     }
 
     /// Decodes the blocks under a window, on all threads, and drops the others.
-    pub(super) fn load(&mut self, window: &Window) -> Result<()> {
+    pub(super) fn load(&mut self, window: &Window, go_on: &(dyn Fn() -> Result<()> + Sync)) -> Result<()> {
         let (image, across) = (self.image, self.image.blocks_across());
         let rows = window.rows.start / image.block_rows..window.rows.end.div_ceil(image.block_rows);
         let width = image.encoding.columns;
@@ -61,7 +60,8 @@ impl<'a> BandReader<'a> {
             .flat_map(|row| columns.clone().map(move |column| row * across + column))
             .filter(|index| image.blocks[*index].length > 0 && !self.blocks.contains_key(index))
             .collect();
-        let decoded: Vec<_> = missing.par_iter().map(|&index| self.decode(index)).collect();
+        let decoded: Vec<_> = missing.par_iter().map(|&index| self.decode(index, go_on)).collect();
+        go_on()?;
         for (index, block) in missing.into_iter().zip(decoded) {
             let (row, column) = (index / across * image.block_rows, index % across * width);
             let block =
@@ -71,9 +71,19 @@ impl<'a> BandReader<'a> {
         Ok(())
     }
 
-    fn decode(&self, index: usize) -> Result<Vec<u8>> {
+    /// The value of all cells in the loaded window, if the file has left out every block under it.
+    pub(super) fn sparse_value(&self) -> Option<f64> {
+        self.blocks.is_empty().then(|| self.value_left_out())
+    }
+
+    /// A sparse block stands for no data, or for zeros if no value marks that.
+    fn value_left_out(&self) -> f64 {
+        if self.no_data.is_some() { f64::NAN } else { 0.0 }
+    }
+
+    fn decode(&self, index: usize, go_on: &dyn Fn() -> Result<()>) -> Result<Vec<u8>> {
         let Extent { offset, length } = self.image.blocks[index];
-        self.image.encoding.decode(self.image.rows_of(index), length as usize, |stored| {
+        self.image.encoding.decode(self.image.rows_of(index), length as usize, go_on, |stored| {
             let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
             file.seek(SeekFrom::Start(offset))?;
             Ok(file.read_exact(stored)?)
@@ -96,8 +106,7 @@ impl<'a> BandReader<'a> {
                     let (first, step) = (within * encoding.interleaved + image.band, encoding.interleaved);
                     encoding.sample.decode(&Samples { row, first, step }, self.no_data, run);
                 }
-                // A sparse block stands for no data, or for zeros if no value marks that.
-                None => run.fill(if self.no_data.is_some() { f64::NAN } else { 0.0 }),
+                None => run.fill(self.value_left_out()),
             }
             column += run.len();
             cells = rest;

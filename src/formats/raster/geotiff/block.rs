@@ -4,7 +4,7 @@
 //! the extra bands of RGB, and inverts "white is zero". So each block is handed to it as a file of its own:
 //! a grey image of one strip. That also lets every thread decode without a copy of the file's tables.
 
-use std::io::Cursor;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use tiff::decoder::{Decoder, Limits};
 use tiff::tags::Tag;
@@ -41,13 +41,15 @@ impl Encoding {
         &self,
         rows: usize,
         stored_bytes: usize,
+        go_on: &dyn Fn() -> Result<()>,
         load: impl FnOnce(&mut [u8]) -> Result<()>,
     ) -> Result<Vec<u8>> {
         let mut file = zeros(HEADER_BYTES + stored_bytes)?;
         file[..HEADER_BYTES].copy_from_slice(&self.header(rows, stored_bytes));
         load(&mut file[HEADER_BYTES..])?;
         let mut decoded = zeros(rows * self.row_bytes() as usize)?;
-        let decoder = Decoder::new(Cursor::new(file)).map_err(failure)?;
+        let decoder =
+            Decoder::new(Interruptible { bytes: Cursor::new(file), unpolled: 0, go_on }).map_err(failure)?;
         decoder.with_limits(Limits::unlimited()).read_chunk_bytes(0, &mut decoded).map_err(failure)?;
         Ok(decoded)
     }
@@ -83,6 +85,31 @@ impl Encoding {
         }
         header.extend(long(0));
         header
+    }
+}
+
+/// Stored bytes that fail to be read once the reading is cancelled. A single strip can take seconds to decode.
+struct Interruptible<'a> {
+    bytes: Cursor<Vec<u8>>,
+    /// How many have been read since `go_on` was last called.
+    unpolled: usize,
+    go_on: &'a dyn Fn() -> Result<()>,
+}
+
+impl Read for Interruptible<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        const BYTES_PER_POLL: usize = 16 << 10;
+        if self.unpolled >= BYTES_PER_POLL {
+            self.unpolled = 0;
+            (self.go_on)().map_err(|failure| io::Error::other(failure.statement()))?;
+        }
+        self.bytes.read(buffer).inspect(|count| self.unpolled += count)
+    }
+}
+
+impl Seek for Interruptible<'_> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.bytes.seek(position)
     }
 }
 

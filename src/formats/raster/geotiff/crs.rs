@@ -32,7 +32,12 @@ pub(super) fn read(keys: &Keys, path: &Path) -> Result<Metadata> {
     };
     // Programs often write the code of a system in metres beside the unit of feet that they mean.
     let height_unit = height_unit.or(keys.code(keys::VERTICAL_CRS).map(units::of_vertical_crs));
-    let metadata = Metadata { height_unit, ..Metadata::default() };
+    // The same goes for the coordinates. Without a code, the unit is part of the definition.
+    let has_code = is_projected(keys) && keys.code(keys::PROJECTED_CRS).is_some();
+    let coordinate_unit = keys.stated_linear_unit().filter(|_| has_code).transpose().map_err(|unit| {
+        unsupported(&format!("has a coordinate system with {unit}"), warp("-t_srs EPSG:4326 ", path))
+    })?;
+    let metadata = Metadata { height_unit, coordinate_unit, ..Metadata::default() };
     Ok(metadata.or(text.as_deref().map(Metadata::of_crs).unwrap_or_default()))
 }
 
@@ -56,9 +61,6 @@ fn horizontal(keys: &Keys) -> std::result::Result<Option<String>, String> {
         return Err("geocentric coordinates".to_owned());
     }
     if let Some(code) = keys.code(keys::PROJECTED_CRS).filter(|_| is_projected(keys)) {
-        if is_in_metres(code) && keys.linear_unit()? != 1.0 {
-            return Err(format!("the code EPSG:{code} but another unit than its metres"));
-        }
         return Ok(Some(format!("EPSG:{code}")));
     }
     if let Some(code) = keys.code(keys::GEOGRAPHIC_CRS).filter(|_| model == Some(GEOGRAPHIC)) {
@@ -81,11 +83,6 @@ fn horizontal(keys: &Keys) -> std::result::Result<Option<String>, String> {
     } else {
         Ok(None)
     }
-}
-
-/// The UTM zones and US state planes beside whose codes some programs put a unit of feet.
-fn is_in_metres(code: u16) -> bool {
-    matches!(code, 25828..=25838 | 26701..=26722 | 26901..=26998 | 32100..=32161 | 32601..=32661 | 32701..=32761)
 }
 
 /// ArcGIS, and GDAL for a projection that has no keys, put the whole definition in a citation.

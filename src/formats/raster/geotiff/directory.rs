@@ -5,12 +5,13 @@ use std::io::BufReader;
 use std::path::Path;
 
 use tiff::decoder::ifd::Value;
-use tiff::decoder::{Decoder, IfdDecoder};
+use tiff::decoder::{Decoder, IfdDecoder, Limits};
 use tiff::tags::{ByteOrder, Tag};
 use tiff::{Directory, TiffError};
 
 use crate::failure::{Failure, Result};
 use crate::formats::raster::command::{damaged, translate};
+use crate::words::grouped;
 
 /// A file, at one of its images.
 pub(super) struct Tags {
@@ -23,6 +24,12 @@ pub(super) fn failure(error: TiffError) -> Failure {
     match error {
         TiffError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
             damaged("the data ends too soon")
+        }
+        // The crate reads a table of strips or tiles only if its entries fit in 256 MiB.
+        TiffError::LimitsExceeded => {
+            let limit = grouped(Limits::default().decoding_buffer_size / size_of::<Value>());
+            Failure::new(format!("has more strips or tiles than the limit of {limit}"))
+                .cure("cut out the part that is needed, as with `gdal_translate -projwin`")
         }
         error => damaged(error),
     }

@@ -164,12 +164,18 @@ impl GeoTiff {
         let mut masks =
             self.masks.iter().map(|mask| BandReader::new(mask, None)).collect::<Result<Vec<_>>>()?;
         for window in band::windows(&self.image) {
-            values.load(&window)?;
-            masks.iter_mut().try_for_each(|mask| mask.load(&window))?;
-            result.add(&window, |row, column, cells| {
-                values.fill(row, column, cells);
-                masks.iter().for_each(|mask| mask.mask(row, column, cells));
-            })?;
+            values.load(&window, result.go_on())?;
+            masks.iter_mut().try_for_each(|mask| mask.load(&window, result.go_on()))?;
+            // A sparse file may have far more cells than could be visited one by one.
+            let is_masked = masks.iter().any(|mask| mask.sparse_value().is_some());
+            match values.sparse_value() {
+                _ if is_masked => result.add_uniform(&window, f64::NAN)?,
+                Some(value) if value.is_nan() || masks.is_empty() => result.add_uniform(&window, value)?,
+                _ => result.add(&window, |row, column, cells| {
+                    values.fill(row, column, cells);
+                    masks.iter().for_each(|mask| mask.mask(row, column, cells));
+                })?,
+            }
         }
         Ok(())
     }

@@ -9,13 +9,14 @@ use super::directory::Tags;
 use super::sample::{Kind, SampleType};
 use crate::failure::{Failure, Result};
 use crate::formats::raster::command::{damaged, translate, unsupported};
+use crate::words::grouped;
 
 const UNCOMPRESSED: u16 = 1;
 const PACKBITS: u16 = 32773;
 /// One block, stored or decoded.
 const MAX_BLOCK_BYTES: u64 = 1 << 30;
-/// The cells, and the decoded bytes, that any file may have, and those that each of its bytes may add.
-/// ZSTD packs at most 2^15 bytes into one, and an empty tile of 1024 by 1024 cells takes 8 bytes.
+/// The decoded bytes that any file may have, and those that each of its bytes may add.
+/// ZSTD packs at most 2^15 bytes into one.
 const FREE_WORK: u128 = 1 << 27;
 const WORK_PER_BYTE: u128 = 1 << 17;
 
@@ -108,8 +109,7 @@ impl Image {
             }
             work += self.decoded_bytes(index).max(block.length.into());
         }
-        let cells = self.size[0] as u128 * self.size[1] as u128;
-        if work.max(cells) > FREE_WORK + WORK_PER_BYTE * u128::from(file_bytes) {
+        if work > FREE_WORK + WORK_PER_BYTE * u128::from(file_bytes) {
             return Err(damaged(format_args!("{file_bytes} bytes cannot hold the cells that it claims")));
         }
         Ok(())
@@ -139,8 +139,10 @@ impl Image {
         if self.decoded_bytes(0) > MAX_BLOCK_BYTES.into()
             || self.blocks.iter().any(|block| block.length > MAX_BLOCK_BYTES)
         {
-            let cause =
-                format!("has a strip or tile of more than the limit of {} GiB", MAX_BLOCK_BYTES >> 30);
+            let ([columns, rows], limit) = (self.size.map(grouped), MAX_BLOCK_BYTES >> 30);
+            let cause = format!(
+                "has {columns} by {rows} cells, in strips or tiles of more than the limit of {limit} GiB"
+            );
             return Err(Failure::new(cause).cure(translate("", &self.path)));
         }
         Ok(())

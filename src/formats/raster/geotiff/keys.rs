@@ -97,9 +97,14 @@ impl Keys {
 
     /// The metres in a unit of projected coordinates, or the name of a unit that we do not know.
     pub(super) fn linear_unit(&self) -> std::result::Result<f64, String> {
+        self.stated_linear_unit().unwrap_or(Ok(1.0))
+    }
+
+    /// The same, if the keys give a unit.
+    pub(super) fn stated_linear_unit(&self) -> Option<std::result::Result<f64, String>> {
         match self.code(LINEAR_UNIT) {
-            Some(code) => units::of_code(code).ok_or_else(|| format!("the unit EPSG:{code}")),
-            None => Ok(self.real(LINEAR_UNIT_SIZE).unwrap_or(1.0)),
+            Some(code) => Some(units::of_code(code).ok_or_else(|| format!("the unit EPSG:{code}"))),
+            None => self.real(LINEAR_UNIT_SIZE).map(Ok),
         }
     }
 

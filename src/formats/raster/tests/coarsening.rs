@@ -2,6 +2,7 @@
 
 use super::support::{Folder, first_difference};
 use crate::failure::{Cure, Failure, Warnings};
+use crate::formats::raster::Reading;
 use crate::layer::Raster;
 
 /// The definition, cell by cell.
@@ -37,7 +38,10 @@ make("text.asc", values, no_data=0, driver="AAIGrid")
     for factor in [[2, 2], [1, 3], [7, 1], [13, 50], [9001, 141]] {
         let expected = means(&fine, factor);
         for name in ["tiles.tif", "strips.tif", "one-strip.tif", "one-packed-strip.tif", "text.asc"] {
-            let coarse = folder.open(name).read(factor, &convert, &mut Warnings::default()).unwrap();
+            let coarse = folder
+                .open(name)
+                .read(Reading { factor, convert: &convert, ..Reading::PLAIN }, &mut Warnings::default())
+                .unwrap();
             assert_eq!(first_difference(&coarse.values, &expected), None, "{name} by {factor:?}");
             assert_eq!(
                 (coarse.columns, coarse.rows),
@@ -58,7 +62,10 @@ fn a_failed_conversion_names_the_first_such_cell() {
     let convert =
         |cost: f64| if cost < 0.0 { Err(Failure::new(format!("{cost} is negative"))) } else { Ok(cost) };
     for factor in [[1, 1], [2, 2], [0, usize::MAX]] {
-        let failure = folder.open("a.tif").read(factor, &convert, &mut Warnings::default()).unwrap_err();
+        let failure = folder
+            .open("a.tif")
+            .read(Reading { factor, convert: &convert, ..Reading::PLAIN }, &mut Warnings::default())
+            .unwrap_err();
         assert!(failure.statement().ends_with("a.tif: row 2, column 3: -2 is negative"), "{failure:?}");
     }
 }
@@ -76,4 +83,24 @@ raster = None
     let failure = folder.refusal("a.tif", "30,000 by 20,000 cells are more than the limit of 100,000,000");
     assert_eq!(failure.cures(), [Cure::CoarsenRaster(80.0)]);
     assert!(folder.open("a.tif").grid().coarsened([2, 4]).is_ok());
+}
+
+#[test]
+fn a_reading_ends_soon_after_it_is_cancelled() {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    use crate::formats::raster::{CellArray, RasterFile};
+
+    const SIDE: usize = 2000;
+    let folder = Folder::with(r#"make("a.tif", noise("uint8", (2000, 2000)))"#);
+    let transform = [0.0, 1.0, 0.0, 0.0, 0.0, -1.0];
+    let array = CellArray { values: vec![1.0; SIDE * SIDE], columns: SIDE, transform, crs: None };
+    for file in [folder.open("a.tif"), RasterFile::of_array(array, "array").unwrap()] {
+        let seen = AtomicUsize::new(0);
+        let convert = |value: f64| Ok(value + 0.0 * seen.fetch_add(1, Relaxed) as f64);
+        let go_on = || if seen.load(Relaxed) > 0 { Err(Failure::new("cancelled")) } else { Ok(()) };
+        let reading = Reading { factor: [10, 10], convert: &convert, go_on: &go_on, ..Reading::PLAIN };
+        assert!(file.read(reading, &mut Warnings::default()).unwrap_err().statement().ends_with("cancelled"));
+        assert!(seen.load(Relaxed) < SIDE * SIDE / 3);
+    }
 }

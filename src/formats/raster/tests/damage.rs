@@ -52,9 +52,10 @@ data = Path("loop.tif").read_bytes()
 Path("loop.tif").write_bytes(data[:-4] + data[4:8])
 "#,
     );
-    for name in ["grid.tif", "sparse.tif", "tile.tif"] {
+    for name in ["grid.tif", "tile.tif"] {
         folder.refusal(name, "cannot hold the cells that it claims");
     }
+    folder.refusal("sparse.tif", "strips or tiles of more than the limit");
     folder.refusal("length.tif", "outside the file");
     folder.refusal("short.tif", "too short");
     folder.refusal("stream.tif", "row 1, column 1: is cut off or damaged");

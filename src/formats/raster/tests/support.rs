@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::crs::{Crs, Reprojection};
 use crate::failure::{Cure, Failure, Result, Warnings};
-use crate::formats::raster::{RasterFile, open};
+use crate::formats::raster::{RasterFile, Reading, open};
 use crate::layer::Raster;
 
 pub(super) struct Folder(tempfile::TempDir);
@@ -75,7 +75,7 @@ impl Folder {
 
     pub(super) fn warnings(&self, name: &str, band: Option<usize>) -> Vec<Failure> {
         let mut warnings = Warnings::default();
-        open(&self.path(name), band, &mut warnings).unwrap().read([1, 1], &Ok, &mut warnings).unwrap();
+        open(&self.path(name), band, &mut warnings).unwrap().read(Reading::PLAIN, &mut warnings).unwrap();
         warnings.take()
     }
 
@@ -137,7 +137,7 @@ pub(super) fn rasters_in(folder: &Path) -> Vec<PathBuf> {
 
 pub(super) fn read(path: &Path, band: Option<usize>) -> Result<Raster> {
     let warnings = &mut Warnings::default();
-    open(path, band, warnings)?.read([1, 1], &Ok, warnings)
+    open(path, band, warnings)?.read(Reading::PLAIN, warnings)
 }
 
 pub(super) fn first_difference(a: &[f64], b: &[f64]) -> Option<usize> {

@@ -66,7 +66,7 @@ by_hand("grads.tif", utm | {2048: 4807, 2054: 9105})
 by_hand("meridian.tif", utm | {2048: 4806, 2057: 6378388.0, 2059: 297.0})
 by_hand("ellipsoid.tif", utm | {2048: 4239})
 by_hand("unit.tif", utm | {2048: 4326, 3076: 9039})
-by_hand("feet.tif", {1024: 1, 3072: 26912, 3076: 9002})
+by_hand("beside.tif", {1024: 1, 3072: 26912, 3076: 9039})
 by_hand("method.tif", utm | {2048: 4326, 3075: 99})
 "#,
     );
@@ -75,11 +75,11 @@ by_hand("method.tif", utm | {2048: 4326, 3075: 99})
         ("meridian.tif", "prime meridian"),
         ("ellipsoid.tif", "EPSG:4239"),
         ("unit.tif", "EPSG:9039"),
-        ("feet.tif", "another unit than its metres"),
     ] {
         let mended = folder.mend(&folder.refusal(name, words), &[]);
         folder.assert_equal_gdal(&[folder.path(mended)]);
     }
+    folder.refusal("beside.tif", "EPSG:9039");
     folder.refusal("method.tif", "projection method 99");
 }
 

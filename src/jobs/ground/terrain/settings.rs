@@ -3,8 +3,9 @@
 use std::str::FromStr;
 
 use crate::failure::{Cure, Failure, Result};
+use crate::words::cell_value;
 
-/// The rise over the run at which a metre costs double.
+/// A rise over a run.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Grade(pub(super) f64);
 
@@ -24,6 +25,27 @@ impl FromStr for Grade {
     }
 }
 
+/// The number of cells that a step can lead to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Neighbours(pub(super) usize);
+
+impl Neighbours {
+    pub(super) const MOST: Self = Self(32);
+}
+
+impl FromStr for Neighbours {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|count| [8, 16, 32].contains(count))
+            .map(Self)
+            .ok_or("give 8, 16 or 32")
+    }
+}
+
 /// The cost of each class of a raster; NaN where it is blocked.
 #[derive(Debug, Clone)]
 pub(crate) struct ClassCosts(Vec<(f64, f64)>);
@@ -32,8 +54,8 @@ impl ClassCosts {
     /// The cost of a cell. With no classes, its value is its cost.
     pub(crate) fn of_cell(classes: Option<&Self>, value: f64) -> Result<f64> {
         match classes {
-            None if value < 0.0 => Err(Failure::new(format!("the cost {} is negative", brief(value)))
-                .cure("if it stands for no data, declare that with `gdal_translate -a_nodata`")
+            None if value < 0.0 => Err(Failure::new(format!("the cost {} is negative", cell_value(value)))
+                .cure(Cure::DeclareNoData(cell_value(value)).when("if it stands for no data"))
                 .or_cure(Cure::GiveClassCosts.when("if the values are classes"))),
             None => Ok(value),
             Some(classes) => classes.of_class(value).ok_or_else(|| Self::left_out(&[value])),
@@ -48,7 +70,7 @@ impl ClassCosts {
 
     /// The error for some classes that have no cost.
     pub(crate) fn left_out(classes: &[f64]) -> Failure {
-        let names: Vec<_> = classes.iter().map(|&class| brief(class)).collect();
+        let names: Vec<_> = classes.iter().map(|&class| cell_value(class)).collect();
         let cause = match &names[..] {
             [others @ .., last] if !others.is_empty() => {
                 format!("classes {} and {last} have no cost", others.join(", "))
@@ -56,16 +78,6 @@ impl ClassCosts {
             _ => format!("class {} has no cost", names.concat()),
         };
         Failure::new(cause).cure(Cure::GiveClassCosts)
-    }
-}
-
-/// A cell's value, with no more digits than a raster of 32-bit floats has, and no long row of zeros.
-fn brief(value: f64) -> String {
-    match value as f32 {
-        single if value.abs() >= 1e16 && f64::from(single) == value => format!("{single:e}"),
-        _ if value.abs() >= 1e16 => format!("{value:e}"),
-        single if value.fract() != 0.0 && f64::from(single) == value => single.to_string(),
-        _ => value.to_string(),
     }
 }
 
