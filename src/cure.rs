@@ -93,6 +93,18 @@ pub(crate) enum Cure {
     UseMoreNeighbours,
     /// Keep only the largest part of the space that barriers leave free.
     KeepMainPart,
+    /// Take the weights from another field, or use none.
+    ChooseWeight,
+    /// Name a field of weights or of tiers, or ask for one tier.
+    GiveTiers,
+    /// Give one stretch for each tier, such as these.
+    GiveStretches(Vec<f64>),
+    /// List the classes of the tier field from the top.
+    NameTierClasses,
+    /// Give existing lines no cost.
+    DropExistingCost,
+    /// Join the groups of places by ferries.
+    UseFerries,
     /// Allow longer detours.
     RaiseStretch,
     /// Leave the choice of the algorithm to geospanner.
@@ -123,6 +135,10 @@ pub(crate) enum FieldSetting {
     Carried,
     /// The field that gives each street its cost.
     Cost,
+    /// The field that gives each point its weight.
+    Weight,
+    /// The field that gives each point its tier.
+    Tier,
 }
 
 /// Which of a job's inputs a failure is about, where each has a setting of its own for its layer.

@@ -33,8 +33,8 @@ mod spanner;
 extern crate self as geospanner;
 
 pub use spanner::{
-    Algorithm, Barriers, Builder, Checker, Detour, Edge, Error, Ground, Link, Metric, Network, Position,
-    Progress, Report, Route, RoutedSpanner, Section, Spanner, Terrain,
+    Algorithm, Barriers, Builder, Checker, Detour, Edge, Error, Ground, Link, Metric, Network, Plan, Planner,
+    Position, Progress, Report, Route, RoutedSpanner, Section, Spanner, Terrain,
 };
 
 #[cfg(feature = "cli")]

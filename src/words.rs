@@ -7,6 +7,13 @@ pub(crate) fn grouped(number: usize) -> String {
     group(&number.to_string())
 }
 
+/// A number of at least 0 with all its digits, and its thousands set apart.
+pub(crate) fn exact(number: f64) -> String {
+    let text = number.to_string();
+    let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
+    group(whole) + fraction
+}
+
 /// `1 edge`, `4,682 edges`.
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })

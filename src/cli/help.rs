@@ -2,6 +2,7 @@
 
 pub(super) const MAIN: &str = "\
 Examples:
+  geospanner plan cities.csv roads.gpkg            trunk, main and local roads, by population
   geospanner build cities.csv roads.gpkg -t 1.5    no trip over 1.5 times the straight distance
   geospanner build cities.csv roads.svg            the same as a picture, at the default of 2
   geospanner sweep cities.csv                      which stretch is worth its cost?
@@ -9,6 +10,18 @@ Examples:
   geospanner qgis install                          do all this from QGIS
 
 Exit status: 0 done, 1 failed, 2 wrong call, 3 check found a detour above T.";
+
+/// The layout of a help that has its examples before its options.
+pub(super) const EXAMPLES_FIRST: &str =
+    "{about-with-newline}\n{usage-heading} {usage}\n\n{before-help}{all-args}";
+
+pub(super) const PLAN: &str = "\
+Examples:
+  geospanner plan towns.csv roads.gpkg --picture roads.png
+  geospanner plan towns.csv roads.gpkg --within land.zip --ferries 300km
+  geospanner plan towns.csv roads.gpkg --tiers 400000,100000 -t 1.25,1.5,2
+  geospanner plan schools.csv cycle.gpkg --along streets.gpkg --existing cycleways.gpkg -t 1.3
+  geospanner plan villages.csv tracks.gpkg --elevation dem.tif --existing roads.gpkg -t inf";
 
 pub(super) const BUILD: &str = "\
 Examples:

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{Closing, build, check, options, sweep};
+use crate::commands::{Closing, build, check, options, plan, sweep};
 use crate::failure::{Failure, Result};
 use crate::jobs::check::Verdict;
 use console::{Console, ProgressStyle};
@@ -49,6 +49,9 @@ struct Call {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Plan a network with classes of road, on top of the lines that exist
+    #[command(before_help = help::PLAN, help_template = help::EXAMPLES_FIRST)]
+    Plan(Box<plan::Arguments>),
     /// Join a layer of points into a network with bounded detours
     #[command(after_help = help::BUILD)]
     Build(Box<build::Arguments>),
@@ -138,6 +141,7 @@ fn run(call: Call, launcher: Option<&Path>, console: &Console) -> Result<u8> {
         .map_err(|error| Failure::new(format!("cannot start threads: {error}")).cure("lower --threads"))?;
     let close = |Closing { message, summary }| console.close(message, &summary);
     match call.command {
+        Command::Plan(arguments) => close(plan::run(&arguments, console)?),
         Command::Build(arguments) => close(build::run(&arguments, console)?),
         Command::Check(arguments) => return Ok(close_check(check::run(&arguments, console)?, console)),
         Command::Convert(arguments) => convert::run(&arguments, console)?,

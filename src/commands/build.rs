@@ -38,7 +38,7 @@ pub(crate) struct Arguments {
     allowance: Option<Distance>,
 
     /// Start from this layer of lines, and write only what must be added
-    #[arg(long, value_name = "NETWORK", conflicts_with = "ground")]
+    #[arg(long, value_name = "NETWORK")]
     existing: Option<PathBuf>,
 
     /// The layer to read from the --existing file, if it has several

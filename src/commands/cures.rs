@@ -116,6 +116,21 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
             ("use_more_neighbours", "--neighbours 32 lets routes climb a slope more gently")
         }
         Cure::KeepMainPart => ("keep_main_part", "--main-component links every point to the largest part"),
+        Cure::ChooseWeight => ("choose_weight", "give --weight the field that has the weights, or none"),
+        Cure::GiveTiers => {
+            ("give_tiers", "name a field with --weight or --tier-field, or give --stretch one number")
+        }
+        Cure::GiveStretches(examples) => {
+            let list = Vec::from_iter(examples.iter().map(f64::to_string)).join(",");
+            ("give_stretches", &*format!("give --stretch one for each tier, as {list}"))
+        }
+        Cure::NameTierClasses => {
+            ("name_tier_classes", "list the classes from the top with --tiers, as city,town")
+        }
+        Cure::DropExistingCost => ("drop_existing_cost", "leave out --existing-cost"),
+        Cure::UseFerries => {
+            ("use_ferries", "--ferries DISTANCE joins groups by straight lines up to that length")
+        }
         Cure::RaiseStretch => ("raise_stretch", "raise --stretch"),
         Cure::UseDefaultAlgorithm => ("use_default_algorithm", "pass --algorithm auto"),
         Cure::Overwrite => ("overwrite", "give --overwrite to replace it"),
@@ -141,6 +156,8 @@ fn known_fields(setting: FieldSetting, fields: &[String]) -> String {
         FieldSetting::Label => "--label",
         FieldSetting::Carried => "--line-fields",
         FieldSetting::Cost => "--cost-field",
+        FieldSetting::Weight => "--weight",
+        FieldSetting::Tier => "--tier-field",
     };
     match fields {
         [] => format!("it has no fields, so leave out {option}"),

@@ -5,6 +5,7 @@
 
 pub(crate) mod build;
 pub(crate) mod check;
+pub(crate) mod plan;
 pub(crate) mod sweep;
 
 pub(crate) mod cures;
@@ -19,6 +20,7 @@ mod front_end;
 mod ground;
 mod rasters;
 mod study;
+mod weights;
 mod writing;
 
 pub use front_end::InMemory;

@@ -150,6 +150,13 @@ pub(crate) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
     if metric == Some(&MetricChoice::Sphere) && arguments.try_contains_id("barriers").unwrap_or(false) {
         return Some("barriers need a plane, so they cannot be used with --metric sphere");
     }
+    let has = |name: &str| arguments.try_contains_id(name).unwrap_or(false);
+    // Only `build` has an algorithm to choose.
+    if has("algorithm") && has("existing") && has("ground") {
+        return Some(
+            "build cannot start from --existing lines on a ground; `geospanner plan` can, with the same options",
+        );
+    }
     let streams = |names: &[&str]| {
         let paths = names.iter().filter_map(|name| arguments.try_get_many::<PathBuf>(name).ok().flatten());
         paths.flatten().filter(|path| *path == Path::new("-")).count()

@@ -24,9 +24,11 @@ pub(crate) struct Map<'a> {
     pub(crate) points: &'a [Position],
     /// The number of distinct points, for the caption.
     pub(crate) distinct: usize,
-    /// The name of the point at an index, or nothing. Where not all names fit, earlier points win.
+    /// The name of the point at an index, or nothing. Where not all names fit, heavier points win, and then earlier ones.
     pub(crate) label: Option<&'a dyn Fn(usize) -> String>,
     pub(crate) ground: Option<Ground<'a>>,
+    /// How much each point matters. Its dot grows with that.
+    pub(crate) weights: Option<&'a [f64]>,
     /// What a trip may take besides t times its distance, as a length or a cost.
     pub(crate) allowance: Option<Allowance>,
 }

@@ -20,6 +20,11 @@ impl Labels {
         Self { frame: frame.grown(-3.0), taken, lines, written: 0 }
     }
 
+    /// Keeps later names off these things.
+    pub(super) fn keep_clear(&mut self, things: impl Iterator<Item = Rect>) {
+        self.taken.extend(things);
+    }
+
     /// Writes `name` about `gap` from `point` if there is room. One that `must` be shown covers what it has to.
     pub(super) fn add(
         &mut self,

@@ -102,11 +102,17 @@ pub(super) fn legend(map: &Map<'_>, networks: &[Network]) -> Vec<(Pen, String)> 
         (any(|it| it.links.count()), LINK, link),
         (any(|it| it.existing.count()), EXISTING, "existing network"),
         (any(|it| it.dropped.count()), DROPPED, words::DROPPED),
-        (matches!(map.ground, Some(Ground::Lines(_))), STREET, "lines to choose from"),
     ];
     let lines =
         classes.into_iter().filter(|class| class.0).map(|(_, pen, meaning)| (pen, meaning.to_owned()));
-    let shadings =
-        if let Some(Ground::Relief(raster)) = map.ground { relief::legend(raster) } else { Vec::new() };
-    lines.chain(shadings).collect()
+    lines.chain(ground_legend(map)).collect()
+}
+
+/// The entries of a legend for what lies under the network.
+pub(super) fn ground_legend(map: &Map<'_>) -> Vec<(Pen, String)> {
+    match map.ground {
+        Some(Ground::Lines(_)) => vec![(STREET, "lines to choose from".to_owned())],
+        Some(Ground::Relief(raster)) => relief::legend(raster),
+        Some(Ground::Areas(_)) | None => Vec::new(),
+    }
 }

@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use super::density::{self, Canvas};
+use super::dots::{Dot, Dots};
 use super::input::{Ground, Map, Position};
 use super::labels::Labels;
 use super::scene::{Colour, Rect, Scene, Segment, Shape, Xy, length, ring, runs};
-use super::style::{self, COAST, INK, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen, STREET, WALL};
+use super::style::{self, CITY_LABEL, COAST, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen, STREET, WALL};
 use super::view::View;
 use super::{areas, graticule, relief};
 use crate::polylines::Polylines;
@@ -113,12 +114,15 @@ impl<'a> Panel<'a> {
             None => {}
         }
         let mut taken = graticule::draw(scene, &view, finish.degrees);
-        let visible = visible(content.map.points, &view);
+        let mut visible = visible(content.map.points, &view);
+        if let Some(weights) = content.map.weights {
+            visible.par_sort_by(|a, b| weights[b.0].total_cmp(&weights[a.0]));
+        }
         let is_shown = |mark: &&Mark| if mark.named { finish.marks } else { spacing < CROWDED };
         let marks: Vec<&Mark> = content.marks.iter().filter(is_shown).collect();
         let label = content.map.label.filter(|_| finish.names);
         let few = visible.len() <= MOST_LABELLED;
-        let names_all = label.is_some() && few;
+        let names_all = label.is_some() && (few || content.map.weights.is_some());
         let names_marks = label.is_some() && marks.iter().any(|mark| mark.named);
 
         let mut ink = (names_all || names_marks).then(|| Canvas::new(view.frame));
@@ -141,9 +145,13 @@ impl<'a> Panel<'a> {
 
         let radius = style::dot_radius(spacing)
             .or_else(|| few.then(|| (widest(&view) / (visible.len() as f32).sqrt()).clamp(1.0, 3.0)));
-        if let Some(radius) = radius.filter(|_| visible.len() <= finish.budget) {
-            scene.dots("point", visible.iter().map(|&(_, at)| at).collect(), radius, INK);
-        }
+        let dots = Dots::new(
+            &visible,
+            content.map.weights,
+            radius.filter(|_| visible.len() <= finish.budget),
+            &view,
+        );
+        dots.draw(scene);
         let in_view = |&point: &usize| {
             Some(view.place(content.map.points[point])).filter(|&at| view.frame.contains(at))
         };
@@ -163,17 +171,24 @@ impl<'a> Panel<'a> {
         }
 
         let (Some(label), Some(ink)) = (label, ink) else { return };
-        let (named, radius) = (if names_all { &visible[..] } else { &[] }, radius.unwrap_or(0.0));
-        taken.extend(named.iter().map(|&(_, at)| Rect::around(at, radius + 0.5)));
         let mut labels = Labels::new(view.frame, taken, ink);
+        let named = if names_all { dots.named() } else { &[] };
+        // The heaviest places get their names first, and those may cover the dots of lighter ones.
+        let (first, others) = named.split_at(dots.prominent.min(named.len()));
+        let room = |dot: &Dot| Rect::around(dot.at, dot.radius + 0.5);
+        labels.keep_clear(if first.is_empty() { others } else { first }.iter().map(room));
         for &(mark, at) in marks.iter().filter(|(mark, _)| mark.named) {
             labels.add(scene, &label(mark.point), at, MARK_RADIUS + 1.5, MARK_LABEL, true);
         }
-        for &(point, at) in named {
+        for (rank, &Dot { point, at, radius }) in named.iter().enumerate() {
+            if rank > 0 && rank == first.len() {
+                labels.keep_clear(others.iter().map(room));
+            }
+            let (lettering, must) = if rank < first.len() { (CITY_LABEL, true) } else { (LABEL, false) };
             match marks.iter().find(|(mark, _)| mark.point == point) {
                 Some((mark, _)) if mark.named => {}
-                Some(_) => labels.add(scene, &label(point), at, MARK_RADIUS + 1.0, LABEL, false),
-                None => labels.add(scene, &label(point), at, radius + 1.0, LABEL, false),
+                Some(_) => labels.add(scene, &label(point), at, MARK_RADIUS + 1.0, lettering, must),
+                None => labels.add(scene, &label(point), at, radius + 1.0, lettering, must),
             }
         }
     }

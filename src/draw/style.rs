@@ -23,6 +23,7 @@ pub(super) const CAPTION: Lettering = Lettering { size: 15.0, bold: false, colou
 pub(super) const NOTE: Lettering = Lettering { size: 12.0, colour: MUTED, ..CAPTION };
 pub(super) const DEGREES: Lettering = Lettering { size: 10.0, colour: Colour(0x7a828e), ..CAPTION };
 pub(super) const LABEL: Lettering = Lettering { size: 10.5, halo: true, ..CAPTION };
+pub(super) const CITY_LABEL: Lettering = Lettering { size: 12.0, bold: true, ..LABEL };
 pub(super) const MARK_LABEL: Lettering = Lettering { size: 13.0, bold: true, colour: ALERT, halo: true };
 
 /// The stroke around a name on the map; half of it shows.
@@ -52,6 +53,11 @@ impl Pen {
         Self { weight: other.weight, ..self }
     }
 
+    /// This pen, with a weight halfway to another's.
+    pub(super) fn between(self, other: Self) -> Self {
+        Self { weight: self.weight.midpoint(other.weight), ..self }
+    }
+
     /// A broad line that stands for a shading in a legend.
     pub(super) const fn swatch(colour: Colour) -> Self {
         Self::new("shading", colour.0, 0.0, 9.0)
@@ -76,6 +82,26 @@ pub(super) const NETWORK: Pen = Pen::new("network", 0x7d8fa3, 0.7, 0.3);
 pub(super) const COMPONENT: Pen = Pen::new("component", 0, 1.1, 1.0);
 pub(super) const ROUTE: Pen = Pen::new("route", 0xf08c00, 1.7, 2.4);
 pub(super) const DIRECT: Pen = Pen { dashed: true, ..Pen::new("direct", ALERT.0, 0.9, 1.6) };
+
+pub(super) const FERRY: Pen = Pen { dashed: true, ..Pen::new("ferry", 0x1f5fa8, 0.6, 1.1) };
+
+/// The pen of one of a plan's tiers, counted from 0. The top one is heavy and red, and the last fine and brown.
+pub(super) fn tier_pen(index: usize, count: usize) -> Pen {
+    const TIERS: [Pen; 5] = [
+        Pen::new("tier-1", 0xc62828, 2.1, 1.8),
+        Pen::new("tier-2", 0xee8a12, 1.35, 1.1),
+        Pen::new("tier-3", 0x7f9a34, 0.95, 0.7),
+        Pen::new("tier-4", 0x4f8f9c, 0.75, 0.5),
+        Pen::new("tier-5", 0x8a6d4f, 0.6, 0.3),
+    ];
+    let pen = TIERS[index.min(TIERS.len() - 1)];
+    match count - index {
+        _ if count == 1 => Pen { least: 0.6, ..pen.as_heavy_as(TIERS[1]) },
+        1 if count > 2 => Pen { name: pen.name, ..TIERS[4] },
+        1 => pen.as_heavy_as(TIERS[2]),
+        _ => pen,
+    }
+}
 
 /// The radius of a point where neighbours are about `spacing` apart; none where dots would hide the lines.
 pub(super) fn dot_radius(spacing: f32) -> Option<f32> {

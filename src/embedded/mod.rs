@@ -66,6 +66,7 @@ struct Arguments {
 enum Command {
     Build(Box<commands::build::Arguments>),
     Check(Box<commands::check::Arguments>),
+    Plan(Box<commands::plan::Arguments>),
     Sweep(Box<commands::sweep::Arguments>),
 }
 
@@ -138,6 +139,7 @@ fn execute(command: &Command, bare_points: Option<Vec<[f64; 2]>>, caller: &Calle
             let passes = checked.verdict.map(|verdict| verdict == Verdict::Passes);
             Ok(Outcome { passes, message: checked.report.in_words(), ..outcome(checked.closing) })
         }
+        Command::Plan(arguments) => commands::plan::run(arguments, caller).map(outcome),
         Command::Sweep(arguments) => commands::sweep::run(arguments, caller).map(outcome),
     }
 }

@@ -50,6 +50,7 @@ mod wkb;
 mod wkt;
 mod xml;
 
+pub(crate) use delimited::WrittenNumbers;
 pub(crate) use format::Format;
 pub(crate) use input::read;
 pub(crate) use limits::out_of_memory;

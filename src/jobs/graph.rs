@@ -87,6 +87,11 @@ impl NetworkGraph {
         graph.describe(spanner, study, sections().map(|it| (it.cost(), it.route(), it.is_link())).collect());
         let numbers = |end: usize| counted_from_one(sections().map(|section| section.nodes()[end]));
         graph.node_numbers = vec![Column::new("from_node", numbers(0)), Column::new("to_node", numbers(1))];
+        graph
+            .classes
+            .iter_mut()
+            .zip(sections())
+            .for_each(|(class, section)| class.is_ferry = section.is_ferry());
         graph.columns.push(kind_column(&graph.classes));
         graph.columns.extend(study.ground.section_fields(spanner.sections()));
         let of_line =
@@ -138,7 +143,7 @@ impl NetworkGraph {
         let (routes, has_costs) = (spanner.routes(), study.ground.has_costs());
         self.classes = lines
             .iter()
-            .map(|&(_, route, is_link)| Class { is_link, in_mst: routes[route].in_mst() })
+            .map(|&(_, route, is_link)| Class { is_link, is_ferry: false, in_mst: routes[route].in_mst() })
             .collect();
         let costs = || Column::new("cost", Values::Real(lines.iter().map(|line| Some(line.0)).collect()));
         let ranks = Column::new("rank", counted_from_one(lines.iter().map(|line| line.1)));
@@ -172,6 +177,12 @@ impl NetworkGraph {
         }
     }
 
+    /// The line of each section as a view shows it. A graph of straight edges has none.
+    pub(super) fn lines_in(&self, view: &View) -> Vec<Vec<Xy>> {
+        let Shapes::Lines(MappedLines { before, after }) = &self.shapes else { return Vec::new() };
+        before.split(&view.positions(after)).map(|line| picture::finite(line).collect()).collect()
+    }
+
     /// The graph as a spanner is drawn: backbone, shortcuts and links, over any existing network.
     pub(super) fn drawn(&self, stretch: f64, study: &Study, view: &View) -> draw::Network {
         let (lengths, points) = (self.size(study).lengths, &study.points);
@@ -198,16 +209,16 @@ impl NetworkGraph {
                 let links = view.positions(&linked).into_iter().zip(view.positions(own_feet));
                 network.links = links.map(|(point, foot)| [point, foot]).collect();
             }
-            Shapes::Lines(MappedLines { before, after }) => {
+            Shapes::Lines(_) => {
                 let count = self.route_counts.map_or(self.ends.len(), |counts| counts.routes);
                 let routes = network.routes.insert(draw::Routes { count, ..Default::default() });
-                for (line, class) in before.split(&view.positions(after)).zip(&self.classes) {
+                for (line, class) in self.lines_in(view).into_iter().zip(&self.classes) {
                     let drawn = match class {
                         Class { is_link: true, .. } => &mut network.links,
                         Class { in_mst: true, .. } => &mut routes.backbone,
                         _ => &mut routes.shortcuts,
                     };
-                    drawn.push(picture::finite(line));
+                    drawn.push(line);
                 }
             }
         }
@@ -220,7 +231,12 @@ fn mst_column(classes: &[Class]) -> Column {
 }
 
 fn kind_column(classes: &[Class]) -> Column {
-    let kinds = classes.iter().map(|class| Some(if class.is_link { "link" } else { "edge" }.into()));
+    let kind = |class: &Class| match class {
+        Class { is_link: true, .. } => "link",
+        Class { is_ferry: true, .. } => "ferry",
+        _ => "edge",
+    };
+    let kinds = classes.iter().map(|class| Some(kind(class).into()));
     Column::new("kind", Values::Text(kinds.collect()))
 }
 

@@ -8,6 +8,7 @@ pub(crate) mod build;
 pub(crate) mod check;
 pub(crate) mod convert;
 pub(crate) mod pairs;
+pub(crate) mod plan;
 pub(crate) mod sweep;
 
 mod barriers;
@@ -32,6 +33,7 @@ mod source;
 mod study;
 mod summary;
 mod target;
+mod weights;
 
 pub(crate) use barriers::BarrierInputs;
 pub(crate) use condition::Condition;
@@ -46,3 +48,4 @@ pub(crate) use settings::{Distance, Joining, Label, Stretch, StretchLimit, Study
 pub(crate) use study::StudyInputs;
 pub(crate) use summary::{PointCounts, Size, Surface};
 pub(crate) use target::OutputLayer;
+pub(crate) use weights::WeightField;

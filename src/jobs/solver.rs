@@ -60,7 +60,7 @@ impl Solution {
             Self::Routed(spanner) => spanner.links(),
         };
         study.warn_of_links(links, monitor);
-        study.warn_of_components(self.components(), monitor);
+        study.warn_of_components(self.components(), None, monitor);
         if let Self::Routed(spanner) = self {
             study.ground.warn_of_routes(&study.points, spanner, monitor);
         }

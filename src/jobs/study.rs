@@ -127,7 +127,12 @@ impl Study {
     }
 
     /// Warns if the ground parts the points into several groups. The largest group comes first.
-    pub(super) fn warn_of_components(&self, components: &[Vec<usize>], monitor: &dyn Monitor) {
+    pub(super) fn warn_of_components(
+        &self,
+        components: &[Vec<usize>],
+        last_cure: Option<Cure>,
+        monitor: &dyn Monitor,
+    ) {
         let Some((_, others @ [_, ..])) = components.split_first() else { return };
         let examples: Vec<_> = others.iter().map(|component| self.points.rows[component[0]]).collect();
         let cause = format!(
@@ -142,7 +147,10 @@ impl Study {
         );
         let cures = if self.ground.lines().is_some() { self.joining.cures() } else { Vec::new() };
         monitor.warn(
-            cures.into_iter().fold(Warning::new(cause).in_file(&self.points.source.name), Warning::or_cure),
+            cures
+                .into_iter()
+                .chain(last_cure)
+                .fold(Warning::new(cause).in_file(&self.points.source.name), Warning::or_cure),
         );
     }
 
@@ -170,6 +178,7 @@ impl Study {
             distinct,
             label: label.as_ref().map(|label| label as &dyn Fn(usize) -> String),
             ground: None,
+            weights: None,
             allowance: picture::allowance(self.given_allowance, self.ground.has_costs()),
         };
         self.ground.draw(&self.points, further, view, &|ground| paint(&draw::Map { ground, ..map }))

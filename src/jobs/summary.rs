@@ -57,14 +57,15 @@ impl Surface {
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Class {
     pub(super) is_link: bool,
+    pub(super) is_ferry: bool,
     pub(super) in_mst: bool,
 }
 
 impl Class {
     /// Those of a spanner's edges, and then those of its links.
     pub(super) fn all_of(spanner: &Spanner) -> impl Iterator<Item = Self> {
-        let edges = spanner.edges().iter().map(|edge| Self { is_link: false, in_mst: edge.in_mst() });
-        edges.chain(spanner.links().iter().map(|_| Self { is_link: true, in_mst: false }))
+        let edges = spanner.edges().iter().map(|edge| Self { in_mst: edge.in_mst(), ..Self::default() });
+        edges.chain(spanner.links().iter().map(|_| Self { is_link: true, ..Self::default() }))
     }
 }
 

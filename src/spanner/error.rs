@@ -118,12 +118,26 @@ pub enum Error {
     /// The barriers cover everything.
     #[error("the barriers leave no free space")]
     NoFreeSpace,
-    /// In a check against a ground, the fault is in the ground's lines and not in the network's.
+    /// In a check against a ground, or in a plan, the fault is in the ground's lines and not in the network's.
     #[error("in the ground: {error}")]
     #[non_exhaustive]
     InGround {
         /// The fault.
         error: Box<Error>,
+    },
+    /// A point's weight is negative or not finite.
+    #[error("the weight of point {point} is negative or not a finite number")]
+    #[non_exhaustive]
+    InvalidWeight {
+        /// The index of the point.
+        point: usize,
+    },
+    /// The tiers or another setting of a plan cannot be.
+    #[error("the plan cannot be made: {reason}")]
+    #[non_exhaustive]
+    InvalidPlan {
+        /// What is wrong, in words.
+        reason: &'static str,
     },
     /// The chosen options do not go together.
     #[error("{reason}")]
@@ -135,4 +149,17 @@ pub enum Error {
     /// The progress callback asked to stop.
     #[error("cancelled")]
     Cancelled,
+}
+
+impl Error {
+    /// Marks a fault in lines as one in those of the ground.
+    pub(super) fn in_ground(self) -> Self {
+        match self {
+            Self::InvalidLine { .. }
+            | Self::InvalidCost { .. }
+            | Self::WrongCount { .. }
+            | Self::EmptyNetwork => Self::InGround { error: Box::new(self) },
+            other => other,
+        }
+    }
 }

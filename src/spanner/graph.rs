@@ -203,6 +203,14 @@ impl Tile<'_> {
         self.add_parallel(a, b, weight);
     }
 
+    /// Adds an edge that serves every pair, wherever it would come in the greedy order.
+    pub(super) fn add_given(&mut self, GivenEdge { from: a, to: b, length: weight }: GivenEdge) {
+        for (from, to) in [(a, b), (b, a)] {
+            self.blocks[from as usize / BLOCK - self.first_block]
+                .push(from, Arc { weight, target: to | GIVEN });
+        }
+    }
+
     /// The same for two vertices that may have an edge already.
     pub(super) fn add_parallel(&mut self, a: u32, b: u32, weight: f64) {
         for (from, to) in [(a, b), (b, a)] {

@@ -22,6 +22,7 @@ mod ground;
 mod input;
 mod network;
 mod pair;
+mod plan;
 mod progress;
 mod prune;
 mod rounding;
@@ -47,4 +48,5 @@ pub use input::{Metric, Position};
 pub use network::{Link, Network};
 #[cfg(feature = "cli")]
 pub(crate) use network::{NearMiss, SnapRange};
+pub use plan::{Plan, Planner};
 pub use progress::Progress;

@@ -64,6 +64,24 @@ impl Monitor<'_> {
         self.advance(0.0)
     }
 
+    /// Runs a part of the job, which makes this share of its progress, with a monitor of its own.
+    pub(super) fn part<T>(
+        &self,
+        share: f64,
+        work: impl FnOnce(&Monitor<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let start = 1.0 - self.remaining();
+        let reach =
+            move |fraction: f64| self.report(|done| done.max((start + share * fraction).min(NEARLY_DONE)));
+        let forward = |progress: Progress| match reach(progress.fraction) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        };
+        let listener = self.listener.map(|_| &forward as &Listener<'_>);
+        let result = work(&Monitor { listener, done: Mutex::new(0.0), cancelled: AtomicBool::new(false) })?;
+        reach(1.0).map(|()| result)
+    }
+
     /// The share of the job that is not yet done.
     pub(super) fn remaining(&self) -> f64 {
         1.0 - *self.done.lock().unwrap_or_else(PoisonError::into_inner)

@@ -32,6 +32,7 @@ mod typed;
 mod words;
 mod write;
 
+pub(crate) use numbers::WrittenNumbers;
 pub(super) use read::read;
 pub(super) use sample::SAMPLE_ROWS;
 pub(super) use sheet::{fit_of_grid, read_grid};

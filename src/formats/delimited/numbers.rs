@@ -65,6 +65,31 @@ pub(super) fn plain(cell: &str, mark: Mark) -> Option<String> {
     Some(plain)
 }
 
+/// Reads a column of text as numbers, by the decimal mark that its cells prove. Without a proof that is the point, so
+/// `1,234` is above a thousand.
+#[derive(Default)]
+pub(crate) struct WrittenNumbers {
+    has_decimal_comma: bool,
+}
+
+impl WrittenNumbers {
+    pub(crate) fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        Self {
+            has_decimal_comma: proven_marks(cells.map(str::trim).filter(|cell| is_decimal(cell)))
+                == (false, true),
+        }
+    }
+
+    pub(crate) fn is_empty(cell: &str) -> bool {
+        is_missing(cell.trim()) || is_nan(cell.trim())
+    }
+
+    pub(crate) fn read(&self, cell: &str) -> Option<f64> {
+        let usual = if self.has_decimal_comma { Mark::Comma } else { Mark::Point };
+        decimal(cell.trim(), proven_mark(cell.trim()).unwrap_or(usual))
+    }
+}
+
 /// Degrees, minutes and seconds with any of the usual signs, and the hemisphere's letter if there is one.
 pub(super) fn angle(cell: &str) -> Option<(f64, Option<char>)> {
     const HEMISPHERES: [char; 8] = ['N', 'S', 'E', 'W', 'n', 's', 'e', 'w'];

@@ -216,6 +216,7 @@ impl<'a> Findings<'a> {
         let check = draw::Check { lines: &lines, dropped: &dropped, links: &links, components, worst, limit };
         let label = places.points().zip(names).map(|(points, names)| picture::labeller(points, names));
         let map = draw::Map {
+            weights: None,
             title: &self.network.lines.sources[0].layer.name,
             space: view.space,
             points: &positions,

@@ -115,7 +115,7 @@ impl Barriers {
     }
 
     /// The outlines' vertices as the triangulation takes them.
-    pub(super) fn validate(&self) -> Result<Polylines<[f64; 2]>, Error> {
+    pub(in crate::spanner) fn validate(&self) -> Result<Polylines<[f64; 2]>, Error> {
         let fault = |vertex| Error::InvalidBarrier {
             shape: self.outlines[self.lines.line_of(vertex)].shape as usize,
         };

@@ -33,7 +33,7 @@ pub(super) fn check(
     let (magnitudes, check) = (network.magnitudes(), GroundCheck { points, settings, monitor });
     match ground {
         Ground::Lines(lines) => {
-            let steps = LineSteps::new(lines, metric, points, LineUse::Ground).map_err(in_ground)?;
+            let steps = LineSteps::new(lines, metric, points, LineUse::Ground).map_err(Error::in_ground)?;
             let unit = Unit::new(&magnitudes.merged(steps.magnitudes()))?;
             let ground = LineGraph::new(steps, unit);
             check.run(&ground, &ground.vertices_of_points(), network, unit)
@@ -47,16 +47,6 @@ pub(super) fn check(
         Ground::Terrain(_) => {
             Err(Error::Unsupported { reason: "a network cannot be checked against a terrain" })
         }
-    }
-}
-
-fn in_ground(error: Error) -> Error {
-    match error {
-        Error::InvalidLine { .. }
-        | Error::InvalidCost { .. }
-        | Error::WrongCount { .. }
-        | Error::EmptyNetwork => Error::InGround { error: Box::new(error) },
-        other => other,
     }
 }
 

@@ -11,6 +11,7 @@ use crate::spanner::geometry::{PlanePoint, Point, SpherePoint};
 use crate::spanner::ground::{Ground, GroundBuild, RoutedSpanner, Solver};
 use crate::spanner::input::{Metric, Position, coordinates};
 use crate::spanner::network::{Instance, Network};
+use crate::spanner::pair::Pair;
 use crate::spanner::progress::{Callback, Monitor, PREPARATION, Progress};
 use crate::spanner::prune::PruneMode;
 
@@ -207,24 +208,36 @@ impl<'a> Builder<'a> {
             Some(network) => Instance::<P>::of_network(network, Some(&points))?,
             None => Instance::of_points(points)?,
         };
-        size::refuse_if_too_large(&instance, self.bound, limit)?;
-        monitor.advance(PREPARATION)?;
-        let (edges, discounted) = if self.algorithm == Algorithm::Naive {
-            (naive::edges(&instance, self.bound, limit, monitor)?, None)
-        } else if self.bound.stretch == f64::INFINITY {
-            (backbone::edges(&instance, limit, monitor, monitor.remaining())?, None)
-        } else if self.algorithm == Algorithm::Auto && near_tree::suits(&instance, self.bound) {
-            let GreedyEdges { edges, discounted } = near_tree::edges(&instance, self.bound, limit, monitor)?;
-            (edges, Some(discounted))
-        } else {
-            let mode =
-                if self.algorithm == Algorithm::Wspd { PruneMode::WspdOnly } else { PruneMode::GrowingGraph };
-            let GreedyEdges { edges, discounted } =
-                greedy::edges(&instance, self.bound, mode, limit, monitor)?;
-            (edges, Some(discounted))
-        };
+        let (edges, discounted) = greedy_edges(&instance, self.bound, self.algorithm, limit, monitor)?;
         Ok(Spanner::new(instance, edges, discounted))
     }
+}
+
+/// The edges of the greedy spanner, in no particular order, and the share of discounted pairs if there is one.
+pub(in crate::spanner) fn greedy_edges<P: Point>(
+    instance: &Instance<P>,
+    bound: Bound,
+    algorithm: Algorithm,
+    limit: usize,
+    monitor: &Monitor<'_>,
+) -> Result<(Vec<Pair>, Option<f64>), Error> {
+    size::refuse_if_too_large(instance, bound, limit)?;
+    monitor.advance(PREPARATION)?;
+    if algorithm == Algorithm::Naive {
+        return Ok((naive::edges(instance, bound, limit, monitor)?, None));
+    }
+    if bound.stretch == f64::INFINITY {
+        return Ok((backbone::edges(instance, limit, monitor, monitor.remaining())?, None));
+    }
+    let GreedyEdges { edges, discounted } = if algorithm == Algorithm::Auto
+        && near_tree::suits(instance, bound)
+    {
+        near_tree::edges(instance, bound, limit, monitor)?
+    } else {
+        let mode = if algorithm == Algorithm::Wspd { PruneMode::WspdOnly } else { PruneMode::GrowingGraph };
+        greedy::edges(instance, bound, mode, limit, monitor)?
+    };
+    Ok((edges, Some(discounted)))
 }
 
 impl Solver<'_> {

@@ -6,6 +6,7 @@
 //! | The rounds | `greedy`, or `near_tree` at a large stretch |
 //! | The stages of a round | `old_edges`; `tiles` and `tile_worker`; `batches` |
 //! | What they share | `context`, `pending`, `in_order`, `searched`, `clustered_graph` |
+//! | For a plan | `served` |
 //! | Other algorithms | `backbone`, `naive`, `theta` |
 
 mod backbone;
@@ -20,13 +21,17 @@ mod near_tree;
 mod old_edges;
 mod pending;
 mod searched;
+mod served;
 mod size;
 mod spanner;
 mod theta;
 mod tile_worker;
 mod tiles;
 
+pub(super) use builder::greedy_edges;
 pub use builder::{Algorithm, Builder};
 #[cfg(all(test, not(feature = "cli")))]
 pub(super) use context::STAGES;
+pub(super) use served::serve_straight_pairs;
+pub(super) use size::default_limit;
 pub use spanner::{Edge, Spanner};

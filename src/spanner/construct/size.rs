@@ -15,7 +15,7 @@ const MAX_EDGES: usize = 100_000_000;
 /// A build is refused only if the estimate is this many times the limit, since the estimate is rough.
 const ESTIMATE_TOLERANCE: f64 = 1.2;
 
-pub(super) fn default_limit(point_count: usize) -> usize {
+pub(in crate::spanner) fn default_limit(point_count: usize) -> usize {
     point_count.saturating_mul(MAX_EDGES_PER_POINT).min(MAX_EDGES)
 }
 

@@ -53,12 +53,30 @@ impl BarrierGraph {
         }
         space.further_fans.keys().for_each(|&vertex| roles[vertex as usize] = Role::Gate);
         let feet = space.links.iter().map(|&[foot, point]| (point, foot)).collect();
-        Self { scene: Scene { space, roles, feet, unit }, components: OnceLock::new() }
+        Self { scene: Scene { space, roles, feet, crossings: Vec::new(), unit }, components: OnceLock::new() }
     }
 
     /// For each point, its vertex.
     pub(in crate::spanner) fn vertices_of_points(&self) -> &[u32] {
         &self.scene.space.vertex_of
+    }
+
+    /// Lets routes take straight steps between points, whatever barriers lie between them.
+    pub(in crate::spanner) fn add_crossings(&mut self, steps: &[[u32; 2]]) {
+        let Scene { roles, crossings, .. } = &mut self.scene;
+        steps.as_flattened().iter().for_each(|&end| roles[end as usize] = Role::Gate);
+        crossings.extend(steps.iter().flat_map(|&[a, b]| [[a, b], [b, a]]));
+        crossings.sort_unstable();
+        self.components.take();
+    }
+
+    pub(in crate::spanner) fn is_in_barrier(&self, vertex: u32) -> bool {
+        self.scene.space.fans[vertex as usize] == NO_EDGE
+    }
+
+    /// For each vertex, the same number for all that are connected.
+    pub(in crate::spanner) fn components(&self) -> &[u32] {
+        self.components.get_or_init(|| self.find_components())
     }
 
     fn find_components(&self) -> Vec<u32> {
@@ -68,11 +86,11 @@ impl BarrierGraph {
             let edges = self.scene.fans_at(vertex).flat_map(|first| space.fan(first));
             edges.for_each(|edge| _ = components.join(vertex, space.across(edge)[0]));
         }
-        space.links.iter().for_each(|&[foot, point]| _ = components.join(foot, point));
+        space.links.iter().chain(&self.scene.crossings).for_each(|&[a, b]| _ = components.join(a, b));
         (0..space.points.len() as u32).map(|vertex| components.root(vertex)).collect()
     }
 
-    pub(super) fn links(&self) -> Vec<Link> {
+    pub(in crate::spanner) fn links(&self) -> Vec<Link> {
         let mut feet = self.scene.feet.clone();
         let link = |(point, vertex): (usize, &u32)| {
             let foot = self.coordinates(feet.remove(vertex)?);
@@ -88,10 +106,7 @@ impl GroundGraph for BarrierGraph {
     }
 
     fn pieces(&self, from: u32, to: u32, mut visit: impl FnMut(Piece)) {
-        let (end, is_link) = (
-            self.coordinates(to),
-            [from, to].iter().any(|&it| self.scene.space.fans[it as usize] == NO_EDGE),
-        );
+        let (end, is_link) = (self.coordinates(to), [from, to].iter().any(|&it| self.is_in_barrier(it)));
         let length = self.coordinates(from).distance(end);
         visit(Piece {
             end,
@@ -128,10 +143,7 @@ impl Searchable for BarrierGraph {
 
     /// A step ends on the far side of one of the vertex's triangles, or passes that.
     fn cheapest_step(&self, from: u32) -> Option<u64> {
-        let Scene { space, feet, unit, .. } = &self.scene;
-        if space.fans[from as usize] == NO_EDGE {
-            return feet.get(&from).map(|&foot| self.step_cost(from, foot));
-        }
+        let Scene { space, unit, .. } = &self.scene;
         let at = self.coordinates(from);
         let to_far_side = |edge: u32| {
             let [a, b] = space.across(edge).map(|vertex| self.coordinates(vertex));
@@ -156,7 +168,7 @@ impl Searchable for BarrierGraph {
     }
 
     fn lower_bound(&self, [from, to]: [u32; 2]) -> Option<u64> {
-        let components = self.components.get_or_init(|| self.find_components());
+        let components = self.components();
         (components[from as usize] == components[to as usize])
             .then(|| visibility::less_margin(self.step_cost(from, to)))
     }

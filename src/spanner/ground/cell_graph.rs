@@ -33,10 +33,10 @@ pub(in crate::spanner) struct CellGraph<'a> {
     /// In the order of their cells.
     linked: Vec<LinkedPoint>,
     has_links: VertexSet,
-    pub(super) unit: Unit,
+    pub(in crate::spanner) unit: Unit,
     /// For each input point, its vertex.
-    pub(super) vertex_of: Vec<u32>,
-    pub(super) links: Vec<Link>,
+    pub(in crate::spanner) vertex_of: Vec<u32>,
+    pub(in crate::spanner) links: Vec<Link>,
 }
 
 impl<'a> CellGraph<'a> {
@@ -97,12 +97,16 @@ impl<'a> CellGraph<'a> {
 }
 
 /// What it takes to join lines to the cells.
-#[allow(dead_code)]
 impl CellGraph<'_> {
     /// The vertex of the cell that holds a spot, if it is passable.
     pub(in crate::spanner) fn passable_cell_at(&self, xy: [f64; 2]) -> Option<u32> {
         let cell = self.cells.contains(xy).then(|| self.cells.cell_at(xy))?;
         self.cells.is_open(cell).then_some(cell as u32)
+    }
+
+    /// What coordinates are multiplied by, to give about true lengths in the middle of the terrain.
+    pub(in crate::spanner) fn middle_scale(&self) -> [f64; 2] {
+        self.cells.middle_scale
     }
 
     /// The shorter side of a cell, in the terrain's coordinates.

@@ -114,7 +114,7 @@ impl Dijkstra {
 
     /// A lower bound on the distance to every vertex that is yet to come out of the queue, if there may be any.
     #[inline(always)]
-    pub(super) fn frontier(&self) -> Option<u64> {
+    pub(in crate::spanner) fn frontier(&self) -> Option<u64> {
         self.queue.peek().map(|entry| entry.distance)
     }
 
@@ -149,7 +149,7 @@ impl Dijkstra {
 
     /// Relaxes the steps from a vertex that has come out of the queue.
     #[inline(always)]
-    pub(super) fn expand(&mut self, graph: &impl Adjacency, from: u32, distance: u64) {
+    pub(in crate::spanner) fn expand(&mut self, graph: &impl Adjacency, from: u32, distance: u64) {
         graph.steps(
             from,
             #[inline(always)]
@@ -183,7 +183,7 @@ impl Dijkstra {
     }
 
     /// Goes on until the distance to the target is final, as are all that are no greater.
-    pub(super) fn finish(&mut self, graph: &impl Adjacency, target: u32) -> u64 {
+    pub(in crate::spanner) fn finish(&mut self, graph: &impl Adjacency, target: u32) -> u64 {
         while let Some((vertex, distance)) = self.pop_within(self.distance(target)) {
             self.expand(graph, vertex, distance);
         }

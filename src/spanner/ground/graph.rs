@@ -23,12 +23,12 @@ pub(in crate::spanner) trait GroundGraph: Sync {
 /// A straight part of a step.
 #[derive(Clone, Copy)]
 pub(in crate::spanner) struct Piece {
-    pub(super) end: [f64; 2],
-    pub(super) length: f64,
-    pub(super) cost: f64,
-    pub(super) way: Way,
+    pub(in crate::spanner) end: [f64; 2],
+    pub(in crate::spanner) length: f64,
+    pub(in crate::spanner) cost: f64,
+    pub(in crate::spanner) way: Way,
     /// On a grid, the columns and rows that it moves by. Pieces with the same heading make one straight line.
-    pub(super) heading: Option<[i8; 2]>,
+    pub(in crate::spanner) heading: Option<[i8; 2]>,
 }
 
 /// What a piece runs on.
@@ -40,6 +40,18 @@ pub(in crate::spanner) enum Way {
     Open,
     /// The way between a place and the ground.
     Link,
+    /// A plan's straight line between two places that the ground parts.
+    Ferry,
+    /// A line that a plan starts from.
+    Existing,
+    /// The same, for a bridge or a tunnel. New lines join it only at its ends.
+    Bridge,
+}
+
+impl Way {
+    pub(in crate::spanner) fn is_existing(self) -> bool {
+        matches!(self, Self::Existing | Self::Bridge)
+    }
 }
 
 /// The network whose trips are held against the ground's.

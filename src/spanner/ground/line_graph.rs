@@ -47,6 +47,7 @@ impl LineGraph {
 
         let mut is_junction: Vec<bool> = degrees.into_iter().map(|degree| degree != 2).collect();
         steps.vertex_of.iter().for_each(|&vertex| is_junction[vertex as usize] = true);
+        keep_existing_lines_apart(&steps.segments, &mut is_junction);
         let junctions: Vec<u32> = (0..count as u32).filter(|&vertex| is_junction[vertex as usize]).collect();
         let mut junction_at = vec![NO_JUNCTION; count];
         (0..).zip(&junctions).for_each(|(junction, &vertex)| junction_at[vertex as usize] = junction);
@@ -67,6 +68,16 @@ impl LineGraph {
     /// For each point, its junction.
     pub(in crate::spanner) fn vertices_of_points(&self) -> Vec<u32> {
         self.steps.vertex_of.iter().map(|&vertex| self.junction_at[vertex as usize]).collect()
+    }
+
+    /// The coordinates along every chain in both directions, with loops and parallel chains.
+    pub(in crate::spanner) fn all_chains(&self) -> Vec<Vec<[f64; 2]>> {
+        let along = |start: u32, first_segment: u32| {
+            let vertices = [start].into_iter().chain(self.chain(start, first_segment).map(|(_, end)| end));
+            vertices.map(|vertex| self.steps.coordinates[vertex as usize]).collect()
+        };
+        let from = |&start: &u32| self.segments_at(start).iter().map(move |&first| along(start, first));
+        self.junctions.iter().flat_map(from).collect()
     }
 
     /// Adds the arcs from the junction at a vertex, and returns their number. Of several chains to one junction,
@@ -150,6 +161,30 @@ impl GroundGraph for LineGraph {
             let (Segment { length, cost, .. }, end) = (*segment, self.steps.coordinates[end as usize]);
             visit(Piece { end, length, cost, way: segment.way, heading: None });
         }
+    }
+}
+
+/// Adds junctions, so that no chain is only partly an existing line, and no existing chain has a parallel one
+/// that could take its place.
+fn keep_existing_lines_apart(segments: &[Segment], is_junction: &mut [bool]) {
+    if !segments.iter().any(|segment| segment.way.is_existing()) {
+        return;
+    }
+    // For each vertex, whether it has a segment that is not an existing one, and whether it has one that is.
+    let mut kinds = vec![[false; 2]; is_junction.len()];
+    for segment in segments {
+        segment
+            .ends
+            .iter()
+            .for_each(|&end| kinds[end as usize][usize::from(segment.way.is_existing())] = true);
+    }
+    let is_contact: Vec<bool> = kinds
+        .iter()
+        .zip(&*is_junction)
+        .map(|(&[other, existing], &junction)| existing && (other || junction))
+        .collect();
+    for segment in segments.iter().filter(|it| it.ends.iter().any(|&end| is_contact[end as usize])) {
+        segment.ends.iter().for_each(|&end| is_junction[end as usize] = true);
     }
 }
 

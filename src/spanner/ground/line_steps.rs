@@ -27,6 +27,15 @@ impl Segment {
     }
 }
 
+/// A segment by its coordinates, before it is part of a graph.
+#[derive(Clone, Copy)]
+pub(in crate::spanner) struct LooseSegment {
+    pub(in crate::spanner) ends: [[f64; 2]; 2],
+    pub(in crate::spanner) length: f64,
+    pub(in crate::spanner) cost: f64,
+    pub(in crate::spanner) way: Way,
+}
+
 pub(in crate::spanner) struct LineSteps {
     /// Of each vertex. Vertices that are near each other mostly have near numbers.
     pub(super) coordinates: Vec<[f64; 2]>,
@@ -85,7 +94,7 @@ impl LineSteps {
 
         Ok(Self {
             coordinates: callers_coordinates(vertices, [network.vertices(), points]),
-            position: |coordinates| P::embed(coordinates).map_or([0.0; 3], in_space),
+            position: position::<P>,
             segments,
             vertex_of: places
                 .vertex_of
@@ -96,6 +105,46 @@ impl LineSteps {
         })
     }
 
+    /// Joins segments where they share an end. A segment that is given twice keeps the lower cost, and is an
+    /// existing one if either is.
+    pub(in crate::spanner) fn of_segments<P: Point>(
+        loose: &[LooseSegment],
+        points: &[[f64; 2]],
+    ) -> Result<Self, Error> {
+        let all: Vec<_> = points.iter().copied().chain(loose.iter().flat_map(|it| it.ends)).collect();
+        let Sites { first_input, mut vertex_of, .. } = Sites::new(&embed::<P>(&all)?)?;
+        let ends = vertex_of.split_off(points.len());
+        let numbered = |(&LooseSegment { length, cost, way, .. }, ends): (&_, &[u32])| {
+            let ends = [ends[0].min(ends[1]), ends[0].max(ends[1])];
+            (ends[0] != ends[1]).then_some(Segment { ends, length, cost, way })
+        };
+        let mut segments: Vec<_> = loose.iter().zip(ends.chunks(2)).filter_map(numbered).collect();
+        segments.par_sort_unstable_by_key(|it| (it.ends, it.cost.to_bits(), it.way));
+        segments.dedup_by(|later, kept| {
+            let is_same = later.ends == kept.ends;
+            if is_same && later.way.is_existing() && !kept.way.is_existing() {
+                kept.way = later.way;
+            }
+            is_same
+        });
+        let coordinates = first_input.iter().map(|&first| all[first as usize]).collect();
+        Ok(Self { coordinates, position: position::<P>, segments, vertex_of, links: Vec::new() })
+    }
+
+    /// The segments by their coordinates, each from its lower end.
+    pub(in crate::spanner) fn loose_segments(&self) -> Vec<LooseSegment> {
+        let loose = |&Segment { ends, length, cost, way }: &Segment| {
+            let [a, b] = ends.map(|end| self.coordinates[end as usize]);
+            LooseSegment { ends: if b < a { [b, a] } else { [a, b] }, length, cost, way }
+        };
+        self.segments.iter().map(loose).collect()
+    }
+
+    /// Where each point's vertex is. That may differ from the point by rounding.
+    pub(in crate::spanner) fn coordinates_of_points(&self) -> Vec<[f64; 2]> {
+        self.vertex_of.iter().map(|&vertex| self.coordinates[vertex as usize]).collect()
+    }
+
     pub(in crate::spanner) fn magnitudes(&self) -> Magnitudes {
         let mut magnitudes = Magnitudes::default();
         self.segments
@@ -103,6 +152,10 @@ impl LineSteps {
             .for_each(|segment| magnitudes.add(segment.cost, matches!(segment.way, Way::Line(_))));
         magnitudes
     }
+}
+
+fn position<P: Point>(coordinates: [f64; 2]) -> [f64; 3] {
+    P::embed(coordinates).map_or([0.0; 3], in_space)
 }
 
 struct LineCosts<'a> {

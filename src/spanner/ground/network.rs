@@ -28,6 +28,7 @@ const EMPTY: Block = Block { costs: [0; STEPS_PER_BLOCK], ends: [0; STEPS_PER_BL
 /// that those near each other are so in memory.
 pub(in crate::spanner) struct GrowingNetwork {
     of_ground_vertex: HashMap<u32, u32>,
+    ground_vertices: Vec<u32>,
     of_place: Vec<u32>,
     coordinates: Vec<[f64; 2]>,
     /// For each vertex, its latest steps.
@@ -47,6 +48,7 @@ impl GrowingNetwork {
         (0..).zip(&in_order).for_each(|(own, &place)| of_place[place as usize] = own);
         Self {
             of_ground_vertex: in_order.iter().map(vertex).zip(0..).collect(),
+            ground_vertices: in_order.iter().map(vertex).collect(),
             of_place,
             coordinates: in_order.par_iter().map(|place| ground.coordinates(vertex(place))).collect(),
             blocks: vec![EMPTY; count],
@@ -81,6 +83,7 @@ impl GrowingNetwork {
             let own = self.blocks.len() as u32;
             self.blocks.push(EMPTY);
             self.coordinates.push(ground.coordinates(vertex));
+            self.ground_vertices.push(vertex);
             self.parents.push(own);
             self.ranks.push(0);
             own
@@ -105,8 +108,63 @@ impl GrowingNetwork {
     }
 
     /// The network's own number for such a vertex.
-    pub(super) fn own_vertex(&self, ground_vertex: u32) -> u32 {
+    pub(in crate::spanner) fn own_vertex(&self, ground_vertex: u32) -> u32 {
         self.of_ground_vertex[&ground_vertex]
+    }
+
+    /// The ground's number for one of the network's own vertices.
+    pub(in crate::spanner) fn ground_vertex(&self, own: u32) -> u32 {
+        self.ground_vertices[own as usize]
+    }
+
+    /// The network's own number for a vertex of the ground, if it has that vertex.
+    #[inline]
+    pub(in crate::spanner) fn find(&self, ground_vertex: u32) -> Option<u32> {
+        self.of_ground_vertex.get(&ground_vertex).copied()
+    }
+
+    /// Whether there is a step from one of the network's own vertices to a vertex of the ground.
+    #[inline]
+    pub(in crate::spanner) fn has_step(&self, own: u32, ground_vertex: u32) -> bool {
+        let mut has_step = false;
+        self.steps(own, |end, _| has_step |= self.ground_vertex(end) == ground_vertex);
+        has_step
+    }
+
+    /// The network cut at its places, its junctions, its dead ends and the vertices that `is_cut` names. Each part
+    /// is given as vertices of the ground, from the end with the lower coordinates, and with its cost.
+    pub(in crate::spanner) fn chains(&self, is_cut: impl Fn(u32) -> bool + Sync) -> Vec<(Vec<u32>, u64)> {
+        let is_end = |own: u32| {
+            let mut degree = 0;
+            self.steps(own, |_, _| degree += 1);
+            degree != 2 || (own as usize) < self.of_place.len() || is_cut(self.ground_vertex(own))
+        };
+        let are_ends: Vec<bool> = (0..self.vertex_count() as u32).into_par_iter().map(is_end).collect();
+        let from_end = |start: u32| {
+            let mut chains = Vec::new();
+            self.steps(start, |second, mut cost| {
+                let mut chain = vec![start, second];
+                while let [.., before, last] = chain[..]
+                    && !are_ends[last as usize]
+                {
+                    self.steps(last, |next, step| {
+                        if next != before {
+                            chain.push(next);
+                            cost += step;
+                        }
+                    });
+                }
+                // Each chain is walked from both of its ends, and is kept once.
+                let order = |[a, b]: [u32; 2]| ([a, b].map(|own| self.coordinates[own as usize]), a, b);
+                if order([start, second]) < order([chain[chain.len() - 1], chain[chain.len() - 2]]) {
+                    chain.iter_mut().for_each(|own| *own = self.ground_vertex(*own));
+                    chains.push((chain, cost));
+                }
+            });
+            chains
+        };
+        let ends = (0..self.vertex_count() as u32).into_par_iter().filter(|&own| are_ends[own as usize]);
+        ends.flat_map_iter(from_end).collect()
     }
 
     /// The same number for all places that are connected.
@@ -114,7 +172,8 @@ impl GrowingNetwork {
         self.root(self.vertex_of(place))
     }
 
-    fn root(&self, mut vertex: u32) -> u32 {
+    /// The same number for all of the network's own vertices that are connected.
+    pub(in crate::spanner) fn root(&self, mut vertex: u32) -> u32 {
         while self.parents[vertex as usize] != vertex {
             vertex = self.parents[vertex as usize];
         }

@@ -15,7 +15,7 @@ pub(in crate::spanner) struct Places {
     /// For each place, the first input point on it.
     pub(in crate::spanner) first_input: Vec<u32>,
     /// For each input point, its place.
-    pub(super) of_input: Vec<u32>,
+    pub(in crate::spanner) of_input: Vec<u32>,
     occupied: VertexSet,
     of_vertex: HashMap<u32, u32>,
 }
@@ -43,7 +43,7 @@ impl Places {
 
     /// The place at a vertex.
     #[inline]
-    pub(super) fn at(&self, vertex: u32) -> Option<u32> {
+    pub(in crate::spanner) fn at(&self, vertex: u32) -> Option<u32> {
         self.occupied.contains(vertex).then(|| self.of_vertex[&vertex])
     }
 
@@ -63,17 +63,17 @@ impl Places {
 }
 
 /// A bit for each vertex. Most vertices have nothing special, and a search can tell so without hashing.
-pub(super) struct VertexSet(Vec<u64>);
+pub(in crate::spanner) struct VertexSet(Vec<u64>);
 
 impl VertexSet {
-    pub(super) fn new(vertex_count: usize, members: impl Iterator<Item = u32>) -> Self {
+    pub(in crate::spanner) fn new(vertex_count: usize, members: impl Iterator<Item = u32>) -> Self {
         let mut words = vec![0; vertex_count.div_ceil(64)];
         members.for_each(|vertex| words[vertex as usize / 64] |= 1 << (vertex % 64));
         Self(words)
     }
 
     #[inline]
-    pub(super) fn contains(&self, vertex: u32) -> bool {
+    pub(in crate::spanner) fn contains(&self, vertex: u32) -> bool {
         self.0[vertex as usize / 64] >> (vertex % 64) & 1 != 0
     }
 }

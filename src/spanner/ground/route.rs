@@ -54,7 +54,7 @@ impl<G: Adjacency + GroundGraph> Adjacency for Ties<'_, G> {
 }
 
 /// The vertices of the route between two vertices, given a search from the first that has passed the second.
-pub(super) fn choose<G: Adjacency + GroundGraph>(
+pub(in crate::spanner) fn choose<G: Adjacency + GroundGraph>(
     ground: &G,
     from_source: &Dijkstra,
     [source, target]: [u32; 2],

@@ -94,6 +94,11 @@ impl Section {
         self.way == Way::Link
     }
 
+    /// Whether it is one of a plan's [ferries](crate::Planner::ferries).
+    pub fn is_ferry(&self) -> bool {
+        self.way == Way::Ferry
+    }
+
     /// The index of the ground's line that it is a part of. Links and snapped connections have none.
     pub fn line(&self) -> Option<usize> {
         if let Way::Line(line) = self.way { Some(line as usize) } else { None }
@@ -111,6 +116,12 @@ pub struct RoutedSpanner {
 }
 
 impl RoutedSpanner {
+    /// Takes out the routes from an index on, and returns their sections.
+    pub(in crate::spanner) fn split_off(&mut self, first_route: usize) -> Vec<Section> {
+        self.routes.truncate(first_route);
+        self.sections.split_off(self.sections.partition_point(|section| section.route < first_route))
+    }
+
     /// The routes in greedy order, cheapest first. They overlap wherever they run together.
     pub fn routes(&self) -> &[Route] {
         &self.routes

@@ -45,15 +45,15 @@ pub(in crate::spanner) fn polyline(ground: &impl GroundGraph, route: &[u32]) -> 
 }
 
 /// What the lines of a result are made from.
-pub(super) struct Built<'a, G> {
-    pub(super) ground: &'a G,
-    pub(super) places: &'a Places,
-    pub(super) network: &'a GrowingNetwork,
-    pub(super) points: &'a [[f64; 2]],
+pub(in crate::spanner) struct Built<'a, G> {
+    pub(in crate::spanner) ground: &'a G,
+    pub(in crate::spanner) places: &'a Places,
+    pub(in crate::spanner) network: &'a GrowingNetwork,
+    pub(in crate::spanner) points: &'a [[f64; 2]],
 }
 
 impl<G: GroundGraph> Built<'_, G> {
-    pub(super) fn result(&self, routes: &[AddedRoute], links: Vec<Link>) -> RoutedSpanner {
+    pub(in crate::spanner) fn result(&self, routes: &[AddedRoute], links: Vec<Link>) -> RoutedSpanner {
         let Self { places, network, .. } = *self;
         let of_route = |(index, route)| self.sections(index, route);
         let (mut sections, ends): (Vec<_>, Vec<_>) =

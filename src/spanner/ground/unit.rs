@@ -76,9 +76,18 @@ impl Unit {
     }
 
     #[inline(always)]
-    pub(super) fn round(self, cost: f64) -> u64 {
+    pub(in crate::spanner) fn round(self, cost: f64) -> u64 {
         // The conversion to a signed number is the faster one.
         (cost * self.per_cost + 0.5) as i64 as u64
+    }
+
+    /// A unit that is large enough for further steps of this total cost.
+    pub(in crate::spanner) fn with_room_for(self, cost: f64) -> Result<Self, Error> {
+        if !cost.is_finite() {
+            return Err(Error::CostsTooUneven);
+        }
+        let room = 2f64.powi(TOTAL_BITS - 1 - cost.log2().ceil().max(-900.0) as i32);
+        Ok(Self { per_cost: self.per_cost.min(room) })
     }
 
     pub(in crate::spanner) fn cost(self, units: u64) -> f64 {

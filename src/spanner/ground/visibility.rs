@@ -31,7 +31,7 @@ pub(super) enum Role {
     Stop,
     /// Routes may bend round it.
     Corner,
-    /// A point with several fans. Routes may leave it in any direction.
+    /// A point with several fans, or the end of a crossing. Routes may leave it in any direction.
     Gate,
 }
 
@@ -40,6 +40,8 @@ pub(super) struct Scene {
     pub(super) roles: Vec<Role>,
     /// For each point in a barrier, the vertex at the foot of its link.
     pub(super) feet: HashMap<u32, u32>,
+    /// The straight steps that may pass through barriers, such as bridges. Each is here in both directions, in order.
+    pub(super) crossings: Vec<[u32; 2]>,
     pub(super) unit: Unit,
 }
 
@@ -57,15 +59,23 @@ impl Scene {
 
     /// The first half-edge of each fan at a vertex.
     pub(super) fn fans_at(&self, vertex: u32) -> impl Iterator<Item = u32> {
-        let further = (self.roles[vertex as usize] == Role::Gate).then(|| &self.space.further_fans[&vertex]);
+        let further = (self.roles[vertex as usize] == Role::Gate)
+            .then(|| self.space.further_fans.get(&vertex))
+            .flatten();
         [self.space.fans[vertex as usize]].into_iter().chain(further.into_iter().flatten().copied())
     }
 
-    /// The points whose links end at a vertex.
-    pub(super) fn linked_to(&self, foot: u32) -> impl Iterator<Item = u32> {
-        let links = &self.space.links[self.space.links.partition_point(|link| link[0] < foot)..];
-        links.iter().take_while(move |link| link[0] == foot).map(|link| link[1])
+    /// The far ends of the steps from a vertex that need no free sight: its links and its crossings.
+    pub(super) fn linked_to(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        let foot = (self.space.fans[vertex as usize] == NO_EDGE).then(|| self.feet.get(&vertex)).flatten();
+        far_ends(&self.space.links, vertex).chain(foot.copied()).chain(far_ends(&self.crossings, vertex))
     }
+}
+
+/// The second vertex of each of the sorted steps that start at a vertex.
+fn far_ends(steps: &[[u32; 2]], from: u32) -> impl Iterator<Item = u32> {
+    let rest = &steps[steps.partition_point(|step| step[0] < from)..];
+    rest.iter().take_while(move |step| step[0] == from).map(|step| step[1])
 }
 
 #[derive(Default)]
@@ -125,8 +135,7 @@ impl<P: Pruning> View<'_, P> {
         let (Self { scene, root, distance, .. }, space) = (&self, &self.scene.space);
         let (scene, root, distance) = (*scene, *root, *distance);
         let is_in_barrier = |vertex: u32| space.fans[vertex as usize] == NO_EDGE;
-        let foot = is_in_barrier(root).then(|| scene.feet[&root]);
-        for linked in scene.linked_to(root).chain(foot) {
+        for linked in scene.linked_to(root) {
             self.relax(linked, root, distance + scene.cost(root, linked));
         }
         match (self.memory.parent(root).filter(|&parent| !is_in_barrier(parent)), scene.roles[root as usize])

@@ -48,7 +48,7 @@ pub(in crate::spanner) fn contacts<P: Point>(lines: &Polylines<P>, points: &[P])
 
 /// The spots that two segments share: the ends of either that lie on the other, or else their crossing. They
 /// are the same, bit for bit, if the segments are exchanged.
-pub(super) fn meetings<P: Point>(
+pub(in crate::spanner) fn meetings<P: Point>(
     a: &Segment<P>,
     b: &Segment<P>,
     rounding: f64,

@@ -31,7 +31,7 @@ pub struct Network {
     pub(super) levels: Vec<Option<u32>>,
     /// Empty, or for each line whether points may join it.
     pub(super) linkable: Vec<bool>,
-    pub(super) joins_crossings: bool,
+    pub(in crate::spanner) joins_crossings: bool,
     pub(super) keeps_main_component: bool,
     pub(in crate::spanner) costs: Option<Vec<f64>>,
 }
@@ -134,6 +134,11 @@ impl Network {
 
     pub(super) fn snaps(&self) -> bool {
         self.snap > 0.0 || !self.snap_ranges.is_empty()
+    }
+
+    /// The furthest that any line end reaches.
+    pub(in crate::spanner) fn snap_distance(&self) -> f64 {
+        self.snap_ranges.iter().fold(self.snap, |furthest, range| furthest.max(range.longest))
     }
 
     /// The range of one of the `ends`.

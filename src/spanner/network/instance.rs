@@ -43,6 +43,25 @@ impl<P: Point> Instance<P> {
         Ok(Self { points, tree, first_input, vertex_of, given, links, places: None, joined: None, parts })
     }
 
+    /// Vertices without edges, of which only some inputs are places.
+    pub(in crate::spanner) fn of_vertices(
+        coordinates: Vec<[f64; 2]>,
+        places: impl IntoIterator<Item = u32>,
+    ) -> Result<Self, Error> {
+        let mut instance = Self::of_points(coordinates)?;
+        instance.set_places(places);
+        Ok(instance)
+    }
+
+    /// Makes these inputs the only places.
+    pub(in crate::spanner) fn set_places(&mut self, inputs: impl IntoIterator<Item = u32>) {
+        self.first_input.fill(NO_PLACE);
+        inputs
+            .into_iter()
+            .for_each(|input| self.first_input[self.vertex_of[input as usize] as usize] = input);
+        self.places = places_among(&self.first_input);
+    }
+
     /// A network, with the given points as its places or else its line ends.
     pub(in crate::spanner) fn of_network(
         network: &Network,

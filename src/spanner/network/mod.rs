@@ -16,7 +16,7 @@ mod runs;
 mod segments;
 mod snap;
 
-pub(super) use crossings::contacts;
+pub(super) use crossings::{contacts, meetings};
 pub use input::Network;
 pub(super) use instance::Instance;
 pub(super) use joined::{JoinedLines, LineKind, LineSource, LineUse};

@@ -1,0 +1,80 @@
+//! The picture of a plan, in the manner of a road atlas.
+
+use super::input::{Map, Position};
+use super::network::ground_legend;
+use super::page::{self, Heading};
+use super::panel::{Content, Source, Stratum};
+use super::picture::Picture;
+use super::style::{self, EXISTING, FERRY};
+use super::view::Extent;
+use super::words;
+use crate::polylines::Polylines;
+
+/// The new lines of a plan over a [`Map`]'s points, and the lines that were there before.
+pub(crate) struct Plan {
+    /// From the top.
+    pub(crate) tiers: Vec<Tier>,
+    pub(crate) existing: Polylines,
+    /// Of all the new lines, if the ground has costs.
+    pub(crate) cost: Option<f64>,
+}
+
+#[derive(Default)]
+pub(crate) struct Tier {
+    pub(crate) name: Option<String>,
+    pub(crate) least_weight: Option<f64>,
+    pub(crate) places: usize,
+    pub(crate) stretch: f64,
+    pub(crate) length: f64,
+    pub(crate) lines: Polylines,
+    pub(crate) ferries: Polylines,
+}
+
+/// Draws a plan: the higher a tier, the heavier its lines. Ferries are dashed, and existing lines are grey.
+pub(crate) fn plan(map: &Map<'_>, plan: &Plan) -> Picture {
+    let count = plan.tiers.len();
+    let length = words::length(plan.tiers.iter().map(|tier| tier.length).sum(), map.space);
+    let mut caption = vec![words::count(map.distinct, "place"), format!("{length} of new lines")];
+    caption.extend(plan.cost.map(|cost| format!("cost {}", words::figure(cost))));
+
+    let pens: Vec<_> = (0..count).map(|index| style::tier_pen(index, count)).collect();
+    let mut legend = Vec::new();
+    for (index, tier) in plan.tiers.iter().enumerate().filter(|(_, tier)| tier.length > 0.0) {
+        let bound = format!("t = {}", words::stretch(tier.stretch));
+        let members = match (&tier.name, tier.least_weight) {
+            (Some(name), _) => name.clone(),
+            (None, Some(weight)) => {
+                format!("{} from {}", words::count(tier.places, "place"), crate::words::exact(weight))
+            }
+            (None, None) => words::count(tier.places, "other place"),
+        };
+        let meaning =
+            format!("tier {}: {members}, {bound}, {}", index + 1, words::length(tier.length, map.space));
+        legend.push((pens[index], if count == 1 { format!("new lines, {bound}") } else { meaning }));
+    }
+    legend
+        .extend(plan.tiers.iter().any(|tier| tier.ferries.count() > 0).then(|| (FERRY, "ferry".to_owned())));
+    legend.extend((plan.existing.count() > 0).then(|| (EXISTING, "existing lines".to_owned())));
+    legend.extend(ground_legend(map));
+
+    let mut strata =
+        vec![Stratum { source: Source::Lines(&plan.existing), pen: EXISTING, sets_spacing: false }];
+    for (tier, &pen) in plan.tiers.iter().zip(&pens).rev() {
+        strata.push(Stratum {
+            source: Source::Lines(&tier.ferries),
+            pen: FERRY.between(pen),
+            sets_spacing: false,
+        });
+        strata.push(Stratum { source: Source::Lines(&tier.lines), pen, sets_spacing: true });
+    }
+    // The frame holds the places and the new lines. Existing lines may reach far beyond those.
+    let new_lines = plan.tiers.iter().flat_map(|tier| &tier.lines.vertices);
+    let mut shown: Vec<Position> = new_lines.copied().collect();
+    if Extent::around(map.space, &[map.points, &plan.existing.vertices]).reach()
+        < 2.0 * Extent::around(map.space, &[map.points, &shown]).reach()
+    {
+        shown.extend(&plan.existing.vertices);
+    }
+    let content = Content { map, strata, tinted: Vec::new(), marks: Vec::new() };
+    page::single(&Heading { title: map.title, caption, legend }, &content, &shown, None)
+}
