@@ -18,6 +18,7 @@ mod existing;
 mod ground;
 mod map_edge;
 mod other_commands;
+mod plan;
 mod road_layers;
 mod round_trips;
 mod scratch;

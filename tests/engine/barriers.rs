@@ -80,7 +80,7 @@ fn maps(seed: u64) -> Vec<(&'static str, Map)> {
 }
 
 /// Points anywhere, on corners, on sides, on the grid and so in line with corners, and twice over.
-fn places(map: &Map, count: usize, seed: u64) -> Vec<Point> {
+pub fn places(map: &Map, count: usize, seed: u64) -> Vec<Point> {
     let mut random = Random::new(seed + 24);
     let mut points: Vec<Point> =
         (0..count / 2).map(|_| [0, 1].map(|_| (random.unit() * 14.0).floor() - 1.0)).collect();
@@ -92,7 +92,7 @@ fn places(map: &Map, count: usize, seed: u64) -> Vec<Point> {
     points
 }
 
-fn each_map() -> impl Iterator<Item = (u64, &'static str, Map)> {
+pub fn each_map() -> impl Iterator<Item = (u64, &'static str, Map)> {
     seeds().flat_map(|seed| maps(seed).into_iter().map(move |(name, map)| (seed, name, map)))
 }
 

@@ -14,6 +14,8 @@ pub(crate) mod existing;
 mod ground_oracle;
 mod limits;
 mod oracle;
+mod plan_oracle;
+mod plans;
 #[path = "../common/shapes.rs"]
 pub(crate) mod shapes;
 mod sphere;

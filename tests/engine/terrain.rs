@@ -10,17 +10,17 @@ use super::shapes::Random;
 const WALL: f64 = f64::NAN;
 
 #[derive(Clone)]
-struct Raster {
-    name: &'static str,
+pub struct Raster {
+    pub name: &'static str,
     size: [usize; 2],
     origin: Point,
     cell: [f64; 2],
-    costs: Vec<f64>,
+    pub costs: Vec<f64>,
     heights: Vec<f64>,
-    in_degrees: bool,
+    pub in_degrees: bool,
 }
 
-fn rasters(size @ [columns, rows]: [usize; 2], seed: u64) -> Vec<Raster> {
+pub fn rasters(size @ [columns, rows]: [usize; 2], seed: u64) -> Vec<Raster> {
     let mut random = Random::new(seed + 11);
     let mut fill = |value: fn(usize, usize, f64) -> f64| {
         (0..columns * rows).map(|at| value(at % columns, at / columns, random.unit())).collect::<Vec<_>>()
@@ -74,21 +74,21 @@ impl Raster {
         if self.in_degrees { [1.1 * y.to_radians().cos(), 1.1] } else { [1.0; 2] }
     }
 
-    fn terrain(&self) -> Terrain {
+    pub fn terrain(&self) -> Terrain {
         let terrain = Terrain::new(self.size, self.origin, self.cell).grade(0.2).scale(|y| self.scale(y));
         terrain.costs(self.costs.clone()).heights(self.heights.clone())
     }
 
-    fn position(&self, cells: [f64; 2]) -> Point {
+    pub fn position(&self, cells: [f64; 2]) -> Point {
         [0, 1].map(|axis| self.origin[axis] + cells[axis] * self.cell[axis])
     }
 
-    fn centre(&self, cell: usize) -> Point {
+    pub fn centre(&self, cell: usize) -> Point {
         self.position([(cell % self.size[0]) as f64 + 0.5, (cell / self.size[0]) as f64 + 0.5])
     }
 
     /// Places at centres, anywhere, several in one cell, and twice over.
-    fn places(&self, count: usize, seed: u64) -> Vec<Point> {
+    pub fn places(&self, count: usize, seed: u64) -> Vec<Point> {
         let mut random = Random::new(seed);
         let mut anywhere = || self.size.map(|size| random.unit() * size as f64);
         let mut cells: Vec<_> = (0..count / 2).map(|_| anywhere().map(|at| at.floor() + 0.5)).collect();
@@ -97,7 +97,7 @@ impl Raster {
         cells.into_iter().map(|cell| self.position(cell)).collect()
     }
 
-    fn steps(&self, points: &[Point]) -> Steps {
+    pub fn steps(&self, points: &[Point]) -> Steps {
         let ([columns, _], mut steps) = (self.size, Steps::default());
         let is_open = |cell: usize| self.costs[cell].is_finite();
         let open: Vec<_> = (0..self.costs.len()).filter(|&cell| is_open(cell)).collect();

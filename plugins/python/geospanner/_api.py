@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Union, overload
 
 from ._call import Call, Outcome
 from ._graphs import to_networkx, to_scipy
 from ._layers import coordinates_or_none, is_frame
 from ._messages import DataWarning, Error
 from ._native import VERSION
-from ._options import BuildOptions, CheckOptions, Layer, SweepOptions
+from ._options import BuildOptions, CheckOptions, Layer, PlanOptions, SweepOptions
 from ._results import Report, Spanner, Summary, spanner_of_lines
 from ._values import is_path
 
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
         def index(self) -> Any: ...
 
 
-__all__ = ["DataWarning", "Error", "Report", "Spanner", "build", "check", "sweep", "to_networkx", "to_scipy"]
+__all__ = ["DataWarning", "Error", "Report", "Spanner", "build", "check", "plan", "sweep", "to_networkx", "to_scipy"]
 __version__ = VERSION
 
 # With no other options, an array's edges need no layer to be made.
@@ -89,6 +89,42 @@ def build(points: Any, stretch: float = 2, **options: Unpack[BuildOptions]) -> A
     if outcome.pairs is not None and array is not None:
         ends, lengths, mst = outcome.pairs
         return Spanner(ends.reshape(-1, 2), lengths, None, mst, outcome.summary, len(array), array)
+    return network_like(points, outcome, call, None if array is None else len(array))
+
+
+Stretches = Union[float, Sequence[float], None]
+
+
+@overload
+def plan(points: Frame, stretch: Stretches = None, **options: Unpack[PlanOptions]) -> GeoDataFrame: ...
+@overload
+def plan(points: Layer, stretch: Stretches = None, **options: Unpack[PlanOptions]) -> Spanner: ...
+def plan(points: Any, stretch: Stretches = None, **options: Unpack[PlanOptions]) -> Any:
+    """Plan a network with classes of road, on top of the lines that exist.
+
+    Args:
+        points: As for `build`.
+        stretch: One for each tier, from the top. By default (1.25, 1.5, 2) if the places have weights, else 2.
+        **options: Those of `geospanner plan --help`, with underscores. Grounds and files are as for `build`.
+
+    Keyword Args:
+        weight: The column that says how much each place matters, or "none". By default one for population.
+        tiers: The least weight of each tier but the last; or their classes in the column `tier_field`.
+        existing: Lines that serve every tier, on any ground. Only what must be added is returned.
+        ferries: Joins places that the ground parts by straight lines up to this long, such as "300km".
+
+    Returns:
+        For a frame, a GeoDataFrame of the new sections, with the columns of `build` on a ground and `tier`,
+        and the summary in `attrs["summary"]`. For anything else, a `Spanner` of the routes.
+
+    Raises:
+        Error: An input or an argument cannot be used. No file has been changed.
+    """
+    call = Call("plan", {"stretch": stretch, **options})
+    array = None if is_path(points) else coordinates_or_none("points", points)
+    call.add_main("points", points if array is None else array)
+    wants_routes = options.get("routes") is True or not is_frame(points)
+    outcome = call.run("edges", "loose-points", *["routes"] * wants_routes)
     return network_like(points, outcome, call, None if array is None else len(array))
 
 

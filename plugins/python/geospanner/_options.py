@@ -97,17 +97,28 @@ class LineOptions(TypedDict, total=False):
     label: str | None
 
 
-class BuildOptions(SharedOptions, TerrainOptions, LineOptions, total=False):
+class NetworkOptions(SharedOptions, TerrainOptions, LineOptions, total=False):
     output: FilePath | None
     existing: Layer | None
     existing_layer: str | None
     existing_where: Conditions | None
-    algorithm: Literal["auto", "wspd", "naive", "theta"]
     fields: str | Sequence[str] | None
     line_id_field: str | None
     line_fields: str | Sequence[str] | None
     nodes: FilePath | None
     routes: bool | FilePath | None
+
+
+class BuildOptions(NetworkOptions, total=False):
+    algorithm: Literal["auto", "wspd", "naive", "theta"]
+
+
+class PlanOptions(NetworkOptions, total=False):
+    weight: str | None
+    tiers: str | Sequence[float] | Sequence[str] | None
+    tier_field: str | None
+    existing_cost: float | None
+    ferries: Distance | None
 
 
 class CheckOptions(SharedOptions, LineOptions, total=False):
