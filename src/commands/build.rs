@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use clap::{ArgGroup, Args, ValueEnum};
 
+use super::existing::ExistingOptions;
 use super::front_end::{Closing, FrontEnd};
 use super::ground::{GroundOptions, LineFieldOptions};
 use super::outputs::Outputs;
@@ -15,7 +16,7 @@ use crate::crs::Xy;
 use crate::failure::Result;
 use crate::jobs::build::{self, Settings, Summary};
 use crate::jobs::pairs::{self, Pairs};
-use crate::jobs::{Condition, Distance, Stretch, StudyInputs, StudySettings};
+use crate::jobs::{Distance, Stretch, StudyInputs, StudySettings};
 use crate::spanner::Algorithm;
 use crate::words;
 
@@ -37,17 +38,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "DISTANCE")]
     allowance: Option<Distance>,
 
-    /// Start from this layer of lines, and write only what must be added
-    #[arg(long, value_name = "NETWORK")]
-    existing: Option<PathBuf>,
-
-    /// The layer to read from the --existing file, if it has several
-    #[arg(long, value_name = "NAME", requires = "existing")]
-    existing_layer: Option<String>,
-
-    /// Use only the --existing lines that meet this, as highway=primary,secondary; may be repeated
-    #[arg(long, value_name = "CONDITION", requires = "existing")]
-    existing_where: Vec<Condition>,
+    #[command(flatten)]
+    existing: ExistingOptions,
 
     /// How to build
     #[arg(long, default_value = "auto")]
@@ -120,10 +112,10 @@ impl Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Closing> {
-    let Arguments { input, existing, existing_layer, line_fields, ground, study, .. } = arguments;
+    let Arguments { input, existing, line_fields, ground, study, .. } = arguments;
     let started = Instant::now();
     let inputs =
-        [input.as_path()].into_iter().chain(existing.as_deref()).chain(ground.files()).chain(study.files());
+        [input.as_path()].into_iter().chain(existing.file()).chain(ground.files()).chain(study.files());
     let outputs = arguments.writing().plan(inputs, "spanner", front_end)?;
     let settings = arguments.settings(&outputs)?;
 
@@ -131,10 +123,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
     let reader = study.reader(front_end);
     let inputs = StudyInputs {
         points: reader.main_points(input, settings.output.fields_used())?,
-        networks: existing
-            .iter()
-            .map(|path| reader.existing(path, existing_layer.as_deref(), &arguments.existing_where))
-            .collect::<Result<_>>()?,
+        networks: existing.read(&reader)?,
         ground: ground.read(&reader, Some(line_fields))?,
     };
 

@@ -16,6 +16,7 @@ pub(crate) mod wording;
 
 mod barriers;
 mod check_report;
+mod existing;
 mod front_end;
 mod ground;
 mod rasters;

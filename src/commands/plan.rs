@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use clap::{ArgGroup, Args};
 
+use super::existing::ExistingOptions;
 use super::front_end::{Closing, FrontEnd};
-use super::ground::GroundOptions;
-use super::inputs::Reader;
+use super::ground::{GroundOptions, LineFieldOptions};
 use super::outputs::Outputs;
 use super::study::{JoiningOptions, StudyOptions};
 use super::weights::WeightOptions;
@@ -41,13 +41,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "NAME")]
     tier_field: Option<String>,
 
-    /// Start from this layer of lines, and write only what must be added
-    #[arg(long, value_name = "NETWORK")]
-    existing: Option<PathBuf>,
-
-    /// The layer to read from the --existing file, if it has several
-    #[arg(long, value_name = "NAME", requires = "existing")]
-    existing_layer: Option<String>,
+    #[command(flatten)]
+    existing: ExistingOptions,
 
     /// What a metre costs on an existing line or a ferry [default: the least that a level metre of the ground does]
     #[arg(long, value_name = "COST", value_parser = cost, allow_negative_numbers = true)]
@@ -68,9 +63,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     routes: Option<PathBuf>,
 
-    /// The field of the --along lines for line_id [default: the format's own id, else the record number]
-    #[arg(long, value_name = "NAME", requires = "along", help_heading = "Writing")]
-    line_id_field: Option<String>,
+    #[command(flatten)]
+    line_fields: LineFieldOptions,
 
     #[command(flatten)]
     reports: ReportOptions,
@@ -139,23 +133,20 @@ impl Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Closing> {
-    let Arguments { input, existing, existing_layer, line_id_field, ground, study, .. } = arguments;
+    let Arguments { input, existing, line_fields, ground, study, .. } = arguments;
     let started = Instant::now();
     let inputs =
-        [input.as_path()].into_iter().chain(existing.as_deref()).chain(ground.files()).chain(study.files());
+        [input.as_path()].into_iter().chain(existing.file()).chain(ground.files()).chain(study.files());
     let outputs = arguments.writing().plan(inputs, "plan", front_end)?;
     let settings = arguments.settings(&outputs)?;
 
     front_end.stage("read", 0.0..0.1);
-    let reader = Reader::new(&study.reading, front_end);
+    let reader = study.reader(front_end);
     let inputs = StudyInputs {
         // Any field may turn out to hold the weights.
         points: reader.main_points(input, None)?,
-        networks: existing
-            .iter()
-            .map(|path| reader.existing(path, existing_layer.as_deref()))
-            .collect::<Result<_>>()?,
-        ground: ground.read(&reader, line_id_field.as_deref())?,
+        networks: existing.read(&reader)?,
+        ground: ground.read(&reader, Some(line_fields))?,
     };
 
     front_end.stage("plan", 0.1..0.9);

@@ -44,8 +44,10 @@ impl Labels {
         let costs =
             places(point, gap, lettering.size).into_iter().enumerate().filter_map(|(rank, (at, anchor))| {
                 let room = font::bounds(&name, at, anchor, lettering);
+                // The point's own dot is no obstacle, and neither is another dot that covers it.
+                let is_own_dot = |it: &Rect| it.contains(point) && (it.width() - it.height()).abs() < 0.01;
                 let others = |room: Rect| {
-                    self.taken.iter().filter(|it| it.meets(room) && !it.contains(point)).count() as f32
+                    self.taken.iter().filter(|it| it.meets(room) && !is_own_dot(it)).count() as f32
                 };
                 // A name close to another point may be taken for that point's, and two close names read as one.
                 let (covered, close) = (others(room.grown(1.0)), others(room.grown(5.0)));

@@ -15,8 +15,10 @@ use crate::words;
 const KIND: &str = "kind";
 const FROM_ID: &str = "from_id";
 /// The fields that are read from every layer of lines that has them. They name the ends of lines, and tell which
-/// lines were built onto others.
-pub(crate) const LINE_FIELDS: [&str; 3] = [FROM_ID, "to_id", KIND];
+/// lines were built onto others and which are bridges.
+pub(crate) const LINE_FIELDS: [&str; 5] = [FROM_ID, "to_id", KIND, BRIDGE_FIELDS[0], BRIDGE_FIELDS[1]];
+/// The fields that mark a line as a bridge or a tunnel, as in OpenStreetMap.
+const BRIDGE_FIELDS: [&str; 2] = ["bridge", "tunnel"];
 
 /// Where a line came from.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -61,6 +63,19 @@ impl Lines {
         let name = lines.crs.as_ref().map(Crs::to_string).unwrap_or_default();
         lines.all_placed(lines.vertices(), &name, CHECK_SYSTEMS)?;
         Ok(lines)
+    }
+
+    /// The indices of the lines whose field `bridge` or `tunnel` is set.
+    pub(super) fn bridges(&self) -> Vec<usize> {
+        const NOT_SET: [&str; 8] = ["", "no", "n", "false", "f", "0", "none", "nan"];
+        let is_set = |value| !NOT_SET.contains(&super::source::text(value).trim().to_lowercase().as_str());
+        let fields: Vec<_> =
+            self.sources.iter().map(|source| BRIDGE_FIELDS.map(|name| source.find(name))).collect();
+        let is_bridge = |&line: &usize| {
+            let Origin { source, feature } = self.origins[line];
+            fields[source].iter().flatten().any(|field| is_set(field.values.get(feature)))
+        };
+        (0..self.origins.len()).filter(is_bridge).collect()
     }
 
     /// The files as messages name them.

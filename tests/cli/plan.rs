@@ -79,9 +79,7 @@ fn old_and_new_lines_pass_the_check_on_each_ground() {
             .gdal(&format!("ogr2ogr -where {} few.gpkg all.gpkg", few.replace("longitude", "ST_MinX(geom)")));
         scratch.ok(&format!("build few.gpkg old.gpkg -t inf {ground}"));
         let [alone, added] = ["", "--existing old.gpkg"].map(|existing| {
-            kilometres(
-                &scratch.summary(&format!("plan all.gpkg new.gpkg -t 1.3 {ground} {existing} --overwrite")),
-            )
+            kilometres(&scratch.summary(&format!("plan all.gpkg new.gpkg -t 1.3 {ground} {existing}")))
         });
         assert!(added < alone, "{ground}: {added} km with existing lines, and {alone} without");
         scratch.ok(&format!("check old.gpkg new.gpkg --points all.gpkg -t 1.3 {ground}"));
@@ -110,8 +108,7 @@ fn on_terrain_a_bridge_is_joined_only_at_its_ends() {
     scratch.points("farm.geojson", &[[45.0, 15.0]]);
     for (bridge, length) in [("no", 40.0), ("yes", 40.0 * 2f64.sqrt())] {
         scratch.write("road.csv", format!("WKT,bridge\n\"LINESTRING (5 55, 95 55)\",{bridge}\n"));
-        let call =
-            "plan farm.geojson new.geojson --cost flat.asc --existing road.csv --input-crs none --overwrite";
+        let call = "plan farm.geojson new.geojson --cost flat.asc --existing road.csv --input-crs none";
         assert_near(number(&scratch.summary(call)["total_cost"]), length, 1e-9);
     }
 }
@@ -144,7 +141,7 @@ fn weights_are_read_as_people_save_them() {
     assert_eq!(tiers_of_points(&scratch, "--tiers 9000000"), [2; 5]);
     assert_eq!(tiers_of_points(&scratch, "--weight none"), [1; 5]);
     table(&scratch, "population", ["5", "", "", "", "9"]);
-    assert_eq!(scratch.summary("plan p.csv o.geojson --overwrite")["weight"], Value::Null);
+    assert_eq!(scratch.summary("plan p.csv o.geojson")["weight"], Value::Null);
 }
 
 #[test]

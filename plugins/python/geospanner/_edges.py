@@ -38,7 +38,7 @@ def edges_of(network: Any) -> Edges:
         numbers = np.column_stack([fields["from_node"].values, fields["to_node"].values]).astype(np.int64)
         junctions, indices = np.unique(numbers[ends < 0], return_inverse=True)
         ends[ends < 0], is_edge[:] = len(ids) + indices, True
-    elif "kind" in fields:
+    if (summary or {}).get("existing_lines") or ("kind" in fields and "from_node" not in fields):
         warn("the graph has only the new edges, and not the existing network that they were added to")
     if (ends[is_edge] < 0).any():
         raise Error(f"some points have no id; {USE_UNIQUE_IDS}")

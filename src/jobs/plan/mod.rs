@@ -11,21 +11,17 @@ use tiers::Tiers;
 
 use super::graph::NetworkGraph;
 use super::graph_layers::GraphLayers;
-use super::lines::Lines;
 use super::monitor::Monitor;
 use super::products::{Outcome, OutputSettings, Products};
 use super::settings::{Distance, Stretch, StudySettings};
 use super::study::{Study, StudyInputs};
 use super::summary::Surface;
 use super::weights::{WeightField, Weights};
-use super::{build, picture, source};
+use super::{build, picture};
 use crate::draw::{self, Picture};
 use crate::failure::{Cure, Failure, Result};
-use crate::layer::{Column, Value, Values};
+use crate::layer::{Column, Values};
 use crate::spanner::{self, Plan};
-
-/// The fields that mark an existing line as one that new lines cannot join on its way, as in OpenStreetMap.
-pub(crate) const BRIDGE_FIELDS: [&str; 2] = ["bridge", "tunnel"];
 
 pub(crate) struct Settings {
     pub(crate) study: StudySettings,
@@ -89,6 +85,7 @@ pub(crate) fn run(
         },
         weight: weights.as_ref().map(|weights| weights.field.clone()),
         tiers: TierSummary::all(&plan, &tiers, &graph, study.ground.has_costs()),
+        existing_lines: study.network.as_ref().map_or(0, |network| network.lines.origins.len()),
         ferries: ferries().count(),
         ferry_length: ferries().fold(0.0, |sum, (_, length)| sum + length),
     };
@@ -116,7 +113,7 @@ fn solve(
         planner = planner.weights(weights.values.iter().copied());
     }
     if let Some(existing) = network {
-        planner = planner.existing(&existing.network).bridges(bridges(&existing.lines));
+        planner = planner.existing(&existing.network).bridges(existing.lines.bridges());
     }
     if let Some(cost) = settings.existing_cost {
         if !ground.has_costs() {
@@ -150,19 +147,6 @@ fn ferry_length(longest: Distance, Study { points, ground, .. }: &Study) -> Resu
             .cure("give the length as a bare number")
             .or_cure(Cure::AssignCrs)
     })
-}
-
-/// The indices of the lines whose field `bridge` or `tunnel` is set.
-fn bridges(lines: &Lines) -> Vec<usize> {
-    const NOT_SET: [&str; 8] = ["", "no", "n", "false", "f", "0", "none", "nan"];
-    let is_set = |value: Value<'_>| !NOT_SET.contains(&source::text(value).trim().to_lowercase().as_str());
-    let fields: Vec<_> =
-        lines.sources.iter().map(|source| BRIDGE_FIELDS.map(|name| source.find(name))).collect();
-    let is_bridge = |&line: &usize| {
-        let origin = lines.origins[line];
-        fields[origin.source].iter().flatten().any(|field| is_set(field.values.get(origin.feature)))
-    };
-    (0..lines.origins.len()).filter(is_bridge).collect()
 }
 
 fn tier_column(tiers: impl Iterator<Item = usize>) -> Column {

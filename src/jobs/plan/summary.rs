@@ -13,6 +13,7 @@ pub(crate) struct Summary {
     /// The field that gave the weights.
     pub(crate) weight: Option<String>,
     pub(crate) tiers: Vec<TierSummary>,
+    pub(super) existing_lines: usize,
     pub(crate) ferries: usize,
     pub(crate) ferry_length: f64,
 }
@@ -70,7 +71,8 @@ impl Summary {
         let tiers: Vec<_> = self.tiers.iter().zip(1..).map(|(tier, number)| tier.to_json(number)).collect();
         summary::merged([
             self.whole.to_json(),
-            json!({"weight": self.weight, "tiers": tiers, "ferries": self.ferries, "ferry_length": self.ferry_length}),
+            json!({"weight": self.weight, "tiers": tiers, "existing_lines": self.existing_lines}),
+            json!({"ferries": self.ferries, "ferry_length": self.ferry_length}),
         ])
     }
 }

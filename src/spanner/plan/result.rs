@@ -10,6 +10,7 @@ pub struct Plan {
     pub(super) tiers: Tiers,
     pub(super) tiers_of_routes: Vec<usize>,
     /// The existing lines, cut at the same nodes as the new ones. Nodes that no new line has are numbered last.
+    #[allow(dead_code)]
     pub(crate) existing: Vec<Section>,
 }
 
