@@ -21,6 +21,8 @@ use crate::words;
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("lines").args(["existing", "along"]).multiple(true)), group(JoiningOptions::group("lines")))]
+#[command(group(ArgGroup::new("parts").args(["existing", "along", "within", "avoid"]).multiple(true)))]
+#[command(mut_arg("main_component", |option| option.requires("parts")))]
 pub(crate) struct Arguments {
     /// The places, as points or polygons: any GIS layer, table or workbook; - is standard input
     input: PathBuf,
