@@ -34,7 +34,7 @@ fn each_tier_passes_the_check_on_the_written_layer() {
         }
         let check =
             format!("check roads{tier}.gpkg --points places{tier}.gpkg -t {stretch} --plane-crs 25832");
-        assert_eq!(scratch.summary(&check)["links"], 0);
+        scratch.ok(&check).never_says(&["warning"]);
     }
 }
 
