@@ -29,9 +29,11 @@ class Edges(NamedTuple):
 def edges_of(network: Any) -> Edges:
     lines, summary = lines_of(network)
     fields, loose = dict(lines.fields), loose_points(network, summary)
-    ids, all_ends = numbered([fields, loose] if loose else [fields])
+    row_count = network._row_count if isinstance(network, Spanner) else None
+    ids, all_ends = numbered([fields, loose] if loose else [fields], row_count)
     ends, twins = np.split(all_ends, [lines.feature_count])
-    refuse_repeats(ids, ends, twins, lines)
+    if row_count is None:
+        refuse_repeats(ids, ends, twins, lines)
 
     junctions, is_edge = np.empty(0, np.int64), ~fields["rank"].nulls
     if "from_node" in fields:
@@ -52,7 +54,7 @@ def edges_of(network: Any) -> Edges:
         if name in fields
     }
     columns["weight"] = columns.get("cost", columns["length"])
-    kept = lightest(ends, columns["weight"])
+    kept = lightest(ends, columns["weight"]) if "from_node" in fields else slice(None)
     return Edges(ids, junctions.tolist(), ends[kept], {name: it[kept] for name, it in columns.items()})
 
 
@@ -97,12 +99,17 @@ def loose_points(network: Any, summary: Any) -> dict[str, Cells]:
     return {"from_id": Cells.of_numbers(rows), "to_id": Cells.of_numbers(firsts[spots[rows]])}
 
 
-def numbered(tables: list[dict[str, Cells]]) -> tuple[list[Any], Any]:
+def numbered(tables: list[dict[str, Cells]], row_count: int | None) -> tuple[list[Any], Any]:
     """Return the distinct ids in `from_id` and `to_id`, and each row's two indices into them, or -1."""
     columns = [table[name] for name in ("from_id", "to_id") for table in tables]
     is_there = ~np.concatenate([cells.nulls for cells in columns])
     known = [cells.take(~cells.nulls) for cells in columns]
     values, indices = np.concatenate([cells.to_numpy() for cells in known]), np.full(len(is_there), -1)
+    if row_count is not None:
+        # The ids are the rows of an array, so they need no sorting.
+        is_used = np.bincount(values, minlength=row_count) > 0
+        indices[is_there] = (np.cumsum(is_used) - 1)[values]
+        return np.flatnonzero(is_used).tolist(), indices.reshape(2, -1).T
     if values.dtype == object:
         index_of: dict[Any, int] = {}
         indices[is_there] = [index_of.setdefault(value, len(index_of)) for value in values]

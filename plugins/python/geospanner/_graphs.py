@@ -52,14 +52,14 @@ def to_scipy(network: Spanner | GeoDataFrame, ids: Iterable[Hashable] | None = N
 
     own_ids, junctions, ends, columns = edges_of(network)
     if ids is None and isinstance(network, Spanner) and network._row_count is not None:
-        ids = range(network._row_count)
-    listed = ascending(own_ids) if ids is None else list(ids)
-    row_of = {point: row for row, point in enumerate(listed)}
-    size = len(listed) + len(junctions)
+        count, own_rows = network._row_count, own_ids
+    else:
+        listed = ascending(own_ids) if ids is None else list(ids)
+        row_of = {point: row for row, point in enumerate(listed)}
+        count, own_rows = len(listed), [row_of.get(point, -1) for point in own_ids]
+    size = count + len(junctions)
     # SciPy's graph routines take only 32-bit indices.
-    rows = np.array([*(row_of.get(point, -1) for point in own_ids), *range(len(listed), size)], np.int32)[
-        ends
-    ]
+    rows = np.array([*own_rows, *range(count, size)], np.int32)[ends]
     if (rows < 0).any():
         raise Error(f"ids lacks {own_ids[ends[rows < 0][0]]!r}, which is the end of an edge")
     return csr_array(
