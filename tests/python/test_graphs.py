@@ -124,3 +124,16 @@ def test_a_graph_that_cannot_be_whole_comes_with_a_warning():
         geospanner.to_networkx(routes)
     with pytest.warns(geospanner.DataWarning, match="only the new edges"):
         geospanner.to_networkx(geospanner.build(stops, 1.1, existing=fork))
+    with pytest.warns(geospanner.DataWarning, match="only the new edges"):
+        geospanner.to_networkx(geospanner.plan(stops, 1.1, existing=fork))
+
+
+@pytest.mark.filterwarnings("ignore::geospanner.DataWarning")
+@pytest.mark.parametrize("name", ["open", "streets"])
+def test_a_plan_converts_too(name):
+    random = np.random.default_rng(1)
+    options, array = ground(name, random)[0], random.uniform(0.5, SIDE - 0.5, (20, 2))
+    network = geospanner.plan(array, 1.3, **options)
+    worst = geospanner.check(network, points=array).summary["worst"]
+    found = dijkstra(geospanner.to_scipy(network))[worst["from_id"], worst["to_id"]]
+    assert found == pytest.approx(worst["network_length"])
