@@ -2,7 +2,8 @@
 
 Usage: GEOSPANNER=PATH_OF_THE_BINARY python3 scripts/qgis_screenshot.py
 
-That starts QGIS in a scratch profile, which then runs this same file.
+Use the Python of the QGIS that you want to show. That starts QGIS in a scratch profile,
+which then runs this same file.
 """
 
 import os
@@ -33,7 +34,7 @@ def wait(seconds: float) -> None:
 
 
 def follow_the_guide(root: Path) -> None:
-    """Load the cities, build the network from the dialog, and photograph the screen."""
+    """Load the cities, plan the network from the dialog, and photograph the screen."""
     import processing
     from qgis.core import QgsApplication, QgsMarkerSymbol, QgsPalLayerSettings, QgsVectorLayerSimpleLabeling
     from qgis.PyQt.QtWidgets import QDockWidget, QSplitter
@@ -54,8 +55,8 @@ def follow_the_guide(root: Path) -> None:
     cities.setLabelsEnabled(True)
     iface.layerTreeView().refreshLayerSymbology(cities.id())
 
-    parameters = {"INPUT": cities, "STRETCH": 1.5, "ID_FIELD": "name"}
-    dialog = processing.createAlgorithmDialog("geospanner:build", parameters)
+    parameters = {"INPUT": cities, "WEIGHT": "population"}
+    dialog = processing.createAlgorithmDialog("geospanner:plantowns", parameters)
     dialog.setGeometry(WIDTH - 700, 140, 685, 640)
     dialog.show()
     dialog.findChild(QSplitter, "splitter").setSizes([385, 300])

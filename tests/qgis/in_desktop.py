@@ -73,6 +73,8 @@ def layer(name: str) -> QgsVectorLayer:
 def follow_the_tutorial() -> None:
     """Take the manual's steps, with a pause that is long enough for QGIS to end its idle threads."""
     cities = iface.addVectorLayer(str(SAMPLES / "germany.shp"), "cities", "ogr")
+    log = press_run("plantowns", INPUT=cities)
+    assert "tier 3" in log and layer("cities, plan").renderer().type() == "RuleRenderer", log
     log = press_run("build", INPUT=cities, STRETCH=1.5, ID_FIELD="name")
     assert "Building the network" in log, log
     end = time.monotonic() + 40

@@ -5,19 +5,36 @@ from typing import Any
 
 from case import Case
 from headless import HOME
+from home import BINARY
 from qgis.core import Qgis, QgsApplication
 
 from geospanner import enums
 
+# The parameters that several algorithms share.
+POINTS = "INPUT ID_FIELD SKIP_INVALID ALLOWANCE SNAP MAIN_COMPONENT JOIN_CROSSINGS WITHIN AVOID OUTPUT"
+STREETS = "ALONG COST_FIELD"
+TERRAIN = "ELEVATION COST COSTS GRADE BAND COST_BAND CELL_SIZE"
+NETWORK = f"{POINTS} FIELDS EXISTING NODES ROUTES UNREACHABLE"
+PLAN = f"{NETWORK} WEIGHT EQUAL_WEIGHTS STRETCHES TIERS TIER_FIELD FERRIES EXISTING_COST"
 PROMISED = {
-    "build": "INPUT STRETCH ID_FIELD FIELDS EXISTING SNAP METRIC STRAIGHT OUTPUT NODES "
-    "ALONG COST_FIELD MAIN_COMPONENT JOIN_CROSSINGS ALLOWANCE WITHIN AVOID "
-    "ELEVATION COST COSTS GRADE BAND COST_BAND CELL_SIZE BACKBONE ROUTES SKIP_INVALID UNREACHABLE",
-    "check": "INPUT POINTS ID_FIELD STRETCH SNAP METRIC STRAIGHT OUTPUT "
-    "ALONG COST_FIELD MAIN_COMPONENT JOIN_CROSSINGS ALLOWANCE WITHIN AVOID SKIP_INVALID UNREACHABLE",
-    "sweep": "INPUT STRETCHES ID_FIELD SKIP_INVALID METRIC ALLOWANCE WITHIN AVOID ALONG COST_FIELD SNAP "
-    "MAIN_COMPONENT JOIN_CROSSINGS ELEVATION COST COSTS GRADE BAND COST_BAND CELL_SIZE OUTPUT CHART",
+    "build": f"{NETWORK} {STREETS} {TERRAIN} STRETCH BACKBONE METRIC STRAIGHT",
+    "check": f"{POINTS} {STREETS} POINTS STRETCH METRIC STRAIGHT UNREACHABLE",
+    "plantowns": f"{PLAN} METRIC STRAIGHT",
+    "planstreets": f"{PLAN} {STREETS} METRIC STRAIGHT",
+    "planterrain": f"{PLAN} {TERRAIN}",
+    "sweep": f"{POINTS} {STREETS} {TERRAIN} STRETCHES METRIC CHART",
     "importtsplib": "INPUT OUTPUT",
+}
+
+# The program's options that no dialog has, by the reason.
+LEFT_OUT = {
+    "QGIS reads the layers": "input-format layer input-crs encoding x-field y-field swap-xy existing-layer "
+    "points-layer along-layer within-layer avoid-layer",
+    "QGIS writes the layers": "format output-layer output-crs overwrite summary",
+    "QGIS draws the map": "picture label",
+    "the plugin runs the program": "threads quiet progress help version",
+    "the plugin itself gives ids and fields": "id-field fields line-id-field",
+    "they are for experiments": "algorithm plane-crs",
 }
 
 
@@ -32,6 +49,18 @@ class Dialogs(Case):
             name: {each.name() for each in it.parameterDefinitions()} for name, it in algorithms().items()
         }
         self.assertEqual(found, {name: set(names.split()) for name, names in PROMISED.items()})
+
+    def test_every_option_of_a_command_is_in_a_dialog(self) -> None:
+        left_out = {f"--{name}" for names in LEFT_OUT.values() for name in names.split()}
+        for command in ("build", "check", "plan", "sweep"):
+            with self.subTest(command):
+                flags = set(
+                    re.findall(r"(?m)^ {2,6}(?:-\w, )?(--[\w-]+)", HOME.run(BINARY, command, "--help"))
+                )
+                dialogs = [each for name, each in algorithms().items() if name.startswith(command)]
+                offered = {option.flag for each in dialogs for option in each.options()} - {""}
+                self.assertEqual(flags - left_out - offered, set(), "add it to the plugin's options.py")
+                self.assertEqual(offered - flags - {"--points"}, set())
 
     def test_each_is_short_and_has_help_and_an_icon(self) -> None:
         for name, algorithm in algorithms().items():

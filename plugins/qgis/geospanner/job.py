@@ -19,6 +19,7 @@ Item = TypeVar("Item")
 STAGES = {
     "read": "Preparing the inputs",
     "build": "Building the network",
+    "plan": "Planning the network",
     "check": "Measuring the trips",
     "write": "",
 }

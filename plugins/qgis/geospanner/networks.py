@@ -37,7 +37,7 @@ def make_network(
     places = Places(settings, keeps_all=outputs.wants("NODES"))
     files = {"OUTPUT": "edges.gpkg"}
     if outputs.wants("ROUTES"):
-        if not has_ground(settings):
+        if command == "build" and not has_ground(settings):
             raise QgsProcessingException("Routes need streets to follow, barriers, or a raster.")
         files["ROUTES"] = "routes.gpkg"
         arguments = [*arguments, "--routes=routes.gpkg"]

@@ -222,12 +222,56 @@ TERRAIN = group(
     ),
 )
 
+WEIGHTS = group(
+    Field(
+        "WEIGHT",
+        "Weight field",
+        "How much each place matters. If not set, a field with a usual name for population, if there is one.",
+        flag="--weight",
+        parent="POINTS",
+    ),
+    Switch(
+        "EQUAL_WEIGHTS",
+        "Give all places the same weight",
+        "Do not look for a field of population.",
+        flag="--weight",
+        gives="none",
+    ),
+)
+
 PLANNING = group(
     Items(
         "STRETCHES",
         "Stretch of each tier",
         "One for each tier, from the top. If not set, 1.25, 1.5, 2 with weights, and 2 without.",
         flag="--stretch",
+    ),
+    Items(
+        "TIERS",
+        "Least weights or classes of the tiers",
+        "For each tier but the last, as in 400000, 100000. With a tier field, its classes, as in city, town.",
+        flag="--tiers",
+    ),
+    Field(
+        "TIER_FIELD",
+        "Tier field",
+        "Take the tiers from this field: by the classes above, or by whole numbers with the lowest on top.",
+        flag="--tier-field",
+        parent="POINTS",
+    ),
+    Number(
+        "FERRIES",
+        "Longest ferry (km)",
+        "Join places that the ground parts by straight lines up to this length. Without a CRS, in its units.",
+        flag="--ferries",
+        unit="km",
+        off=0.0,
+    ),
+    Number(
+        "EXISTING_COST",
+        "Cost of a metre on existing lines and ferries",
+        "If not set, the least that a level metre of the ground costs.",
+        flag="--existing-cost",
     ),
 )
 

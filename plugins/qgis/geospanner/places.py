@@ -26,6 +26,10 @@ class Places:
         self.source = source = settings["POINTS"]
         id_field, carried = settings["ID_FIELD"], settings["FIELDS"] or []
         self.passed = settings.passed_fields("POINTS")
+        if "WEIGHT" in settings.options and not (settings["WEIGHT"] or settings["EQUAL_WEIGHTS"]):
+            # The program looks for the weights among all fields. Given a field "name", it would use that in
+            # its messages, in place of the ID field.
+            self.passed += [at for at, field in enumerate(source.fields()) if field.name().lower() != "name"]
         self.passes_ids = passes_ids
         self.fields = source.fields()
         self.crs = real_crs(source.sourceCrs())

@@ -10,8 +10,19 @@ from .algorithm import icon_path
 from .build_algorithm import BuildAlgorithm
 from .check_algorithm import CheckAlgorithm
 from .import_algorithm import ImportTsplibAlgorithm
+from .plan_algorithms import PlanStreetsAlgorithm, PlanTerrainAlgorithm, PlanTownsAlgorithm
 from .program import PROGRAM_SETTING
 from .sweep_algorithm import SweepAlgorithm
+
+ALGORITHMS = (
+    BuildAlgorithm,
+    CheckAlgorithm,
+    PlanTownsAlgorithm,
+    PlanStreetsAlgorithm,
+    PlanTerrainAlgorithm,
+    SweepAlgorithm,
+    ImportTsplibAlgorithm,
+)
 
 
 class Provider(QgsProcessingProvider):
@@ -44,7 +55,7 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.settings.pop(PROGRAM_SETTING, None)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (BuildAlgorithm, CheckAlgorithm, SweepAlgorithm, ImportTsplibAlgorithm):
+        for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
 
 

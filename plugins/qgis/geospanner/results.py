@@ -54,6 +54,10 @@ class Table:
     def fields(self, columns: Sequence[str]) -> list[QgsField]:
         return [new_field(column, self.types[column]) for column in columns]
 
+    def distinct(self, column: str) -> set[Any]:
+        """Return the values in a column, which the table need not have."""
+        return {value for (value,) in self.rows([column])} if column in self.types else set()
+
     def rows(self, columns: Sequence[str]) -> sqlite3.Cursor:
         self.cursors.append(self.select(", ".join(map(quoted, columns))))
         return self.cursors[-1]

@@ -34,6 +34,9 @@ CASING = 0.5
 # Violations are drawn over a network, so they are dashed and share no hue with it.
 DETOUR_PENS = [("#e879d6", 0.35), ("#d941c0", 0.55), ("#b5109c", 0.8), ("#82006e", 1.15)]
 
+# The classes of a road atlas, from trunk roads to local ones.
+TIER_PENS = [("#c1272d", 1.3), ("#e8862e", 0.75), ("#8a6d4b", 0.35), ("#5f6b7a", 0.25), ("#9aa3ae", 0.18)]
+
 # QGIS owns a styler's C++ object, but the Python object would be freed without this list.
 STYLERS: list[Styler] = []
 
@@ -92,6 +95,10 @@ def by_rules(rules: list[tuple[str, str, QgsLineSymbol]]) -> QgsFeatureRenderer:
     return QgsRuleBasedRenderer(root)
 
 
+def link_rule() -> tuple[str, str, QgsLineSymbol]:
+    return "Link to the network", "\"kind\" = 'link'", pen("#009e73", 0.35, "dot")
+
+
 def network_style(has_links: bool) -> QgsFeatureRenderer:
     backbone = pen("#1f4e79", 0.8, level=2)
     # A shapefile has no Booleans, but a bare "mst" is true for 1 as well.
@@ -101,7 +108,22 @@ def network_style(has_links: bool) -> QgsFeatureRenderer:
         ("Shortcut", f'NOT "mst"{is_edge}', pen("#e8862e", 0.35)),
     ]
     if has_links:
-        rules.append(("Link to the network", "\"kind\" = 'link'", pen("#009e73", 0.35, "dot")))
+        rules.append(link_rule())
+    return by_rules(rules)
+
+
+def plan_style(stretches: list[float | None], kinds: set[str]) -> QgsFeatureRenderer:
+    """Draw each tier heavier than the next. `kinds` are the values of that field, if the layer has it."""
+    pens = [(TIER_PENS[0][0], 0.7)] if len(stretches) == 1 else TIER_PENS + TIER_PENS[-1:] * len(stretches)
+    rules = []
+    for tier, (stretch, (colour, width)) in enumerate(zip(stretches, pens), start=1):
+        label = f"Tier {tier}, " + ("any stretch" if stretch is None else f"stretch {stretch:.4g}")
+        condition = f'"tier" = {tier}' + (" AND \"kind\" = 'edge'" if kinds else "")
+        rules.append((label, condition, pen(colour, width, level=len(stretches) + 2 - tier)))
+    if "ferry" in kinds:
+        rules.append(("Ferry", "\"kind\" = 'ferry'", pen("#1f6fb2", 0.5, "dash")))
+    if "link" in kinds:
+        rules.append(link_rule())
     return by_rules(rules)
 
 
