@@ -11,16 +11,19 @@ from qgis.core import Qgis, QgsApplication
 from geospanner import enums
 
 # The parameters that several algorithms share.
-POINTS = "INPUT ID_FIELD SKIP_INVALID ALLOWANCE SNAP MAIN_COMPONENT JOIN_CROSSINGS WITHIN AVOID OUTPUT"
-STREETS = "ALONG COST_FIELD"
+POINTS = (
+    "INPUT ID_FIELD SKIP_INVALID ALLOWANCE SNAP MAIN_COMPONENT JOIN_CROSSINGS LEVEL_FIELD WITHIN AVOID OUTPUT"
+)
+STREETS = "ALONG COST_FIELD NO_LINKS_TO MAX_LINK"
 TERRAIN = "ELEVATION COST COSTS GRADE BAND COST_BAND CELL_SIZE"
+TERRAIN += " MAX_GRADE NEIGHBOURS CROSS_CORNERS NODATA HEIGHT_UNIT"
 NETWORK = f"{POINTS} FIELDS EXISTING NODES ROUTES UNREACHABLE"
 PLAN = f"{NETWORK} WEIGHT EQUAL_WEIGHTS STRETCHES TIERS TIER_FIELD FERRIES EXISTING_COST"
 PROMISED = {
-    "build": f"{NETWORK} {STREETS} {TERRAIN} STRETCH BACKBONE METRIC STRAIGHT",
+    "build": f"{NETWORK} {STREETS} {TERRAIN} LINE_FIELDS STRETCH BACKBONE METRIC STRAIGHT",
     "check": f"{POINTS} {STREETS} POINTS STRETCH METRIC STRAIGHT UNREACHABLE",
     "plantowns": f"{PLAN} METRIC STRAIGHT",
-    "planstreets": f"{PLAN} {STREETS} METRIC STRAIGHT",
+    "planstreets": f"{PLAN} {STREETS} LINE_FIELDS METRIC STRAIGHT",
     "planterrain": f"{PLAN} {TERRAIN}",
     "sweep": f"{POINTS} {STREETS} {TERRAIN} STRETCHES METRIC CHART",
     "importtsplib": "INPUT OUTPUT",
@@ -30,6 +33,7 @@ PROMISED = {
 LEFT_OUT = {
     "QGIS reads the layers": "input-format layer input-crs encoding x-field y-field swap-xy existing-layer "
     "points-layer along-layer within-layer avoid-layer",
+    "QGIS has filters and selections": "where along-where existing-where",
     "QGIS writes the layers": "format output-layer output-crs overwrite summary",
     "QGIS draws the map": "picture label",
     "the plugin runs the program": "threads quiet progress help version",

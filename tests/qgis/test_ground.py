@@ -179,6 +179,36 @@ class Streets(Case):
             shapes(run("script:geospanner_build", **hills)["OUTPUT"]), shapes(run("build", **hills)["OUTPUT"])
         )
 
+    def test_which_streets_points_may_join(self) -> None:
+        lines = ["LineString(0 0, 100 0)", "LineString(0 0, 0 10, 100 10)"]
+        streets = layer_of(
+            lines, "", "name:string tunnel:boolean", [["Deep Way", True], ["High Street", None]]
+        )
+        given = {"INPUT": layer_of(["Point(20 2)", "Point(80 2)", "Point(50 900)"], ""), "ALONG": streets}
+        cases = [
+            (None, "Deep Way", True),
+            ("name = 'none'", "Deep Way", True),
+            ("tunnel AND $length > 50", "High Street", None),
+        ]
+        for condition, name, tunnel in cases:
+            log = Log()
+            found = run(
+                "build", log, **given, NO_LINKS_TO=condition, MAX_LINK=20, LINE_FIELDS=["name", "tunnel"]
+            )
+            edges = [row[1:] for row in values(found["OUTPUT"], "kind", "name", "tunnel") if row[0] == "edge"]
+            self.assertEqual(edges, [(name, tunnel)])
+            self.assertRegex("\n".join(log.warnings), "^[^\n]*feature 3[^\n]*$")
+        for wrong in ("bridge = 'yes'", "name = = 1", "TRUE"):
+            self.assertRegex(
+                self.refusal("build", **given, NO_LINKS_TO=wrong), '^"Streets that no point may join":? .'
+            )
+
+    def test_only_lines_of_one_level_join_where_they_cross(self) -> None:
+        for levels, components in (([[0], [0]], 1), ([[0], [1]], 2)):
+            cross = layer_of(["LineString(0 5, 9 5)", "LineString(5 0, 5 9)"], "", "layer:integer", levels)
+            found = run("check", INPUT=cross, JOIN_CROSSINGS=True, LEVEL_FIELD="layer")
+            self.assertEqual(found["COMPONENTS"], components)
+
     def test_costs_choose_the_street(self) -> None:
         for minutes, expected in (((9, 2), (2, 300, 2)), ((2, 9), (1, 100, 2))):
             network = run("build", **square(*minutes), COST_FIELD="minutes")["OUTPUT"]

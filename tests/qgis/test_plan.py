@@ -72,7 +72,7 @@ class Plan(Case):
 
     def test_over_terrain(self) -> None:
         heights = self.hills()
-        options = ["--elevation", heights, "--cell-size", "160"]
+        options = ["--elevation", heights, "--cell-size", "160", "--neighbours", "16"]
         self.assert_plans("planterrain", "hills.csv", *options, ELEVATION=heights, CELL_SIZE=160)
 
     def test_the_guarantee_holds_with_an_existing_network_in_another_datum(self) -> None:

@@ -131,6 +131,28 @@ class Terrain(Case):
                     self.assert_costs(STRAIGHT * (1 + (feet * 0.3048) ** 2), ELEVATION=layer)
                 self.assert_costs(STRAIGHT * 25, COST=layers[0])
 
+    def test_what_the_file_does_not_declare(self) -> None:
+        self.assert_costs(THROUGH_GATE, COST=self.raster("open.tif", wall), NODATA="-9999, 9")
+        self.assert_costs(STRAIGHT * (1 + 0.3048**2), ELEVATION=self.raster("feet.tif", ramp), HEIGHT_UNIT=4)
+
+    def test_a_grade_limit_and_more_directions(self) -> None:
+        heights = self.raster("ramp.tif", ramp)
+        for neighbours, limit in ((0, 8), (1, 5), (2, 4)):
+            tracks = run("build", INPUT=farms(), ELEVATION=heights, MAX_GRADE=limit, NEIGHBOURS=neighbours)[
+                "OUTPUT"
+            ]
+            self.assertTrue(3 < max(values(tracks, "max_grade"))[0] <= limit)
+        log = Log()
+        run("build", log, INPUT=farms(), ELEVATION=heights, MAX_GRADE=5)
+        self.assertIn('"Steepest grade allowed" 7.1% joins', "".join(log.warnings))
+
+    def test_a_road_of_cells_that_touch_at_corners(self) -> None:
+        road = self.raster("road.tif", lambda column, row: 1 if column == row else 9, noData=9)
+        ends, log = layer_of([f"Point({WEST + at} {NORTH - at})" for at in (5, 205)]), Log()
+        run("build", log, INPUT=ends, COST=road)
+        self.assertIn('tick "Pass between cells', "".join(log.warnings))
+        self.assert_costs(THROUGH_GATE, INPUT=ends, COST=road, CROSS_CORNERS=True)
+
     def test_bands_and_classes(self) -> None:
         path = self.raster("both.tif", wall, ramp, lambda *_: 3)
         self.assert_costs(6 * STRAIGHT, ELEVATION=path, BAND=2, COST=path, COST_BAND=3)

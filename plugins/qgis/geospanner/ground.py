@@ -7,6 +7,7 @@ from typing import NamedTuple
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSource, QgsVectorLayer
 
 from .barriers import export_barriers
+from .inputs import MARK, Labels
 from .job import Job
 from .options import ANY_RASTER, BARRIERS
 from .rasters import align, export_raster, refuse_if_too_large
@@ -22,7 +23,7 @@ from .settings import Settings
 # The scratch file for each option that takes lines.
 LINE_FILES = {"ALONG": "streets.geojson", "NETWORK": "network.geojson", "EXISTING": "existing.geojson"}
 # The fields by which the program knows the lines that it has made, and names their ends.
-LINE_FIELDS = ("kind", "from_id", "to_id")
+OWN_FIELDS = ("kind", "from_id", "to_id")
 
 
 class Exported(NamedTuple):
@@ -57,6 +58,10 @@ def export_ground(settings: Settings, job: Job, points: QgsProcessingFeatureSour
                 warn_of_other_transformation(job, points, lines, transforms)
         else:
             reprojection = export_network(job, file, lines, points, transforms, until=halfway, labels=labels)
+        if labels.marked and len(labels.marked) == len(job.origins[file].feature_ids):
+            raise QgsProcessingException('"Streets that no point may join" holds for every street.')
+        if labels.marked:
+            arguments.append(f"--no-links-to={MARK}=1")
         if key != "NETWORK":
             arguments.append(f"{settings.options[key].flag}={file}")
         has_met = True
@@ -65,14 +70,15 @@ def export_ground(settings: Settings, job: Job, points: QgsProcessingFeatureSour
     return Exported(arguments, reprojection)
 
 
-def line_labels(settings: Settings, key: str) -> list[int]:
-    """Return the indices of the fields that the program may read in a layer of lines."""
-    names, cost_field = list(LINE_FIELDS), settings["COST_FIELD"]
+def line_labels(settings: Settings, key: str) -> Labels:
+    """Return the fields that the program may read in a layer of lines."""
+    names, cost_field = [*OWN_FIELDS, settings["LEVEL_FIELD"] or ""], settings["COST_FIELD"]
     if cost_field:
         # The program chooses a network's costs from among these fields.
         names += [cost_field, "cost", "from_node"]
     known = [index for index in map(settings[key].fields().lookupField, names) if index >= 0]
-    return [*settings.passed_fields(key), *known]
+    marked = settings.matching_ids("NO_LINKS_TO") if key == "ALONG" and settings["NO_LINKS_TO"] else set()
+    return Labels([*settings.passed_fields(key), *known], marked=marked)
 
 
 def export_all_barriers(

@@ -9,9 +9,9 @@ from __future__ import annotations
 import json
 import math
 import struct
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Tuple
+from typing import Any, NamedTuple, Tuple
 
 from qgis.core import (
     NULL,
@@ -37,6 +37,20 @@ Xy = Tuple[float, float]
 PLAIN_POINT = b"\x01\x01\x00\x00\x00"
 
 
+# The property that is 1 in the marked features of a scratch file.
+MARK = "marked_by_qgis"
+
+
+class Labels(NamedTuple):
+    """What a scratch file holds besides geometry."""
+
+    # The indices of the source's fields.
+    fields: Sequence[int]
+    has_ids: bool = True
+    # The ids of the features to mark.
+    marked: Collection[int] = ()
+
+
 class GeometryError(Exception):
     """A geometry that cannot be passed on, and why."""
 
@@ -49,15 +63,13 @@ def export(
     until: float,
     *,
     fetched: Sequence[int] = (),
-    labels: Sequence[int] | None = None,
-    has_ids: bool = True,
+    labels: Labels | None = None,
     named_by: int | None = None,
     crs: QgsCoordinateReferenceSystem | None = None,
 ) -> Iterator[QgsFeature]:
     """Write a source to a scratch file, yielding each feature with the fields in `fetched`.
 
-    With `labels`, the file also has those fields, and the feature ids if `has_ids`. Messages name a feature
-    by the field `named_by`.
+    Messages name a feature by the field `named_by`.
     `crs` is that which `as_json` gives, if it is not the source's.
     """
     origin = job.origins[file] = Origin(source.sourceName(), [], [])
@@ -66,7 +78,9 @@ def export(
     is_areas = QgsWkbTypes.geometryType(source.wkbType()) == POLYGON_GEOMETRY
     if is_areas and as_json is points_json:
         job.feedback.pushInfo(f'"{origin.name}": each polygon is taken as a point inside it.')
-    request = QgsFeatureRequest().setSubsetOfAttributes(list({*fetched, *(labels or ()), named_by} - {None}))
+    request = QgsFeatureRequest().setSubsetOfAttributes(
+        list({*fetched, *(labels.fields if labels else ()), named_by} - {None})
+    )
     # What GEOS calls invalid, such as a line of no length, does no harm here.
     features = source.getFeatures(request, ANY_VALIDITY)
     with (job.folder / file).open("w", encoding="ascii") as out:
@@ -85,8 +99,11 @@ def export(
                 # The program counts it among the features without a location.
                 geometry = "null"
             if labels is not None:
-                properties = json.dumps({names[index]: as_label(feature[index]) for index in labels})
-                more = (f',"id":{feature.id()}' if has_ids else "") + f',"properties":{properties}'
+                properties = {names[index]: as_label(feature[index]) for index in labels.fields}
+                if feature.id() in labels.marked:
+                    properties[MARK] = 1
+                more = f',"id":{feature.id()}' if labels.has_ids else ""
+                more += f',"properties":{json.dumps(properties)}'
             out.write(f'{separator}{{"type":"Feature","geometry":{geometry}{more}}}\n')
             separator = ","
             yield feature

@@ -10,6 +10,7 @@ from .enums import LINE_LAYER, POINT_LAYER, POLYGON_LAYER
 from .parameters import (
     Band,
     Choice,
+    Expression,
     Field,
     Fields,
     Items,
@@ -39,7 +40,7 @@ PLACES = group(
     Switch(
         "SKIP_INVALID",
         "Skip invalid features",
-        "Leave out features that are nowhere on Earth, such as (-999, -999), and points off the raster.",
+        "Leave out features that are nowhere on Earth, points off the raster, and lines without a cost.",
         flag="--skip-invalid",
     ),
 )
@@ -60,6 +61,14 @@ CARRYING = group(
         "Each is copied from both ends of a line, as from_NAME and to_NAME.",
         parent="POINTS",
     ),
+)
+
+LINE_FIELDS = Fields(
+    "LINE_FIELDS",
+    "Fields of the streets to carry over",
+    "Each is copied to the parts of its street in the result.",
+    flag="--line-fields",
+    parent="ALONG",
 )
 
 NETWORK = Source(
@@ -124,10 +133,10 @@ ANY_LINES = ("NETWORK", "EXISTING", "ALONG")
 JOINING = group(
     Switch(
         "MAIN_COMPONENT",
-        "Use only the largest connected part of the lines",
-        "Points then join that part, and not a stray fragment that is nearer.",
+        "Use only the largest connected part",
+        "Points then join that part of the lines or of the land, and not a stray fragment that is nearer.",
         flag="--main-component",
-        needs=ANY_LINES,
+        needs=[*ANY_LINES, "WITHIN", "AVOID"],
     ),
     Number(
         "SNAP",
@@ -143,6 +152,13 @@ JOINING = group(
         "Join lines where they cross",
         "Also where they share no vertex. Bridges become junctions too.",
         flag="--join-crossings",
+        needs=ANY_LINES,
+    ),
+    Text(
+        "LEVEL_FIELD",
+        "Name of the field of levels",
+        "Join crossing lines only if they have the same value in this field, such as layer or bridge.",
+        flag="--level-field",
         needs=ANY_LINES,
     ),
 )
@@ -161,6 +177,20 @@ STREETS = group(
         "A value for each whole line, such as its travel time, that takes the place of its length.",
         flag="--cost-field",
         parent="ALONG",
+    ),
+    Expression(
+        "NO_LINKS_TO",
+        "Streets that no point may join",
+        "Routes may still follow them. For example: tunnel = 'yes' OR bridge = 'yes'",
+        flag="--no-links-to",
+        parent="ALONG",
+    ),
+    Number(
+        "MAX_LINK",
+        "Farthest from the streets (metres on the ground)",
+        "Leave out the points that are farther than this from any street. Without a CRS, in its units.",
+        flag="--max-link",
+        needs=["ALONG"],
     ),
 )
 
@@ -209,6 +239,53 @@ TERRAIN = group(
         default=10.0,
         least=0.001,
         unit="%",
+    ),
+    Number(
+        "MAX_GRADE",
+        "Steepest grade allowed (%)",
+        "Steeper steps are impassable. With 32 directions, routes find more ways to climb.",
+        flag="--max-grade",
+        needs=["ELEVATION"],
+        unit="%",
+        off=0.0,
+    ),
+    Choice(
+        "NEIGHBOURS",
+        "Directions of a step",
+        "More directions give straighter and cheaper routes, and take longer.",
+        flag="--neighbours",
+        needs=ANY_RASTER,
+        choices=[("", "8"), ("16", "16"), ("32", "32")],
+    ),
+    Switch(
+        "CROSS_CORNERS",
+        "Pass between cells that touch at a corner",
+        "Routes may then follow a road that is one cell wide, but also slip through a thin river.",
+        flag="--cross-corners",
+        needs=ANY_RASTER,
+    ),
+    Items(
+        "NODATA",
+        "Further no-data values",
+        "Values that stand for no data in any of the rasters, as in -9999, -32768",
+        flag="--nodata",
+        needs=ANY_RASTER,
+        repeats=True,
+    ),
+    Choice(
+        "HEIGHT_UNIT",
+        "Unit of the heights",
+        "This takes the place of the unit that the file declares.",
+        flag="--height-unit",
+        needs=["ELEVATION"],
+        choices=[
+            ("", "As the file says, or metres"),
+            ("m", "Metres"),
+            ("dm", "Decimetres"),
+            ("cm", "Centimetres"),
+            ("ft", "Feet"),
+            ("us-ft", "US survey feet"),
+        ],
     ),
     Band("BAND", "Band of the elevation", "If not set, the first.", flag="--band", parent="ELEVATION"),
     Band("COST_BAND", "Band of the cost raster", "If not set, the first.", flag="--cost-band", parent="COST"),

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterExpression,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -91,9 +92,12 @@ class Text(Option):
 class Items(Text):
     """Text with commas between its items, and perhaps spaces round those."""
 
+    # Whether the flag is given once for each item.
+    repeats = False
+
     def arguments(self, value: Any, *, has_crs: bool) -> list[str]:
         items = [item.strip() for item in value.split(",") if item.strip()]
-        return super().arguments(",".join(items), has_crs=has_crs) if items else []
+        return [f"{self.flag}={each}" for each in (items if self.repeats else [",".join(items)]) if each]
 
 
 class Switch(Option):
@@ -241,6 +245,13 @@ class Raster(Exchanged):
         if layer is None or not layer.isValid():
             raise QgsProcessingException(algorithm.invalidRasterError(parameters, self.name))
         return layer
+
+
+class Expression(Exchanged):
+    """A condition that QGIS evaluates. The parent's scratch file marks the features that meet it."""
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterExpression(self.name, self.label, None, parent, optional=True)
 
 
 class Band(Exchanged):

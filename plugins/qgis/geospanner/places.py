@@ -10,7 +10,7 @@ from qgis.core import QgsFeatureRequest, QgsField, QgsGeometry, QgsPoint, QgsPro
 
 from .crs import real_crs
 from .enums import ANY_VALIDITY, POINT_WKB
-from .inputs import as_label, export, located_points, points_json
+from .inputs import Labels, as_label, export, located_points, points_json
 from .job import Job
 from .outputs import Outputs, Result
 from .results import Table, new_field
@@ -66,8 +66,7 @@ class Places:
             points_json,
             until,
             fetched=fetched,
-            labels=labels if labels or self.passes_ids else None,
-            has_ids=self.passes_ids,
+            labels=Labels(labels, self.passes_ids) if labels or self.passes_ids else None,
             named_by=self.id_index,
         )
         seen: set[str | float | None] = {None}

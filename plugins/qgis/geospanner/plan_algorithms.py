@@ -18,6 +18,7 @@ from .options import (
     CARRYING,
     EXISTING,
     JOINING,
+    LINE_FIELDS,
     MEASURING,
     NAMING,
     NODES,
@@ -131,6 +132,7 @@ class PlanStreetsAlgorithm(PlanAlgorithm):
     ADVANCED = (
         JOINING["MAIN_COMPONENT"].but(default=True),
         *STREETS.values(),
+        LINE_FIELDS,
         *EVERY_PLAN,
         *MEASURING.values(),
         STRAIGHT,
@@ -149,8 +151,15 @@ class PlanTerrainAlgorithm(PlanAlgorithm):
         "straight distance.</p>"
     )
     TAGS = (*PLAN_TAGS, "tracks", "dem", "slope", "least cost path")
-    MAIN = (PLACES_TO_JOIN, TERRAIN["ELEVATION"], WEIGHTS["WEIGHT"], PLANNING["STRETCHES"], EXISTING)
-    ADVANCED = (*TERRAIN.values(), *EVERY_PLAN)
+    MAIN = (
+        PLACES_TO_JOIN,
+        TERRAIN["ELEVATION"],
+        TERRAIN["MAX_GRADE"],
+        WEIGHTS["WEIGHT"],
+        PLANNING["STRETCHES"],
+        EXISTING,
+    )
+    ADVANCED = (TERRAIN["NEIGHBOURS"].but(default=1), *TERRAIN.values(), *EVERY_PLAN)
 
     def work(self, settings: Settings, job: Job, outputs: Outputs) -> dict[str, Any]:
         if not settings.has(*ANY_RASTER):

@@ -7,8 +7,6 @@ to move, because a segment that is straight in one CRS is curved in another.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -25,7 +23,17 @@ from qgis.core import (
 
 from .crs import crs_text, real_crs
 from .enums import LINE_WKB, METRES, MULTI_LINE_WKB
-from .inputs import Xy, export, export_all, geometry_json, lines_json, lines_of, move_points, points_in
+from .inputs import (
+    Labels,
+    Xy,
+    export,
+    export_all,
+    geometry_json,
+    lines_json,
+    lines_of,
+    move_points,
+    points_in,
+)
 from .job import Job
 from .outputs import Result
 from .snapping import Snapper, distance
@@ -149,7 +157,7 @@ def export_network(
     context: QgsCoordinateTransformContext,
     *,
     until: float,
-    labels: Sequence[int] | None = None,
+    labels: Labels,
 ) -> Reprojection | None:
     """Write lines to go with points.geojson. If the points had to be moved, return the way back."""
     source, target = real_crs(points.sourceCrs()), real_crs(network.sourceCrs())
@@ -177,7 +185,7 @@ def export_beside(
     context: QgsCoordinateTransformContext,
     *,
     until: float,
-    labels: Sequence[int] | None,
+    labels: Labels,
 ) -> None:
     """Write further lines. If the points were moved, the lines move too, so that they still end on them."""
     if like is None:

@@ -67,7 +67,7 @@ class Table:
         flags = [index for index, column in enumerate(columns) if self.types[column] == "BOOLEAN"]
         for blob, *values in self.job.track(self.rows(["geom", *columns]), self.count, until):
             for index in flags:
-                values[index] = bool(values[index])
+                values[index] = None if values[index] is None else bool(values[index])
             geometry = QgsGeometry()
             geometry.fromWkb(blob[HEADER_BYTES[blob[3] >> 1 & 7] :])
             yield geometry, values

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
+    QgsExpression,
+    QgsFeatureRequest,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -15,6 +17,7 @@ from qgis.core import (
 )
 
 from .crs import is_plain, real_crs
+from .enums import ANY_VALIDITY
 from .parameters import Exchanged, Field, Fields, Layers, Option, Parameters, Raster, Source, setting_of
 
 
@@ -43,9 +46,6 @@ class Settings:
         if needs and not self.has(*needs):
             return None
         return option.read(self.algorithm, self.parameters, self.context)
-
-    def label(self, key: str) -> str:
-        return self.options[key].label
 
     def labels(self) -> dict[str, str]:
         """Return the label for each flag. Of two options with one flag, the first has it."""
@@ -84,6 +84,26 @@ class Settings:
                 value = self[option.key] or []
                 names += [value] if isinstance(value, str) else value
         return [field_index(self[key], name) for name in names]
+
+    def matching_ids(self, key: str) -> set[int]:
+        """Return the ids of the features that meet an expression."""
+        source, expression = self[self.options[key].parent], QgsExpression(self[key])
+        scopes = self.algorithm.createExpressionContext(self.parameters, self.context, source)
+        found = set()
+
+        def refuse_errors() -> None:
+            if expression.hasParserError() or expression.hasEvalError():
+                cause = expression.parserErrorString() or expression.evalErrorString()
+                raise QgsProcessingException(f'"{self.options[key].label}": {cause.strip()}')
+
+        expression.prepare(scopes)
+        refuse_errors()
+        for feature in source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY):
+            scopes.setFeature(feature)
+            if expression.evaluate(scopes):
+                found.add(feature.id())
+            refuse_errors()
+        return found
 
     def arguments(self) -> list[str]:
         """Return the program's arguments for all options that are not scratch files."""
