@@ -31,6 +31,7 @@ class Places:
             # its messages, in place of the ID field.
             self.passed += [at for at, field in enumerate(source.fields()) if field.name().lower() != "name"]
         self.passes_ids = passes_ids
+        self.node_columns = ["degree", "tier"] if "TIERS" in settings.options else ["degree"]
         self.fields = source.fields()
         self.crs = real_crs(source.sourceCrs())
         self.keeps_all = keeps_all
@@ -116,13 +117,13 @@ class Places:
         fields = [
             renamed(self.id_field, "point_id"),
             renamed(self.id_field, "node_id"),
-            *table.fields(["degree"]),
+            *table.fields(self.node_columns),
         ]
-        own = {field.name() for field in fields}
-        taken = own | {name.lower() for name in self.fields.names()}
+        own_names = {field.name() for field in fields}
+        taken = own_names | {name.lower() for name in self.fields.names()}
         for field in self.fields:
             name = field.name()
-            if name.lower() in own:
+            if name.lower() in own_names:
                 while name.lower() in taken:
                     name = f"in_{name}"
                 job.feedback.pushWarning(
@@ -131,12 +132,12 @@ class Places:
             fields.append(renamed(field, name))
 
         def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
-            rows = job.track(table.rows(["point_id", "node_id", "degree"]), table.count, until=95)
+            rows = job.track(table.rows(["point_id", "node_id", *self.node_columns]), table.count, until=95)
             for record, members in groupby(rows, key=lambda row: row[0]):
                 attributes = self.attributes[record] if len(self.fields) else []
                 # These are the input's own points, which may have Z and M.
-                for (_, node, degree), point in zip(members, located_points(self.geometries[record - 1])):
-                    yield QgsGeometry(point), [self.ids[record], self.ids[node], degree, *attributes]
+                for (_, node, *own), point in zip(members, located_points(self.geometries[record - 1])):
+                    yield QgsGeometry(point), [self.ids[record], self.ids[node], *own, *attributes]
 
         given = self.source.wkbType()
         wkb_type = QgsWkbTypes.zmType(table.wkb_type, QgsWkbTypes.hasZ(given), QgsWkbTypes.hasM(given))
