@@ -107,7 +107,7 @@ class Plan(Case):
         cases: list[tuple[dict[str, Any], str]] = [
             (
                 {"INPUT": towns, "WEIGHT": "people", "ID_FIELD": "town"},
-                r'^"towns": feature 2 \(Hof\).*negative',
+                r'^"towns": feature 2 \(Hof\).*at least 0',
             ),
             ({"WEIGHT": "population", "EQUAL_WEIGHTS": True}, '^Set either "Weight field" or'),
             ({"TIERS": "1000, 500000"}, '"Least weights or classes of the tiers" are out of order'),

@@ -103,7 +103,7 @@ class Cures(Case):
             ({"COST": None, "COSTS": "1=2"}, '"Cost raster"'),
             (
                 {"EXISTING": sample("streets.geojson")},
-                '^"Existing network" cannot be combined with "Cost raster"$',
+                '"Existing network" .*a "Plan" algorithm can',
             ),
             ({"COSTS": "1=2,1=3"}, '^"Costs of the classes" .*class 1 is given twice'),
         ]

@@ -22,8 +22,8 @@ from .settings import Settings
 
 # The scratch file for each option that takes lines.
 LINE_FILES = {"ALONG": "streets.geojson", "NETWORK": "network.geojson", "EXISTING": "existing.geojson"}
-# The fields by which the program knows the lines that it has made, and names their ends.
-OWN_FIELDS = ("kind", "from_id", "to_id")
+# The fields by which the program knows its own lines, names their ends, and sees where none may join them.
+OWN_FIELDS = ("kind", "from_id", "to_id", "bridge", "tunnel")
 
 
 class Exported(NamedTuple):

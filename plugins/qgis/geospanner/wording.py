@@ -15,9 +15,9 @@ CURES = {
     "assign_crs": "assign the true CRS in the layer's properties",
     "assign_no_crs": 'for plain x and y, assign "No CRS" to the layer',
     "assign_wgs84": "assign EPSG:4326 in the layer's properties",
-    "build_first": '"Build network" makes a network from points',
     "choose_output_crs": "check the CRS of both layers",
     "choose_plane": OTHER_METRIC,
+    "choose_weight": 'choose another "Weight field"',
     "coarsen_raster": 'set a larger "Cell size"',
     "cross_corners": 'tick "Pass between cells that touch at a corner"',
     "give_class_costs": 'give every class a cost under "Costs of the classes", as in 1=blocked,2=1,3=2.5',
@@ -84,7 +84,8 @@ OPTION_KINDS = {
 FLAG = re.compile(
     r"""
     "[^"\n]*"
-    | (?<![\w-]) (?P<quote>['`])? (?P<flag>--[a-z][a-z-]*[a-z] | -t(?![\w-])) (?:\ <[^>]*>)? (?(quote)['`]?)
+    | (?<![\w-]) (?P<quote>['`])? (?P<flag>--[a-z][a-z-]*[a-z] | -t(?![\w-]))
+      (?:\ <[^>]*> | \ [A-Z]{4,}\b)? (?(quote)['`]?)
 """,
     re.VERBOSE,
 )
@@ -94,6 +95,8 @@ REFUSALS = {
     r"^the argument (.*?) cannot be used with:?\s+": r"\1 cannot be combined with ",
     r"^the following required arguments were not provided:\s+": "these settings also need ",
 }
+# How the program names its other commands.
+COMMANDS = {"`geospanner plan`": 'a "Plan" algorithm', "`geospanner build`": '"Build network"'}
 POSITION = re.compile(r"\((-?\d+(?:\.\d+)?), (-?\d+(?:\.\d+)?)\)")
 
 
@@ -175,6 +178,8 @@ class Wording(NamedTuple):
             flag = found["flag"]
             return f'"{self.label(flag) or flag.strip("-").replace("-", " ")}"' if flag else found.group()
 
+        for command, title in COMMANDS.items():
+            text = text.replace(command, title)
         return FLAG.sub(label, text)
 
 
