@@ -6,6 +6,8 @@
 #[path = "support/grounds.rs"]
 mod grounds;
 mod support;
+#[path = "support/terrain.rs"]
+mod terrain;
 
 use std::path::Path;
 use std::process::Command;
@@ -29,12 +31,14 @@ fn main() {
             stretch.parse().expect("a stretch"),
         );
     }
-    let tables: [(&str, fn()); 6] = [
+    let tables: [(&str, fn()); 8] = [
         ("liege", liege),
         ("violations", violations),
         ("streets", streets),
         ("zion", zion),
         ("hills", hills),
+        ("neighbours", terrain::neighbours),
+        ("burn", terrain::burn),
         ("backbone", backbone),
     ];
     for (name, table) in

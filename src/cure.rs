@@ -105,6 +105,10 @@ pub(crate) enum Cure {
     DropExistingCost,
     /// Join the groups of places by ferries.
     UseFerries,
+    /// Give all features of a layer one cost.
+    GiveOneCost,
+    /// Say how large the cells of a terrain are to be.
+    GiveCellSize,
     /// Allow longer detours.
     RaiseStretch,
     /// Leave the choice of the algorithm to geospanner.
@@ -154,6 +158,8 @@ pub(crate) enum Role {
     Within,
     /// Areas or lines that routes go round.
     Avoid,
+    /// Areas or lines that give a terrain its costs.
+    Cost,
     /// The points between which `check` measures.
     Points,
     /// A network after the first.

@@ -17,7 +17,7 @@ pub enum Surface {
 }
 
 pub struct Case {
-    surface: Surface,
+    pub surface: Surface,
     pub places: Points,
     /// The number of segments or cells.
     pub size: usize,

@@ -108,11 +108,9 @@ fn parse(words: &[OsString]) -> std::result::Result<Call, clap::Error> {
     let long_version = format!("{} (PROJ {})", env!("CARGO_PKG_VERSION"), crate::crs::proj_version());
     let mut definition = Call::command().long_version(&*long_version.leak());
     let matches = definition.try_get_matches_from_mut(words)?;
-    if let Some((name, arguments)) = matches.subcommand()
-        && let Some(conflict) = options::conflict(arguments)
-        && let Some(command) = definition.find_subcommand_mut(name)
-    {
-        return Err(command.error(clap::error::ErrorKind::ArgumentConflict, conflict));
+    if let Some(conflict) = matches.subcommand().and_then(|(_, arguments)| options::conflict(arguments)) {
+        // The sentence says all there is to know, so no usage follows it.
+        return Err(clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{conflict}\n")));
     }
     Call::from_arg_matches(&matches)
 }

@@ -50,7 +50,7 @@ fn read_all(reader: &Reader<'_>, files: &[PathBuf], layers: &[String], role: Rol
     }
     let read = |at: usize| {
         let layer = layers.get(at).map(String::as_str).filter(|layer| !layer.is_empty());
-        reader.barriers(&files[at.min(files.len() - 1)], layer, role)
+        reader.areas_and_lines(&files[at.min(files.len() - 1)], layer, Some(Vec::new()), role)
     };
     let inputs = (0..files.len().max(layers.len())).map(read).collect::<Result<Vec<_>>>()?;
     Ok(inputs.into_iter().flatten().collect())

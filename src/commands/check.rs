@@ -3,20 +3,19 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::barriers::BarrierOptions;
 use super::front_end::{Closing, FrontEnd, Product};
-use super::ground::StreetOptions;
+use super::ground::GroundOptions;
 use super::options;
 use super::outputs::{self, Outputs};
 use super::study::StudyOptions;
-use super::{check_report, wording};
+use super::{check_report, plan, wording};
 use crate::failure::Result;
 use crate::formats::Format;
 use crate::jobs::check::{self, Inputs, Settings, Verdict};
-use crate::jobs::{Condition, Distance, GroundInputs, StretchLimit, StudySettings};
+use crate::jobs::{Condition, Distance, StretchLimit, StudySettings};
 
 #[derive(clap::Args)]
-#[command(group(clap::ArgGroup::new("ground").args(["along", "within", "avoid"]).multiple(true).requires("points")))]
+#[command(mut_group("ground", |group| group.requires("points")))]
 pub(crate) struct Arguments {
     /// The lines, which join where they share a vertex; several files make one network; - is standard input
     #[arg(value_name = "NETWORK", required = true)]
@@ -43,6 +42,10 @@ pub(crate) struct Arguments {
     /// Use only the lines of the first NETWORK that meet this, as highway=primary,secondary; may be repeated
     #[arg(long, value_name = "CONDITION")]
     existing_where: Vec<Condition>,
+
+    /// On terrain, what a metre costs on an existing line or a ferry [default: the least that a level metre does]
+    #[arg(long, value_name = "COST", value_parser = plan::cost, allow_negative_numbers = true, requires = "rasters")]
+    existing_cost: Option<f64>,
 
     /// Write each place's worst pair above T as a line, worst first
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
@@ -85,10 +88,7 @@ pub(crate) struct Arguments {
     label: Option<String>,
 
     #[command(flatten)]
-    streets: StreetOptions,
-
-    #[command(flatten)]
-    barriers: BarrierOptions,
+    ground: GroundOptions,
 
     #[command(flatten)]
     study: StudyOptions,
@@ -105,12 +105,10 @@ pub(crate) struct Checked {
 
 pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Checked> {
     let started = Instant::now();
-    let Arguments { networks, points, streets, barriers, study, .. } = arguments;
-    let layers = networks.iter().chain(points).chain(&streets.along).map(PathBuf::as_path);
-    let inputs = layers
-        .chain(barriers.files())
-        .chain(study.files())
-        .chain(options::crs_files([&arguments.output_crs]));
+    let Arguments { networks, points, ground, study, .. } = arguments;
+    let layers = networks.iter().chain(points).map(PathBuf::as_path);
+    let inputs =
+        layers.chain(ground.files()).chain(study.files()).chain(options::crs_files([&arguments.output_crs]));
     let mut outputs = Outputs::new(inputs, arguments.overwrite, front_end);
     if let Some(path) = &arguments.violations {
         let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
@@ -136,11 +134,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
             &arguments.existing_where,
         )?,
         points: points.as_deref().map(read_points).transpose()?,
-        ground: GroundInputs {
-            streets: streets.read(&reader, None)?,
-            barriers: barriers.read(&reader)?,
-            terrain: None,
-        },
+        ground: ground.read(&reader, None)?,
     };
 
     front_end.stage("check", 0.25..0.95);
@@ -168,10 +162,11 @@ fn settings(arguments: &Arguments, outputs: &Outputs<'_>) -> Result<Settings> {
         output_crs: options::output_crs(arguments.output_crs.as_deref())?,
         study: StudySettings {
             id_field: arguments.id_field.clone(),
-            network_cost_field: arguments.streets.cost_field.clone(),
+            network_cost_field: arguments.ground.cost_field_of_streets()?,
             ..arguments.study.settings(arguments.allowance)?
         },
         limit: arguments.stretch,
+        existing_cost: arguments.existing_cost,
         id_field: arguments.id_field.clone(),
         straight: arguments.straight,
         label: options::label(arguments.label.as_deref()),

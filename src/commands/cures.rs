@@ -32,6 +32,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         Role::Ground => "--along-layer",
         Role::Within => "--within-layer",
         Role::Avoid => "--avoid-layer",
+        Role::Cost => "--cost-layer",
         Role::Points => "--points-layer",
         Role::FurtherNetwork => "--layer, naming this file first",
     };
@@ -90,9 +91,10 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         Cure::KeepMainComponent => {
             ("keep_main_component", "--main-component keeps only the largest connected part of the lines")
         }
-        Cure::GiveClassCosts => {
-            ("give_class_costs", "give every class a cost with --costs, as 1=blocked,2=1,3=2.5")
-        }
+        Cure::GiveClassCosts => (
+            "give_class_costs",
+            "give every class a cost with --costs, as 1=blocked,2=1,3=2.5, where * stands for all others",
+        ),
         Cure::UseBareAllowance => ("use_bare_allowance", "give --allowance a bare number in that unit"),
         Cure::UseBareSnap => ("use_bare_snap", "give --snap a bare number in the file's own units"),
         Cure::CoarsenRaster(size) => {
@@ -131,6 +133,8 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         Cure::UseFerries => {
             ("use_ferries", "--ferries DISTANCE joins groups by straight lines up to that length")
         }
+        Cure::GiveOneCost => ("give_one_cost", "--costs \"*=5\" gives all its features one cost"),
+        Cure::GiveCellSize => ("give_cell_size", "give --cell-size, as 50m"),
         Cure::RaiseStretch => ("raise_stretch", "raise --stretch"),
         Cure::UseDefaultAlgorithm => ("use_default_algorithm", "pass --algorithm auto"),
         Cure::Overwrite => ("overwrite", "give --overwrite to replace it"),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::failure::{Failure, Result, Warnings};
+use crate::failure::{Result, Warnings};
 use crate::formats::arrays::{Cells, Features};
 use crate::formats::raster::CellArray;
 use crate::formats::{ReadOptions, file_label};
@@ -66,6 +66,11 @@ pub(crate) trait FrontEnd: Monitor {
     /// The files are about to be put in place, unless the run has been cancelled.
     fn begin_commit(&self) {}
 
+    /// Whether the input that stands in the place of a path is a raster, if there is such an input.
+    fn holds_raster(&self, _path: &Path) -> Option<bool> {
+        None
+    }
+
     /// Whether it wants a layer in memory, with or without a file for it.
     fn wants(&self, _product: Product) -> bool {
         false
@@ -83,7 +88,7 @@ impl dyn FrontEnd + '_ {
 
     /// Fails if the run has been cancelled.
     pub(super) fn go_on(&self) -> Result<()> {
-        if self.advance(0.0).is_break() { Err(Failure::new("cancelled")) } else { Ok(()) }
+        <dyn Monitor>::go_on(self)
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{ArgGroup, Args};
 
 use super::barriers::BarrierOptions;
+use super::costs::CostOptions;
 use super::inputs::Reader;
 use super::options;
 use super::rasters::RasterOptions;
@@ -13,10 +14,10 @@ use crate::jobs::{Condition, Distance, GroundInputs, StreetInputs};
 
 #[derive(Args)]
 #[command(next_help_heading = "Ground")]
-pub(super) struct StreetOptions {
+struct StreetOptions {
     /// Keep to these lines, such as streets, and measure trips against the best routes along them
     #[arg(long, value_name = "LINES")]
-    pub(super) along: Option<PathBuf>,
+    along: Option<PathBuf>,
 
     /// The layer to read from the --along file, if it has several
     #[arg(long, value_name = "NAME", requires = "along")]
@@ -33,22 +34,19 @@ pub(super) struct StreetOptions {
     /// Leave out the points that are farther than this from the --along lines, as 500m
     #[arg(long, value_name = "DISTANCE", requires = "along")]
     max_link: Option<Distance>,
-
-    /// The field of the --along lines that takes the place of their length, such as a travel time
-    #[arg(long, value_name = "NAME", requires = "along")]
-    pub(super) cost_field: Option<String>,
 }
 
 impl StreetOptions {
-    pub(super) fn read(
+    fn read(
         &self,
+        costs: &CostOptions,
         reader: &Reader<'_>,
         carried: Option<&LineFieldOptions>,
     ) -> Result<Option<StreetInputs>> {
         let Some(path) = &self.along else { return Ok(None) };
         let mut streets = StreetInputs {
             layers: Vec::new(),
-            cost_field: self.cost_field.clone(),
+            cost_field: costs.of_streets()?.field,
             no_links_to: self.no_links_to.clone(),
             max_link: self.max_link,
             id_field: carried.and_then(|carried| carried.line_id_field.clone()),
@@ -89,12 +87,21 @@ pub(super) struct GroundOptions {
     barriers: BarrierOptions,
 
     #[command(flatten)]
+    costs: CostOptions,
+
+    #[command(flatten)]
     rasters: RasterOptions,
 }
 
 impl GroundOptions {
     pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
-        self.streets.along.as_deref().into_iter().chain(self.barriers.files()).chain(self.rasters.files())
+        let layers = self.streets.along.iter().chain(&self.costs.cost).map(PathBuf::as_path);
+        layers.chain(self.barriers.files()).chain(self.rasters.files())
+    }
+
+    /// The field that gives the streets their costs, if there are streets.
+    pub(super) fn cost_field_of_streets(&self) -> Result<Option<String>> {
+        if self.has_streets() { Ok(self.costs.of_streets()?.field) } else { Ok(None) }
     }
 
     pub(super) fn has_streets(&self) -> bool {
@@ -107,9 +114,9 @@ impl GroundOptions {
         carried: Option<&LineFieldOptions>,
     ) -> Result<GroundInputs> {
         Ok(GroundInputs {
-            streets: self.streets.read(reader, carried)?,
+            streets: self.streets.read(&self.costs, reader, carried)?,
             barriers: self.barriers.read(reader)?,
-            terrain: self.rasters.read(reader.front_end)?,
+            terrain: self.rasters.read(&self.costs, reader)?,
         })
     }
 }

@@ -75,13 +75,16 @@ impl<'a> Reader<'a> {
         )
     }
 
-    /// Areas to stay within or to avoid, without their fields. Lines to avoid are a layer of their own.
-    pub(crate) fn barriers(&self, path: &Path, layer: Option<&str>, role: Role) -> Result<Vec<Input>> {
-        let options = ReadOptions {
-            fields: Some(Vec::new()),
-            takes_lines_too: role == Role::Avoid,
-            ..self.options.further(layer)
-        };
+    /// Barriers or areas with costs, with these fields or else all. Any lines among them are a layer of their own.
+    pub(crate) fn areas_and_lines(
+        &self,
+        path: &Path,
+        layer: Option<&str>,
+        fields: Option<Vec<String>>,
+        role: Role,
+    ) -> Result<Vec<Input>> {
+        let options =
+            ReadOptions { fields, takes_lines_too: role != Role::Within, ..self.options.further(layer) };
         let (mut areas, lines) = self.read_with_lines(path, Shape::Polygon, options, role, false)?;
         let Some(lines) = lines else { return Ok(vec![areas]) };
         // A feature that is in the other layer does not lack a location.
@@ -89,9 +92,14 @@ impl<'a> Reader<'a> {
             (0..lines.len()).partition(|&row| lines.parts(row).len() == 0);
         areas.passed_over.extend(with);
         areas.passed_over.sort_unstable();
-        let Layer { name, crs, .. } = &areas.layer;
-        let layer =
-            Layer { name: name.clone(), crs: crs.clone(), geometry: lines, ids: None, fields: Vec::new() };
+        let Layer { name, crs, fields, .. } = &areas.layer;
+        let layer = Layer {
+            name: name.clone(),
+            crs: crs.clone(),
+            geometry: lines,
+            ids: None,
+            fields: fields.clone(),
+        };
         let walls = Input {
             name: areas.name.clone(),
             layer,

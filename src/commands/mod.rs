@@ -16,9 +16,11 @@ pub(crate) mod wording;
 
 mod barriers;
 mod check_report;
+mod costs;
 mod existing;
 mod front_end;
 mod ground;
+mod raster_files;
 mod rasters;
 mod study;
 mod weights;

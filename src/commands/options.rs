@@ -147,6 +147,15 @@ pub(crate) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
             "a raster is measured in its own coordinates, so it cannot be used with --metric sphere",
         );
     }
+    let has = |name: &str| arguments.try_contains_id(name).unwrap_or(false);
+    if has("rasters") && has("plane_crs") {
+        return Some("a raster is measured in its own coordinates, so it cannot be used with --plane-crs");
+    }
+    if has("rasters") && has("along") {
+        return Some(
+            "routes either keep to the lines of --along or cross the terrain of --elevation and --cost; give only one of the two",
+        );
+    }
     if metric == Some(&MetricChoice::Sphere) && arguments.try_contains_id("barriers").unwrap_or(false) {
         return Some("barriers need a plane, so they cannot be used with --metric sphere");
     }
@@ -161,7 +170,7 @@ pub(crate) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
         let paths = names.iter().filter_map(|name| arguments.try_get_many::<PathBuf>(name).ok().flatten());
         paths.flatten().filter(|path| *path == Path::new("-")).count()
     };
-    if streams(&["input", "networks", "points", "existing", "along", "within", "avoid"]) > 1 {
+    if streams(&["input", "networks", "points", "existing", "along", "within", "avoid", "cost"]) > 1 {
         return Some("only one input can come from standard input");
     }
     if streams(&["output", "nodes", "routes", "violations", "summary", "picture"]) > 1 {

@@ -78,7 +78,7 @@ pub(crate) struct Arguments {
     study: StudyOptions,
 }
 
-fn cost(text: &str) -> std::result::Result<f64, &'static str> {
+pub(super) fn cost(text: &str) -> std::result::Result<f64, &'static str> {
     text.trim()
         .parse()
         .ok()

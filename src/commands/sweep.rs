@@ -80,7 +80,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
 }
 
 fn table(summary: &Summary) -> String {
-    let cells = |Cost { stretch, size }: &Cost| {
+    let cells = |Cost { stretch, size, .. }: &Cost| {
         let (counted, count) = size.routed.map_or(("edges", size.edges), |routed| ("routes", routed.routes));
         let cells = [
             Some(("stretch", stretch.to_string())),

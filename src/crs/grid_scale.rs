@@ -99,6 +99,12 @@ impl GridScale {
         if let Kind::Mercator(map) = self.0 { Some(TAU * map.per_radian) } else { self.full_turn() }
     }
 
+    /// The same spot, with so many turns round the Earth added that its x is the nearest to another.
+    pub(crate) fn nearest_turn(self, [x, y]: Xy, other: f64) -> Xy {
+        let period = self.period().filter(|period| (x - other).abs() > period / 2.0);
+        [period.map_or(x, |period| x - period * ((x - other) / period).round()), y]
+    }
+
     /// The same spot within the edges of Mercator's map, beyond which a raster may run on.
     pub(super) fn on_map(self, [x, y]: Xy) -> Xy {
         let Kind::Mercator(Mercator { per_radian, middle, .. }) = self.0 else { return [x, y] };

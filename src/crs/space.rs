@@ -301,11 +301,9 @@ impl Space {
     }
 
     /// The middle of a straight line in the plane. On a raster round the globe, the line may cross the seam.
-    pub(super) fn midpoint(&self, a: Xy, [x, y]: Xy) -> Xy {
-        let period = matches!(self.surface, Surface::Rows)
-            .then(|| GridScale::of(self.crs.as_ref()).period())
-            .flatten();
-        xy::midpoint(a, [period.map_or(x, |period| x - period * ((x - a[0]) / period).round()), y])
+    pub(super) fn midpoint(&self, a: Xy, b: Xy) -> Xy {
+        let is_grid = matches!(self.surface, Surface::Rows);
+        xy::midpoint(a, if is_grid { GridScale::of(self.crs.as_ref()).nearest_turn(b, a[0]) } else { b })
     }
 
     /// From the layer's coordinates to the engine's.

@@ -105,6 +105,14 @@ impl FrontEnd for Caller<'_> {
         self.listener.begin_commit();
     }
 
+    fn holds_raster(&self, path: &Path) -> Option<bool> {
+        self.state()
+            .inputs
+            .iter()
+            .find(|(own, _)| own == path)
+            .map(|(_, input)| matches!(input, InMemory::Raster(_)))
+    }
+
     fn wants(&self, product: Product) -> bool {
         self.wanted.contains(&product)
     }

@@ -36,6 +36,7 @@ fn kind_of(option: &Arg) -> &'static str {
         _ if !option.get_action().takes_values() => "switch",
         _ if is_path && (option.is_positional() || option.get_help_heading() == Some("Writing")) => "output",
         "RASTER" => "raster",
+        "RASTER|LAYER" => "raster_or_layer",
         "CRS" => "crs",
         _ if is_path => "layer",
         _ => "value",

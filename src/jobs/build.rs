@@ -5,6 +5,7 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::graph_layers::GraphLayers;
+use super::ground::ClassTotals;
 use super::monitor::Monitor;
 use super::products::{Outcome, OutputSettings, Products};
 use super::settings::{Distance, Stretch, StudySettings};
@@ -30,6 +31,7 @@ pub(crate) struct Summary {
     /// The record numbers of the points outside the largest connected group.
     pub(crate) unreachable: Vec<usize>,
     pub(crate) surface: Surface,
+    pub(super) classes: ClassTotals,
 }
 
 pub(crate) fn run(
@@ -72,6 +74,7 @@ pub(crate) fn run(
         stretch,
         allowance: settings.study.allowance.map(Distance::number),
         size,
+        classes: graph.class_totals.clone(),
         unreachable,
         surface: Surface::of(&study.points.space),
     };
@@ -97,6 +100,7 @@ impl Summary {
                 "max_degree": size.max_degree,
             }),
             summary::unreachable_to_json(&self.unreachable),
+            self.classes.to_json(),
             self.surface.to_json(),
         ])
     }

@@ -100,7 +100,7 @@ fn from_fields<'a>(
 }
 
 /// A cost, or what is wrong with it.
-fn number(value: Value<'_>) -> std::result::Result<f64, String> {
+pub(super) fn number(value: Value<'_>) -> std::result::Result<f64, String> {
     let number = match value {
         Value::Null => return Err("missing".to_owned()),
         Value::Text(text) if text.trim().is_empty() => return Err("missing".to_owned()),

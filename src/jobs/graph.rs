@@ -1,5 +1,6 @@
 //! The result of a job: a network with its columns, from which layers, pictures and summaries are made.
 
+use super::ground::ClassTotals;
 use super::network::WorkingNetwork;
 use super::picture::{self, View};
 use super::study::Study;
@@ -27,6 +28,7 @@ pub(super) struct NetworkGraph {
     /// The fields that follow `degree` in the layer of nodes, with a row for each point.
     pub(super) point_columns: Vec<Column>,
     route_counts: Option<RouteCounts>,
+    pub(super) class_totals: ClassTotals,
 }
 
 pub(super) enum Shapes {
@@ -71,6 +73,7 @@ impl NetworkGraph {
             places: (0..point_count).map(place).collect(),
             point_columns: Vec::new(),
             route_counts: None,
+            class_totals: ClassTotals::default(),
         }
     }
 
@@ -94,6 +97,7 @@ impl NetworkGraph {
             .for_each(|(class, section)| class.is_ferry = section.is_ferry());
         graph.columns.push(kind_column(&graph.classes));
         graph.columns.extend(study.ground.section_fields(spanner.sections()));
+        graph.class_totals = study.ground.class_totals(spanner.sections(), &graph.lengths);
         let of_line =
             |field: &Column| Column::new(&field.name, field.values.take(sections().map(|it| it.line())));
         graph.columns.extend(line_fields.iter().map(of_line));
@@ -135,6 +139,7 @@ impl NetworkGraph {
                 .collect(),
             point_columns: Vec::new(),
             route_counts: None,
+            class_totals: ClassTotals::default(),
         }
     }
 

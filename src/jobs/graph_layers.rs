@@ -104,7 +104,7 @@ impl<'a> GraphLayers<'a> {
                 }
                 if !straight
                     && lines.before.vertices != lines.after
-                    && let Some(clearance) = self.study.ground.clearance(points)
+                    && let Some(clearance) = self.study.ground.clearance()
                 {
                     lines = lines.straightened(to_output, |bend| clearance.is_at_risk(bend));
                 }

@@ -16,7 +16,8 @@ const KIND: &str = "kind";
 const FROM_ID: &str = "from_id";
 /// The fields that are read from every layer of lines that has them. They name the ends of lines, and tell which
 /// lines were built onto others and which are bridges.
-pub(crate) const LINE_FIELDS: [&str; 5] = [FROM_ID, "to_id", KIND, BRIDGE_FIELDS[0], BRIDGE_FIELDS[1]];
+pub(crate) const LINE_FIELDS: [&str; 6] =
+    [FROM_ID, "to_id", KIND, "tier", BRIDGE_FIELDS[0], BRIDGE_FIELDS[1]];
 /// The fields that mark a line as a bridge or a tunnel, as in OpenStreetMap.
 const BRIDGE_FIELDS: [&str; 2] = ["bridge", "tunnel"];
 

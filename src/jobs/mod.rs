@@ -38,7 +38,8 @@ mod weights;
 pub(crate) use barriers::BarrierInputs;
 pub(crate) use condition::Condition;
 pub(crate) use ground::{
-    ClassCosts, Grade, GroundInputs, Neighbours, RasterInput, StreetInputs, TerrainInputs,
+    CellClasses, ClassCosts, Grade, GroundInputs, LayerCosts, Neighbours, RasterInput, StreetInputs,
+    TerrainInputs,
 };
 pub(crate) use input::{Input, InputCrs, InputSettings};
 pub(crate) use lines::LINE_FIELDS;

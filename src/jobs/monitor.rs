@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::failure::{Result, Warning, Warnings};
+use crate::failure::{Failure, Result, Warning, Warnings};
 
 /// Receives a job's warnings as they arise, so that a user need not wait for the end, and its progress.
 pub(crate) trait Monitor: Sync {
@@ -13,6 +13,11 @@ pub(crate) trait Monitor: Sync {
 }
 
 impl dyn Monitor + '_ {
+    /// Fails if the job has been cancelled.
+    pub(crate) fn go_on(&self) -> Result<()> {
+        if self.advance(0.0).is_break() { Err(Failure::new("cancelled")) } else { Ok(()) }
+    }
+
     /// Runs a step and passes on its warnings, even if it fails: they may explain why.
     pub(crate) fn warned<T>(&self, step: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
         let mut warnings = Warnings::default();

@@ -67,6 +67,7 @@ pub(crate) fn run(points: &[Xy], settings: &Settings, monitor: &dyn Monitor) -> 
         allowance: settings.study.allowance.map(Distance::number),
         size,
         unreachable: Vec::new(),
+        classes: Default::default(),
         surface: Surface::of(&space),
     };
     Some(Outcome { pairs: Pairs { ends, lengths, mst }, summary, engine_time })

@@ -49,7 +49,10 @@ impl Study {
             input::settle(networks.into_iter().chain(ground.take_layers()), &settings.input, monitor)?;
         let (layers, mut points) = (networks.split_off(own_count), networks.remove(points_at));
         points.id_field.clone_from(&settings.id_field);
-        if let Some(layer) = layers.iter().chain(&networks).find(|layer| !layer.vertices().is_empty()) {
+        // A lake or a forest may well lie apart from the points.
+        let is_under_points =
+            |layer: &&Source| !layer.vertices().is_empty() && !matches!(layer.role, Role::Avoid | Role::Cost);
+        if let Some(layer) = layers.iter().chain(&networks).find(is_under_points) {
             doubts::warn_of_swapped_axes(&points, layer, monitor);
         }
         if let Some(name) = &settings.level_field {

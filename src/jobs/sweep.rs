@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
+use super::ground::ClassTotals;
 use super::monitor::Monitor;
 use super::products::{Outcome, Products};
 use super::settings::{Distance, Stretch, StudySettings};
@@ -34,6 +35,7 @@ pub(crate) struct Summary {
 pub(crate) struct Cost {
     pub(crate) stretch: f64,
     pub(crate) size: Size,
+    classes: ClassTotals,
 }
 
 /// Builds for each stretch, smallest first. The job uses none of the points' fields.
@@ -62,7 +64,7 @@ pub(crate) fn run(
             solution.warn(&study, monitor);
         }
         let graph = solution.into_graph(&study, &ruler, &[]);
-        costs.push(Cost { stretch, size: graph.size(&study) });
+        costs.push(Cost { stretch, size: graph.size(&study), classes: graph.class_totals.clone() });
         networks.extend(view.as_ref().map(|view| graph.drawn(stretch, &study, view)));
         shown.extend(bounds(graph.vertices()).into_iter().flatten());
     }
@@ -82,14 +84,14 @@ pub(crate) fn run(
 
 impl Summary {
     pub(crate) fn to_json(&self) -> Value {
-        let result = |Cost { stretch, size }: &Cost| {
+        let result = |Cost { stretch, size, classes }: &Cost| {
             let lengths = json!({
                 "total_length": size.lengths.total,
                 "length_over_mst": size.lengths.over_mst(),
                 "longest_edge": size.lengths.longest_edge,
                 "max_degree": size.max_degree,
             });
-            summary::merged([json!({"stretch": stretch}), size.counts_to_json(), lengths])
+            summary::merged([json!({"stretch": stretch}), size.counts_to_json(), lengths, classes.to_json()])
         };
         let results: Vec<_> = self.costs.iter().map(result).collect();
         let mst_length = self.costs.last().map_or(0.0, |cost| cost.size.lengths.mst);

@@ -21,6 +21,9 @@ pub(crate) struct Raster {
 }
 
 impl Raster {
+    /// The most cells that a terrain may have.
+    pub(crate) const MAX_CELLS: usize = 100_000_000;
+
     /// Leaves out all columns after so many.
     pub(crate) fn keep_columns(&mut self, kept: usize) {
         let columns = self.columns;

@@ -26,6 +26,8 @@ mod snap;
 mod street_rules;
 mod systems;
 mod terrain;
+mod terrain_checks;
+mod terrain_combined;
 mod terrain_doubts;
 mod terrain_errors;
 mod terrain_steps;

@@ -26,9 +26,10 @@ fn all_classes_without_a_cost_are_named_at_once() {
         .says(&["cover.asc: row 1, column 11: class 9 has no cost", "--costs"]);
     refusal(&scratch, "--cost cover.asc --costs 2=2")
         .says(&["cover.asc: classes 1 and 9 have no cost", "--costs"]);
+    refusal(&scratch, "--cost cover.asc --costs forest=2").says(&["cover.asc", "numbers", "--costs"]);
     grid(&scratch, "many.asc", [1000.0; 2], 10.0, |column, row| (column + 100 * row) as f64);
     refusal(&scratch, "--cost many.asc --costs 0=2").says(&["row 1, column 2: class 1 has no cost"]);
-    for costs in ["1=-2", "1", "1=2,1=3", "forest=2"] {
+    for costs in ["1=-2", "1", "1=2,1=3", "*=1,*=2"] {
         scratch.run(&format!("build farms.csv --cost cover.asc --costs {costs}")).exits(2).says(&["--costs"]);
     }
 }
@@ -50,22 +51,6 @@ fn values_that_cannot_be_costs_are_named() {
     refusal(&scratch, "--cost cover.asc --costs 1=blocked,9=blocked")
         .says(&["cover.asc", "none of its cells"]);
     refusal(&scratch, "--cost cover.asc --band 2").says(&["cover.asc", "no band 2"]);
-}
-
-/// Runs the command between the last two backticks of an error.
-fn follow_cure(scratch: &Scratch, run: &Run) {
-    scratch.gdal(run.stderr.rsplit('`').nth(1).unwrap());
-}
-
-#[test]
-fn grids_that_differ_are_refused_with_a_command_that_mends_them() {
-    let scratch = farms();
-    scratch.gdal("gdal_translate -ot Float32 -outsize 63 63 ramp.asc fine.tif");
-    follow_cure(
-        &scratch,
-        &refusal(&scratch, "--cost cover.asc --elevation fine.tif").says(&["fine.tif", "cover.asc"]),
-    );
-    scratch.ok("build farms.csv --cost cover.asc --elevation converted.tif");
 }
 
 #[test]

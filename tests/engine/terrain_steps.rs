@@ -1,6 +1,6 @@
 //! Terrains with more neighbours, a limit on the grade, barriers or a seam, against the definition of a step.
 
-use geospanner::{Barriers, Builder, Error, Ground, RoutedSpanner, Terrain};
+use geospanner::{Barriers, Builder, Checker, Error, Ground, Network, RoutedSpanner, Terrain};
 
 use super::ground_oracle::{BOUNDS, Steps, assert_exact_on, assert_greedy};
 use super::oracle::{Point, assert_close};
@@ -169,6 +169,18 @@ fn routes_are_those_of_the_definition() {
             let builder = Builder::new(stretch).allowance(allowance);
             let spanner = assert_exact_on(&builder, Ground::Terrain(&terrain), &points, &case);
             assert_greedy(&spanner, &steps, &points, bound, &case);
+            // A check prices the lines by other code than the steps, and must come to the same.
+            let network = Network::new(spanner.sections().iter().map(|section| section.vertices()));
+            let checker = Checker::new().ground(Ground::Terrain(&terrain)).points(&points);
+            let report = checker.check(&network).unwrap();
+            let worst = report.worst_within_components().unwrap();
+            let (mut built, ends) = (Steps::default(), [worst.from(), worst.to()].map(|point| points[point]));
+            for section in spanner.sections() {
+                let line = section.vertices();
+                built.add(line[0], line[line.len() - 1], section.cost());
+            }
+            assert!(worst.stretch() <= stretch * (1.0 + 1e-9), "{case}");
+            assert_close(worst.network_distance(), built.between(&ends)[0][1], &case);
         }
     }
 }

@@ -131,6 +131,30 @@ def test_classes_of_cost_in_an_array():
     assert around.lengths[0] > 14
 
 
+def test_a_terrain_of_arrays_and_frames_passes_its_check():
+    heights = np.tile(np.arange(20.0), (20, 1))
+    heights[0, 0] = -9999
+    frame = lambda shape, **fields: geopandas.GeoDataFrame(fields, geometry=[shape], crs=25832)  # noqa: E731
+    forest = frame(shapely.box(500050, 5e6, 500100, 5000200), cover=["forest"])
+    river = frame(shapely.LineString([(500155, 5e6), (500155, 5000200)]))
+    ground = {
+        "elevation": (heights, (500000, 10, 0, 5000200, 0, -10), 25832),
+        "cost": [forest, river],
+        "cost_field": ["cover", None],
+        "costs": [{"forest": 3}, {"*": 11}],
+        "height_unit": "dm",
+        "max_grade": 5,
+        "neighbours": 16,
+    }
+    points = geopandas.GeoSeries.from_xy([500005, 500195], [5000105] * 2, crs=25832)
+    with pytest.warns(geospanner.DataWarning, match="nodata=-9999"):
+        geospanner.build(points, **ground)
+    tracks = geospanner.build(points, nodata=-9999, **ground)
+    assert tracks["cost"].sum() == pytest.approx((190 + 2 * 50 + 10 * 10) * 1.01)
+    assert tracks["max_grade"].max() == pytest.approx(1)
+    assert geospanner.check(tracks, 1, points=points, nodata=-9999, **ground).passes
+
+
 def test_existing(tmp_path):
     towns = numbered("germany.shp")
     old = geospanner.build(towns[:50], 3)

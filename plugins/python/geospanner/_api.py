@@ -32,7 +32,18 @@ if TYPE_CHECKING:
         def index(self) -> Any: ...
 
 
-__all__ = ["DataWarning", "Error", "Report", "Spanner", "build", "check", "plan", "sweep", "to_networkx", "to_scipy"]
+__all__ = [
+    "DataWarning",
+    "Error",
+    "Report",
+    "Spanner",
+    "build",
+    "check",
+    "plan",
+    "sweep",
+    "to_networkx",
+    "to_scipy",
+]
 __version__ = VERSION
 
 # With no other options, an array's edges need no layer to be made.

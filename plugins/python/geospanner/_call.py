@@ -107,7 +107,9 @@ class Call:
         elif option.kind == "layer":
             operands = self.layers(name, value) if option.is_repeated else [self.layer(name, value)]
         elif option.kind == "raster":
-            operands = [self.raster(name, value)]
+            operands = [self.raster(name, name, value)]
+        elif option.kind == "raster_or_layer":
+            operands = self.rasters_or_layers(name, value)
         else:
             operands = texts_of(name, option, value, self.is_column)
         return [f"{flag_of(name)}={operand}" for operand in operands]
@@ -128,10 +130,25 @@ class Call:
             self.frames[name] = layer
         return IN_MEMORY + name
 
-    def raster(self, name: str, source: Any) -> str:
+    def rasters_or_layers(self, role: str, sources: Any) -> list[str]:
+        def one(name: str, source: Any) -> str:
+            is_raster = isinstance(source, (tuple, np.ndarray)) and getattr(
+                source, "dtype", None
+            ) != np.dtype(object)
+            return self.raster(role, name, source) if is_raster else self.layer(name, source)
+
+        def is_whole(source: Any) -> bool:
+            return is_path(source) or is_frame(source) or isinstance(source, tuple)
+
+        # The first part of a raster's own tuple is an array.
+        if isinstance(sources, (list, tuple)) and sources and is_whole(sources[0]):
+            return [one(f"{role}[{index}]", source) for index, source in enumerate(sources)]
+        return [one(role, sources)]
+
+    def raster(self, role: str, name: str, source: Any) -> str:
         if is_path(source):
             return self.file(name, source)
-        band = self.options.get(f"{name}_band", self.options.get("band"))
+        band = self.options.get(f"{role}_band", self.options.get("band"))
         self.inputs.append((name, raster_of(name, source, band)))
         return IN_MEMORY + name
 

@@ -37,6 +37,8 @@ Distance = Union[float, str]
 Conditions = Union[str, Sequence[str]]
 # A path, or an array with its transform and perhaps its CRS.
 RasterSource = Union[FilePath, tuple["ArrayLike", Any], tuple["ArrayLike", Any, Union[Crs, None]]]
+# What a metre costs in each class; None or "blocked" makes it impassable, and "*" is every other class.
+ClassCosts = Union[Mapping[Any, Union[float, str, None]], str]
 
 
 class SharedOptions(TypedDict, total=False):
@@ -46,7 +48,7 @@ class SharedOptions(TypedDict, total=False):
     along_where: Conditions | None
     no_links_to: Conditions | None
     max_link: Distance | None
-    cost_field: str | None
+    cost_field: str | Sequence[str | None] | None
     within: Layer | Sequence[Layer] | None
     within_layer: str | Sequence[str] | None
     avoid: Layer | Sequence[Layer] | None
@@ -78,8 +80,9 @@ class TerrainOptions(TypedDict, total=False):
     grade: float | str | None
     max_grade: float | str | None
     height_unit: str | None
-    cost: RasterSource | None
-    costs: Mapping[float, float | str | None] | str | None
+    cost: RasterSource | Layer | Sequence[RasterSource | Layer] | None
+    cost_layer: str | Sequence[str | None] | None
+    costs: ClassCosts | Sequence[ClassCosts | None] | None
     band: int | None
     cost_band: int | None
     cell_size: Distance | None
@@ -121,7 +124,8 @@ class PlanOptions(NetworkOptions, total=False):
     ferries: Distance | None
 
 
-class CheckOptions(SharedOptions, LineOptions, total=False):
+class CheckOptions(SharedOptions, TerrainOptions, LineOptions, total=False):
+    existing_cost: float | None
     points: Layer | None
     points_layer: str | None
     existing_where: Conditions | None

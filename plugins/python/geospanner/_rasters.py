@@ -11,6 +11,8 @@ from ._layers import real_numbers
 from ._messages import Error
 from ._values import crs_text
 
+CELLS_AT_ONCE = 1 << 22
+
 
 def raster_of(name: str, source: object, band: int | None) -> Raster:
     """Return a band of `(array, transform)` or `(array, transform, crs)`."""
@@ -20,13 +22,21 @@ def raster_of(name: str, source: object, band: int | None) -> Raster:
             f"not {type(source).__name__}"
         )
     array, transform, crs = (*source, None)[:3]
-    values = real_numbers(name, one_band(name, np.asanyarray(array), 1 if band is None else band))
+    values = as_reals(name, one_band(name, np.asanyarray(array), 1 if band is None else band))
     return Raster(
         values.ravel(),
         columns=values.shape[1],
         transform=in_gdal_order(name, transform),
         crs=None if crs is None else crs_text(f"the CRS of {name}", crs),
     )
+
+
+def as_reals(name: str, cells: Any) -> Any:
+    """Convert the cells a few rows at a time, since Python notices Ctrl-C only between two calls of NumPy."""
+    values, rows = np.empty(cells.shape), max(1, CELLS_AT_ONCE // max(1, cells.shape[1]))
+    for first in range(0, len(cells), rows):
+        values[first : first + rows] = real_numbers(name, cells[first : first + rows])
+    return values
 
 
 def one_band(name: str, array: Any, band: int) -> Any:

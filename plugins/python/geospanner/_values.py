@@ -23,7 +23,9 @@ def texts_of(name: str, option: Option, value: object, is_name: Callable[[str], 
         return [",".join(class_cost(*entry) for entry in value.items())]
     if option.is_repeated and isinstance(value, Iterable) and not isinstance(value, str):
         if not option.is_list:
-            return [text for item in value for text in texts_of(name, option, item, is_name)]
+            # None keeps the place of an input that needs no value.
+            items = ("" if item is None else item for item in value)
+            return [text for item in items for text in texts_of(name, option, item, is_name)]
         texts = [text_of(name, item) for item in value] or [""]
         return [part for text in texts for part in (text.split(",") if is_name(text) is False else [text])]
     text = text_of(name, value)

@@ -18,8 +18,16 @@ pub(crate) fn pairs(coordinates: &PyReadonlyArray1<'_, f64>) -> PyResult<Vec<[f6
 }
 
 fn raster(object: &Bound<'_, PyAny>) -> PyResult<CellArray> {
+    // A large raster takes seconds to copy, in which Ctrl-C must be noticed.
+    const CELLS_AT_ONCE: usize = 1 << 22;
+    let given: PyReadonlyArray1<'_, f64> = object.getattr("values")?.extract()?;
+    let mut values = Vec::with_capacity(given.as_slice()?.len());
+    for cells in given.as_slice()?.chunks(CELLS_AT_ONCE) {
+        object.py().check_signals()?;
+        values.extend_from_slice(cells);
+    }
     Ok(CellArray {
-        values: array(&object.getattr("values")?)?,
+        values,
         columns: object.getattr("columns")?.extract()?,
         transform: object.getattr("transform")?.extract()?,
         crs: object.getattr("crs")?.extract()?,

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::failure::Failure;
 
 /// A file's name as a shell takes it. One that a shell would act on is replaced by `FILE`.
-pub(super) fn argument(path: &Path) -> String {
+fn argument(path: &Path) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "_-./:".contains(c);
     let name = path.to_string_lossy();
     let name = if name.starts_with('-') { format!("./{name}") } else { name.into_owned() };

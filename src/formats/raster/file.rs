@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::array::CellArray;
 use super::ascii_grid::{self, AsciiGrid};
 use super::coarsen::{Coarsener, Conversion, Gathered};
-use super::command::{argument, command, unsupported, warp};
+use super::command::{command, unsupported, warp};
 use super::geotiff::{self, Bands, GeoTiff};
 use super::grid::{self, Grid};
 use super::metadata::Metadata;
@@ -16,7 +16,7 @@ use super::{other_formats, sidecars, units};
 use crate::failure::{Cure, Failure, Result, Warning, Warnings};
 use crate::formats::{markup, source, undefined_crs};
 use crate::layer::{CrsLabel, Raster};
-use crate::words::{cell_value, count, grouped};
+use crate::words::{cell_value, count};
 
 pub(crate) struct RasterFile {
     path: PathBuf,
@@ -31,13 +31,16 @@ enum Cells {
     Array(CellArray),
 }
 
-/// How GDAL should find the values of a raster on another grid.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Resampling {
-    /// For classes.
-    Nearest,
-    /// For heights.
-    Bilinear,
+/// Whether a file is a layer of points, lines or polygons, as far as its name and its first bytes tell.
+pub(crate) fn is_layer(path: &Path) -> bool {
+    match first_bytes(path) {
+        Ok(start) => {
+            !geotiff::is_tiff(&start)
+                && !ascii_grid::is_ascii_grid(&start)
+                && other_formats::is_layer(path, &start)
+        }
+        Err(_) => source::is_standard_stream(path),
+    }
 }
 
 /// Reads the header of a raster, and the files beside it. Bands count from 1.
@@ -103,10 +106,6 @@ impl RasterFile {
         Ok(Self { path, grid, metadata, cells: Cells::Array(array) })
     }
 
-    fn is_array(&self) -> bool {
-        matches!(self.cells, Cells::Array(_))
-    }
-
     pub(crate) fn grid(&self) -> &Grid {
         &self.grid
     }
@@ -114,45 +113,6 @@ impl RasterFile {
     /// Whether the file gives a colour for each value, as those of classes do.
     pub(crate) fn is_palette(&self) -> bool {
         matches!(&self.cells, Cells::GeoTiff(tiff) if tiff.is_palette)
-    }
-
-    /// Fails unless `other` has the same cells, with the command that puts it on this grid.
-    ///
-    /// Only PROJ can tell whether two spellings are the same CRS, so the caller says that.
-    pub(crate) fn check_same_grid(
-        &self,
-        other: &Self,
-        is_same_crs: bool,
-        resampling: Resampling,
-    ) -> Result<()> {
-        if is_same_crs && self.grid.has_same_cells(&other.grid) {
-            return Ok(());
-        }
-        let difference = match is_same_crs {
-            true => format!("{}, against {}", describe(&other.grid), describe(&self.grid)),
-            false => "their coordinate systems differ".to_owned(),
-        };
-        let failure = Failure::new(format!("is not on the grid of {}: {difference}", self.path.display()))
-            .in_file(other.path.display());
-        if self.is_array() || other.is_array() {
-            return Err(failure.cure("resample it to that grid"));
-        }
-        let (first_step, crs) = match self.grid.crs.as_ref().map(|crs| &crs.code) {
-            Some(Some(code)) if !is_same_crs => (String::new(), format!("-t_srs {code} ")),
-            Some(None) if !is_same_crs => {
-                let save = format!("`gdalsrsinfo --single-line -o wkt2 {} > grid.wkt`", argument(&self.path));
-                (format!("{save} and then "), "-t_srs grid.wkt ".to_owned())
-            }
-            _ => (String::new(), String::new()),
-        };
-        let method =
-            if resampling == Resampling::Nearest || other.is_palette() { "near" } else { "bilinear" };
-        let Grid { columns, rows, origin: [left, top], .. } = self.grid;
-        let [right, bottom] = self.grid.far_corner();
-        let program = format!(
-            "gdalwarp {crs}-te {left} {bottom} {right} {top} -ts {columns} {rows} -r {method} -dstalpha"
-        );
-        Err(failure.cure(format!("put it on that grid with {first_step}{}", command(&program, &other.path))))
     }
 
     /// The metres in a unit of the coordinates, if the file states that beside the code of its CRS.
@@ -198,11 +158,6 @@ impl RasterFile {
         }
         Ok(result.finish())
     }
-}
-
-fn describe(grid: &Grid) -> String {
-    let Grid { columns, rows, origin: [x, y], cell: [width, height], .. } = *grid;
-    format!("{} by {} cells of {width} by {} from ({x}, {y})", grouped(columns), grouped(rows), -height)
 }
 
 fn first_bytes(path: &Path) -> Result<Vec<u8>> {

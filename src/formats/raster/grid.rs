@@ -4,11 +4,9 @@ use std::path::Path;
 
 use super::command::{command, unsupported, warp};
 use crate::failure::{Cure, Failure, Result};
-use crate::layer::CrsLabel;
+use crate::layer::{CrsLabel, Raster};
 use crate::words::grouped;
 
-/// The cells of a raster once it is read.
-const MAX_CELLS: u128 = 100_000_000;
 /// The share of a cell by which two positions may differ and count as one. Text formats round them.
 const TOLERANCE: f64 = 1e-3;
 
@@ -51,19 +49,9 @@ impl Grid {
     }
 
     /// The outer corner of the last cell.
-    pub(super) fn far_corner(&self) -> [f64; 2] {
+    fn far_corner(&self) -> [f64; 2] {
         let size = [self.columns, self.rows];
         [0, 1].map(|axis| self.origin[axis] + self.cell[axis] * size[axis] as f64)
-    }
-
-    /// Whether the two have the same cells, given that they have the same CRS.
-    pub(super) fn has_same_cells(&self, other: &Self) -> bool {
-        let is_near = |a: [f64; 2], b: [f64; 2]| {
-            (0..2).all(|axis| (a[axis] - b[axis]).abs() <= TOLERANCE * self.cell[axis].abs())
-        };
-        (self.columns, self.rows) == (other.columns, other.rows)
-            && is_near(self.origin, other.origin)
-            && is_near(self.far_corner(), other.far_corner())
     }
 
     /// The factor, made at least 1 and at most the whole raster.
@@ -76,7 +64,7 @@ impl Grid {
         let factor = self.clamp(factor);
         let (columns, rows) = (self.columns.div_ceil(factor[0]), self.rows.div_ceil(factor[1]));
         if !self.fits(factor) {
-            let [columns, rows, limit] = [columns, rows, MAX_CELLS as usize].map(grouped);
+            let [columns, rows, limit] = [columns, rows, Raster::MAX_CELLS].map(grouped);
             let cause = format!("{columns} by {rows} cells are more than the limit of {limit}");
             return Err(Failure::new(cause).cure(Cure::CoarsenRaster(self.sufficient_cell_size())));
         }
@@ -85,7 +73,8 @@ impl Grid {
     }
 
     fn fits(&self, factor: [usize; 2]) -> bool {
-        self.columns.div_ceil(factor[0]) as u128 * self.rows.div_ceil(factor[1]) as u128 <= MAX_CELLS
+        self.columns.div_ceil(factor[0]) as u128 * self.rows.div_ceil(factor[1]) as u128
+            <= Raster::MAX_CELLS as u128
     }
 
     /// The least size of two digits that is within the limit, whichever way its factors are rounded.

@@ -26,7 +26,6 @@ mod units;
 mod xml;
 
 pub use array::CellArray;
-pub(crate) use file::{RasterFile, Resampling, open};
-pub(crate) use grid::Grid;
+pub(crate) use file::{RasterFile, is_layer, open};
 pub(crate) use reading::{Meaning, Reading};
 pub(crate) use units::of_name as metres_in_unit;

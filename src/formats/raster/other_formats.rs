@@ -43,6 +43,39 @@ fn by_extension(path: &Path) -> Option<&'static str> {
     RASTERS.iter().find(|(_, _, extensions)| extensions.contains(&extension.as_str())).map(|entry| entry.0)
 }
 
+/// Whether a file that is no GeoTIFF and no ASCII grid is in a format of layers, and holds no raster.
+pub(super) fn is_layer(path: &Path, start: &[u8]) -> bool {
+    let is_known = Format::of_signature(start)
+        .or_else(|| Format::of_path(path))
+        .is_some_and(|format| format != Format::Xy);
+    if archive::is_zip(start) {
+        return raster_in_zip(path).is_none();
+    }
+    if gzip::is_gzip(start) {
+        return !has_raster_extension(&path.with_extension(""));
+    }
+    is_known && !has_raster_extension(path) && (!has_tiles(path, start) || has_features(path))
+}
+
+fn has_raster_extension(path: &Path) -> bool {
+    ["tif", "tiff", "asc"].contains(&format::extension(path).as_str()) || by_extension(path).is_some()
+}
+
+fn has_tiles(path: &Path, start: &[u8]) -> bool {
+    Format::of_signature(start) == Some(Format::GeoPackage)
+        && memmem::find(&source::start(path, SCHEMA_BYTES), b"tile_data").is_some()
+}
+
+/// Whether a GeoPackage has the spatial index of a layer.
+fn has_features(path: &Path) -> bool {
+    memmem::find(&source::start(path, SCHEMA_BYTES), b"USING rtree").is_some()
+}
+
+fn raster_in_zip(path: &Path) -> Option<String> {
+    let zip = zip::ZipArchive::new(File::open(path).ok()?).ok()?;
+    zip.file_names().flatten().map(|name| name.to_string()).find(|name| has_raster_extension(Path::new(name)))
+}
+
 pub(super) fn of_folder(path: &Path) -> Failure {
     match path.join("hdr.adf").exists() {
         true => unsupported("is an Esri binary grid", translate("", path)),
@@ -62,9 +95,7 @@ pub(super) fn of_file(path: &Path, start: &[u8]) -> Failure {
         return of_zip(path);
     }
     let signature = Format::of_signature(start);
-    if signature == Some(Format::GeoPackage)
-        && memmem::find(&source::start(path, SCHEMA_BYTES), b"tile_data").is_some()
-    {
+    if has_tiles(path, start) {
         return unsupported("is a raster in a GeoPackage or other database", translate("", path));
     }
     let marked = RASTERS.iter().find(|(_, marks, _)| marks.iter().any(|mark| start.starts_with(mark)));
@@ -89,15 +120,7 @@ fn packed(cause: &str) -> Failure {
 }
 
 fn of_zip(path: &Path) -> Failure {
-    let is_raster = |name: &String| {
-        let name = Path::new(name);
-        ["tif", "tiff", "asc"].contains(&format::extension(name).as_str()) || by_extension(name).is_some()
-    };
-    let member = || {
-        let zip = zip::ZipArchive::new(File::open(path).ok()?).ok()?;
-        zip.file_names().flatten().map(|name| name.to_string()).find(is_raster)
-    };
-    let Some(member) = member() else { return packed("is a zip archive") };
+    let Some(member) = raster_in_zip(path) else { return packed("is a zip archive") };
     let inside = format!("/vsizip/{}/{member}", path.display());
     packed(&format!("is a zip archive that holds {}", quote(&member)))
         .or_cure(translate("", Path::new(&inside)))

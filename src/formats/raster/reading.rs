@@ -28,6 +28,7 @@ pub(crate) struct Reading<'a> {
     pub(crate) go_on: &'a (dyn Fn() -> Result<()> + Sync),
 }
 
+#[cfg(any(fuzzing, test))]
 impl Reading<'_> {
     /// Every cell as it is.
     pub(crate) const PLAIN: Reading<'static> =

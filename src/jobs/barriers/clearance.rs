@@ -9,14 +9,16 @@ pub(in crate::jobs) struct Clearance {
     sides: RTree<rstar::primitives::Line<Xy>>,
     /// How far a line may be off its course, in the plane.
     tolerance: f64,
+    /// A segment that spans more x than this crosses the seam of the map, and is left as it is.
+    widest: f64,
 }
 
 impl Clearance {
-    pub(super) fn new<'a>(outlines: impl Iterator<Item = &'a [Xy]>, tolerance: f64) -> Self {
+    pub(super) fn new<'a>(outlines: impl Iterator<Item = &'a [Xy]>, tolerance: f64, widest: f64) -> Self {
         let sides = outlines
             .flat_map(|line| line.windows(2))
             .map(|side| rstar::primitives::Line::new(side[0], side[1]));
-        Self { sides: RTree::bulk_load(sides.collect()), tolerance }
+        Self { sides: RTree::bulk_load(sides.collect()), tolerance, widest }
     }
 
     /// Whether a segment of the plane, if it were drawn straight in other coordinates, might stray into a barrier.
@@ -30,6 +32,8 @@ impl Clearance {
         let is_near = |side: &rstar::primitives::Line<Xy>| {
             Euclidean.distance(&Line::new(from, to), &Line::new(side.from, side.to)) <= reach
         };
-        stray > self.tolerance && self.sides.locate_in_envelope_intersecting(near).any(is_near)
+        stray > self.tolerance
+            && (from[0] - to[0]).abs() <= self.widest
+            && self.sides.locate_in_envelope_intersecting(near).any(is_near)
     }
 }

@@ -3,7 +3,6 @@
 //! A side from 179° to -179° is meant the short way. But a box round most of the world has such sides too, and
 //! so has Antarctica, and those are meant as they are drawn.
 
-use super::shape::{Effect, Shape};
 use crate::crs::Xy;
 use crate::layer::bounds;
 
@@ -16,11 +15,11 @@ const TALLEST_ISLAND: f64 = 100.0;
 const MOST_VERTICES_OF_BOX: usize = 5;
 const ROUNDING: f64 = 1e-6;
 
-/// Lets the longitudes of a shape run on across the edge of the map. `turn` is once round the Earth in their unit.
-/// Tells whether the shape has a side that may be meant either way.
-pub(super) fn unwrap(shape: &mut Shape, turn: f64) -> bool {
-    let (is_ring, mut is_doubtful) = (shape.effect != Effect::Wall, false);
-    for line in &mut shape.lines {
+/// Lets the longitudes of a polygon's rings, or of a wall, run on across the edge of the map. `turn` is once round the Earth in their unit.
+/// Tells whether there is a side that may be meant either way.
+pub(super) fn unwrap(lines: &mut Vec<Vec<Xy>>, is_ring: bool, turn: f64) -> bool {
+    let mut is_doubtful = false;
+    for line in lines.iter_mut() {
         let degrees: Vec<Xy> = line.iter().map(|vertex| vertex.map(|angle| angle * 360.0 / turn)).collect();
         let Some([low, high]) = bounds(&degrees).filter(|[low, high]| high[0] - low[0] > 180.0) else {
             continue;
@@ -51,8 +50,8 @@ pub(super) fn unwrap(shape: &mut Shape, turn: f64) -> bool {
             line.extend([[first[0] + shift, pole], [first[0], pole], first]);
         }
     }
-    if is_ring && shape.lines.len() > 1 {
-        move_holes_into_outer_ring(shape, turn);
+    if is_ring && lines.len() > 1 {
+        move_holes_into_outer_ring(lines, turn);
     }
     is_doubtful
 }
@@ -75,12 +74,12 @@ fn passes_through(degrees: &[Xy], end: usize) -> bool {
 }
 
 /// A hole stands once for each turn round the Earth at which it meets the longitudes of the outer ring.
-fn move_holes_into_outer_ring(shape: &mut Shape, turn: f64) {
-    let Some([[west, _], [east, _]]) = bounds(&shape.lines[0]) else { return };
-    for hole in shape.lines.split_off(1) {
+fn move_holes_into_outer_ring(rings: &mut Vec<Vec<Xy>>, turn: f64) {
+    let Some([[west, _], [east, _]]) = bounds(&rings[0]) else { return };
+    for hole in rings.split_off(1) {
         let Some([low, high]) = bounds(&hole) else { continue };
         let shifts =
             [-turn, 0.0, turn].into_iter().filter(|shift| low[0] + shift < east && high[0] + shift > west);
-        shape.lines.extend(shifts.map(|shift| hole.iter().map(|&[x, y]| [x + shift, y]).collect()));
+        rings.extend(shifts.map(|shift| hole.iter().map(|&[x, y]| [x + shift, y]).collect()));
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use super::shape::{Effect, Shape};
+use super::shape::{self, Effect, Shape};
 use super::window::EarthWindow;
 use crate::crs::{self, Bend, Crs, GridScale, MappedLines, Reprojection, Xy};
 use crate::jobs::points::Points;
@@ -66,49 +66,25 @@ impl Plane<'_> {
             let own = |corner: Xy| {
                 [0, 1].map(|axis| centre[axis] + (corner[axis] - corners[axis]) * (turn / 360.0))
             };
-            let shapes = self.cut(&shapes, window.corners().map(own), turn);
+            let shapes = self.cut(shapes, window.corners().map(own), turn);
             return self.mapped(shapes, to_plane);
         }
         self.add_shared_vertices(&mut shapes, None);
-        let shapes = self.cut(&in_degrees(shapes, crs), window.corners(), 360.0);
+        let shapes = self.cut(in_degrees(shapes, crs), window.corners(), 360.0);
         self.mapped(shapes, |degrees| to_plane(&crs.coordinates_of(degrees)))
     }
 
     /// The parts of shapes in a window, in longitudes that run on across it. `turn` is once round the Earth.
-    fn cut(&mut self, shapes: &[Shape], [mut low, mut high]: Window, turn: f64) -> Vec<Shape> {
+    fn cut(&mut self, shapes: Vec<Shape>, [mut low, mut high]: Window, turn: f64) -> Vec<Shape> {
         // A cap round a pole is cut by latitude alone. A cut along a meridian would leave a wall across the holes
         // of an area to avoid.
-        let mut shifts = vec![-2.0 * turn, -turn, 0.0, turn, 2.0 * turn];
+        let mut period = Some(turn);
         if self.window.is_some_and(EarthWindow::is_cap) {
-            (low[0], high[0], shifts) = (-10.0 * turn, 10.0 * turn, vec![0.0]);
+            (low[0], high[0], period) = (-10.0 * turn, 10.0 * turn, None);
         }
-        let window = [low, high];
-        let mut kept = Vec::new();
-        for shape in shapes {
-            let Some([least, most]) =
-                bounds(shape.vertices()).filter(|[a, b]| a[1] <= high[1] && b[1] >= low[1])
-            else {
-                continue;
-            };
-            for shift in
-                shifts.iter().copied().filter(|shift| least[0] + shift < high[0] && most[0] + shift > low[0])
-            {
-                let lines = shape
-                    .lines
-                    .iter()
-                    .map(|line| line.iter().map(|&[x, y]| [x + shift, y]).collect())
-                    .collect();
-                let is_whole = least[0] + shift >= low[0]
-                    && most[0] + shift <= high[0]
-                    && least[1] >= low[1]
-                    && most[1] <= high[1];
-                let shifted = Shape { lines, ..*shape };
-                let part = if is_whole { Some(shifted) } else { shifted.clipped(window) };
-                self.has_cut |= !is_whole && part.is_some();
-                kept.extend(part);
-            }
-        }
-        self.add_shared_vertices(&mut kept, Some(window));
+        let (mut kept, has_cut) = shape::cut(shapes, [low, high], period);
+        self.has_cut |= has_cut;
+        self.add_shared_vertices(&mut kept, Some([low, high]));
         kept
     }
 
@@ -144,7 +120,7 @@ fn centre_and_extent(points: &Points) -> (Xy, f64) {
     ([0, 1].map(|axis| low[axis].midpoint(high[axis])), crs::distance(low, high).max(1.0))
 }
 
-fn remapped(
+pub(super) fn remapped(
     mut shapes: Vec<Shape>,
     map: impl Fn(&[Xy]) -> Vec<Xy>,
     matters: impl Fn(&Bend) -> bool,

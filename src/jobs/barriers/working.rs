@@ -2,20 +2,25 @@
 
 use std::collections::HashSet;
 
+use rayon::prelude::*;
+
+use super::boundary::Boundary;
 use super::clearance::Clearance;
-use super::longitudes;
 use super::plane::Plane;
+use super::region::Region;
 use super::shape::{Effect, Shape};
 use super::window::EarthWindow;
 use crate::crs::{self, GridScale, MetricRequest, Reprojection, Space, Xy};
 use crate::draw;
-use crate::failure::{Cure, Failure, Result, Warning};
+use crate::failure::{Cure, Failure, Result, Role, Warning};
+use crate::jobs::ground::{LineKind, warn_of_lines};
 use crate::jobs::input::Input;
 use crate::jobs::monitor::Monitor;
+use crate::jobs::network::WorkingNetwork;
 use crate::jobs::picture::{self, View};
 use crate::jobs::points::{CHECK_SYSTEMS, Points};
 use crate::jobs::source::Source;
-use crate::layer::bounds;
+use crate::layer::{Window, bounds};
 use crate::spanner::{Barriers, Error, Link, RoutedSpanner};
 use crate::words;
 
@@ -23,6 +28,9 @@ use crate::words;
 const LONG_LINK: f64 = 1.0 / 3.0;
 /// A picture shows no more than this many times the size of the network to each side.
 const DRAWN_MARGIN: f64 = 3.0;
+
+/// Barriers and written lines may each be off their course, so a line may seem to enter by this many tolerances.
+const ROOM_FOR_WRITTEN_LINES: f64 = 10.0;
 
 /// Layers as a front end has read them.
 pub(crate) struct BarrierInputs {
@@ -38,15 +46,18 @@ pub(in crate::jobs) struct WorkingBarriers {
     /// In the plane, and in the engine's order.
     shapes: Vec<Shape>,
     is_confined: bool,
+    /// How far a line may be off its course.
+    tolerance: f64,
+    /// A segment that spans more x than this crosses the seam of a map round the globe.
+    widest: f64,
     pub(in crate::jobs) barriers: Barriers,
 }
 
 impl WorkingBarriers {
-    /// Also brings the points into a plane. The first `within_count` layers are those to stay within.
+    /// Also brings the points into a plane.
     pub(in crate::jobs) fn new(
         points: Source,
         layers: &[Source],
-        within_count: usize,
         metric: &MetricRequest,
         keeps_main_part: bool,
         monitor: &dyn Monitor,
@@ -55,23 +66,42 @@ impl WorkingBarriers {
         let points = Points::new(points, crs.as_ref(), monitor, |places, warnings| {
             Space::plane(crs.as_ref(), metric, places, warnings)
         })?;
-        let (mut shapes, limit) = in_plane(&points, layers, within_count, monitor)?;
+        let (shapes, limit) = in_plane(&points, layers, monitor)?;
+        warn_of_far_layers(&points, &shapes, layers, monitor);
+        let mut working = Self::of_shapes(shapes, layers, Plane::tolerance(&points), None);
+        if let Some(limit) = limit {
+            working.barriers = working.barriers.limit(&limit);
+        }
+        if keeps_main_part {
+            working.barriers = working.barriers.main_component();
+        }
+        Ok((points, working))
+    }
 
+    /// The barriers in a part of the map that another ground has chosen.
+    pub(in crate::jobs) fn in_region(
+        layers: &[Source],
+        region: &Region<'_>,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let mut shapes = Vec::new();
+        for (index, layer) in layers.iter().enumerate() {
+            shapes.extend(region.take(Shape::all_of(layer, index, monitor), layer, monitor)?);
+        }
+        Ok(Self::of_shapes(shapes, layers, region.tolerance, GridScale::of(region.crs).period()))
+    }
+
+    fn of_shapes(mut shapes: Vec<Shape>, layers: &[Source], tolerance: f64, period: Option<f64>) -> Self {
         shapes.sort_by_key(|shape| shape.effect as u8);
         let of = |effect: Effect| {
             shapes.iter().filter(move |shape| shape.effect == effect).map(|shape| &shape.lines)
         };
-        let mut barriers =
-            if within_count > 0 { Barriers::new().within(of(Effect::Within)) } else { Barriers::new() };
-        barriers = barriers.avoid(of(Effect::Avoid)).walls(of(Effect::Wall).flatten());
-        if let Some(limit) = limit {
-            barriers = barriers.limit(&limit);
-        }
-        if keeps_main_part {
-            barriers = barriers.main_component();
-        }
+        let is_confined = layers.iter().any(|layer| layer.role == Role::Within);
+        let barriers = if is_confined { Barriers::new().within(of(Effect::Within)) } else { Barriers::new() };
+        let barriers = barriers.avoid(of(Effect::Avoid)).walls(of(Effect::Wall).flatten());
         let names = layers.iter().map(|layer| layer.name.clone()).collect();
-        Ok((points, Self { names, shapes, is_confined: within_count > 0, barriers }))
+        let widest = period.map_or(f64::INFINITY, |period| period / 2.0);
+        Self { names, shapes, is_confined, tolerance, widest, barriers }
     }
 
     /// The files as messages name them.
@@ -165,18 +195,40 @@ impl WorkingBarriers {
         monitor.warn(Warning::new(cause).in_file(&points.source.name).cure(Cure::KeepMainPart));
     }
 
-    pub(in crate::jobs) fn clearance(&self, points: &Points) -> Clearance {
+    pub(in crate::jobs) fn clearance(&self) -> Clearance {
         Clearance::new(
             self.shapes.iter().flat_map(|shape| &shape.lines).map(Vec::as_slice),
-            Plane::tolerance(points),
+            self.tolerance,
+            self.widest,
         )
+    }
+
+    /// The test for lines that enter the barriers. They must have no other vertices than these.
+    pub(in crate::jobs) fn boundary(&self, vertices: &[Xy]) -> Result<Boundary> {
+        let sides = self.barriers.boundary(&bounds(vertices).unwrap_or_default());
+        let sides = sides.map_err(|error| self.explain(&error).unwrap_or_else(|| Failure::new(error)))?;
+        Ok(Boundary::new(sides, ROOM_FOR_WRITTEN_LINES * self.tolerance, self.widest))
+    }
+
+    pub(in crate::jobs) fn warn_of_lines_inside(&self, network: &WorkingNetwork, monitor: &dyn Monitor) {
+        // The engine has read the same barriers, and would have failed if they were at fault.
+        let (Ok(boundary), lines) = (self.boundary(&network.working), &network.lines) else { return };
+        let all: Vec<_> = LineKind::of_all(lines).zip(lines.polylines.split(&network.working)).collect();
+        let enters = |&line: &usize| {
+            all[line].0 == LineKind::Route && !boundary.segments_inside(all[line].1).is_empty()
+        };
+        let inside: Vec<_> = (0..all.len()).into_par_iter().filter(enters).collect();
+        warn_of_lines(
+            lines,
+            &inside,
+            |count| format!("{count} entering a barrier of {}", self.name()),
+            monitor,
+        );
     }
 
     /// The barriers around the points and some further spots of the plane, as a view shows them.
     pub(in crate::jobs) fn drawn(&self, points: &Points, further: &[Xy], view: &View) -> draw::Areas {
-        let [low, high] = bounds(points.working.iter().chain(further)).unwrap_or_default();
-        let margin = DRAWN_MARGIN * crs::distance(low, high).max(1000.0);
-        let window = [low.map(|at| at - margin), high.map(|at| at + margin)];
+        let window = surroundings(points.working.iter().chain(further));
         let near: Vec<_> = self.shapes.iter().filter_map(|shape| shape.clipped(window)).collect();
         let positions = view.positions(
             &points.unproject(&near.iter().flat_map(Shape::vertices).copied().collect::<Vec<_>>()),
@@ -201,7 +253,6 @@ impl WorkingBarriers {
 fn in_plane(
     points: &Points,
     layers: &[Source],
-    within_count: usize,
     monitor: &dyn Monitor,
 ) -> Result<(Vec<Shape>, Option<Vec<Xy>>)> {
     let own = points.source.crs.as_ref();
@@ -222,7 +273,7 @@ fn in_plane(
     let mut left: Vec<usize> = (0..layers.len()).collect();
     while let Some(first) = left.first().map(|&first| &layers[first]) {
         let group = left.extract_if(.., |layer| is_same(&layers[*layer], first.crs.as_ref()));
-        let given = group.flat_map(|at| shapes_of(&layers[at], at, at < within_count, monitor)).collect();
+        let given = group.flat_map(|at| Shape::all_of(&layers[at], at, monitor)).collect();
         let Some(crs) = first.crs.as_ref().filter(|_| !is_in_plane(first)) else {
             shapes.extend(plane.take(given));
             continue;
@@ -243,26 +294,31 @@ fn in_plane(
     ))
 }
 
-/// The shapes of one layer, with longitudes that run on across the edge of the map.
-fn shapes_of(layer: &Source, index: usize, is_within: bool, monitor: &dyn Monitor) -> Vec<Shape> {
-    let mut shapes: Vec<_> = Shape::all_of(layer, index, is_within).collect();
-    let Some(turn) = GridScale::of(layer.crs.as_ref()).full_turn() else { return shapes };
-    let doubtful: Vec<_> = shapes
-        .iter_mut()
-        .filter_map(|shape| longitudes::unwrap(shape, turn).then_some(shape.origin[1]))
-        .collect();
-    if !doubtful.is_empty() {
-        let cause = format!(
-            "a side spans more than 180° of longitude in {}; it is taken to cross the edge of the map if it spans 270° or more",
-            layer.name_some(&doubtful)
-        );
+/// Warns of layers to avoid that have nothing anywhere near the points, which is mostly the fault of a CRS.
+fn warn_of_far_layers(points: &Points, shapes: &[Shape], layers: &[Source], monitor: &dyn Monitor) {
+    let [low, high] = surroundings(points.working.iter());
+    let mut is_near = vec![false; layers.len()];
+    for shape in shapes {
+        let meets =
+            |[least, most]: Window| (0..2).all(|axis| least[axis] <= high[axis] && most[axis] >= low[axis]);
+        is_near[shape.origin[0]] = is_near[shape.origin[0]] || bounds(shape.vertices()).is_some_and(meets);
+    }
+    for (layer, _) in layers
+        .iter()
+        .zip(is_near)
+        .filter(|(layer, is_near)| !is_near && layer.role == Role::Avoid && !layer.vertices().is_empty())
+    {
         monitor.warn(
-            Warning::new(cause)
-                .in_file(&layer.name)
-                .cure("add a vertex in the middle of such a side, to show which way it runs"),
+            Warning::new("lies wholly off the region of the points").in_file(&layer.name).cure(CHECK_SYSTEMS),
         );
     }
-    shapes
+}
+
+/// A box round some spots, with a wide margin.
+fn surroundings<'a>(spots: impl Iterator<Item = &'a Xy>) -> Window {
+    let [low, high] = bounds(spots).unwrap_or_default();
+    let margin = DRAWN_MARGIN * crs::distance(low, high).max(1000.0);
+    [low.map(|at| at - margin), high.map(|at| at + margin)]
 }
 
 fn warn_of_crossing_rings(origins: &HashSet<[usize; 2]>, layers: &[Source], monitor: &dyn Monitor) {

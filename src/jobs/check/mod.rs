@@ -24,6 +24,8 @@ use crate::spanner::{Checker, Report};
 pub(crate) struct Settings {
     pub(crate) study: StudySettings,
     pub(crate) limit: Option<StretchLimit>,
+    /// What a metre of a ferry or an existing line costs on terrain.
+    pub(crate) existing_cost: Option<f64>,
     pub(crate) output_crs: Option<Crs>,
     /// The field that names the points, or without points the lines.
     pub(crate) id_field: Option<String>,
@@ -60,6 +62,7 @@ pub(crate) fn run(inputs: Inputs, settings: &Settings, monitor: &dyn Monitor) ->
     let engine_time = started..Instant::now();
 
     // 4. Put its report in terms of the user's layers.
+    places.points().into_iter().for_each(|points| places.ground().warn_of_network(points, network, monitor));
     let findings = Findings::new(&report, places, network, monitor);
 
     // 5. Make the outputs.
@@ -83,7 +86,9 @@ fn run_engine(places: &Places, settings: &Settings, monitor: &dyn Monitor) -> Re
         checker = checker.points(&points.working);
     }
     if let Some(ground) = places.ground().for_engine() {
-        checker = checker.ground(ground);
+        checker = checker
+            .ground(ground)
+            .level_costs(places.ground().level_costs(places.network()?, settings.existing_cost));
     }
     if settings.wants_violations {
         checker = checker.violations_above(settings.limit.map_or(1.0, StretchLimit::get) * (1.0 + TOLERANCE));

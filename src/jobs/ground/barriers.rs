@@ -6,6 +6,7 @@ use crate::draw::{self, Picture};
 use crate::failure::Failure;
 use crate::jobs::barriers::{Clearance, WorkingBarriers};
 use crate::jobs::monitor::Monitor;
+use crate::jobs::network::WorkingNetwork;
 use crate::jobs::picture::View;
 use crate::jobs::points::Points;
 use crate::spanner::{self, Error, Link, RoutedSpanner, Section};
@@ -15,8 +16,8 @@ impl Ground for WorkingBarriers {
         Some(spanner::Ground::Barriers(&self.barriers))
     }
 
-    fn clearance(&self, points: &Points) -> Option<Clearance> {
-        Some(Self::clearance(self, points))
+    fn clearance(&self) -> Option<Clearance> {
+        Some(Self::clearance(self))
     }
 
     fn explain(&self, error: &Error) -> Option<Failure> {
@@ -30,6 +31,11 @@ impl Ground for WorkingBarriers {
     fn warn_of_routes(&self, points: &Points, spanner: &RoutedSpanner, monitor: &dyn Monitor) {
         Self::warn_of_enclosed_parts(points, spanner, monitor);
         points.warn_of_distortion_along(spanner.sections().iter().map(Section::vertices), monitor);
+    }
+
+    fn warn_of_network(&self, points: &Points, network: &WorkingNetwork, monitor: &dyn Monitor) {
+        self.warn_of_lines_inside(network, monitor);
+        points.warn_of_distortion_along(network.lines.polylines.split(&network.working), monitor);
     }
 
     fn draw(&self, points: &Points, further: &[Xy], view: &View, paint: Paint<'_>) -> Picture {

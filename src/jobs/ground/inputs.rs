@@ -5,7 +5,7 @@ use super::open::OpenGround;
 use super::streets::{StreetInputs, Streets};
 use super::terrain::{Rasters, TerrainInputs};
 use crate::crs::Crs;
-use crate::failure::{Result, Role};
+use crate::failure::Result;
 use crate::jobs::barriers::{BarrierInputs, WorkingBarriers};
 use crate::jobs::input::Input;
 use crate::jobs::lines::Lines;
@@ -26,7 +26,7 @@ impl GroundInputs {
     /// Takes out the ground's layers, so that they can get their CRS together with the job's other inputs. The
     /// methods below get them back as `layers`.
     pub(in crate::jobs) fn take_layers(&mut self) -> Vec<Input> {
-        let mut layers = Vec::from_iter(self.terrain.as_ref().and_then(TerrainInputs::as_layer));
+        let mut layers = self.terrain.as_mut().map(TerrainInputs::take_layers).unwrap_or_default();
         if let Some(streets) = &mut self.streets {
             layers.append(&mut streets.layers);
         }
@@ -38,8 +38,9 @@ impl GroundInputs {
 
     /// The CRS that the points will move to, if the ground decides that.
     pub(in crate::jobs) fn crs<'a>(&self, points: &'a Source, layers: &'a [Source]) -> Option<&'a Crs> {
-        let deciding = if self.streets.is_some() || self.terrain.is_some() { layers.first() } else { None };
-        deciding.or(self.barriers.as_ref().map(|_| points))?.crs.as_ref()
+        let has_rasters = self.terrain.as_ref().is_some_and(|terrain| terrain.rasters().next().is_some());
+        let deciding = if self.streets.is_some() || has_rasters { layers.first() } else { None };
+        deciding.or((self.barriers.is_some() || self.terrain.is_some()).then_some(points))?.crs.as_ref()
     }
 
     /// Prepares the ground, and brings the points onto it.
@@ -53,13 +54,11 @@ impl GroundInputs {
     ) -> Result<(Points, Box<dyn Ground>)> {
         let StudySettings { input, metric, joining, .. } = settings;
         if let Some(terrain) = self.terrain {
-            Rasters::prepare(points, layers[0].crs.as_ref(), terrain, input.skip_invalid, monitor).map(boxed)
+            Rasters::prepare(points, terrain, &layers, input.skip_invalid, monitor).map(boxed)
         } else if let Some(streets) = self.streets {
             Streets::prepare(points, layers, streets, settings, monitor).map(boxed)
         } else if self.barriers.is_some() {
-            let within_count = layers.iter().filter(|layer| layer.role == Role::Within).count();
-            WorkingBarriers::new(points, &layers, within_count, metric, joining.main_component, monitor)
-                .map(boxed)
+            WorkingBarriers::new(points, &layers, metric, joining.main_component, monitor).map(boxed)
         } else {
             OpenGround::prepare(points, network, metric, monitor).map(boxed)
         }

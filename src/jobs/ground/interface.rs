@@ -1,5 +1,6 @@
 //! What the jobs ask of a ground once it is prepared.
 
+use super::classes::ClassTotals;
 use crate::crs::Xy;
 use crate::draw::{self, Picture};
 use crate::failure::{Failure, Result};
@@ -50,8 +51,19 @@ pub(in crate::jobs) trait Ground {
         Vec::new()
     }
 
+    /// The length and the cost of some sections in each class, if the ground has classes. `lengths` are those of the
+    /// sections, as users see them.
+    fn class_totals(&self, _sections: &[Section], _lengths: &[f64]) -> ClassTotals {
+        ClassTotals::default()
+    }
+
+    /// For each line of a network that is checked, what a unit of its length costs if the ground does not price it.
+    fn level_costs(&self, _network: &WorkingNetwork, _existing_cost: Option<f64>) -> Vec<Option<f64>> {
+        Vec::new()
+    }
+
     /// The test that keeps routes out of barriers when they are written in other coordinates than the engine's.
-    fn clearance(&self, _points: &Points) -> Option<Clearance> {
+    fn clearance(&self) -> Option<Clearance> {
         None
     }
 
@@ -65,6 +77,9 @@ pub(in crate::jobs) trait Ground {
 
     /// Warns of routes that may not be what the user expects, and tells why any are missing.
     fn warn_of_routes(&self, _points: &Points, _spanner: &RoutedSpanner, _monitor: &dyn Monitor) {}
+
+    /// Warns of lines in a network that is checked, if they run where no route may.
+    fn warn_of_network(&self, _points: &Points, _network: &WorkingNetwork, _monitor: &dyn Monitor) {}
 
     /// Calls `paint` with the ground as the view shows it. The picture covers the points, and also the `further`
     /// spots, which are in the engine's coordinates.

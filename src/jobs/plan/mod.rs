@@ -80,6 +80,7 @@ pub(crate) fn run(
             stretch: tiers.stretches[tiers.stretches.len() - 1],
             allowance: settings.study.allowance.map(Distance::number),
             size,
+            classes: graph.class_totals.clone(),
             unreachable: study.points.unreachable(network.components()),
             surface: Surface::of(&study.points.space),
         },

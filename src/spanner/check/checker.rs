@@ -60,10 +60,17 @@ impl<'a> Checker<'a> {
     }
 
     /// Measures trips against the best routes on a ground, instead of straight lines. A pair with no route there
-    /// does not count. The ground must be lines or barriers, and the checker must have points. If the lines
-    /// have [costs](Network::costs), the network's must too.
+    /// does not count. The checker must have points. If the ground is lines with [costs](Network::costs), the
+    /// network's must have them too. On a terrain, a line without a cost pays for the cells that it crosses.
     pub fn ground(self, ground: Ground<'a>) -> Self {
         Self { ground: Some(ground), ..self }
+    }
+
+    /// On a terrain, lets some lines cost so much for each unit of length, whatever they cross.
+    #[cfg(feature = "cli")]
+    pub(crate) fn level_costs(mut self, costs: Vec<Option<f64>>) -> Self {
+        self.settings.level_costs = costs;
+        self
     }
 
     /// Takes this much off every trip before its stretch is found, as

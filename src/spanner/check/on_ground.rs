@@ -6,8 +6,8 @@ use super::report::Report;
 use super::settings::CheckSettings;
 use crate::spanner::error::Error;
 use crate::spanner::ground::{
-    BarrierGraph, Ground, LineGraph, LineSteps, PlaceNetwork, Places, Rounds, Searchable, Unit, free_space,
-    polyline, shortest_route,
+    BarrierGraph, Ground, LineGraph, LineSteps, PlaceNetwork, Places, Profiler, Rounds, Searchable, Unit,
+    cell_graph, free_space, polyline, shortest_route,
 };
 use crate::spanner::input::Metric;
 use crate::spanner::network::{LineUse, Network};
@@ -24,12 +24,18 @@ pub(super) fn check(
     let Some(points) = &settings.points else {
         return Err(Error::Unsupported { reason: "a check against a ground needs points" });
     };
-    if network.costs.is_some() != matches!(ground, Ground::Lines(lines) if lines.costs.is_some()) {
+    let is_terrain = matches!(ground, Ground::Terrain(_));
+    if !is_terrain
+        && network.costs.is_some() != matches!(ground, Ground::Lines(lines) if lines.costs.is_some())
+    {
         return Err(Error::Unsupported {
             reason: "the network and the ground must both have costs, or neither",
         });
     }
-    let network = LineSteps::new(network, metric, points, LineUse::Network)?;
+    let (given, mut network) = (network, LineSteps::new(network, metric, points, LineUse::Network)?);
+    if let (Ground::Terrain(terrain), None) = (ground, &given.costs) {
+        network.price_on(&Profiler::new(terrain)?, given, &settings.level_costs);
+    }
     let (magnitudes, check) = (network.magnitudes(), GroundCheck { points, settings, monitor });
     match ground {
         Ground::Lines(lines) => {
@@ -44,8 +50,9 @@ pub(super) fn check(
             let ground = BarrierGraph::new(space, unit);
             check.run(&ground, ground.vertices_of_points(), network, unit)
         }
-        Ground::Terrain(_) => {
-            Err(Error::Unsupported { reason: "a network cannot be checked against a terrain" })
+        Ground::Terrain(terrain) => {
+            let ground = cell_graph(terrain, metric, points, monitor)?.for_steps_of(magnitudes)?;
+            check.run(&ground, &ground.vertex_of, network, ground.unit)
         }
     }
 }

@@ -4,6 +4,8 @@
 pub(super) struct CheckSettings {
     /// The places, unless those are the ends of the lines.
     pub(super) points: Option<Vec<[f64; 2]>>,
+    /// For each line that ignores a terrain, what a unit of its length costs.
+    pub(super) level_costs: Vec<Option<f64>>,
     pub(super) allowance: f64,
     pub(super) violations_above: Option<f64>,
     pub(super) finds_mean: bool,

@@ -33,6 +33,7 @@ pub(in crate::spanner) struct CellGraph<'a> {
     /// In the order of their cells.
     linked: Vec<LinkedPoint>,
     has_links: VertexSet,
+    magnitudes: Magnitudes,
     pub(in crate::spanner) unit: Unit,
     /// For each input point, its vertex.
     pub(in crate::spanner) vertex_of: Vec<u32>,
@@ -81,14 +82,21 @@ impl<'a> CellGraph<'a> {
         let mut links: Vec<_> = off_centre.iter().map(link).collect();
         links.sort_by_key(Link::point);
         let linked: Vec<_> = off_centre.iter().map(|&site| of_site[site]).collect();
+        let magnitudes = magnitudes(&cells, &linked, poll)?;
         Ok(Self {
-            unit: Unit::new(&magnitudes(&cells, &linked, poll)?)?,
+            unit: Unit::new(&magnitudes)?,
+            magnitudes,
             has_links: VertexSet::new(cells.count, linked.iter().map(|point| point.cell)),
             vertex_of: sites.vertex_of.iter().map(|&site| vertex_of_site[site as usize]).collect(),
             cells,
             linked,
             links,
         })
+    }
+
+    /// The same graph, in a unit that also holds the sum of a network's steps.
+    pub(in crate::spanner) fn for_steps_of(self, network: Magnitudes) -> Result<Self, Error> {
+        Ok(Self { unit: Unit::new(&network.merged(self.magnitudes.clone()))?, ..self })
     }
 
     fn linked_point(&self, vertex: u32) -> Option<&LinkedPoint> {
@@ -127,9 +135,7 @@ impl CellGraph<'_> {
 
     /// The least such cost above 0 in any passable cell, or 1 if there is none. It visits every cell.
     pub(in crate::spanner) fn least_level_cost(&self) -> f64 {
-        let passable = (0..self.cells.count).into_par_iter().filter(|&cell| self.cells.is_passable(cell));
-        let costs = passable.map(|cell| self.cells.cost(cell)).filter(|&cost| cost > 0.0);
-        costs.min_by(f64::total_cmp).unwrap_or(1.0)
+        self.cells.least_level_cost()
     }
 }
 

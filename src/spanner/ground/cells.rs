@@ -1,5 +1,7 @@
 //! The cells of a terrain: where they are, and which of them are passable.
 
+use rayon::prelude::*;
+
 use super::closed_steps::{ALL_CLOSED, ClosedSteps};
 use super::headings::{SHAPES, StepLength, shape_of};
 use super::terrain::{StepRules, Terrain};
@@ -97,6 +99,12 @@ impl<'a> Cells<'a> {
     #[inline(always)]
     pub(super) fn is_passable(&self, cell: usize) -> bool {
         self.cost(cell).is_finite() & self.height(cell).is_finite()
+    }
+
+    /// The least cost above 0 in any passable cell, or 1 if there is none.
+    pub(super) fn least_level_cost(&self) -> f64 {
+        let passable = (0..self.count).into_par_iter().filter(|&cell| self.is_passable(cell));
+        passable.map(|cell| self.cost(cell)).filter(|&cost| cost > 0.0).min_by(f64::total_cmp).unwrap_or(1.0)
     }
 
     /// Whether a route can start at the centre of a cell: it is passable, and its centre is in no barrier.

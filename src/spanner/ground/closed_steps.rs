@@ -64,6 +64,18 @@ impl ClosedSteps {
         self.of_cell[cell]
     }
 
+    /// Whether a cell is in a barrier, or a wall parts it from the next free cell in its row or its column.
+    #[cfg(feature = "cli")]
+    pub(super) fn is_drawn_at(&self, cell: usize, columns: usize) -> bool {
+        let is_walled_off = |(index, next): (usize, usize)| {
+            self.of_cell[cell] >> index & 1 == 1
+                && self.of_cell.get(next).is_some_and(|&closed| closed != ALL_CLOSED)
+        };
+        // These are the indices of the headings to the next column and to the next row.
+        self.of_cell[cell] == ALL_CLOSED
+            || [(4, cell + 1), (6, cell + columns)].into_iter().any(is_walled_off)
+    }
+
     /// Whether a segment passes from one side of the boundary to the other.
     pub(super) fn is_crossed_by(&self, segment @ [a, b]: Segment) -> bool {
         let mut near = self.sides.locate_in_envelope_intersecting(AABB::from_corners(a, b));

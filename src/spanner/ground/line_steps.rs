@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::graph::Way;
+use super::profile::Profiler;
 use super::unit::Magnitudes;
 use crate::polylines::Polylines;
 use crate::spanner::error::Error;
@@ -143,6 +144,35 @@ impl LineSteps {
     /// Where each point's vertex is. That may differ from the point by rounding.
     pub(in crate::spanner) fn coordinates_of_points(&self) -> Vec<[f64; 2]> {
         self.vertex_of.iter().map(|&vertex| self.coordinates[vertex as usize]).collect()
+    }
+
+    /// Gives the segments of a network the costs that they have on a terrain. `level_costs` has, for any of its lines
+    /// that ignore the terrain, what a unit of their length costs.
+    pub(in crate::spanner) fn price_on(
+        &mut self,
+        terrain: &Profiler<'_>,
+        network: &Network,
+        level_costs: &[Option<f64>],
+    ) {
+        // A vertex in the middle of a step would change that step's cost. So a line's own cost is found whole, and
+        // its segments only share it.
+        let factor = |line: &[[f64; 2]]| {
+            let of_segments: f64 = line.windows(2).map(|ends| terrain.cost(ends)).sum();
+            if of_segments > 0.0 { terrain.cost(line) / of_segments } else { 1.0 }
+        };
+        let lines: Vec<_> = network.lines.ranges().map(|line| &network.lines.vertices[line]).collect();
+        let (factors, coordinates): (Vec<_>, _) =
+            (lines.into_par_iter().map(factor).collect(), &self.coordinates);
+        self.segments.par_iter_mut().for_each(|segment| {
+            let ends @ [a, b] = segment.ends.map(|end| coordinates[end as usize]);
+            segment.cost = match segment.way {
+                Way::Line(line) => match level_costs.get(line as usize) {
+                    Some(Some(cost)) => cost * terrain.length_between(a, b),
+                    _ => factors[line as usize] * terrain.cost(&ends),
+                },
+                _ => terrain.cost(&ends),
+            };
+        });
     }
 
     pub(in crate::spanner) fn magnitudes(&self) -> Magnitudes {

@@ -32,7 +32,6 @@ mod line_steps;
 mod network;
 mod network_search;
 mod places;
-#[cfg(feature = "cli")]
 mod profile;
 mod rounds;
 mod route;
@@ -57,7 +56,8 @@ pub(super) use line_steps::{LineSteps, LooseSegment};
 pub(super) use network::GrowingNetwork;
 pub(super) use places::{Places, VertexSet};
 #[cfg(feature = "cli")]
-pub(crate) use profile::{Crossing, Profiler};
+pub(crate) use profile::Crossing;
+pub(crate) use profile::Profiler;
 pub(super) use rounds::Rounds;
 pub(super) use route::choose as choose_route;
 pub use routed::{Route, RoutedSpanner, Section};

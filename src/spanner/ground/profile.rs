@@ -2,7 +2,6 @@
 //!
 //! The rules are those of the steps, so a line that is made of steps costs what they do.
 
-use super::cell_steps::GRADE_ROUNDING;
 use super::cells::Cells;
 use super::terrain::Terrain;
 use crate::spanner::error::Error;
@@ -15,7 +14,7 @@ const SAME: f64 = 1e-9;
 
 /// A straight part of a line within one cell, or all that a segment has beyond the terrain.
 #[derive(Debug, Clone, Copy)]
-#[allow(dead_code)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Crossing {
     pub(crate) cell: Option<usize>,
     pub(crate) length: f64,
@@ -71,31 +70,15 @@ impl<'a> Profiler<'a> {
         Cells::new(terrain).map(|cells| Self { cells })
     }
 
-    #[allow(dead_code)]
-    pub(crate) fn is_too_steep(&self, grade: f64) -> bool {
-        grade > self.cells.rules.max_grade * (1.0 + 10.0 * GRADE_ROUNDING)
+    pub(crate) fn cost(&self, line: &[[f64; 2]]) -> f64 {
+        let mut cost = 0.0;
+        self.follow(line, |crossing| cost += crossing.cost);
+        cost
     }
 
-    /// What a line costs as a link, which is level and pays for the cell that it leads to. There is none unless it
-    /// runs from the point at one of its ends to the centre that this point is linked to.
-    #[allow(dead_code)]
-    pub(crate) fn as_link(&self, line: &[[f64; 2]]) -> Option<Crossing> {
-        let (cells, &[a, b]) = (&self.cells, line) else { return None };
-        let is_centre =
-            |spot| cells.terrain.among_centres(spot).iter().all(|at| (at - at.round()).abs() < NEAR);
-        let of_ends = |[point, foot]: [[f64; 2]; 2]| {
-            let is_likely = is_centre(foot) && [point, foot].into_iter().all(|end| cells.contains(end));
-            let cell = Some(cells.cell_at(foot)).filter(|&cell| is_likely && cells.is_open(cell))?;
-            let (_, length) = Some(cells.nearest_passable(point)).filter(|nearest| nearest.0 == cell)?;
-            Some(Crossing {
-                cell: Some(cell),
-                length,
-                cost: length * cells.cost(cell),
-                grade: 0.0,
-                is_passable: true,
-            })
-        };
-        of_ends([a, b]).or_else(|| of_ends([b, a]))
+    /// The length of a straight line, as links are measured.
+    pub(crate) fn length_between(&self, a: [f64; 2], b: [f64; 2]) -> f64 {
+        self.cells.length_between(a, b)
     }
 
     /// Visits the parts of a line in order.
@@ -103,6 +86,10 @@ impl<'a> Profiler<'a> {
         for ends in self.corners(line).windows(2).filter(|ends| ends[0] != ends[1]) {
             let span = [0, 1].map(|axis| ends[1][axis] - ends[0][axis]);
             let base = ends[0].map(|at| at.round() as isize);
+            if let Some(stub) = self.stub([ends[0], ends[1]]) {
+                visit(stub);
+                continue;
+            }
             // A segment from centre to centre is taken step by step, as each step has the scale of its own row.
             let is_of_steps = ends.iter().all(|&end| is_centre(end) && self.is_on_terrain(end));
             let steps = if is_of_steps { greatest_common_divisor(span[0].abs(), span[1].abs()) } else { 1.0 };
@@ -113,6 +100,26 @@ impl<'a> Profiler<'a> {
                 self.follow_ray(Ray { base, start, span }, &mut visit);
             }
         }
+    }
+
+    /// The way from the centre of a passable cell to another spot in that cell, if a segment is one. It is level, as
+    /// a link is.
+    fn stub(&self, [a, b]: [[f64; 2]; 2]) -> Option<Crossing> {
+        let (cells, [centre, spot]) = (&self.cells, if is_centre(a) { [a, b] } else { [b, a] });
+        let is_stub = is_centre(centre) && (0..2).all(|axis| (spot[axis] - centre[axis]).abs() <= 0.5 + NEAR);
+        let cell = cells
+            .terrain
+            .cell_in(centre.map(|at| at as isize))
+            .filter(|&cell| is_stub && cells.is_passable(cell))?;
+        let [width, height] = cells.terrain.sides(2 * centre[1] as usize);
+        let length = ((spot[0] - centre[0]) * width).hypot((spot[1] - centre[1]) * height);
+        Some(Crossing {
+            cell: Some(cell),
+            length,
+            cost: length * cells.cost(cell),
+            grade: 0.0,
+            is_passable: true,
+        })
     }
 
     fn is_on_terrain(&self, spot: [f64; 2]) -> bool {
@@ -237,6 +244,24 @@ impl<'a> Profiler<'a> {
             }
         }
         sum / weights
+    }
+}
+
+#[cfg(feature = "cli")]
+impl Profiler<'_> {
+    pub(crate) fn is_too_steep(&self, grade: f64) -> bool {
+        grade > self.cells.rules.max_grade * (1.0 + 10.0 * super::cell_steps::GRADE_ROUNDING)
+    }
+
+    pub(crate) fn passable_cell_at(&self, spot: [f64; 2]) -> Option<usize> {
+        self.cells
+            .contains(spot)
+            .then(|| self.cells.cell_at(spot))
+            .filter(|&cell| self.cells.is_passable(cell))
+    }
+
+    pub(crate) fn least_level_cost(&self) -> f64 {
+        self.cells.least_level_cost()
     }
 }
 

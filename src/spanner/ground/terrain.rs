@@ -159,6 +159,18 @@ impl Terrain {
         Ok(self.closed.get())
     }
 
+    /// The costs as a picture shows them, if there are barriers: NaN in those, and along one side of each wall.
+    #[cfg(feature = "cli")]
+    pub(crate) fn costs_with_barriers(&self) -> Option<Vec<f64>> {
+        let (count, closed) = (self.validate().ok()?, self.closed_steps().ok()??);
+        let cost = |cell: usize| self.costs.as_ref().map_or(1.0, |costs| costs[cell]);
+        Some(
+            (0..count)
+                .map(|cell| if closed.is_drawn_at(cell, self.size[0]) { f64::NAN } else { cost(cell) })
+                .collect(),
+        )
+    }
+
     /// The columns and rows from the centre of the first cell to a point.
     pub(super) fn among_centres(&self, point: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|axis| (point[axis] - self.origin[axis]) / self.cell[axis] - 0.5)

@@ -21,7 +21,7 @@ use crate::spanner::input::Position;
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Network {
-    lines: Polylines<[f64; 2]>,
+    pub(in crate::spanner) lines: Polylines<[f64; 2]>,
     snap: f64,
     /// If not empty, these take the place of `snap`: one for the start and one for the end of each line.
     snap_ranges: Vec<SnapRange>,

@@ -1,8 +1,6 @@
-//! Where the cells lie, and the comparison of two grids.
+//! Where the cells lie.
 
 use super::support::{Folder, read};
-use crate::crs::Crs;
-use crate::formats::raster::{Grid, Resampling};
 
 #[test]
 fn every_way_to_give_a_position_agrees_with_gdal() {
@@ -28,41 +26,4 @@ Path("north.tfw").write_text("not read, as the tags rank higher")
     assert_eq!(folder.read("world0.tif").crs, None);
     folder.write("world0.tfw", "30 0 0");
     assert!(read(&folder.path("world0.tif"), None).unwrap_err().statement().contains("world0.tfw"));
-}
-
-#[test]
-fn the_command_for_another_grid_puts_a_raster_on_the_first() {
-    let folder = Folder::with(
-        r#"
-make("first.tif")
-make("south up.tif", transform=(500000, 30, 0, 4099260, 0, 20))
-make("own crs.tif", crs="+proj=tmerc +lon_0=-111.001 +k=0.9996 +x_0=500000 +datum=WGS84")
-make("rounded.tif", transform=(500000.001, 30.00001, 0, 4100000, 0, -20))
-make("shifted.tif", np.full((37, 53), 5, "float32"), transform=(500300, 30, 0, 4100000, 0, -20))
-make("degrees.tif", np.full((9, 9), 5, "int16"), crs="EPSG:4326", transform=(-110.99, 0.01, 0, 37.1, 0, -0.01))
-"#,
-    );
-    assert!(
-        folder
-            .open("first.tif")
-            .check_same_grid(&folder.open("rounded.tif"), true, Resampling::Nearest)
-            .is_ok()
-    );
-    for (first, second, is_same_crs, resampling) in [
-        ("first.tif", "shifted.tif", true, Resampling::Bilinear),
-        ("south up.tif", "shifted.tif", true, Resampling::Nearest),
-        ("first.tif", "degrees.tif", false, Resampling::Nearest),
-        ("own crs.tif", "degrees.tif", false, Resampling::Bilinear),
-    ] {
-        let first = folder.open(first);
-        let failure = first.check_same_grid(&folder.open(second), is_same_crs, resampling).unwrap_err();
-        assert!(failure.statement().contains(&format!("{second}: is not on the grid of")));
-        let mended = folder.mend(&failure, &[]);
-        let (values, mended) = (folder.read(mended).values, folder.open(mended));
-        let crs = |grid: &Grid| Crs::from_label(grid.crs.as_ref().unwrap()).unwrap();
-        first.check_same_grid(&mended, crs(first.grid()).is_same(&crs(mended.grid())), resampling).unwrap();
-        // What the second raster does not cover is empty, not 0.
-        assert!(values[0].is_nan() && values[52] == 5.0, "{failure:?}");
-        assert!(values.iter().all(|value| value.is_nan() || *value == 5.0));
-    }
 }

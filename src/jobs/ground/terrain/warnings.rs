@@ -1,9 +1,13 @@
 //! What users are told when routes on a terrain may not be what they expect.
 
+use rayon::prelude::*;
+
 use super::Rasters;
 use crate::crs::Xy;
 use crate::failure::{Cure, Warning};
+use crate::jobs::ground::line_kinds::{LineKind, warn_of_lines};
 use crate::jobs::monitor::Monitor;
+use crate::jobs::network::WorkingNetwork;
 use crate::jobs::points::Points;
 use crate::spanner::{Crossing, Link, Profiler, Route, RoutedSpanner};
 use crate::words;
@@ -26,8 +30,9 @@ impl Rasters {
         let Some(longest) = blocked.iter().map(|&at| lengths[at]).reduce(f64::max) else { return };
         let features: Vec<_> = blocked.iter().map(|&at| points.rows[links[at].point()]).collect();
         let cause = format!(
-            "{} on impassable cells, and linked to the nearest passable one, up to {} away: {}",
+            "{} on impassable cells{}, and linked to the nearest passable one, up to {} away: {}",
             words::count(blocked.len(), "point"),
+            if self.barriers.is_some() { " or at barriers" } else { "" },
             words::MESSAGE.length(longest, points.space.is_on_globe()),
             points.source.name_some(&features),
         );
@@ -94,7 +99,7 @@ impl Rasters {
         }
         let Ok(profiler) = Profiler::new(&self.terrain) else { return };
         let (mut opened, mut free_length) = (Vec::new(), 0.0);
-        for section in spanner.sections().iter().filter(|section| !section.is_link()) {
+        for section in spanner.sections().iter().filter(|section| !section.is_link() && !section.is_ferry()) {
             profiler.follow(section.vertices(), |Crossing { cell, length, .. }| {
                 let Some(cell) = cell.filter(|_| length > 0.0) else { return };
                 opened.extend(self.opened.binary_search(&(cell as u32)).is_ok().then_some(cell));
@@ -106,8 +111,8 @@ impl Rasters {
         if let Some(&first) = opened.first() {
             let [x, y] = points.unproject(&[self.grid.centre(first)])[0];
             let cause = format!(
-                "merging has opened impassable cells on a route: routes cross {} that are impassable in part, the \
-                 first at ({x}, {y}), so they may cross a river or a wall that is thinner than a cell",
+                "merging has opened impassable cells on a route: it crosses {} with impassable parts, the \
+                 first at ({x}, {y}), so it may cross a river or a wall that is thinner than a cell",
                 words::count(opened.len(), "larger cell"),
             );
             let cure = "use a smaller cell size, or give such rivers and walls as barriers to avoid";
@@ -124,6 +129,38 @@ impl Rasters {
         }
     }
 
+    /// Warns of lines in a network that no route could follow, as they cross impassable cells or are too steep.
+    pub(super) fn warn_of_impassable_lines(&self, network: &WorkingNetwork, monitor: &dyn Monitor) {
+        let (Ok(profiler), lines) = (Profiler::new(&self.terrain), &network.lines) else { return };
+        let all = LineKind::of_all(lines).zip(lines.polylines.split(&network.working)).enumerate();
+        let routes: Vec<_> = all.filter(|(_, (kind, _))| *kind == LineKind::Route).collect();
+        let follow = |&(index, (_, line)): &(usize, (LineKind, &[Xy]))| {
+            let (mut is_passable, mut steepest) = (true, 0.0f64);
+            profiler.follow(line, |it| {
+                (is_passable, steepest) = (is_passable && it.is_passable, steepest.max(it.grade))
+            });
+            (index, is_passable, steepest)
+        };
+        let found: Vec<_> = routes.par_iter().map(follow).collect();
+
+        let blocked: Vec<_> = found.iter().filter(|it| !it.1).map(|it| it.0).collect();
+        let fault = |count| {
+            format!(
+                "{count} on impassable cells or off {}, where a metre without a cost is taken to cost 1",
+                self.name
+            )
+        };
+        warn_of_lines(lines, &blocked, fault, monitor);
+        let steep: Vec<_> = found.iter().filter(|it| profiler.is_too_steep(it.2)).map(|it| it.0).collect();
+        let percent = (1000.0 * found.iter().map(|it| it.2).fold(0.0, f64::max) - 1e-8).ceil() / 10.0;
+        warn_of_lines(
+            lines,
+            &steep,
+            |count| format!("{count} steeper than the limit on the grade, at up to {percent}%"),
+            monitor,
+        );
+    }
+
     /// Tells what would join the groups of points that the terrain parts. The largest group comes first.
     pub(super) fn warn_of_parted_groups(
         &self,
@@ -136,7 +173,8 @@ impl Rasters {
         }
         // If the run is cancelled here, the next step of the job will find that too.
         let go_on = || monitor.advance(1.0);
-        let spots: Vec<Xy> = groups.iter().map(|group| points.working[group[0]]).collect();
+        let spots: Vec<Vec<Xy>> =
+            groups.iter().map(|group| group.iter().map(|&point| points.working[point]).collect()).collect();
         if self.terrain.is_parted_at_corners(&spots, &go_on) == Ok(true) {
             let cause = "between some of the groups, passable cells touch only at corners, and no route passes between \
                          two impassable cells";
