@@ -10,7 +10,7 @@ use crate::jobs::{BarrierInputs, Input};
 
 #[derive(Args)]
 #[command(next_help_heading = "Ground")]
-#[command(group(ArgGroup::new("barriers").args(["within", "avoid"]).multiple(true).conflicts_with("along")))]
+#[command(group(ArgGroup::new("barriers").args(["within", "avoid"]).multiple(true)))]
 pub(super) struct BarrierOptions {
     /// Keep inside these polygons, such as land, and measure trips against the best way there; may be repeated
     #[arg(long, value_name = "AREAS")]

@@ -22,14 +22,14 @@ pub(super) struct CostOptions {
     #[arg(long, value_name = "NAME", requires = "cost")]
     cost_layer: Vec<String>,
 
-    /// The field that holds the class or the cost of each feature of --cost; or the cost of each whole --along line,
-    /// such as a travel time
+    /// The field that holds the class or the cost of each feature of --cost or --along. The cost of an --along line is
+    /// that of the whole line, such as a travel time
     #[arg(long, value_name = "NAME", requires = "priced")]
     cost_field: Vec<String>,
 
     /// What a metre costs in each class, as water=blocked,forest=2.5,*=1, where * is every other class; one list for
-    /// each --cost in turn
-    #[arg(long, value_name = "CLASS=COST,...", requires = "cost", allow_hyphen_values = true)]
+    /// --along, or for each --cost in turn
+    #[arg(long, value_name = "CLASS=COST,...", requires = "priced", allow_hyphen_values = true)]
     costs: Vec<ClassCosts>,
 }
 
@@ -45,6 +45,10 @@ pub(super) struct CostFile<'a> {
 impl CostOptions {
     /// The field and the classes of the streets.
     pub(super) fn of_streets(&self) -> Result<LayerCosts> {
+        if self.cost_field.is_empty() && self.costs.iter().any(|costs| !costs.is_empty()) {
+            return Err(Failure::new("the streets have costs by class, but no field of classes")
+                .cure("name that field with --cost-field"));
+        }
         if self.cost_field.len() > 1 || self.costs.len() > 1 {
             return Err(Failure::new("the streets can have only one cost field and one list of costs")
                 .cure("leave out the others"));

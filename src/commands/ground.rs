@@ -10,7 +10,7 @@ use super::inputs::Reader;
 use super::options;
 use super::rasters::RasterOptions;
 use crate::failure::Result;
-use crate::jobs::{Condition, Distance, GroundInputs, StreetInputs};
+use crate::jobs::{Condition, Distance, GroundInputs, LayerCosts, StreetInputs};
 
 #[derive(Args)]
 #[command(next_help_heading = "Ground")]
@@ -44,9 +44,11 @@ impl StreetOptions {
         carried: Option<&LineFieldOptions>,
     ) -> Result<Option<StreetInputs>> {
         let Some(path) = &self.along else { return Ok(None) };
+        let LayerCosts { field: cost_field, classes } = costs.of_streets()?;
         let mut streets = StreetInputs {
             layers: Vec::new(),
-            cost_field: costs.of_streets()?.field,
+            cost_field,
+            classes,
             no_links_to: self.no_links_to.clone(),
             max_link: self.max_link,
             id_field: carried.and_then(|carried| carried.line_id_field.clone()),

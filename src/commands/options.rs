@@ -156,7 +156,7 @@ pub(crate) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
             "routes either keep to the lines of --along or cross the terrain of --elevation and --cost; give only one of the two",
         );
     }
-    if metric == Some(&MetricChoice::Sphere) && arguments.try_contains_id("barriers").unwrap_or(false) {
+    if metric == Some(&MetricChoice::Sphere) && has("barriers") && !has("along") {
         return Some("barriers need a plane, so they cannot be used with --metric sphere");
     }
     let has = |name: &str| arguments.try_contains_id(name).unwrap_or(false);

@@ -30,7 +30,7 @@ pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
     if check.links.count() > 0 {
         heading.legend.push((LINK, "link from a point".to_owned()));
     }
-    if matches!(map.ground, Some(Ground::Lines(_))) {
+    if matches!(map.ground, Some(Ground::Lines(..))) {
         heading.legend.push((STREET, "lines to compare with".to_owned()));
     }
     match check.worst {

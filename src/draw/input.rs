@@ -42,7 +42,8 @@ pub(crate) struct Allowance {
 /// What routes follow. It is drawn faintly under them, as far as it falls in the frame.
 #[derive(Clone, Copy)]
 pub(crate) enum Ground<'a> {
-    Lines(&'a Polylines),
+    /// Streets, over any barriers.
+    Lines(&'a Polylines, Option<&'a Areas>),
     Relief(&'a Relief<'a>),
     Areas(&'a Areas),
 }

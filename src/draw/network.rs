@@ -111,7 +111,7 @@ pub(super) fn legend(map: &Map<'_>, networks: &[Network]) -> Vec<(Pen, String)> 
 /// The entries of a legend for what lies under the network.
 pub(super) fn ground_legend(map: &Map<'_>) -> Vec<(Pen, String)> {
     match map.ground {
-        Some(Ground::Lines(_)) => vec![(STREET, "lines to choose from".to_owned())],
+        Some(Ground::Lines(..)) => vec![(STREET, "lines to choose from".to_owned())],
         Some(Ground::Relief(raster)) => relief::legend(raster),
         Some(Ground::Areas(_)) | None => Vec::new(),
     }

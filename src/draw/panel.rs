@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::density::{self, Canvas};
 use super::dots::{Dot, Dots};
-use super::input::{Ground, Map, Position};
+use super::input::{Areas, Ground, Map, Position};
 use super::labels::Labels;
 use super::scene::{Colour, Rect, Scene, Segment, Shape, Xy, length, ring, runs};
 use super::style::{self, CITY_LABEL, COAST, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen, STREET, WALL};
@@ -103,14 +103,18 @@ impl<'a> Panel<'a> {
             scene.shapes.extend(shade.map(Shape::Shade));
             scene.lines(pen.name, segments, pen.stroke(spacing));
         };
+        let draw_barriers = |scene: &mut Scene, barriers: &Areas| {
+            areas::draw(scene, barriers, &view);
+            faint(scene, &mut barriers.within.iter().chain(&barriers.avoid), COAST);
+            faint(scene, &mut [&barriers.walls].into_iter(), WALL);
+        };
         match content.map.ground {
             Some(Ground::Relief(relief)) => relief::draw(scene, relief, &view),
-            Some(Ground::Lines(lines)) => faint(scene, &mut [lines].into_iter(), STREET),
-            Some(Ground::Areas(barriers)) => {
-                areas::draw(scene, barriers, &view);
-                faint(scene, &mut barriers.within.iter().chain(&barriers.avoid), COAST);
-                faint(scene, &mut [&barriers.walls].into_iter(), WALL);
+            Some(Ground::Lines(lines, barriers)) => {
+                barriers.into_iter().for_each(|barriers| draw_barriers(scene, barriers));
+                faint(scene, &mut [lines].into_iter(), STREET);
             }
+            Some(Ground::Areas(barriers)) => draw_barriers(scene, barriers),
             None => {}
         }
         let mut taken = graticule::draw(scene, &view, finish.degrees);

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
+use super::classes::ClassTotals;
 use super::graph_layers::GraphLayers;
-use super::ground::ClassTotals;
 use super::monitor::Monitor;
 use super::products::{Outcome, OutputSettings, Products};
 use super::settings::{Distance, Stretch, StudySettings};

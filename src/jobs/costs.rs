@@ -1,55 +1,99 @@
-//! The costs of lines, from a field of their layer.
+//! The costs of lines, from a field of their layer that holds either a cost or a class.
+//!
+//! Each feature gets its cost first, as some are left out for it. The lines of the others then share those costs.
 
+use super::classes::{ClassCosts, FeatureClasses};
 use super::lines::Lines;
-use super::monitor::Monitor;
+use super::monitor::{Monitor, Silent};
 use super::source::{self, Source};
-use crate::crs::Space;
+use crate::crs::{Ruler, Space};
 use crate::failure::{Cure, Failure, FieldSetting, Result, Warning};
-use crate::layer::{Column, Value};
+use crate::layer::{Column, Value, Values};
 use crate::words;
 
 /// The field in which `build` writes the cost of each line, and one that tells its layers from others.
 const OWN_COST: &str = "cost";
 const OWN_MARK: &str = "from_node";
 
-pub(super) fn of_streets(lines: &Lines, name: &str, space: &Space) -> Result<Vec<f64>> {
-    from_fields(lines, space, |source| source.field(name, FieldSetting::Cost))
-}
-
-/// Those of a network that is checked against streets with this cost field. It may have been built by `build`,
-/// or be a selection of those streets.
-pub(super) fn of_network(lines: &Lines, name: &str, space: &Space) -> Result<Vec<f64>> {
-    from_fields(lines, space, |source| field_of_network(source, name))
-}
-
-fn field_of_network<'a>(source: &'a Source, name: &str) -> Result<&'a Column> {
-    let own = source.find(OWN_COST);
-    own.filter(|_| source.find(OWN_MARK).is_some()).or(source.find(name)).or(own).ok_or_else(|| {
-        Failure::new(format!(
-            "the streets have costs, but these lines have no field \"{name}\" or \"{OWN_COST}\""
-        ))
-        .in_file(&source.name)
-        .cure("give them one, or build them with the same cost field")
-    })
-}
-
-pub(super) fn skip_unusable_in_network(
-    network: &mut Source,
+/// The cost of each feature, from a field of costs.
+pub(super) fn of_field(
+    source: &mut Source,
     name: &str,
+    skip_invalid: bool,
     monitor: &dyn Monitor,
-) -> Result<()> {
-    let name = field_of_network(network, name)?.name.clone();
-    skip_unusable(network, &name, monitor)
+) -> Result<Column> {
+    let field = source.field(name, FieldSetting::Cost)?.clone();
+    if skip_invalid {
+        skip_unusable(source, &field, monitor);
+    }
+    Ok(field)
+}
+
+/// The cost of each feature, from its length and the class in a field. Those of a blocked class are left out.
+pub(super) fn by_class(
+    source: &mut Source,
+    name: &str,
+    costs: &ClassCosts,
+    monitor: &dyn Monitor,
+) -> Result<(Column, FeatureClasses)> {
+    let classes = costs.of_features(source, Some(source.field(name, FieldSetting::Cost)?), monitor)?;
+    let rate = |feature: usize| classes.classes[classes.of_feature[feature]].1;
+    if source.located().next().is_some() && source.located().all(|feature| rate(feature).is_nan()) {
+        return Err(Failure::new("every line is of a blocked class")
+            .in_file(&source.name)
+            .cure(Cure::GiveClassCosts));
+    }
+    source.retain(|feature| !rate(feature).is_nan());
+    Ok((by_length(source, name, rate), classes))
+}
+
+/// A column of this name with each feature's length, as users see it, times its rate.
+fn by_length(source: &Source, name: &str, rate: impl Fn(usize) -> f64) -> Column {
+    let geometry = &source.layer.geometry;
+    let segments = |feature: usize| {
+        let parts = geometry.part_range(feature).map(|part| geometry.part_vertices(part));
+        parts.flat_map(|part| (part.start + 1..part.end).map(|end| [end - 1, end]))
+    };
+    let all = Vec::from_iter((0..geometry.len()).flat_map(segments));
+    let mut lengths = Ruler::new(source.crs.as_ref(), source.vertices()).lengths(&all).into_iter();
+    let cost = |feature| Some(rate(feature) * lengths.by_ref().take(segments(feature).count()).sum::<f64>());
+    Column::new(name, Values::Real((0..geometry.len()).map(cost).collect()))
+}
+
+/// The cost of each feature in the layers of a network, where streets have this cost field and these classes. A layer
+/// may have been written by geospanner, or be a selection of those streets.
+pub(super) fn of_networks(
+    networks: &mut [Source],
+    name: &str,
+    classes: Option<&ClassCosts>,
+    skip_invalid: bool,
+    monitor: &dyn Monitor,
+) -> Result<Vec<Column>> {
+    let of_network = |network: &mut Source| {
+        let has = |name: &str| network.find(name).is_some();
+        if has(OWN_COST) && (has(OWN_MARK) || !has(name)) {
+            return of_field(network, OWN_COST, skip_invalid, monitor);
+        } else if !has(name) {
+            let cause =
+                format!("the streets have costs, but these lines have no field \"{name}\" or \"{OWN_COST}\"");
+            return Err(Failure::new(cause)
+                .in_file(&network.name)
+                .cure("give them one, or build them with the same cost field"));
+        }
+        let Some(classes) = classes else { return of_field(network, name, skip_invalid, monitor) };
+        // A selection of the streets lacks some of their classes, and that is no reason for a warning.
+        Ok(by_class(network, name, classes, &Silent)?.0)
+    };
+    networks.iter_mut().map(of_network).collect()
 }
 
 /// Leaves out the lines that have no usable cost, with a warning. If that is all of them, the field is at fault, and
 /// they stay so that they are refused.
-pub(super) fn skip_unusable(source: &mut Source, name: &str, monitor: &dyn Monitor) -> Result<()> {
-    let field = source.field(name, FieldSetting::Cost)?;
+fn skip_unusable(source: &mut Source, field: &Column, monitor: &dyn Monitor) {
     let fault = |feature: usize| number(field.values.get(feature)).err();
     let (unusable, usable): (Vec<_>, Vec<_>) =
         source.located().partition(|&feature| fault(feature).is_some());
-    let Some(&first) = unusable.first().filter(|_| !usable.is_empty()) else { return Ok(()) };
+    let Some(&first) = unusable.first().filter(|_| !usable.is_empty()) else { return };
     let cause = format!(
         "skipped {} without a usable cost (in feature {}, \"{}\" is {})",
         words::count(unusable.len(), "line"),
@@ -59,16 +103,11 @@ pub(super) fn skip_unusable(source: &mut Source, name: &str, monitor: &dyn Monit
     );
     monitor.warn(Warning::new(cause).in_file(&source.name));
     source.retain(|feature| unusable.binary_search(&feature).is_err());
-    Ok(())
 }
 
-/// A feature of several lines shares its value among them by their lengths.
-fn from_fields<'a>(
-    lines: &'a Lines,
-    space: &Space,
-    field_of: impl Fn(&'a Source) -> Result<&'a Column>,
-) -> Result<Vec<f64>> {
-    let fields = lines.sources.iter().map(field_of).collect::<Result<Vec<_>>>()?;
+/// The cost of each line, from those of the features of each layer. A feature of several lines shares its cost among
+/// them by their lengths.
+pub(super) fn of_lines(lines: &Lines, fields: &[Column], space: &Space) -> Result<Vec<f64>> {
     let (mut costs, mut faults) = (Vec::with_capacity(lines.origins.len()), Vec::new());
     let mut vertices = lines.polylines.split(lines.vertices());
     for origins in lines.origins.chunk_by(|a, b| a == b) {

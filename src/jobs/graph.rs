@@ -1,6 +1,6 @@
 //! The result of a job: a network with its columns, from which layers, pictures and summaries are made.
 
-use super::ground::ClassTotals;
+use super::classes::ClassTotals;
 use super::network::WorkingNetwork;
 use super::picture::{self, View};
 use super::study::Study;

@@ -12,6 +12,7 @@ pub(crate) mod plan;
 pub(crate) mod sweep;
 
 mod barriers;
+mod classes;
 mod condition;
 mod costs;
 mod doubts;
@@ -36,10 +37,10 @@ mod target;
 mod weights;
 
 pub(crate) use barriers::BarrierInputs;
+pub(crate) use classes::ClassCosts;
 pub(crate) use condition::Condition;
 pub(crate) use ground::{
-    CellClasses, ClassCosts, Grade, GroundInputs, LayerCosts, Neighbours, RasterInput, StreetInputs,
-    TerrainInputs,
+    CellClasses, Grade, GroundInputs, LayerCosts, Neighbours, RasterInput, StreetInputs, TerrainInputs,
 };
 pub(crate) use input::{Input, InputCrs, InputSettings};
 pub(crate) use lines::LINE_FIELDS;

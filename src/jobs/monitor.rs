@@ -26,3 +26,14 @@ impl dyn Monitor + '_ {
         result
     }
 }
+
+/// Drops the warnings of a step that only repeats an earlier one.
+pub(super) struct Silent;
+
+impl Monitor for Silent {
+    fn warn(&self, _warning: Warning) {}
+
+    fn advance(&self, _fraction: f64) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}

@@ -58,11 +58,10 @@ impl Study {
         if let Some(name) = &settings.level_field {
             levels::require_field(layers.iter().filter(|it| it.role == Role::Ground).chain(&networks), name)?;
         }
-        if let Some(name) = settings.network_cost_field.as_deref().filter(|_| settings.input.skip_invalid) {
-            networks
-                .iter_mut()
-                .try_for_each(|network| costs::skip_unusable_in_network(network, name, monitor))?;
-        }
+        let classes = ground.streets.as_ref().and_then(|streets| streets.classes.as_ref());
+        let of_features =
+            |name| costs::of_networks(&mut networks, name, classes, settings.input.skip_invalid, monitor);
+        let feature_costs = settings.network_cost_field.as_deref().map(of_features).transpose()?;
 
         // 2. Bring them all into the plane, or onto the sphere, where distances are taken.
         let crs = ground.crs(&points, &layers).or_else(|| crs_of_networks(&networks, &points)).cloned();
@@ -76,8 +75,8 @@ impl Study {
         // would get straight links, and could pass a check that they should fail.
         let main_component = settings.joining.main_component && ground.lines().is_none();
         let join = |lines: Lines| {
-            let (space, cost_field) = (&points.space, settings.network_cost_field.as_deref());
-            let costs = cost_field.map(|name| costs::of_network(&lines, name, space)).transpose()?;
+            let space = &points.space;
+            let costs = feature_costs.map(|costs| costs::of_lines(&lines, &costs, space)).transpose()?;
             let mut working = lines.project(space)?;
             ground.wrap(&mut working);
             WorkingNetwork::new(working, lines, space, Joining { main_component, ..settings.joining }, costs)

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use super::ground::ClassTotals;
+use super::classes::ClassTotals;
 use super::monitor::Monitor;
 use super::products::{Outcome, Products};
 use super::settings::{Distance, Stretch, StudySettings};

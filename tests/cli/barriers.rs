@@ -260,7 +260,7 @@ fn what_cannot_serve_is_refused_with_a_cure() {
     for (inputs, phrases) in failures {
         scratch.run(&format!("build {inputs} out.gpkg")).exits(1).says(phrases);
     }
-    for wrong in ["--metric sphere", "--along line.geojson", "--existing line.geojson", "--snap 1"] {
+    for wrong in ["--metric sphere", "--existing line.geojson", "--snap 1"] {
         scratch.run(&format!("build @germany.csv out.gpkg --avoid box.geojson {wrong}")).exits(2);
     }
     scratch.run("check line.geojson --within box.geojson").exits(2).says(&["--points"]);

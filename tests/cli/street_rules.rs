@@ -1,7 +1,8 @@
 //! Which streets points join, which streets join each other, and what sections take from them.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
+use crate::common::peer_python;
 use crate::scratch::{Scratch, assert_near, field, number};
 
 /// A motorway in a tunnel passes 15 m from A, whose own street is 25 m off.
@@ -101,4 +102,142 @@ fn sections_carry_the_fields_of_their_streets() {
     assert_eq!(field(&layer, "line_length"), [json!(null), json!(6000), json!(3040), json!(null)]);
     assert_eq!(field(&layer, "length"), [15.0, 3000.0, 2740.0, 5.0]);
     scratch.run("build p.csv --along s.csv --line-fields surface").exits(1).says(&["surface", "highway"]);
+}
+
+#[test]
+fn all_rules_together_give_the_greedy_spanner_of_an_independent_version() {
+    let scratch = Scratch::new();
+    let rules = "--along s.csv --along-where width>=2 --cost-field highway --costs cycleway=0.5,motorway=blocked,track=2.5,*=1 \
+                 --no-links-to tunnel=yes --max-link 40 --join-crossings --level-field layer \
+                 --avoid lake.csv --avoid wall.csv --within land.csv -t 1.3";
+    for seed in ["1", "2", "3", "4", "5", "6"] {
+        let mut oracle = std::process::Command::new(peer_python());
+        oracle.args([concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/street_oracle.py"), seed]);
+        let wanted: Value =
+            serde_json::from_slice(&oracle.current_dir(scratch.path("")).output().unwrap().stdout).unwrap();
+        let built = scratch.summary(&format!("build p.csv out.gpkg --routes routes.geojson {rules}"));
+        assert_eq!(built["points"], wanted["points"], "seed {seed}");
+
+        let (layer, routes) = (scratch.json("routes.geojson"), wanted["routes"].as_array().unwrap());
+        let [from, to, cost] = ["from_id", "to_id", "cost"].map(|name| field(&layer, name));
+        assert!(
+            cost.len() == routes.len() && routes.len() > 15,
+            "seed {seed}: {} for {}",
+            cost.len(),
+            routes.len()
+        );
+        for (rank, route) in routes.iter().enumerate() {
+            assert_eq!([&from[rank], &to[rank]], [&route[0], &route[1]], "seed {seed}");
+            assert_near(number(&cost[rank]), number(&route[2]), 1e-9);
+        }
+        for (class, totals) in wanted["classes"].as_object().unwrap() {
+            for key in ["length", "cost"] {
+                assert_near(number(&built["classes"][class][key]), number(&totals[key]), 1e-9);
+            }
+        }
+        scratch.ok(&format!("check out.gpkg --points p.csv {rules}")).never_says(&["entering"]);
+        assert_eq!(
+            scratch.summary(&format!("sweep p.csv {rules}"))["results"][0]["classes"],
+            built["classes"]
+        );
+    }
+}
+
+#[test]
+fn classes_price_each_true_metre_and_a_selection_of_the_streets_too() {
+    let scratch = Scratch::new();
+    let options = "--along @streets.geojson --main-component --cost-field class --costs main=0.5,*=2";
+    let built = scratch.summary(&format!("build @stops.csv out.geojson {options} --allowance 0.1km"));
+    for (class, rate) in [("main", 0.5), ("side", 2.0)] {
+        let totals = &built["classes"][class];
+        assert_near(number(&totals["cost"]), rate * number(&totals["length"]), 1e-6);
+    }
+    scratch.ok(&format!("check out.geojson --points @stops.csv {options} --allowance 100 -t 2"));
+    let options = "--points p.csv --along s.csv --cost-field highway --costs";
+    let scratch = with_tunnel();
+    assert_eq!(
+        scratch.summary(&format!("check s.csv {options} motorway=3,*=1"))["worst"]["network_cost"],
+        11790.0
+    );
+    assert_eq!(
+        scratch.summary(&format!("check s.csv {options} motorway=blocked,*=1"))["worst"]["network_cost"],
+        330.0
+    );
+    scratch.run(&format!("check s.csv {options} motorway=1")).exits(1).says(&["\"residential\" has no cost"]);
+    scratch
+        .run(&format!("check s.csv {options} *=blocked"))
+        .exits(1)
+        .says(&["every line is of a blocked class"]);
+    scratch.run("build p.csv --along s.csv --costs *=1").exits(1).says(&["--cost-field"]);
+}
+
+#[test]
+fn no_street_passes_a_barrier_however_it_is_drawn() {
+    let scratch = Scratch::new();
+    scratch.write("p.csv", "x,y\n0,0\n1000,0\n");
+    let layer = |name: &str, shapes: &[&str]| {
+        scratch.write(
+            name,
+            format!("minutes,WKT\n{}", String::from_iter(shapes.iter().map(|it| format!("10,\"{it}\"\n")))),
+        );
+    };
+    let length = |options: &str| {
+        let built =
+            scratch.summary(&format!("build p.csv out.geojson --along s.csv --avoid b.csv {options}"));
+        number(&built["total_length"])
+    };
+    let round = "LINESTRING(0 0,0 300,1000 300,1000 0)";
+    for straight in [
+        &["LINESTRING(0 0,1000 0)"][..],
+        &["LINESTRING(0 0,500 0,1000 0)"],
+        &["LINESTRING(0 0,500 0)", "LINESTRING(500 0,1000 0)"],
+        &["LINESTRING(0 0,499 0,501 0,1000 0)"],
+    ] {
+        layer("s.csv", &[straight, &[round]].concat());
+        for barrier in [
+            "LINESTRING(500 -50,500 50)",
+            "LINESTRING(450 -50,500 0,450 50)",
+            "POLYGON((499.9 -50,500.1 -50,500.1 50,499.9 50,499.9 -50))",
+        ] {
+            layer("b.csv", &[barrier]);
+            assert_eq!([length(""), length("--snap 5")], [1600.0; 2], "{straight:?} and {barrier}");
+        }
+        layer("b.csv", &["POLYGON((400 0,600 0,600 50,400 50,400 0))"]);
+        assert_eq!(length(""), 1000.0, "a street may run along a side");
+    }
+
+    // What is left of a line costs its share, and keeps its id.
+    layer("s.csv", &["LINESTRING(0 0,1000 0,1000 1000,4000 1000)"]);
+    layer("b.csv", &["LINESTRING(2000 900,2000 1100)"]);
+    let cut = scratch.ok("build p.csv --along s.csv --avoid b.csv --cost-field minutes").json();
+    assert_eq!([field(&cut, "cost"), field(&cut, "line_id")], [[json!(2.0)], [json!(1)]]);
+    scratch.ok("check s.csv --points p.csv --along s.csv --avoid b.csv").says(&["1 line entering a barrier"]);
+    layer("b.csv", &["POLYGON((-9 -9,5000 -9,5000 5000,-9 5000,-9 -9))"]);
+    scratch.run("build p.csv --along s.csv --avoid b.csv").exits(1).says(&["close every street"]);
+    layer("b.csv", &["LINESTRING(900000 0,900000 1)"]);
+    scratch.ok("build p.csv --along s.csv --avoid b.csv").says(&["b.csv", "wholly off the ground"]);
+}
+
+#[test]
+fn a_plan_keeps_the_rules_of_the_streets() {
+    let scratch = with_tunnel();
+    let rules = "--along s.csv --no-links-to tunnel=yes --cost-field highway --costs residential=2,*=1";
+    let plan = scratch.summary(&format!("plan p.csv out.geojson {rules} --line-fields highway"));
+    assert_eq!(plan["classes"]["residential"], json!({"length": 300.0, "cost": 600.0}));
+    assert!(field(&scratch.json("out.geojson"), "highway").contains(&json!("residential")));
+
+    // The old line crosses both streets. Only by way of it are the two points connected.
+    scratch.write("p.csv", "x,y\n0,100\n1000,100\n");
+    for (street, old, is_joined) in [("0", "0", true), ("1", "0", false), ("0", "-1", false)] {
+        scratch.write(
+            "s.csv",
+            format!(
+                "WKT,layer\n\"LINESTRING(0 100,0 -100)\",{street}\n\"LINESTRING(1000 100,1000 -100)\",\n"
+            ),
+        );
+        scratch.write("old.csv", format!("WKT,layer\n\"LINESTRING(-50 0,1050 0)\",{old}\n"));
+        let options = "--along s.csv --existing old.csv --join-crossings --level-field layer";
+        let plan = scratch.summary(&format!("plan p.csv out.geojson {options}"));
+        assert_eq!(plan["components"], if is_joined { 1 } else { 2 }, "{street} and {old}: {plan}");
+    }
 }

@@ -59,6 +59,11 @@ impl Boundary {
         inside
     }
 
+    pub(in crate::jobs) fn is_on_wall(&self, spot: Xy) -> bool {
+        let near = Vec::from_iter(self.sides.locate_within_distance(spot, self.tolerance * self.tolerance));
+        near.iter().any(|side| near.iter().any(|other| (other.from, other.to) == (side.to, side.from)))
+    }
+
     /// The sides that may come within the tolerance of a segment.
     fn sides_near(&self, segment @ [a, b]: [Xy; 2]) -> Vec<[Xy; 2]> {
         let corner = |pick: fn(f64, f64) -> f64, room: f64| [0, 1].map(|axis| pick(a[axis], b[axis]) + room);

@@ -15,8 +15,8 @@ use crate::draw;
 use crate::failure::{Cure, Failure, Result, Role, Warning};
 use crate::jobs::ground::{LineKind, warn_of_lines};
 use crate::jobs::input::Input;
+use crate::jobs::lines::Lines;
 use crate::jobs::monitor::Monitor;
-use crate::jobs::network::WorkingNetwork;
 use crate::jobs::picture::{self, View};
 use crate::jobs::points::{CHECK_SYSTEMS, Points};
 use crate::jobs::source::Source;
@@ -210,10 +210,16 @@ impl WorkingBarriers {
         Ok(Boundary::new(sides, ROOM_FOR_WRITTEN_LINES * self.tolerance, self.widest))
     }
 
-    pub(in crate::jobs) fn warn_of_lines_inside(&self, network: &WorkingNetwork, monitor: &dyn Monitor) {
+    /// `vertices` are those of the lines, in the barriers' coordinates.
+    pub(in crate::jobs) fn warn_of_lines_inside(
+        &self,
+        lines: &Lines,
+        vertices: &[Xy],
+        monitor: &dyn Monitor,
+    ) {
         // The engine has read the same barriers, and would have failed if they were at fault.
-        let (Ok(boundary), lines) = (self.boundary(&network.working), &network.lines) else { return };
-        let all: Vec<_> = LineKind::of_all(lines).zip(lines.polylines.split(&network.working)).collect();
+        let Ok(boundary) = self.boundary(vertices) else { return };
+        let all: Vec<_> = LineKind::of_all(lines).zip(lines.polylines.split(vertices)).collect();
         let enters = |&line: &usize| {
             all[line].0 == LineKind::Route && !boundary.segments_inside(all[line].1).is_empty()
         };
@@ -229,10 +235,17 @@ impl WorkingBarriers {
     /// The barriers around the points and some further spots of the plane, as a view shows them.
     pub(in crate::jobs) fn drawn(&self, points: &Points, further: &[Xy], view: &View) -> draw::Areas {
         let window = surroundings(points.working.iter().chain(further));
+        self.drawn_in(window, |spots| view.positions(&points.unproject(spots)))
+    }
+
+    /// The barriers in a window. `in_view` converts their coordinates to positions in the picture.
+    pub(in crate::jobs) fn drawn_in(
+        &self,
+        window: Window,
+        in_view: impl Fn(&[Xy]) -> Vec<Xy>,
+    ) -> draw::Areas {
         let near: Vec<_> = self.shapes.iter().filter_map(|shape| shape.clipped(window)).collect();
-        let positions = view.positions(
-            &points.unproject(&near.iter().flat_map(Shape::vertices).copied().collect::<Vec<_>>()),
-        );
+        let positions = in_view(&Vec::from_iter(near.iter().flat_map(Shape::vertices).copied()));
         let (mut areas, mut rest) =
             (draw::Areas { is_confined: self.is_confined, ..Default::default() }, &positions[..]);
         for shape in &near {

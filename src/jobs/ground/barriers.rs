@@ -34,7 +34,7 @@ impl Ground for WorkingBarriers {
     }
 
     fn warn_of_network(&self, points: &Points, network: &WorkingNetwork, monitor: &dyn Monitor) {
-        self.warn_of_lines_inside(network, monitor);
+        self.warn_of_lines_inside(&network.lines, &network.working, monitor);
         points.warn_of_distortion_along(network.lines.polylines.split(&network.working), monitor);
     }
 

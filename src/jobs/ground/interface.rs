@@ -1,10 +1,10 @@
 //! What the jobs ask of a ground once it is prepared.
 
-use super::classes::ClassTotals;
 use crate::crs::Xy;
 use crate::draw::{self, Picture};
 use crate::failure::{Failure, Result};
 use crate::jobs::barriers::Clearance;
+use crate::jobs::classes::ClassTotals;
 use crate::jobs::monitor::Monitor;
 use crate::jobs::network::WorkingNetwork;
 use crate::jobs::picture::View;

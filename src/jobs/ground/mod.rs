@@ -3,7 +3,6 @@
 //! Each ground has a file that implements [`Ground`]. `inputs` chooses among them.
 
 mod barriers;
-mod classes;
 mod inputs;
 mod interface;
 mod line_kinds;
@@ -11,7 +10,6 @@ mod open;
 mod streets;
 mod terrain;
 
-pub(crate) use classes::{ClassCosts, ClassTotals};
 pub(crate) use inputs::GroundInputs;
 pub(super) use interface::{Ground, Paint};
 pub(super) use line_kinds::{LineKind, warn_of_lines};

@@ -110,6 +110,17 @@ impl Network {
         Self { levels, ..self }
     }
 
+    /// Keeps some ends from snapping. They are marked for the start and the end of each line in turn.
+    #[cfg(feature = "cli")]
+    pub(crate) fn without_snapping(self, is_fixed: impl Iterator<Item = bool>) -> Self {
+        if !self.snaps() {
+            return self;
+        }
+        let range = |(end, is_fixed)| if is_fixed { SnapRange::circle(0.0) } else { self.snap_range(end) };
+        let ranges = is_fixed.enumerate().map(range).collect();
+        self.snap_within(ranges)
+    }
+
     /// Says for each line whether points may join it, where the network is a ground.
     #[cfg(feature = "cli")]
     pub(crate) fn with_linkable_lines(self, linkable: Vec<bool>) -> Self {
@@ -120,6 +131,15 @@ impl Network {
     #[cfg(feature = "cli")]
     pub(super) fn line_count(&self) -> usize {
         self.lines.count()
+    }
+
+    pub(in crate::spanner) fn has_levels(&self) -> bool {
+        !self.levels.is_empty()
+    }
+
+    /// Level 0 is the ground. It is the only level that means the same in every network.
+    pub(in crate::spanner) fn is_off_ground(&self, line: u32) -> bool {
+        matches!(self.levels.get(line as usize), Some(Some(1..)))
     }
 
     pub(super) fn are_on_one_level(&self, lines: [u32; 2]) -> bool {

@@ -42,12 +42,11 @@ fn with_further_lines<P: Point>(
     let rate = problem.existing_cost.or(least_rate).unwrap_or(1.0);
     if let Some(existing) = problem.existing {
         segments.par_sort_by(|a, b| a.ends.partial_cmp(&b.ends).unwrap_or(std::cmp::Ordering::Equal));
-        let joining = Joining::<P> {
+        let joining = Joining::<'_, P> {
             streets: IndexedSegments::new(segments, |way| way != Way::Link),
             existing: IndexedSegments::new(problem.existing_segments()?, |_| true),
             snap: existing.snap_distance(),
-            joins_crossings: streets.joins_crossings,
-            has_costs: streets.costs.is_some(),
+            network: streets,
             rate,
         };
         segments = joining.segments(links.iter().map(|link| (points[link.point], link.length)).collect());
@@ -74,17 +73,17 @@ fn rate(segment: &LooseSegment) -> f64 {
 ///
 /// An existing line keeps its own vertices, so that the bound holds on the lines as they are written. Where it has
 /// the same segment as a street, the two become one. Where it runs beside a street, short connections lead across.
-struct Joining<P: Point> {
+struct Joining<'a, P: Point> {
     streets: IndexedSegments<P>,
     existing: IndexedSegments<P>,
     snap: f64,
-    joins_crossings: bool,
-    has_costs: bool,
+    /// The streets as they were given.
+    network: &'a Network,
     /// What a unit of length costs on an existing line that follows no street.
     rate: f64,
 }
 
-impl<P: Point> Joining<P> {
+impl<P: Point> Joining<'_, P> {
     /// `linked` has each point that is off the streets, with the length of its link.
     fn segments(&self, linked: Vec<([f64; 2], f64)>) -> Vec<LooseSegment> {
         let Self { streets, existing, snap, .. } = self;
@@ -105,8 +104,12 @@ impl<P: Point> Joining<P> {
 
         let [mut existing_cuts, mut street_cuts]: [Vec<Foot>; 2] =
             [&to_existing, &to_streets].map(|contacts| contacts.iter().map(|&(_, foot, _)| foot).collect());
-        for (number, segment) in existing.all.iter().enumerate().filter(|_| self.joins_crossings) {
-            for foot in streets.crossings(segment.ends) {
+        // Where lines have levels, an existing line and a street join at a crossing only if both are on the ground.
+        let joins_crossings =
+            |way: Way| self.network.joins_crossings && !(self.network.has_levels() && way == Way::Bridge);
+        let is_on_ground = |foot: &Foot| !matches!(streets.all[foot.segment].way, Way::Line(line) if self.network.is_off_ground(line));
+        for (number, segment) in existing.all.iter().enumerate().filter(|(_, it)| joins_crossings(it.way)) {
+            for foot in streets.crossings(segment.ends).into_iter().filter(is_on_ground) {
                 street_cuts.push(foot);
                 existing_cuts.push(Foot { segment: number, ..foot });
             }
@@ -128,7 +131,8 @@ impl<P: Point> Joining<P> {
 
     /// The rate of the nearest street, if there are costs and it is within the snapping distance.
     fn rate_beside(&self, spot: [f64; 2]) -> Option<f64> {
-        let near = if self.has_costs { self.streets.within(spot, self.snap) } else { Vec::new() };
+        let near =
+            if self.network.costs.is_some() { self.streets.within(spot, self.snap) } else { Vec::new() };
         let nearest = near.into_iter().min_by(|a, b| a.distance.total_cmp(&b.distance));
         nearest.map(|foot| rate(&self.streets.all[foot.segment]))
     }

@@ -37,7 +37,7 @@ impl Problem<'_> {
         let Some(network) = self.existing else { return Ok(Vec::new()) };
         let mut segments = LineSteps::new(network, self.metric, &[], LineUse::Ground)?.loose_segments();
         for segment in &mut segments {
-            let is_bridge = matches!(segment.way, Way::Line(line) if self.bridges.contains(&(line as usize)));
+            let is_bridge = matches!(segment.way, Way::Line(line) if self.bridges.contains(&(line as usize)) || network.is_off_ground(line));
             segment.way = if is_bridge { Way::Bridge } else { Way::Existing };
         }
         segments.sort_by(|a, b| a.ends.partial_cmp(&b.ends).unwrap_or(std::cmp::Ordering::Equal));

@@ -3,7 +3,7 @@
 use super::cover::CellClasses;
 use super::settings::{Grade, Neighbours};
 use crate::failure::Role;
-use crate::jobs::ground::classes::ClassCosts;
+use crate::jobs::classes::ClassCosts;
 use crate::jobs::input::Input;
 use crate::jobs::settings::Distance;
 use crate::layer::{Geometry, Layer, Raster, Shape};

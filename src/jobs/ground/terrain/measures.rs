@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::Rasters;
 use crate::crs::Xy;
-use crate::jobs::ground::classes::ClassTotals;
+use crate::jobs::classes::ClassTotals;
 use crate::jobs::ground::line_kinds::LineKind;
 use crate::jobs::network::WorkingNetwork;
 use crate::layer::{Column, Values};

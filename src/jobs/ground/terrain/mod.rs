@@ -14,12 +14,12 @@ use grid::Grid;
 pub(crate) use inputs::{LayerCosts, RasterInput, TerrainInputs};
 pub(crate) use settings::{Grade, Neighbours};
 
-use super::classes::ClassTotals;
 use super::interface::{Ground, Paint};
 use crate::crs::{Crs, GridScale, Space, Xy};
 use crate::draw::{self, Picture};
 use crate::failure::{Cure, Failure, Result, Role, Warning};
 use crate::jobs::barriers::{Clearance, WorkingBarriers};
+use crate::jobs::classes::ClassTotals;
 use crate::jobs::doubts;
 use crate::jobs::monitor::Monitor;
 use crate::jobs::network::WorkingNetwork;
@@ -203,7 +203,9 @@ impl Ground for Rasters {
 
     fn warn_of_network(&self, points: &Points, network: &WorkingNetwork, monitor: &dyn Monitor) {
         self.warn_of_impassable_lines(network, monitor);
-        self.barriers.iter().for_each(|barriers| barriers.warn_of_lines_inside(network, monitor));
+        self.barriers
+            .iter()
+            .for_each(|barriers| barriers.warn_of_lines_inside(&network.lines, &network.working, monitor));
         points.warn_of_distortion_along(network.lines.polylines.split(&network.working), monitor);
     }
 

@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use serde_json::json;
 
+use super::monitor::Monitor;
+use super::source::{self, Source};
 use crate::failure::{Cure, Failure, Result, Warning};
-use crate::jobs::monitor::Monitor;
-use crate::jobs::source::{self, Source};
 use crate::layer::{Column, Value};
 use crate::words::cell_value;
 
@@ -80,7 +80,7 @@ impl ClassCosts {
     }
 
     /// The class and the cost of each feature. Without a field, all are of the class `*`.
-    pub(in crate::jobs) fn of_features(
+    pub(super) fn of_features(
         &self,
         source: &Source,
         field: Option<&Column>,
@@ -185,11 +185,11 @@ impl FromStr for ClassCosts {
 
 /// The classes of a layer's features.
 #[derive(Default)]
-pub(in crate::jobs) struct FeatureClasses {
+pub(super) struct FeatureClasses {
     /// The name of each class that occurs, and its cost.
-    pub(in crate::jobs) classes: Vec<(String, f64)>,
+    pub(super) classes: Vec<(String, f64)>,
     /// For each feature, the index of its class.
-    pub(in crate::jobs) of_feature: Vec<usize>,
+    pub(super) of_feature: Vec<usize>,
 }
 
 /// The length and the cost of a network in each class.
@@ -197,13 +197,13 @@ pub(in crate::jobs) struct FeatureClasses {
 pub(crate) struct ClassTotals(BTreeMap<String, [f64; 2]>);
 
 impl ClassTotals {
-    pub(in crate::jobs) fn add(&mut self, class: &str, length: f64, cost: f64) {
+    pub(super) fn add(&mut self, class: &str, length: f64, cost: f64) {
         let totals = self.0.entry(class.to_owned()).or_default();
         *totals = [totals[0] + length, totals[1] + cost];
     }
 
     /// The key `classes` of a summary, unless there are none.
-    pub(in crate::jobs) fn to_json(&self) -> serde_json::Value {
+    pub(super) fn to_json(&self) -> serde_json::Value {
         let entry = |(name, [length, cost]): (&String, &[f64; 2])| {
             (name.clone(), json!({"length": length, "cost": cost}))
         };
