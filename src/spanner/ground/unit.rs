@@ -10,6 +10,8 @@ use crate::spanner::error::Error;
 const TOTAL_BITS: i32 = 62;
 /// The cheapest tenth of the steps may be as small as they like. The rest must be at least two to this power.
 const MIN_STEP_BITS: i32 = 12;
+/// No unit is smaller than one over two to this power.
+const MAX_EXPONENT: i32 = 1000;
 /// The bits of an `f64` below its exponent.
 const FRACTION_BITS: u32 = 52;
 const EXPONENTS: usize = 1 << 11;
@@ -57,11 +59,11 @@ impl Unit {
     /// The smallest unit in which no path overflows.
     pub(in crate::spanner) fn new(Magnitudes { all, ordinary }: &Magnitudes) -> Result<Self, Error> {
         let Some(highest) = all.iter().rposition(|&count| count > 0) else {
-            return Ok(Self { per_cost: 1.0 });
+            return Ok(Self { per_cost: 2f64.powi(MAX_EXPONENT) });
         };
         let total = all[..=highest].iter().fold(0.0, |sum, &count| sum / 2.0 + count as f64);
         let total_exponent = highest as i32 - BIAS + total.log2().ceil() as i32;
-        let exponent = (TOTAL_BITS - total_exponent).min(1000);
+        let exponent = (TOTAL_BITS - total_exponent).min(MAX_EXPONENT);
 
         let (mut cheaper, count) = (0, ordinary.iter().sum::<u64>());
         let tenth = ordinary.iter().position(|steps| {

@@ -61,6 +61,7 @@ impl Adjacency for ExtendedCells<'_> {
     }
 
     #[inline(always)]
+    #[expect(clippy::redundant_closure, reason = "a reference to `visit` would not be inlined")]
     fn steps(&self, from: u32, mut visit: impl FnMut(u32, u64)) {
         if (from as usize) < self.cells.vertex_count() {
             self.cells.steps(

@@ -10,7 +10,7 @@
 //! | Settings and result | `planner`, `tiers`, `result` |
 //! | Candidates on each ground | `problem`; `on_open`, `on_barriers`, `on_streets`, `on_terrain` and `extended` |
 //! | What those share | `cutting`, `spots`, `ferries` |
-//! | Choosing among them | `solve`, `distances`, `reuse`, `trim` |
+//! | Choosing among them | `solve`, `distances`, `reuse`; `trim` and `section_graph` |
 
 mod cutting;
 mod distances;
@@ -24,6 +24,7 @@ mod planner;
 mod problem;
 mod result;
 mod reuse;
+mod section_graph;
 mod solve;
 mod spots;
 mod tiers;

@@ -56,9 +56,6 @@ impl Problem<'_> {
             |&tier: &usize| tier == self.bounds.len() || self.points_down_to(tier).nth(1).is_some();
         let stretches = (1..=self.bounds.len()).filter(has_trips).map(|tier| self.bounds[tier - 1].stretch);
         let stretch = stretches.fold(f64::INFINITY, f64::min);
-        if let Ok(x) = std::env::var("CAND") {
-            return Bound { stretch: x.parse().unwrap(), ..self.bounds[0] };
-        }
         match self.existing {
             // A tighter spanner gives more ways onto the existing lines to choose from.
             Some(_) => {

@@ -2,9 +2,10 @@
 //!
 //! A tier is first *served*: the greedy algorithm gives each of its pairs a t-path. Trimming then looks only at near
 //! pairs and at those that needed a route, so the tier is served again to mend what that overlooked. The two take
-//! turns until little changes. Serving always comes last, so the bound holds.
+//! turns until little changes. Serving comes last, unless trimming has looked at all pairs, so the bound holds.
 
 use foldhash::HashSet;
+use rayon::prelude::*;
 
 use super::distances::{Distances, PlacePair, Tier};
 use super::problem::Problem;
@@ -21,16 +22,16 @@ use crate::spanner::progress::Monitor;
 
 /// Trimming looks at each place's trips to this many of its nearest.
 const NEAR_PAIRS: usize = 10;
-/// A tier is finished when mending adds, or trimming would drop, no more than one in so many of its cost.
-const SETTLED: u64 = 400;
+/// In a tier of at most this many places, it looks at all pairs. That takes less time than mending would.
+const MAX_PLACES_FOR_ALL_PAIRS: usize = 32;
+/// A tier of more places than this is finished once a turn changes less than one in `SETTLED` of its cost. In a smaller
+/// one, a single section is too large a share to overlook.
+const MIN_PLACES_TO_SETTLE: usize = 300;
+const SETTLED: u64 = 300;
 /// The most turns of trimming and mending for one tier.
-const MAX_TURNS: usize = 8;
+const MAX_TURNS: usize = 6;
 /// The share of a tier's progress that is left which each serving makes.
 const PROGRESS_PER_TURN: f64 = 0.4;
-
-fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
-}
 
 /// The graph in which routes are chosen.
 pub(super) struct Candidates<'a, G> {
@@ -116,53 +117,20 @@ impl<G: Adjacency + GroundGraph> Planning<'_, G> {
         let (bound, network) = (WholeBound::new(tier.bound, unit), self.network(&tier.places));
         let mut draft =
             Draft { tier, network, routes: Vec::new(), new_steps: HashSet::default(), trips: Vec::new() };
-        let t0 = std::time::Instant::now();
-        let first_cost = self.serve(&mut draft, distances, monitor)?;
-        let log = knob("LOG", 0) > 0;
-        if log {
-            eprintln!(
-                "tier {number}: {} places, first {:.0} at {:?}",
-                draft.tier.places.count(),
-                unit.cost(first_cost),
-                t0.elapsed()
-            );
-        }
+        let (cost, count) = (self.serve(&mut draft, distances, monitor)?, draft.tier.places.count());
+        let has_all_pairs = count <= MAX_PLACES_FOR_ALL_PAIRS;
         // At an infinite stretch, the pairs that needed a route are enough to keep all others connected.
-        if first_cost > 0 && draft.tier.bound.stretch.is_finite() {
-            let near = distances.near_pairs(&draft.tier, knob("NEAR", NEAR_PAIRS), monitor)?;
+        if has_all_pairs || draft.tier.bound.stretch.is_finite() {
+            let near =
+                distances.near_pairs(&draft.tier, if has_all_pairs { count } else { NEAR_PAIRS }, monitor)?;
             draft
                 .trips
                 .extend(near.into_iter().map(|pair| Trip { pair, limit: bound.longest_trip(pair.distance) }));
         }
-        if log {
-            eprintln!("  near at {:?}", t0.elapsed());
-        }
+        let negligible = if count > MIN_PLACES_TO_SETTLE { cost / SETTLED } else { 0 };
         for turn in 0..MAX_TURNS {
-            // A pair that was served has the limit of its route, which rounding may have made the higher.
-            draft.trips.sort_unstable_by_key(|trip| (trip.pair, std::cmp::Reverse(trip.limit)));
-            draft.trips.dedup_by_key(|trip| trip.pair);
-            let trimmed = trim(&draft.network, &draft.new_steps, &draft.trips, monitor)?;
-            if log {
-                eprintln!(
-                    "  dropped {:.2}% at {:?}",
-                    100.0 * trimmed.dropped_cost as f64 / first_cost as f64,
-                    t0.elapsed()
-                );
-            }
-            if trimmed.dropped_cost <= if turn == 0 { 0 } else { first_cost / SETTLED } {
-                break;
-            }
-            (draft.network, draft.routes) = (self.network(&draft.tier.places), Vec::new());
-            draft.new_steps.clear();
-            for (trip, route) in trimmed.routes {
-                add_route(graph, &mut draft.network, &route, &mut draft.new_steps);
-                draft.routes.push((trip, route));
-            }
-            let mended = self.serve(&mut draft, distances, monitor)?;
-            if log {
-                eprintln!("  mended {:.2}% at {:?}", 100.0 * mended as f64 / first_cost as f64, t0.elapsed());
-            }
-            if mended <= first_cost / SETTLED {
+            let is_trimmed = self.trim(&mut draft, if turn == 0 { 0 } else { negligible }, monitor)?;
+            if !is_trimmed || has_all_pairs || self.serve(&mut draft, distances, monitor)? <= negligible {
                 break;
             }
         }
@@ -202,6 +170,24 @@ impl<G: Adjacency + GroundGraph> Planning<'_, G> {
             distances.serve_all(tier, network, &mut serve, part)
         })?;
         Ok(added)
+    }
+
+    /// Drops the sections that none of the draft's trips needs, if they cost more than a negligible amount. It tells
+    /// whether it did.
+    fn trim(&self, draft: &mut Draft, negligible: u64, monitor: &Monitor<'_>) -> Result<bool, Error> {
+        // A pair that was served has the limit of its route, which rounding may have made the higher.
+        draft.trips.par_sort_unstable_by_key(|trip| (trip.pair, std::cmp::Reverse(trip.limit)));
+        draft.trips.dedup_by_key(|trip| trip.pair);
+        let trimmed = trim(&draft.network, &draft.new_steps, &draft.trips, monitor)?;
+        if trimmed.dropped_cost <= negligible {
+            return Ok(false);
+        }
+        (draft.network, draft.routes) = (self.network(&draft.tier.places), trimmed.routes);
+        draft.new_steps.clear();
+        for (_, route) in &draft.routes {
+            add_route(self.candidates.graph, &mut draft.network, route, &mut draft.new_steps);
+        }
+        Ok(true)
     }
 
     /// The network of the existing lines alone.
