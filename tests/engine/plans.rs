@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
-use geospanner::{Builder, Error, Ground, Metric, Network, Plan, Planner, Terrain};
+use geospanner::{Barriers, Builder, Error, Ground, Metric, Network, Plan, Planner, Terrain};
 
 use super::barrier_oracle::span;
 use super::oracle::{Point, distance};
@@ -308,6 +308,15 @@ fn a_group_joins_the_nearest_existing_line_but_a_bridge_only_at_its_ends() {
             assert_eq!(sections, [[farms[1], farms[0]], [farms[0], end]]);
         }
     }
+}
+
+#[test]
+fn on_terrain_no_way_onto_an_existing_line_crosses_a_wall() {
+    // The wall runs between the road and the centres of its cells, but for the last two.
+    let (road, wall) = (Network::new([[[0.0, 2.9], [10.0, 2.9]]]), [[[-1.0, 2.7], [8.0, 2.7]]]);
+    let terrain = Terrain::new([10, 3], [0.0, 0.0], [1.0, 1.0]).barriers(Barriers::new().walls(wall));
+    let plan = Planner::new([2.0]).existing(&road).plan_on(Ground::Terrain(&terrain), [[0.5, 2.5]]).unwrap();
+    assert_eq!(lines(&plan), [(1, vec![[0.5, 2.5], [8.5, 2.5], [8.5, 2.9]])]);
 }
 
 #[test]

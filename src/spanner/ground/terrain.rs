@@ -42,7 +42,7 @@ pub struct Terrain {
     pub(super) wraps: bool,
     /// A route has a vertex wherever it enters another of so many equal bands of columns.
     pub(super) sectors: usize,
-    barriers: Option<Barriers>,
+    pub(in crate::spanner) barriers: Option<Barriers>,
     /// What the barriers close. It is found when it is first needed, and kept for later builds.
     closed: OnceLock<ClosedSteps>,
 }

@@ -2,7 +2,9 @@
 
 use rayon::prelude::*;
 
-use crate::spanner::geometry::Point;
+use crate::spanner::barriers::Barriers;
+use crate::spanner::error::Error;
+use crate::spanner::geometry::{PlanePoint, Point};
 use crate::spanner::ground::{LooseSegment, Way};
 use crate::spanner::network::{Segment, SegmentIndex, meetings};
 
@@ -103,6 +105,14 @@ impl<P: Point> IndexedSegments<P> {
             distance: foot.distance(embedded(point)),
         }
     }
+}
+
+/// The sides of all barriers and walls.
+pub(super) fn outlines(barriers: &Barriers) -> Result<IndexedSegments<PlanePoint>, Error> {
+    let outlines = barriers.validate()?;
+    let sides = outlines.ranges().flat_map(|line| outlines.vertices[line].windows(2));
+    let sides = sides.map(|ends| straight::<PlanePoint>([ends[0], ends[1]], 1.0, Way::Open));
+    Ok(IndexedSegments::new(sides.collect(), |_| true))
 }
 
 fn indexed<P: Point>(number: usize, ends: [[f64; 2]; 2]) -> Segment<P> {

@@ -6,9 +6,7 @@
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::cutting::{
-    Foot, IndexedSegments, along, cut, joined_at_crossings, straight, vertices_with_degrees,
-};
+use super::cutting::{Foot, along, cut, joined_at_crossings, outlines, straight, vertices_with_degrees};
 use super::distances::OnGround;
 use super::ferries;
 use super::problem::{CANDIDATES_PROGRESS, Problem};
@@ -82,10 +80,7 @@ fn cut_at_outlines(
     if existing.is_empty() {
         return Ok(Default::default());
     }
-    let outlines = barriers.validate()?;
-    let sides = outlines.ranges().flat_map(|line| outlines.vertices[line].windows(2));
-    let sides = sides.map(|ends| straight::<PlanePoint>([ends[0], ends[1]], 1.0, Way::Open)).collect();
-    let sides = IndexedSegments::<PlanePoint>::new(sides, |_| true);
+    let sides = outlines(barriers)?;
     let offset = ROUNDINGS_TO_EACH_SIDE * sides.rounding();
     let cuts = |(number, segment): (usize, &LooseSegment)| {
         let LooseSegment { ends, length, .. } = *segment;

@@ -4,7 +4,7 @@
 
 use rayon::prelude::*;
 
-use super::cutting::{Foot, IndexedSegments, along, cut, vertices_with_degrees};
+use super::cutting::{Foot, IndexedSegments, along, cut, outlines, vertices_with_degrees};
 use super::distances::OnGround;
 use super::extended::{ExtendedCells, FurtherStep};
 use super::ferries;
@@ -35,7 +35,7 @@ pub(super) fn plan(problem: &Problem<'_>, terrain: &Terrain) -> Result<Plan, Err
     let rate = problem
         .existing_cost
         .unwrap_or_else(|| if has_further_lines { cells.least_level_cost() } else { 1.0 });
-    let mut graph = with_existing_lines(cells, problem.existing_segments()?, rate)?;
+    let mut graph = with_existing_lines(cells, terrain, problem.existing_segments()?, rate)?;
     let vertex_of = graph.cells.vertex_of.clone();
     if problem.longest_ferry > 0.0 {
         let positions =
@@ -61,11 +61,12 @@ pub(super) fn plan(problem: &Problem<'_>, terrain: &Terrain) -> Result<Plan, Err
     )
 }
 
-fn with_existing_lines(
-    cells: CellGraph<'_>,
+fn with_existing_lines<'a>(
+    cells: CellGraph<'a>,
+    terrain: &Terrain,
     existing: Vec<LooseSegment>,
     rate: f64,
-) -> Result<ExtendedCells<'_>, Error> {
+) -> Result<ExtendedCells<'a>, Error> {
     let lines = IndexedSegments::<PlanePoint>::new(existing, |way| way == Way::Existing);
     let of_segment =
         |(number, segment): (usize, &LooseSegment)| from_centres(&cells, number, segment, lines.rounding());
@@ -88,6 +89,12 @@ fn with_existing_lines(
             accesses.push(Access { from, spot: foot.spot, cell, way: Way::Link });
             feet.push(foot);
         }
+    }
+
+    // An existing line may run through a barrier, but the way onto it must not.
+    if let Some(barriers) = terrain.barriers.as_ref().filter(|_| !accesses.is_empty()) {
+        let sides = outlines(barriers)?;
+        accesses.retain(|access| sides.crossings([cells.coordinates(access.from), access.spot]).is_empty());
     }
 
     let pieces = cut::<PlanePoint>(&lines.all, feet);
