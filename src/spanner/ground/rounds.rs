@@ -78,6 +78,12 @@ impl<'a, G: Searchable> Rounds<'a, G> {
         let previous = self.radius;
         self.radius = ((previous as f64 * G::GROWTH) as u64).max(nearest).max(previous + 1);
 
+        let mut frontiers = Vec::new();
+        if self.live.iter().any(|live| live.is_costly) {
+            frontiers.resize(self.context.places.count(), None);
+            self.live.iter().for_each(|live| frontiers[live.place as usize] = live.frontier);
+        }
+
         let (Self { context, memory, radius, .. }, share) =
             (&*self, PROGRESS / self.context.places.count() as f64);
         let task = |places: &[LivePlace]| {
@@ -86,8 +92,7 @@ impl<'a, G: Searchable> Rounds<'a, G> {
             for live in places.iter_mut().filter(|live| live.frontier <= Some(*radius)) {
                 let mut search = PlaceSearch::new(context, network, &mut memory, live.place);
                 if live.is_costly {
-                    live.frontier =
-                        live.frontier.and_then(|frontier| search.frontier_by_network(frontier, bound));
+                    live.frontier = search.frontier_by_network(&frontiers, bound);
                     if live.frontier.is_none_or(|frontier| frontier > *radius) {
                         continue;
                     }

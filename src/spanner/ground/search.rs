@@ -119,11 +119,21 @@ impl<'a, G: Searchable, N: PlaceNetwork> PlaceSearch<'a, G, N> {
 
     /// Improves a frontier by a search over the whole network, or finds that no pair is left. A pair has a t-path if
     /// it has one even for a lower bound on its distance. That ends the searches which lead away from all places.
-    pub(super) fn frontier_by_network(&mut self, frontier: u64, bound: WholeBound) -> Option<u64> {
+    ///
+    /// `frontiers` has that of each place after the last round. A pair that is left lies beyond the frontiers of both
+    /// its ends. So nothing searches on for a place that has retired, such as one that is fenced in.
+    pub(super) fn frontier_by_network(
+        &mut self,
+        frontiers: &[Option<u64>],
+        bound: WholeBound,
+    ) -> Option<u64> {
+        let frontier = frontiers[self.source as usize]?;
         let SearchContext { ground, places, .. } = *self.context;
         let (from, mut nearest) = (places.vertices[self.source as usize], None);
         for (place, &to) in (0..).zip(&places.vertices) {
-            let Some(distance) = ground.lower_bound([from, to]).map(|least| least.max(frontier)) else {
+            let Some(theirs) = frontiers[place as usize] else { continue };
+            let Some(distance) = ground.lower_bound([from, to]).map(|least| least.max(frontier).max(theirs))
+            else {
                 continue;
             };
             if self.on_network.distance(place) > bound.longest_trip(distance).min(UNREACHED - 1) {
