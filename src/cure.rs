@@ -63,6 +63,8 @@ pub(crate) enum Cure {
     UseKnownField(FieldSetting, Vec<String>),
     /// Make this field the id field, instead of carrying it over to the edges.
     UseAsIdField(String),
+    /// Name the field of the points that has the ids which a table uses. This one has most of them, if any does.
+    NameIdField(Option<String>),
     /// Join the ends of lines to other lines that are near.
     UseSnap,
     /// Join lines where they cross.
@@ -109,6 +111,8 @@ pub(crate) enum Cure {
     GiveOneCost,
     /// Say how large the cells of a terrain are to be.
     GiveCellSize,
+    /// Give a larger budget. This is the least that would do, as it can be typed.
+    RaiseBudget(String),
     /// Allow longer detours.
     RaiseStretch,
     /// Leave the choice of the algorithm to geospanner.
@@ -133,6 +137,8 @@ pub(crate) enum FieldSetting {
     Id,
     /// The fields that are kept in the output.
     Kept,
+    /// The fields of a table of trips.
+    Trips,
     /// The field that names points in a picture.
     Label,
     /// The fields of the streets that are carried over to the sections.
@@ -162,6 +168,8 @@ pub(crate) enum Role {
     Cost,
     /// The points between which `check` measures.
     Points,
+    /// A table of trips.
+    Trips,
     /// A network after the first.
     FurtherNetwork,
 }

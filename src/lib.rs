@@ -33,8 +33,9 @@ mod spanner;
 extern crate self as geospanner;
 
 pub use spanner::{
-    Algorithm, Barriers, Builder, Checker, Detour, Edge, Error, Ground, Link, Metric, Network, Plan, Planner,
-    Position, Progress, Report, Route, RoutedSpanner, Section, Spanner, Terrain,
+    Algorithm, Assigner, Barriers, BuildOrder, Builder, Checker, Demand, Detour, Edge, Error, Ground, Link,
+    Metric, Network, Phase, Plan, Planner, Position, Progress, Report, Route, RoutedSpanner, Section,
+    Spanner, Terrain, Traffic, TrafficSection,
 };
 
 #[cfg(feature = "cli")]

@@ -19,6 +19,20 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
+/// `1 trip`, `4,682 trips`, `0.25 trips`.
+pub(crate) fn trips(number: f64) -> String {
+    if number.fract() == 0.0 && number < 1e15 {
+        count(number as usize, "trip")
+    } else {
+        format!("{} trips", CAPTION.number(number))
+    }
+}
+
+/// A share in percent, rounded down so that only the whole is 100%.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{}%", (1000.0 * share).floor() / 10.0)
+}
+
 /// How closely a number is given.
 pub(crate) struct Precision {
     /// Significant digits; all before the point are given if those are more.

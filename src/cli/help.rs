@@ -7,6 +7,8 @@ Examples:
   geospanner build cities.csv roads.svg            the same as a picture, at the default of 2
   geospanner sweep cities.csv                      which stretch is worth its cost?
   geospanner check streets.shp                     where is the worst detour?
+  geospanner traffic roads.gpkg flows.png --points cities.csv
+                                                   which lines matter?
   geospanner qgis install                          do all this from QGIS
 
 Exit status: 0 done, 1 failed, 2 wrong call, 3 check found a detour above T.";
@@ -42,6 +44,12 @@ Examples:
   geospanner check trunk.gpkg --points stops.csv --along streets.gpkg -t 1.3
 
 With -t, the exit status is 3 if a detour is above T or the network is disconnected.";
+
+pub(super) const TRAFFIC: &str = "\
+Examples:
+  geospanner traffic roads.gpkg flows.gpkg --points towns.csv --picture flows.png
+  geospanner traffic roads.gpkg flows.gpkg --points zones.csv --id-field zone --trips commuting.csv
+  geospanner traffic new.gpkg flows.gpkg --existing roads.gpkg --points towns.csv --decay 2";
 
 pub(super) const CONVERT: &str = "\
 Examples:

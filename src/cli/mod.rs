@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{Closing, build, check, options, plan, sweep};
+use crate::commands::{Closing, build, check, options, plan, sweep, traffic};
 use crate::failure::{Failure, Result};
 use crate::jobs::check::Verdict;
 use console::{Console, ProgressStyle};
@@ -57,7 +57,10 @@ enum Command {
     Build(Box<build::Arguments>),
     /// Find the largest detour in a layer of lines
     #[command(after_help = help::CHECK)]
-    Check(check::Arguments),
+    Check(Box<check::Arguments>),
+    /// Send trips through a layer of lines, and count them on each
+    #[command(after_help = help::TRAFFIC)]
+    Traffic(Box<traffic::Arguments>),
     /// Copy a layer of points, lines or polygons from one format to another
     #[command(after_help = help::CONVERT)]
     Convert(convert::Arguments),
@@ -142,6 +145,7 @@ fn run(call: Call, launcher: Option<&Path>, console: &Console) -> Result<u8> {
         Command::Plan(arguments) => close(plan::run(&arguments, console)?),
         Command::Build(arguments) => close(build::run(&arguments, console)?),
         Command::Check(arguments) => return Ok(close_check(check::run(&arguments, console)?, console)),
+        Command::Traffic(arguments) => close(traffic::run(&arguments, console)?),
         Command::Convert(arguments) => convert::run(&arguments, console)?,
         Command::Sweep(arguments) => close(sweep::run(&arguments, console)?),
         Command::Generate(arguments) => generate::run(&arguments, console)?,

@@ -8,14 +8,21 @@ use super::ground::GroundOptions;
 use super::options;
 use super::outputs::{self, Outputs};
 use super::study::StudyOptions;
+use super::trips::TripOptions;
+use super::weights::WeightOptions;
 use super::{check_report, plan, wording};
 use crate::failure::Result;
 use crate::formats::Format;
 use crate::jobs::check::{self, Inputs, Settings, Verdict};
-use crate::jobs::{Condition, Distance, StretchLimit, StudySettings};
+use crate::jobs::{Condition, Distance, StretchLimit, StudySettings, WeightField};
+
+const WEIGHT_HELP: &str =
+    "Also find the mean stretch by trips, which come from this field of the points, as in traffic";
 
 #[derive(clap::Args)]
 #[command(mut_group("ground", |group| group.requires("points")))]
+#[command(group(clap::ArgGroup::new("demand").args(["weight", "decay", "trips"]).multiple(true).requires("points")))]
+#[command(mut_arg("weight", |weight| weight.conflicts_with("trips").help(WEIGHT_HELP)))]
 pub(crate) struct Arguments {
     /// The lines, which join where they share a vertex; several files make one network; - is standard input
     #[arg(value_name = "NETWORK", required = true)]
@@ -46,6 +53,12 @@ pub(crate) struct Arguments {
     /// On terrain, what a metre costs on an existing line or a ferry [default: the least that a level metre does]
     #[arg(long, value_name = "COST", value_parser = plan::cost, allow_negative_numbers = true, requires = "rasters")]
     existing_cost: Option<f64>,
+
+    #[command(flatten)]
+    weights: WeightOptions,
+
+    #[command(flatten)]
+    trips: TripOptions,
 
     /// Write each place's worst pair above T as a line, worst first
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
@@ -107,8 +120,11 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
     let started = Instant::now();
     let Arguments { networks, points, ground, study, .. } = arguments;
     let layers = networks.iter().chain(points).map(PathBuf::as_path);
-    let inputs =
-        layers.chain(ground.files()).chain(study.files()).chain(options::crs_files([&arguments.output_crs]));
+    let inputs = layers
+        .chain(ground.files())
+        .chain(arguments.trips.file())
+        .chain(study.files())
+        .chain(options::crs_files([&arguments.output_crs]));
     let mut outputs = Outputs::new(inputs, arguments.overwrite, front_end);
     if let Some(path) = &arguments.violations {
         let name = arguments.output_layer.clone().or_else(|| outputs::stem(path));
@@ -124,7 +140,8 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
 
     front_end.stage("read", 0.0..0.25);
     let (reader, has_points) = (study.reader(front_end), points.is_some());
-    let names_a_field = arguments.id_field.is_some() || arguments.label.is_some();
+    let has_trips = arguments.trips.are_given() || settings.weight != WeightField::Auto;
+    let names_a_field = has_trips || arguments.id_field.is_some() || arguments.label.is_some();
     let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref(), names_a_field);
     let inputs = Inputs {
         networks: reader.networks(
@@ -136,9 +153,10 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
         points: points.as_deref().map(read_points).transpose()?,
         ground: ground.read(&reader, None)?,
     };
+    let trips = has_trips.then(|| arguments.trips.read(&reader)).transpose()?;
 
     front_end.stage("check", 0.25..0.95);
-    let checked = check::run(inputs, &settings, front_end)?;
+    let checked = check::run(inputs, trips, &settings, front_end)?;
 
     let outputs = outputs.deliver(0.95, checked.products)?;
     let summary = wording::with_seconds(checked.summary.to_json(), started, "check", checked.engine_time);
@@ -167,6 +185,7 @@ fn settings(arguments: &Arguments, outputs: &Outputs<'_>) -> Result<Settings> {
         },
         limit: arguments.stretch,
         existing_cost: arguments.existing_cost,
+        weight: arguments.weights.field(),
         id_field: arguments.id_field.clone(),
         straight: arguments.straight,
         label: options::label(arguments.label.as_deref()),

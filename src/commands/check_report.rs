@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::{cures, wording};
 use crate::failure::{Cure, Warning};
 use crate::jobs::Joining;
-use crate::jobs::check::{Mean, NearMiss, Pair, Place, Summary, Verdict};
+use crate::jobs::check::{Mean, MeanByTrips, NearMiss, Pair, Place, Summary, Verdict};
 use crate::words::{self, MESSAGE};
 
 /// The paragraphs of the report, each with any cure for what it says.
@@ -25,6 +25,7 @@ impl Report {
             paragraphs.extend(within.map(|pair| detour("largest stretch within a component", pair, summary)));
         }
         paragraphs.extend(summary.mean.map(mean));
+        paragraphs.extend(summary.mean_by_trips.map(mean_by_trips));
         let mut paragraphs: Vec<_> = paragraphs.into_iter().map(Warning::new).collect();
         if summary.verdict() != Some(Verdict::Passes) {
             paragraphs.extend(hints(summary, joining));
@@ -77,12 +78,16 @@ fn measure(distance: f64, summary: &Summary) -> String {
     MESSAGE.length(distance, summary.surface.in_metres && !summary.has_costs)
 }
 
-fn mean(Mean { stretch, margin }: Mean) -> String {
-    if margin == 0.0 {
-        format!("mean stretch {stretch:.4}")
-    } else {
-        format!("mean stretch {stretch:.4} ± {margin:.4}, from a sample")
-    }
+fn mean(Mean { stretch, margin, median, p95 }: Mean) -> String {
+    let sample = if margin == 0.0 { String::new() } else { format!(" ± {margin:.4}, from a sample") };
+    format!(
+        "mean stretch {stretch:.4}{sample}\nmedian {median:.4}, and at most {p95:.4} for 95% of the pairs"
+    )
+}
+
+fn mean_by_trips(MeanByTrips { stretch, is_estimated }: MeanByTrips) -> String {
+    let Some(stretch) = stretch else { return "no mean by trips: none of them has a path".to_owned() };
+    format!("mean by trips {stretch:.4}{}", if is_estimated { ", from a sample" } else { "" })
 }
 
 /// What may be wrong with the layer, each with the option that mends it.

@@ -34,6 +34,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         Role::Avoid => "--avoid-layer",
         Role::Cost => "--cost-layer",
         Role::Points => "--points-layer",
+        Role::Trips => "--trips-layer",
         Role::FurtherNetwork => "--layer, naming this file first",
     };
     let (kind, words) = match cure {
@@ -86,6 +87,12 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         Cure::UseAsIdField(name) => {
             ("use_as_id_field", &*format!("leave it out of --fields, and pass --id-field {name}"))
         }
+        Cure::NameIdField(None) => {
+            ("name_id_field", "name the points' field that has these ids with --id-field")
+        }
+        Cure::NameIdField(Some(name)) => {
+            ("name_id_field", &*format!("give --id-field {name}, which has them"))
+        }
         Cure::UseSnap => ("use_snap", "--snap DISTANCE also closes gaps at their ends"),
         Cure::JoinCrossings => ("join_crossings", "--join-crossings joins lines where they cross"),
         Cure::KeepMainComponent => {
@@ -135,6 +142,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         }
         Cure::GiveOneCost => ("give_one_cost", "--costs \"*=5\" gives all its features one cost"),
         Cure::GiveCellSize => ("give_cell_size", "give --cell-size, as 50m"),
+        Cure::RaiseBudget(least) => ("raise_budget", &*format!("give --budget {least} or more")),
         Cure::RaiseStretch => ("raise_stretch", "raise --stretch"),
         Cure::UseDefaultAlgorithm => ("use_default_algorithm", "pass --algorithm auto"),
         Cure::Overwrite => ("overwrite", "give --overwrite to replace it"),
@@ -157,6 +165,12 @@ fn known_fields(setting: FieldSetting, fields: &[String]) -> String {
     let option = match setting {
         FieldSetting::Id => "--id-field",
         FieldSetting::Kept => "--fields",
+        FieldSetting::Trips => {
+            return format!(
+                "give --trip-fields the origin, the destination and the number, from: {}",
+                fields.join(", ")
+            );
+        }
         FieldSetting::Label => "--label",
         FieldSetting::Carried => "--line-fields",
         FieldSetting::Cost => "--cost-field",

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::front_end::{FrontEnd, InMemory, input_name};
 use super::options::Reading;
 use crate::failure::{Failure, Result, Role};
-use crate::formats::{self, ReadOptions, arrays};
+use crate::formats::{self, Contents, ReadOptions, Table, arrays};
 use crate::jobs::{Condition, Input, LINE_FIELDS};
 use crate::layer::{Geometry, Layer, Shape};
 
@@ -171,18 +171,7 @@ impl<'a> Reader<'a> {
         let conditions = if can_swap { self.options.conditions.clone() } else { Vec::new() };
         let fields = with_fields_of(&conditions, options.fields);
         let options = ReadOptions { swap_xy: can_swap && self.options.swap_xy, fields, ..options };
-        let name = input_name(path);
-        self.front_end.go_on()?;
-        self.front_end.begin_input(&name);
-        let read = self.front_end.warned(|warnings| match self.front_end.take_input(path) {
-            None => formats::read(path, shape, &options, warnings),
-            Some(InMemory::Features(mut features)) => {
-                features.fields.extend(self.front_end.columns(&name, &options));
-                arrays::read(features, &name, shape.into(), &options, warnings)
-            }
-            Some(InMemory::Raster(_)) => Err(Failure::new("is a raster, and not a layer").in_file(&name)),
-        });
-        let contents = read.map_err(|failure| failure.about(role))?;
+        let (name, contents) = (input_name(path), self.contents(path, shape.into(), &options, role)?);
         let input = Input {
             name,
             layer: contents.layer,
@@ -194,6 +183,33 @@ impl<'a> Reader<'a> {
             conditions,
         };
         Ok((input, contents.lines))
+    }
+
+    /// The fields of a file that need not have any geometry.
+    pub(crate) fn table(&self, path: &Path, layer: Option<&str>, role: Role) -> Result<Table> {
+        let options = ReadOptions { is_table: true, skip_other_shapes: true, ..self.options.further(layer) };
+        self.contents(path, None, &options, role).map(Table::from)
+    }
+
+    fn contents(
+        &self,
+        path: &Path,
+        shape: Option<Shape>,
+        options: &ReadOptions,
+        role: Role,
+    ) -> Result<Contents> {
+        let name = input_name(path);
+        self.front_end.go_on()?;
+        self.front_end.begin_input(&name);
+        let read = self.front_end.warned(|warnings| match self.front_end.take_input(path) {
+            None => formats::read(path, shape, options, warnings),
+            Some(InMemory::Features(mut features)) => {
+                features.fields.extend(self.front_end.columns(&name, options));
+                arrays::read(features, &name, shape, options, warnings)
+            }
+            Some(InMemory::Raster(_)) => Err(Failure::new("is a raster, and not a layer").in_file(&name)),
+        });
+        read.map_err(|failure| failure.about(role))
     }
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod build;
 pub(crate) mod check;
 pub(crate) mod plan;
 pub(crate) mod sweep;
+pub(crate) mod traffic;
 
 pub(crate) mod cures;
 pub(crate) mod inputs;
@@ -23,6 +24,7 @@ mod ground;
 mod raster_files;
 mod rasters;
 mod study;
+mod trips;
 mod weights;
 mod writing;
 

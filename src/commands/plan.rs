@@ -10,12 +10,13 @@ use super::front_end::{Closing, FrontEnd};
 use super::ground::{GroundOptions, LineFieldOptions};
 use super::outputs::Outputs;
 use super::study::{JoiningOptions, StudyOptions};
+use super::trips::TripOptions;
 use super::weights::WeightOptions;
 use super::writing::{LayerOptions, ReportOptions, Writing};
 use super::{options, wording};
 use crate::failure::{Failure, Result};
 use crate::formats::WrittenNumbers;
-use crate::jobs::plan::{self, Settings, Summary, TierRule, TierSummary};
+use crate::jobs::plan::{self, PhaseSummary, Settings, Summary, TierRule, TierSummary};
 use crate::jobs::{Distance, Stretch, StudyInputs, StudySettings};
 use crate::words;
 
@@ -57,6 +58,13 @@ pub(crate) struct Arguments {
     /// A trip may be this much longer besides, as 200m
     #[arg(long, value_name = "DISTANCE")]
     allowance: Option<Distance>,
+
+    /// Write only what to build first, up to this length, as 60km; or up to a bare number in the unit of the costs
+    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true, conflicts_with = "routes")]
+    budget: Option<Distance>,
+
+    #[command(flatten)]
+    trips: TripOptions,
 
     #[command(flatten)]
     layers: LayerOptions,
@@ -104,6 +112,7 @@ impl Arguments {
             stretches: self.stretch.clone(),
             existing_cost: self.existing_cost,
             longest_ferry: self.ferries,
+            budget: self.budget,
         })
     }
 
@@ -137,8 +146,12 @@ impl Arguments {
 pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Closing> {
     let Arguments { input, existing, line_fields, ground, study, .. } = arguments;
     let started = Instant::now();
-    let inputs =
-        [input.as_path()].into_iter().chain(existing.file()).chain(ground.files()).chain(study.files());
+    let inputs = [input.as_path()]
+        .into_iter()
+        .chain(existing.file())
+        .chain(ground.files())
+        .chain(study.files())
+        .chain(arguments.trips.file());
     let outputs = arguments.writing().plan(inputs, "plan", front_end)?;
     let settings = arguments.settings(&outputs)?;
 
@@ -150,12 +163,17 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
         networks: existing.read(&reader)?,
         ground: ground.read(&reader, Some(line_fields))?,
     };
+    let trips = arguments.trips.read(&reader)?;
 
     front_end.stage("plan", 0.1..0.9);
-    let planned = plan::run(inputs, &settings, front_end)?;
+    let planned = plan::run(inputs, trips, &settings, front_end)?;
 
     let outputs = outputs.deliver(0.9, planned.products)?;
-    let summary = wording::with_seconds(planned.summary.to_json(), started, "plan", planned.engine_time);
+    let mut summary =
+        wording::with_seconds(planned.summary.to_json(), started, "plan", planned.engine_time.clone());
+    let (whole, order) = (planned.engine_time.end - planned.engine_time.start, planned.summary.order_time);
+    summary["seconds"]["plan"] = (whole - order).as_secs_f64().into();
+    summary["seconds"]["order"] = order.as_secs_f64().into();
     outputs.commit(&summary)?;
     Ok(Closing { message: describe(&planned.summary, arguments, started), summary })
 }
@@ -196,6 +214,8 @@ fn describe(summary: &Summary, arguments: &Arguments, started: Instant) -> Strin
         )
     };
     lines.extend(summary.tiers.iter().zip(1..).map(tier).filter(|_| summary.tiers.len() > 1));
+    lines.push(wording::trips(&summary.trips));
+    lines.extend(describe_phases(&summary.phases, summary.trips.totals.error.is_some()));
     lines.push(format!(
         "{}{} in {}",
         wording::surface(&whole.surface),
@@ -203,4 +223,32 @@ fn describe(summary: &Summary, arguments: &Arguments, started: Instant) -> Strin
         wording::time_since(started)
     ));
     lines.join("\n")
+}
+
+/// What a budget has bought, and how far the order can be trusted.
+fn describe_phases(phases: &PhaseSummary, is_estimated: bool) -> Vec<String> {
+    let mut lines =
+        Vec::from_iter(is_estimated.then(|| "the order and what it serves are estimated too".to_owned()));
+    if phases.all_priorities > 0 && phases.whole.served().is_none() {
+        lines.push(
+            "the new lines shorten none of these trips, so they are ordered outward from what exists"
+                .to_owned(),
+        );
+    }
+    let Some(budget) = phases.budget else { return lines };
+    let [amount, whole] = [budget.amount, budget.spent(&phases.whole)].map(|amount| budget.in_words(amount));
+    if phases.priorities == phases.all_priorities {
+        lines.push(format!("the budget of {amount} covers the whole plan, which takes {whole}"));
+        return lines;
+    }
+    let served =
+        phases.last.served().map(|share| format!(", which serve {} of the gain", words::percent(share)));
+    lines.push(format!(
+        "the budget of {amount} buys priorities 1 to {} of {}{}",
+        words::grouped(phases.priorities),
+        words::grouped(phases.all_priorities),
+        served.unwrap_or_default(),
+    ));
+    lines.push(format!("the bound on the stretch holds only for the whole plan, which takes {whole}"));
+    lines
 }

@@ -44,6 +44,7 @@ impl StudyOptions {
             allowance,
             id_field: None,
             network_cost_field: None,
+            network_classes: None,
         })
     }
 }

@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use crate::jobs::{PointCounts, Size, Surface};
+use crate::jobs::{PointCounts, Size, Surface, TripSource, TripSummary};
+use crate::spanner::MAX_EXACT_PLACES;
 use crate::words;
 
 pub(crate) fn points(counts: PointCounts) -> String {
@@ -33,6 +34,29 @@ pub(crate) fn links(size: &Size, surface: &Surface, has_streets: bool) -> String
     };
     let longest = words::MESSAGE.length(size.lengths.longest_link, surface.in_metres);
     format!("{} {done} at most {longest}\n", words::count(count, "point"))
+}
+
+/// The trips that were sent through a network and where they came from; and on lines of their own, those that need
+/// no path and how far an estimate can be trusted.
+pub(crate) fn trips(TripSummary { source, totals }: &TripSummary) -> String {
+    let source = match source {
+        TripSource::Gravity { field: Some(field), decay } => {
+            format!("from \"{field}\" at a decay of {decay}")
+        }
+        TripSource::Gravity { field: None, decay } => format!("from equal weights at a decay of {decay}"),
+        TripSource::Table { file, columns, .. } => format!("from {file} ({columns})"),
+    };
+    let mut text = format!("{} {source}", words::trips(totals.routed));
+    if totals.within_places > 0.0 {
+        text += &format!("\nleft out {} within one place", words::trips(totals.within_places));
+    }
+    if let Some(error) = totals.error {
+        let (most, percent) = (words::grouped(MAX_EXACT_PLACES), 100.0 * error);
+        text += &format!(
+            "\nestimated from a sample, as there are over {most} places: the median error of a flow is {percent:.1}%"
+        );
+    }
+    text
 }
 
 pub(crate) fn surface(surface: &Surface) -> String {

@@ -22,9 +22,11 @@ mod png;
 mod projection;
 mod relief;
 mod scene;
+mod served;
 mod style;
 mod svg;
 mod sweep;
+mod traffic;
 mod view;
 mod words;
 
@@ -33,4 +35,6 @@ pub(crate) use input::{Allowance, Areas, Check, Detour, Ground, Map, Network, Re
 pub(crate) use network::network;
 pub(crate) use picture::{Encoding, Picture};
 pub(crate) use plan::{Plan, Tier, plan};
+pub(crate) use served::Served;
 pub(crate) use sweep::sweep;
+pub(crate) use traffic::{Traffic, traffic};

@@ -5,7 +5,8 @@ use super::network::ground_legend;
 use super::page::{self, Heading};
 use super::panel::{Content, Source, Stratum};
 use super::picture::Picture;
-use super::style::{self, EXISTING, FERRY};
+use super::served::{self, Served};
+use super::style::{self, EXISTING, FERRY, LATER};
 use super::view::Extent;
 use super::words;
 use crate::polylines::Polylines;
@@ -15,6 +16,10 @@ pub(crate) struct Plan {
     /// From the top.
     pub(crate) tiers: Vec<Tier>,
     pub(crate) existing: Polylines,
+    /// The lines that are beyond a budget. They are in no tier.
+    pub(crate) later: Polylines,
+    /// Missing if the plan has no gain.
+    pub(crate) served: Option<Served>,
     /// Of all the new lines, if the ground has costs.
     pub(crate) cost: Option<f64>,
 }
@@ -37,7 +42,9 @@ pub(crate) fn plan(map: &Map<'_>, plan: &Plan) -> Picture {
     let mut caption = vec![words::count(map.distinct, "place"), format!("{length} of new lines")];
     caption.extend(plan.cost.map(|cost| format!("cost {}", words::figure(cost))));
 
-    let pens: Vec<_> = (0..count).map(|index| style::tier_pen(index, count)).collect();
+    // The few lines that a budget buys must stand out from the existing ones, however short they are.
+    let least = if plan.later.count() > 0 && plan.existing.count() > 0 { 1.7 } else { 0.0 };
+    let pens: Vec<_> = (0..count).map(|index| style::tier_pen(index, count).at_least(least)).collect();
     let mut legend = Vec::new();
     for (index, tier) in plan.tiers.iter().enumerate().filter(|(_, tier)| tier.length > 0.0) {
         let bound = format!("t = {}", words::stretch(tier.stretch));
@@ -54,11 +61,13 @@ pub(crate) fn plan(map: &Map<'_>, plan: &Plan) -> Picture {
     }
     legend
         .extend(plan.tiers.iter().any(|tier| tier.ferries.count() > 0).then(|| (FERRY, "ferry".to_owned())));
+    legend.extend((plan.later.count() > 0).then(|| (LATER, "beyond the budget".to_owned())));
     legend.extend((plan.existing.count() > 0).then(|| (EXISTING, "existing lines".to_owned())));
     legend.extend(ground_legend(map));
 
     let mut strata =
         vec![Stratum { source: Source::Lines(&plan.existing), pen: EXISTING, sets_spacing: false }];
+    strata.push(Stratum { source: Source::Lines(&plan.later), pen: LATER, sets_spacing: true });
     for (tier, &pen) in plan.tiers.iter().zip(&pens).rev() {
         strata.push(Stratum {
             source: Source::Lines(&tier.ferries),
@@ -68,7 +77,7 @@ pub(crate) fn plan(map: &Map<'_>, plan: &Plan) -> Picture {
         strata.push(Stratum { source: Source::Lines(&tier.lines), pen, sets_spacing: true });
     }
     // The frame holds the places and the new lines. Existing lines may reach far beyond those.
-    let new_lines = plan.tiers.iter().flat_map(|tier| &tier.lines.vertices);
+    let new_lines = plan.tiers.iter().flat_map(|tier| &tier.lines.vertices).chain(&plan.later.vertices);
     let mut shown: Vec<Position> = new_lines.copied().collect();
     if Extent::around(map.space, &[map.points, &plan.existing.vertices]).reach()
         < 2.0 * Extent::around(map.space, &[map.points, &shown]).reach()
@@ -76,5 +85,7 @@ pub(crate) fn plan(map: &Map<'_>, plan: &Plan) -> Picture {
         shown.extend(&plan.existing.vertices);
     }
     let content = Content { map, strata, tinted: Vec::new(), marks: Vec::new() };
-    page::single(&Heading { title: map.title, caption, legend }, &content, &shown, None)
+    let mut picture = page::single(&Heading { title: map.title, caption, legend }, &content, &shown, None);
+    plan.served.iter().for_each(|served| served::append(&mut picture, served, map.space));
+    picture
 }

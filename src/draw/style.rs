@@ -58,6 +58,10 @@ impl Pen {
         Self { weight: self.weight.midpoint(other.weight), ..self }
     }
 
+    pub(super) fn at_least(self, width: f32) -> Self {
+        Self { least: self.least.max(width), ..self }
+    }
+
     /// A broad line that stands for a shading in a legend.
     pub(super) const fn swatch(colour: Colour) -> Self {
         Self::new("shading", colour.0, 0.0, 9.0)
@@ -83,6 +87,7 @@ pub(super) const COMPONENT: Pen = Pen::new("component", 0, 1.1, 1.0);
 pub(super) const ROUTE: Pen = Pen::new("route", 0xf08c00, 1.7, 2.4);
 pub(super) const DIRECT: Pen = Pen { dashed: true, ..Pen::new("direct", ALERT.0, 0.9, 1.6) };
 
+pub(super) const LATER: Pen = Pen { dashed: true, ..Pen::new("later", 0xcf9678, 0.45, 0.7) };
 pub(super) const FERRY: Pen = Pen { dashed: true, ..Pen::new("ferry", 0x1f5fa8, 0.6, 1.1) };
 
 /// The pen of one of a plan's tiers, counted from 0. The top one is heavy and red, and the last fine and brown.
@@ -101,6 +106,21 @@ pub(super) fn tier_pen(index: usize, count: usize) -> Pen {
         1 => pen.as_heavy_as(TIERS[2]),
         _ => pen,
     }
+}
+
+pub(super) const UNUSED: Pen = Pen::new("unused", 0xc4c9cf, 0.0, 0.45);
+pub(super) const FLOW_LINK: Pen = Pen { dashed: true, ..Pen::new("link", 0x009e73, 0.0, 0.8) };
+
+/// The pen for a share of the greatest flow. Its width grows in proportion, and its colour darkens from amber to red.
+/// It depends on the number of places, but not on the frame, so that the legend shows true widths.
+pub(super) fn flow_pen(share: f64, places: usize) -> Pen {
+    let (light, dark) = (Colour(0xe9a13b).rgb(), Colour(0x9c1230).rgb());
+    let mix = |at: usize| {
+        (f64::from(light[at]) + share.sqrt() * (f64::from(dark[at]) - f64::from(light[at]))) as u8
+    };
+    let colour = u32::from_be_bytes([0, mix(0), mix(1), mix(2)]);
+    let finest = (6.0 / (places as f32).powf(0.3)).clamp(0.2, 0.9);
+    Pen::new("flow", colour, 0.0, finest * (1.0 + 13.0 * share as f32))
 }
 
 /// The radius of a point where neighbours are about `spacing` apart; none where dots would hide the lines.

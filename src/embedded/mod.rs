@@ -68,6 +68,7 @@ enum Command {
     Check(Box<commands::check::Arguments>),
     Plan(Box<commands::plan::Arguments>),
     Sweep(Box<commands::sweep::Arguments>),
+    Traffic(Box<commands::traffic::Arguments>),
 }
 
 /// Each run that is under way holds a clone of this.
@@ -140,6 +141,7 @@ fn execute(command: &Command, bare_points: Option<Vec<[f64; 2]>>, caller: &Calle
             Ok(Outcome { passes, message: checked.report.in_words(), ..outcome(checked.closing) })
         }
         Command::Plan(arguments) => commands::plan::run(arguments, caller).map(outcome),
+        Command::Traffic(arguments) => commands::traffic::run(arguments, caller).map(outcome),
         Command::Sweep(arguments) => commands::sweep::run(arguments, caller).map(outcome),
     }
 }

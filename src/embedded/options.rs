@@ -37,6 +37,7 @@ fn kind_of(option: &Arg) -> &'static str {
         _ if is_path && (option.is_positional() || option.get_help_heading() == Some("Writing")) => "output",
         "RASTER" => "raster",
         "RASTER|LAYER" => "raster_or_layer",
+        "TABLE" => "table",
         "CRS" => "crs",
         _ if is_path => "layer",
         _ => "value",

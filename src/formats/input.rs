@@ -27,6 +27,8 @@ pub(crate) struct Contents {
     pub(crate) lines: Option<Geometry>,
     /// The features that have no location because they are of another shape, rising. A warning has told of them.
     pub(crate) passed_over: Vec<usize>,
+    /// As `Request` has them.
+    pub(super) row_numbers: Option<(&'static str, Vec<usize>)>,
 }
 
 /// Reads the layer of a file, or of standard input for `-`. Without a shape, it is the one that the file has.
@@ -54,13 +56,14 @@ pub(super) fn read_with(
     for warning in request.warnings.take() {
         warnings.add(warning.in_file(label));
     }
-    let Request { is_tsplib, polygons, lines, passed_over, .. } = request;
+    let Request { is_tsplib, polygons, lines, passed_over, row_numbers, .. } = request;
     Ok(Contents {
         layer: layer.map_err(|failure| failure.in_file(label))?,
         is_meant_as_plane: is_tsplib,
         polygons,
         lines,
         passed_over,
+        row_numbers,
     })
 }
 

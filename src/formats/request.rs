@@ -24,6 +24,8 @@ pub(crate) struct ReadOptions {
     pub(crate) takes_lines_too: bool,
     /// Whether x and y are exchanged once the file is read.
     pub(crate) swap_xy: bool,
+    /// Whether only the fields are wanted, so that the file need not have any location.
+    pub(crate) is_table: bool,
     /// The only fields to read, in any letter case; `None` reads all. A name that the file lacks is an error.
     pub(crate) fields: Option<Vec<String>>,
     /// Further fields to read if the file has them.
@@ -69,6 +71,8 @@ pub(super) struct Request<'a> {
     pub(super) lines: Option<Geometry>,
     /// The features that were left out for their shape, rising.
     pub(super) passed_over: Vec<usize>,
+    /// For a table from text or a sheet, what its rows are called, and the numbers of its header and its rows.
+    pub(super) row_numbers: Option<(&'static str, Vec<usize>)>,
     fields_seen: Vec<String>,
 }
 
@@ -88,6 +92,7 @@ impl<'a> Request<'a> {
             polygons: None,
             lines: None,
             passed_over: Vec::new(),
+            row_numbers: None,
             fields_seen: Vec::new(),
         })
     }
@@ -147,6 +152,7 @@ impl<'a> Request<'a> {
         let best = layers.iter().map(|layer| layer.1).min().filter(|&fit| fit != Fit::Not);
         let fitting: Vec<usize> = (0..layers.len()).filter(|&index| Some(layers[index].1) == best).collect();
         let kind = match (self.shape, best) {
+            _ if self.options.is_table => "table",
             (None, Some(Fit::Second)) => "line or polygon",
             (_, Some(Fit::Second)) => "polygon",
             (shape, _) => shape.unwrap_or(Shape::Point).noun(),

@@ -3,6 +3,7 @@
 //! Each feature gets its cost first, as some are left out for it. The lines of the others then share those costs.
 
 use super::classes::{ClassCosts, FeatureClasses};
+use super::input::Input;
 use super::lines::Lines;
 use super::monitor::{Monitor, Silent};
 use super::source::{self, Source};
@@ -11,9 +12,27 @@ use crate::failure::{Cure, Failure, FieldSetting, Result, Warning};
 use crate::layer::{Column, Value, Values};
 use crate::words;
 
-/// The field in which `build` writes the cost of each line, and one that tells its layers from others.
+/// The field in which `build` writes the cost of each line, and those that tell its layers from others.
 const OWN_COST: &str = "cost";
-const OWN_MARK: &str = "from_node";
+const OWN_MARKS: [&str; 2] = ["from_node", "from_id"];
+
+/// Fails if no layer has the cost field, unless all were built with costs of their own. Without streets that must have
+/// it too, a mistyped name would otherwise pass for any field called "cost".
+pub(super) fn require_field(networks: &[Input], name: &str) -> Result<()> {
+    let has = |input: &Input, name: &str| {
+        input.layer.fields.iter().any(|it| it.name.to_lowercase() == name.to_lowercase())
+    };
+    let is_own = |input: &&Input| OWN_MARKS.iter().chain([&OWN_COST]).all(|mark| has(input, mark));
+    match networks.iter().find(|input| !is_own(input)) {
+        Some(input) if !networks.iter().any(|input| has(input, name)) => {
+            let names = input.layer.fields.iter().map(|field| field.name.clone()).collect();
+            Err(Failure::new(format!("there is no field \"{name}\""))
+                .in_file(&input.name)
+                .cure(Cure::UseKnownField(FieldSetting::Cost, names)))
+        }
+        _ => Ok(()),
+    }
+}
 
 /// The cost of each feature, from a field of costs.
 pub(super) fn of_field(
@@ -71,7 +90,7 @@ pub(super) fn of_networks(
 ) -> Result<Vec<Column>> {
     let of_network = |network: &mut Source| {
         let has = |name: &str| network.find(name).is_some();
-        if has(OWN_COST) && (has(OWN_MARK) || !has(name)) {
+        if has(OWN_COST) && (OWN_MARKS.into_iter().all(has) || !has(name)) {
             return of_field(network, OWN_COST, skip_invalid, monitor);
         } else if !has(name) {
             let cause =

@@ -9,7 +9,7 @@ use crate::crs::{MappedLines, Ruler, Xy};
 use crate::draw;
 use crate::layer::{Column, Values};
 use crate::polylines::Polylines;
-use crate::spanner::{RoutedSpanner, Spanner};
+use crate::spanner::{RoutedSpanner, Section, Spanner};
 
 /// A network between the points of a study. `ends`, `lengths`, `classes` and `columns` have a row for each section.
 pub(super) struct NetworkGraph {
@@ -79,17 +79,10 @@ impl NetworkGraph {
 
     /// The network of a routed spanner, with each part once. `line_fields` are those of the study's ground.
     pub(super) fn of_sections(spanner: &RoutedSpanner, study: &Study, line_fields: &[Column]) -> Self {
-        let (sections, point_count) = (|| spanner.sections().iter(), study.points.rows.len());
-        let ends =
-            sections().map(|it| [0, 1].map(|end| it.points()[end].unwrap_or(point_count + it.nodes()[end])));
-        let mut graph = Self::of_lines(
-            sections().map(|it| it.vertices().iter().copied()).collect(),
-            ends.collect(),
-            study,
-        );
+        let sections = || spanner.sections().iter();
+        let mut graph = Self::of_bare_sections(sections(), study);
         graph.describe(spanner, study, sections().map(|it| (it.cost(), it.route(), it.is_link())).collect());
-        let numbers = |end: usize| counted_from_one(sections().map(|section| section.nodes()[end]));
-        graph.node_numbers = vec![Column::new("from_node", numbers(0)), Column::new("to_node", numbers(1))];
+        graph.number_nodes(sections().map(|section| section.nodes()));
         graph
             .classes
             .iter_mut()
@@ -102,6 +95,17 @@ impl NetworkGraph {
             |field: &Column| Column::new(&field.name, field.values.take(sections().map(|it| it.line())));
         graph.columns.extend(line_fields.iter().map(of_line));
         graph
+    }
+
+    /// Any sections, measured, and as yet without columns.
+    pub(super) fn of_bare_sections<'a>(
+        sections: impl Iterator<Item = &'a Section> + Clone,
+        study: &Study,
+    ) -> Self {
+        let point_count = study.points.rows.len();
+        let ends = |it: &Section| [0, 1].map(|end| it.points()[end].unwrap_or(point_count + it.nodes()[end]));
+        let lines = sections.clone().map(|it| it.vertices().iter().copied()).collect();
+        Self::of_lines(lines, sections.map(ends).collect(), study)
     }
 
     /// The routes of a routed spanner, each whole from point to point.
@@ -141,6 +145,12 @@ impl NetworkGraph {
             route_counts: None,
             class_totals: ClassTotals::default(),
         }
+    }
+
+    /// Sets `node_numbers` from the two nodes of each section, which count from 0.
+    pub(super) fn number_nodes(&mut self, nodes: impl Iterator<Item = [usize; 2]> + Clone) {
+        let numbers = |end: usize| counted_from_one(nodes.clone().map(|nodes| nodes[end]));
+        self.node_numbers = vec![Column::new("from_node", numbers(0)), Column::new("to_node", numbers(1))];
     }
 
     /// Adds what a routed spanner knows. Each line is given with its cost, its route, and whether it is a link.
@@ -235,7 +245,7 @@ fn mst_column(classes: &[Class]) -> Column {
     Column::new("mst", Values::Boolean(classes.iter().map(|class| Some(class.in_mst)).collect()))
 }
 
-fn kind_column(classes: &[Class]) -> Column {
+pub(super) fn kind_column(classes: &[Class]) -> Column {
     let kind = |class: &Class| match class {
         Class { is_link: true, .. } => "link",
         Class { is_ferry: true, .. } => "ferry",

@@ -10,6 +10,7 @@ pub(crate) mod convert;
 pub(crate) mod pairs;
 pub(crate) mod plan;
 pub(crate) mod sweep;
+pub(crate) mod traffic;
 
 mod barriers;
 mod classes;
@@ -34,6 +35,7 @@ mod source;
 mod study;
 mod summary;
 mod target;
+mod trips;
 mod weights;
 
 pub(crate) use barriers::BarrierInputs;
@@ -50,4 +52,5 @@ pub(crate) use settings::{Distance, Joining, Label, Stretch, StretchLimit, Study
 pub(crate) use study::StudyInputs;
 pub(crate) use summary::{PointCounts, Size, Surface};
 pub(crate) use target::OutputLayer;
+pub(crate) use trips::{TripInput, TripSource, TripSummary, TripTable};
 pub(crate) use weights::WeightField;

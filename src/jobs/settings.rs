@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::classes::ClassCosts;
 use super::input::InputSettings;
 use crate::crs::{MetricRequest, Space, Xy};
 use crate::failure::{self, Cure, Failure};
@@ -20,6 +21,8 @@ pub(crate) struct StudySettings {
     pub(crate) id_field: Option<String>,
     /// The field that takes the place of length in the network's lines.
     pub(crate) network_cost_field: Option<String>,
+    /// What a metre costs in each class of that field, where no streets say so.
+    pub(crate) network_classes: Option<ClassCosts>,
 }
 
 /// A stretch to build for: above 1, or infinite for the backbone alone.

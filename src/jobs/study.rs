@@ -59,8 +59,15 @@ impl Study {
             levels::require_field(layers.iter().filter(|it| it.role == Role::Ground).chain(&networks), name)?;
         }
         let classes = ground.streets.as_ref().and_then(|streets| streets.classes.as_ref());
-        let of_features =
-            |name| costs::of_networks(&mut networks, name, classes, settings.input.skip_invalid, monitor);
+        let of_features = |name| {
+            costs::of_networks(
+                &mut networks,
+                name,
+                classes.or(settings.network_classes.as_ref()),
+                settings.input.skip_invalid,
+                monitor,
+            )
+        };
         let feature_costs = settings.network_cost_field.as_deref().map(of_features).transpose()?;
 
         // 2. Bring them all into the plane, or onto the sphere, where distances are taken.

@@ -81,11 +81,25 @@ pub enum Error {
         /// The index of the line or the cell.
         index: usize,
     },
-    /// There is not one value for each line or cell.
-    #[error("{given} values were given for {expected} lines or cells")]
+    /// A row of a [table of trips](crate::Demand::table) names no point, or its number is negative or not finite.
+    #[error("row {row} of the trips names no point, or its number is negative, too large or not a number")]
+    #[non_exhaustive]
+    InvalidTrips {
+        /// The index of the row.
+        row: usize,
+    },
+    /// The [decay](crate::Demand::decay) of the gravity model is negative or not finite.
+    #[error("the decay must be a finite number of at least 0, but is {decay}")]
+    #[non_exhaustive]
+    InvalidDecay {
+        /// The value given.
+        decay: f64,
+    },
+    /// There is not one value for each point, line or cell.
+    #[error("{given} values were given for {expected} points, lines or cells")]
     #[non_exhaustive]
     WrongCount {
-        /// The number of lines or cells.
+        /// The number of points, lines or cells.
         expected: usize,
         /// The number of values.
         given: usize,

@@ -19,6 +19,7 @@ mod error;
 mod geometry;
 mod graph;
 mod ground;
+mod hash;
 mod input;
 mod network;
 mod pair;
@@ -29,6 +30,7 @@ mod rounding;
 mod search;
 #[cfg(all(test, not(feature = "cli")))]
 mod tests;
+mod traffic;
 mod vertices;
 
 pub use barriers::Barriers;
@@ -50,3 +52,6 @@ pub use network::{Link, Network};
 pub(crate) use network::{NearMiss, SnapRange};
 pub use plan::{Plan, Planner};
 pub use progress::Progress;
+pub use traffic::{Assigner, BuildOrder, Demand, Phase, Traffic, TrafficSection};
+#[cfg(feature = "cli")]
+pub(crate) use traffic::{MAX_EXACT_PLACES, TripTotals};

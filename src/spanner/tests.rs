@@ -5,7 +5,7 @@
 //! - the vector code runs as compiled for any processor, without AVX2.
 
 #[path = "../../tests/engine/main.rs"]
-mod properties;
+pub(super) mod properties;
 
 use std::collections::BTreeSet;
 

@@ -23,6 +23,7 @@ mod streets;
 mod terrain;
 mod terrain_steps;
 mod ties;
+mod traffic;
 mod violations;
 
 use geospanner::{Algorithm, Builder, Spanner};

@@ -4,8 +4,9 @@
 >>> geospanner.build([(0, 0), (3, 0), (3, 4), (0, 4)], stretch=1.5).edges.tolist()
 [[0, 1], [2, 3], [0, 3], [1, 2]]
 
-`plan` makes a network with classes of road, and `build` the exact spanner. `check` finds the largest detour in any
-network, and `sweep` shows what each of several stretches costs. They take GeoDataFrames, arrays and paths.
+`plan` makes a network with classes of road, and `build` the exact spanner. `check` finds the largest detour
+in any network, `traffic` counts the trips on each line, and `sweep` shows what each of several stretches
+costs. They take GeoDataFrames, arrays and paths.
 """
 
 from ._api import *  # noqa: F403

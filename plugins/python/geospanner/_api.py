@@ -11,7 +11,7 @@ from ._graphs import to_networkx, to_scipy
 from ._layers import coordinates_or_none, is_frame
 from ._messages import DataWarning, Error
 from ._native import VERSION
-from ._options import BuildOptions, CheckOptions, Layer, PlanOptions, SweepOptions
+from ._options import BuildOptions, CheckOptions, Layer, PlanOptions, SweepOptions, TrafficOptions
 from ._results import Report, Spanner, Summary, spanner_of_lines
 from ._values import is_path
 
@@ -43,6 +43,7 @@ __all__ = [
     "sweep",
     "to_networkx",
     "to_scipy",
+    "traffic",
 ]
 __version__ = VERSION
 
@@ -115,7 +116,7 @@ def plan(points: Any, stretch: Stretches = None, **options: Unpack[PlanOptions])
 
     Args:
         points: As for `build`.
-        stretch: One for each tier, from the top. By default (1.25, 1.5, 2) if the places have weights, else 2.
+        stretch: One for each tier, from the top. By default (1.25, 1.5, 2) with weights, and else 2.
         **options: Those of `geospanner plan --help`, with underscores. Grounds and files are as for `build`.
 
     Keyword Args:
@@ -123,10 +124,14 @@ def plan(points: Any, stretch: Stretches = None, **options: Unpack[PlanOptions])
         tiers: The least weight of each tier but the last; or their classes in the column `tier_field`.
         existing: Lines that serve every tier, on any ground. Only what must be added is returned.
         ferries: Joins places that the ground parts by straight lines up to this long, such as "300km".
+        trips: A table of trips, as for `traffic`. By default they come from the weights, with `decay`.
+        budget: Return only what to build first, up to a length such as "60km", or a number in the unit of
+            the costs.
 
     Returns:
-        For a frame, a GeoDataFrame of the new sections, with the columns of `build` on a ground and `tier`,
-        and the summary in `attrs["summary"]`. For anything else, a `Spanner` of the routes.
+        For a frame, a GeoDataFrame of the new sections, with the columns of `build` on a ground, `tier`,
+        `flow`, `priority`, `length_sum` and `served`, and the summary in `attrs["summary"]`. For anything
+        else, a `Spanner` of the routes; or with a budget, which may leave routes unfinished, of the sections.
 
     Raises:
         Error: An input or an argument cannot be used. No file has been changed.
@@ -134,7 +139,10 @@ def plan(points: Any, stretch: Stretches = None, **options: Unpack[PlanOptions])
     call = Call("plan", {"stretch": stretch, **options})
     array = None if is_path(points) else coordinates_or_none("points", points)
     call.add_main("points", points if array is None else array)
-    wants_routes = options.get("routes") is True or not is_frame(points)
+    has_budget = "budget" in call.options
+    if has_budget and options.get("routes") is True:
+        raise Error("budget cannot be used with routes")
+    wants_routes = options.get("routes") is True or not (is_frame(points) or has_budget)
     outcome = call.run("edges", "loose-points", *["routes"] * wants_routes)
     return network_like(points, outcome, call, None if array is None else len(array))
 
@@ -154,6 +162,8 @@ def check(
         points: The places between which trips count. By default they are the ends of the lines.
         along: Measure trips against the best routes on these lines. `within` and `avoid` do so round
             barriers. All three need `points`.
+        weight: With this column of the points, or with `trips` as for `traffic`, the summary also has
+            `mean_stretch_by_trips`.
         violations: True puts each place's worst pair above `stretch` in the report. A path writes them too.
 
     Raises:
@@ -191,6 +201,38 @@ def sweep(
     call = Call("sweep", {"stretch": stretch, **options})
     call.add_main("points", points)
     return [row | {"stretch": row["stretch"] or math.inf} for row in call.run().summary["results"]]
+
+
+def traffic(network: Layer, points: Layer, **options: Unpack[TrafficOptions]) -> GeoDataFrame:
+    """Send trips through a network by their shortest paths, and count them on each section.
+
+    Args:
+        network: Lines, as for `check`.
+        points: The places where trips start and end.
+        **options: Those of `geospanner traffic --help`, with underscores. The chief ones follow.
+
+    Keyword Args:
+        weight: The column from which a gravity model makes the trips, or "none". By default one for
+            population. They fall with distance to the power of `decay`.
+        trips: Instead, a DataFrame or a path: rows of origin, destination and number, or a matrix. Its ids
+            are the points' index, or those of `id_field`. `trip_fields` names the three columns.
+        cost_field: The network's column that takes the place of length.
+        existing: Further lines, such as those that a plan was added to.
+
+    Returns:
+        A GeoDataFrame of the sections, with `line_id`, `flow` and `bypass`, and the summary in
+        `attrs["summary"]`. It needs GeoPandas, whatever the inputs are.
+
+    Raises:
+        Error: An input or an argument cannot be used. No file has been changed.
+    """
+    call = Call("traffic", {"points": points, **options})
+    call.add_main("network", network)
+    table, crs = table_like(points, call)
+    outcome = call.run("edges")
+    frame = table.frame(outcome.layers["edges"], crs)
+    frame.attrs["summary"] = outcome.summary
+    return frame
 
 
 def network_like(points: Any, outcome: Outcome, call: Call, row_count: int | None) -> Any:

@@ -106,6 +106,8 @@ class Call:
             operands = [] if is_no_file else [self.file(name, value, is_output=True)]
         elif option.kind == "layer":
             operands = self.layers(name, value) if option.is_repeated else [self.layer(name, value)]
+        elif option.kind == "table":
+            operands = [self.table(name, value)]
         elif option.kind == "raster":
             operands = [self.raster(name, name, value)]
         elif option.kind == "raster_or_layer":
@@ -128,6 +130,14 @@ class Call:
         self.inputs.append((name, features_of(name, layer)))
         if is_frame(layer):
             self.frames[name] = layer
+        return IN_MEMORY + name
+
+    def table(self, name: str, table: Any) -> str:
+        if is_path(table):
+            return self.file(name, table)
+        from ._tables import features_of_table
+
+        self.inputs.append((name, features_of_table(name, table)))
         return IN_MEMORY + name
 
     def rasters_or_layers(self, role: str, sources: Any) -> list[str]:

@@ -9,7 +9,7 @@ from . import _native
 
 
 class Option(NamedTuple):
-    kind: Literal["switch", "layer", "raster", "raster_or_layer", "output", "crs", "value"]
+    kind: Literal["switch", "layer", "raster", "raster_or_layer", "table", "output", "crs", "value"]
     # Whether it takes several values, and whether one text may hold them with commas in between.
     is_repeated: bool
     is_list: bool

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, Union
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+    from pandas import DataFrame, Series
 
     from ._results import Spanner
 
@@ -41,18 +42,7 @@ RasterSource = Union[FilePath, tuple["ArrayLike", Any], tuple["ArrayLike", Any, 
 ClassCosts = Union[Mapping[Any, Union[float, str, None]], str]
 
 
-class SharedOptions(TypedDict, total=False):
-    allowance: Distance | None
-    along: Layer | None
-    along_layer: str | None
-    along_where: Conditions | None
-    no_links_to: Conditions | None
-    max_link: Distance | None
-    cost_field: str | Sequence[str | None] | None
-    within: Layer | Sequence[Layer] | None
-    within_layer: str | Sequence[str] | None
-    avoid: Layer | Sequence[Layer] | None
-    avoid_layer: str | Sequence[str] | None
+class StudyOptions(TypedDict, total=False):
     snap: Distance | None
     join_crossings: bool
     level_field: str | None
@@ -73,6 +63,28 @@ class SharedOptions(TypedDict, total=False):
     overwrite: bool
     threads: int | None
     progress: Callable[[float], object] | None
+
+
+class SharedOptions(StudyOptions, total=False):
+    allowance: Distance | None
+    along: Layer | None
+    along_layer: str | None
+    along_where: Conditions | None
+    no_links_to: Conditions | None
+    max_link: Distance | None
+    cost_field: str | Sequence[str | None] | None
+    within: Layer | Sequence[Layer] | None
+    within_layer: str | Sequence[str] | None
+    avoid: Layer | Sequence[Layer] | None
+    avoid_layer: str | Sequence[str] | None
+
+
+class TripOptions(TypedDict, total=False):
+    weight: str | None
+    decay: float | None
+    trips: FilePath | DataFrame | Series | None
+    trips_layer: str | None
+    trip_fields: str | Sequence[str] | None
 
 
 class TerrainOptions(TypedDict, total=False):
@@ -116,15 +128,15 @@ class BuildOptions(NetworkOptions, total=False):
     algorithm: Literal["auto", "wspd", "naive", "theta"]
 
 
-class PlanOptions(NetworkOptions, total=False):
-    weight: str | None
+class PlanOptions(NetworkOptions, TripOptions, total=False):
+    budget: Distance | None
     tiers: str | Sequence[float] | Sequence[str] | None
     tier_field: str | None
     existing_cost: float | None
     ferries: Distance | None
 
 
-class CheckOptions(SharedOptions, TerrainOptions, LineOptions, total=False):
+class CheckOptions(SharedOptions, TerrainOptions, TripOptions, LineOptions, total=False):
     existing_cost: float | None
     points: Layer | None
     points_layer: str | None
@@ -134,3 +146,16 @@ class CheckOptions(SharedOptions, TerrainOptions, LineOptions, total=False):
 
 class SweepOptions(SharedOptions, TerrainOptions, total=False):
     pass
+
+
+class TrafficOptions(StudyOptions, TripOptions, LineOptions, total=False):
+    cost_field: str | None
+    costs: ClassCosts | None
+    output: FilePath | None
+    points_layer: str | None
+    existing: Layer | None
+    existing_layer: str | None
+    existing_where: Conditions | None
+    fields: str | Sequence[str] | None
+    line_id_field: str | None
+    nodes: FilePath | None

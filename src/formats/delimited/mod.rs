@@ -4,6 +4,7 @@
 //! `plan` turns some of those into geometry and a coordinate system, and `read` makes typed fields of the rest.
 //!
 //! A table that is split already takes the same steps: `sheet` reads a grid of cells, and `typed` a list of columns.
+//! `plain` reads a table that needs no location.
 
 mod by_content;
 mod cells;
@@ -19,6 +20,7 @@ mod minutes;
 mod names;
 mod numbers;
 mod one_column;
+mod plain;
 mod plan;
 mod points;
 mod quotes;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::plan::{Located, Plan};
 use super::table::Table;
-use super::{detect, sidecars};
+use super::{detect, plain, sidecars};
 use crate::failure::Result;
 use crate::formats::request::Request;
 use crate::formats::shapes::Shapes;
@@ -12,6 +12,9 @@ use crate::formats::source::Sidecar;
 use crate::layer::{Column, Layer};
 
 pub(in crate::formats) fn read(text: &str, sidecar: Sidecar, request: &mut Request) -> Result<Layer> {
+    if request.options.is_table {
+        return plain::read_plain_text(text, request);
+    }
     // Bare text has no header, so a layer without points is an empty file.
     if text.trim_start().is_empty() {
         let geometry = Shapes::new(request.shape).into_geometry(request)?;

@@ -4,13 +4,13 @@ use csv::StringRecord;
 use rayon::prelude::*;
 
 use super::cells::Cells;
-use super::detect;
 use super::layout::Layout;
 use super::names::Location;
 use super::numbers::Mark;
 use super::plan::{Located, Plan};
 use super::sample::{SAMPLE_ROWS, Sample};
 use super::table::{self, Table};
+use super::{detect, plain};
 use crate::failure::Result;
 use crate::formats::columns::{is_date, is_date_time, recognise_dates};
 use crate::formats::grid::Grid;
@@ -20,7 +20,8 @@ use crate::layer::{Column, Layer, Nullable, Values};
 
 /// How well a sheet serves, by its first rows.
 pub(in crate::formats) fn fit_of_grid(mut grid: Grid, request: &Request) -> Fit {
-    layout(&mut grid, "row", request).map_or(Fit::Not, |layout| detect::fit(&layout, request))
+    let fit = layout(&mut grid, "row", request).map_or(Fit::Not, |layout| detect::fit(&layout, request));
+    if request.options.is_table { plain::fit(fit, grid.len()) } else { fit }
 }
 
 /// `noun` is what messages call a row.
@@ -29,6 +30,9 @@ pub(in crate::formats) fn read_grid(
     noun: &'static str,
     request: &mut Request,
 ) -> Result<Layer> {
+    if request.options.is_table {
+        return plain::read_plain_grid(grid, noun, request);
+    }
     let layout = layout(&mut grid, noun, request)?;
     let plan = Plan::new(&layout, request)?;
     let kept = plan.kept();

@@ -1,11 +1,11 @@
 //! From columns that have their names and types already to a layer, by finding the location among them.
 
 use super::cells::Cells;
-use super::detect;
 use super::layout::Layout;
 use super::plan::{Located, Plan};
 use super::sample::Sample;
 use super::table::Table;
+use super::{detect, plain};
 use crate::failure::Result;
 use crate::formats::grid::number_text;
 use crate::formats::request::{Fit, Request};
@@ -14,7 +14,8 @@ use crate::layer::{Column, Layer, Value, Values};
 
 /// How well a table serves, by its first rows.
 pub(in crate::formats) fn fit_of_columns(columns: &[Column], request: &Request) -> Fit {
-    layout(columns, request).map_or(Fit::Not, |layout| detect::fit(&layout, request))
+    let fit = layout(columns, request).map_or(Fit::Not, |layout| detect::fit(&layout, request));
+    if request.options.is_table { plain::fit(fit, columns.len()) } else { fit }
 }
 
 /// `noun` is what messages call a row.
@@ -23,6 +24,9 @@ pub(in crate::formats) fn read_columns(
     noun: &'static str,
     request: &mut Request,
 ) -> Result<Layer> {
+    if request.options.is_table {
+        return Ok(plain::plain_layer(columns, request));
+    }
     let layout = layout(&columns, request)?;
     let plan = Plan::new(&layout, request)?;
     let rows = columns[0].values.len();

@@ -34,7 +34,10 @@ pub(in crate::formats) fn read_file(path: &Path, request: &mut Request) -> Resul
         if !table_exists(database, "gpkg_contents")? {
             return Err(Failure::new("is not a GeoPackage: it has no gpkg_contents table"));
         }
-        let tables = schema::feature_tables(database)?;
+        let mut tables = schema::feature_tables(database)?;
+        if request.options.is_table {
+            tables.extend(schema::attribute_tables(database)?);
+        }
         let mut choices = Vec::new();
         for table in &tables {
             // Where the layer is named, no other is looked into, so a faulty view does not spoil the file.
@@ -53,6 +56,8 @@ fn place(table: &FeatureTable) -> String {
 
 fn fit(database: &Connection, table: &FeatureTable, request: &Request) -> Result<Fit> {
     Ok(match table.geometry_type.trim_start_matches("MULTI") {
+        _ if table.geometry_column.is_empty() => Fit::Best,
+        _ if request.options.is_table => Fit::Second,
         "POINT" => request.fit(Shape::Point),
         "LINESTRING" | "CURVE" | "COMPOUNDCURVE" => request.fit(Shape::Line),
         "POLYGON" | "SURFACE" | "CURVEPOLYGON" => request.fit(Shape::Polygon),
@@ -144,7 +149,9 @@ fn select(table: &FeatureTable, key: &Key, attributes: &[Attribute]) -> String {
         Key::Candidate(name) => (quoted(name), ""),
         Key::None => ("NULL".to_owned(), ""),
     };
-    let mut selected = vec![quoted(&table.geometry_column), id];
+    let geometry =
+        if table.geometry_column.is_empty() { "NULL".to_owned() } else { quoted(&table.geometry_column) };
+    let mut selected = vec![geometry, id];
     selected.extend(attributes.iter().map(|attribute| quoted(&attribute.name)));
     format!("SELECT {} FROM {} {order}", selected.join(","), quoted(&table.name))
 }

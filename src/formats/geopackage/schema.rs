@@ -35,6 +35,19 @@ pub(super) fn feature_tables(database: &Connection) -> Result<Vec<FeatureTable>>
     Ok(tables.collect::<rusqlite::Result<_>>()?)
 }
 
+/// The tables that have only attributes. Their geometry column has no name.
+pub(super) fn attribute_tables(database: &Connection) -> Result<Vec<FeatureTable>> {
+    let mut query = database.prepare(
+        "SELECT table_name FROM gpkg_contents WHERE data_type IN ('attributes', 'aspatial')
+         AND table_name != 'layer_styles' ORDER BY table_name || ''",
+    )?;
+    let tables = query.query_map([], |row| {
+        let (geometry_column, geometry_type) = Default::default();
+        Ok(FeatureTable { name: row.get(0)?, geometry_column, geometry_type, srs_id: 0 })
+    })?;
+    Ok(tables.collect::<rusqlite::Result<_>>()?)
+}
+
 /// Where a layer's ids come from.
 pub(super) enum Key {
     /// A table's INTEGER PRIMARY KEY.
@@ -65,7 +78,7 @@ pub(super) fn key_and_attributes(
 ) -> Result<(Key, Vec<Attribute>)> {
     let mut columns = columns(database, &table.name)?;
     let is_geometry = |column: &Column| column.name.eq_ignore_ascii_case(&table.geometry_column);
-    if !columns.iter().any(is_geometry) {
+    if !columns.iter().any(is_geometry) && !table.geometry_column.is_empty() {
         return Err(Failure::new("the table or its geometry column is missing"));
     }
     let key = key(database, &table.name, &columns)?;

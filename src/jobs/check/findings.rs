@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::places::Places;
-use super::summary::{Mean, NearMiss, Pair, Place, Summary, distance_fields};
+use super::summary::{Mean, MeanByTrips, NearMiss, Pair, Place, Summary, distance_fields};
 use crate::crs::{self, EdgeShaper, Ruler, Xy};
 use crate::draw;
 use crate::failure::{Cure, Failure, Result};
@@ -122,7 +122,12 @@ impl<'a> Findings<'a> {
         }
     }
 
-    pub(super) fn summary(&self, limit: Option<f64>, allowance: Option<Distance>) -> Summary {
+    pub(super) fn summary(
+        &self,
+        limit: Option<f64>,
+        allowance: Option<Distance>,
+        has_trips: bool,
+    ) -> Summary {
         let (report, components) = (self.report, self.report.components());
         let examples: Vec<_> = components.iter().take(LISTED).map(|places| places[0]).collect();
         Summary {
@@ -135,10 +140,11 @@ impl<'a> Findings<'a> {
             max_stretch: report.max_stretch(),
             worst: self.pair(report.worst()),
             worst_within_components: self.pair(report.worst_within_components()),
-            mean: report
-                .mean_stretch()
-                .zip(report.mean_stretch_margin())
-                .map(|(stretch, margin)| Mean { stretch, margin }),
+            mean: Mean::of(report),
+            mean_by_trips: has_trips.then(|| MeanByTrips {
+                stretch: report.mean_stretch_by_trips(),
+                is_estimated: report.is_mean_by_trips_estimated(),
+            }),
             near_miss: self.near_miss(),
             limit,
             allowance: allowance.map(Distance::number),

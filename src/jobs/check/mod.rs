@@ -10,22 +10,26 @@ use findings::Findings;
 pub(crate) use places::Inputs;
 use places::Places;
 use summary::TOLERANCE;
-pub(crate) use summary::{Mean, NearMiss, Pair, Place, Summary, Verdict};
+pub(crate) use summary::{Mean, MeanByTrips, NearMiss, Pair, Place, Summary, Verdict};
 
 use super::monitor::Monitor;
 use super::picture;
 use super::products::{Outcome, Products};
 use super::settings::{Label, StretchLimit, StudySettings};
 use super::target::Target;
+use super::trips::{TripInput, Trips};
+use super::weights::WeightField;
 use crate::crs::Crs;
-use crate::failure::Result;
-use crate::spanner::{Checker, Report};
+use crate::failure::{Failure, Result};
+use crate::spanner::{Checker, Demand, Report};
 
 pub(crate) struct Settings {
     pub(crate) study: StudySettings,
     pub(crate) limit: Option<StretchLimit>,
     /// What a metre of a ferry or an existing line costs on terrain.
     pub(crate) existing_cost: Option<f64>,
+    /// For the mean by trips, if those come from the gravity model.
+    pub(crate) weight: WeightField,
     pub(crate) output_crs: Option<Crs>,
     /// The field that names the points, or without points the lines.
     pub(crate) id_field: Option<String>,
@@ -43,11 +47,23 @@ impl Settings {
     }
 }
 
-pub(crate) fn run(inputs: Inputs, settings: &Settings, monitor: &dyn Monitor) -> Result<Outcome<Summary>> {
+/// With `trips`, which need points, it also finds the mean stretch by trips.
+pub(crate) fn run(
+    inputs: Inputs,
+    trips: Option<TripInput>,
+    settings: &Settings,
+    monitor: &dyn Monitor,
+) -> Result<Outcome<Summary>> {
     // 1. Bring the inputs into the plane or onto the sphere where distances are taken.
     let id_field = settings.id_field.as_deref();
     let places = &Places::new(inputs, &settings.study, id_field, monitor)?;
     let network = places.network()?;
+    let demand = |(trips, points)| {
+        let weights = TripInput::weights(&trips, points, &settings.weight, monitor)?;
+        Ok::<_, Failure>(Trips::new(trips, points, weights.as_ref(), id_field, monitor)?.demand)
+    };
+    let demand = trips.zip(places.points()).map(demand).transpose()?;
+    let has_trips = demand.is_some();
 
     // 2. Find the fields and the CRS that the outputs need, so that no refusal comes after the work.
     let names = places
@@ -58,7 +74,7 @@ pub(crate) fn run(inputs: Inputs, settings: &Settings, monitor: &dyn Monitor) ->
 
     // 3. Run the engine.
     let started = Instant::now();
-    let report = run_engine(places, settings, monitor)?;
+    let report = run_engine(places, demand, settings, monitor)?;
     let engine_time = started..Instant::now();
 
     // 4. Put its report in terms of the user's layers.
@@ -73,10 +89,19 @@ pub(crate) fn run(inputs: Inputs, settings: &Settings, monitor: &dyn Monitor) ->
         violations: settings.wants_violations.then(violations).transpose()?,
         ..Products::default()
     };
-    Ok(Outcome { products, summary: findings.summary(limit, settings.study.allowance), engine_time })
+    Ok(Outcome {
+        products,
+        summary: findings.summary(limit, settings.study.allowance, has_trips),
+        engine_time,
+    })
 }
 
-fn run_engine(places: &Places, settings: &Settings, monitor: &dyn Monitor) -> Result<Report> {
+fn run_engine(
+    places: &Places,
+    demand: Option<Demand>,
+    settings: &Settings,
+    monitor: &dyn Monitor,
+) -> Result<Report> {
     let mut checker = Checker::new()
         .metric(places.space().metric())
         .allowance(places.allowance())
@@ -89,6 +114,9 @@ fn run_engine(places: &Places, settings: &Settings, monitor: &dyn Monitor) -> Re
         checker = checker
             .ground(ground)
             .level_costs(places.ground().level_costs(places.network()?, settings.existing_cost));
+    }
+    if let Some(demand) = demand {
+        checker = checker.demand(demand);
     }
     if settings.wants_violations {
         checker = checker.violations_above(settings.limit.map_or(1.0, StretchLimit::get) * (1.0 + TOLERANCE));

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::crs::Xy;
 use crate::jobs::summary::{self, Surface};
+use crate::spanner::Report;
 
 /// A stretch passes that is this little above the limit, for coordinates are rounded in files.
 pub(super) const TOLERANCE: f64 = 1e-9;
@@ -26,6 +27,8 @@ pub(crate) struct Summary {
     pub(crate) worst_within_components: Option<Pair>,
     /// Missing if no two places are connected.
     pub(crate) mean: Option<Mean>,
+    /// Missing unless trips were given.
+    pub(crate) mean_by_trips: Option<MeanByTrips>,
     /// What may explain the `worst` pair.
     pub(crate) near_miss: Option<NearMiss>,
     pub(crate) limit: Option<f64>,
@@ -41,6 +44,26 @@ pub(crate) struct Mean {
     pub(crate) stretch: f64,
     /// 0 if the mean is exact.
     pub(crate) margin: f64,
+    pub(crate) median: f64,
+    pub(crate) p95: f64,
+}
+
+impl Mean {
+    pub(super) fn of(report: &Report) -> Option<Self> {
+        Some(Self {
+            stretch: report.mean_stretch()?,
+            margin: report.mean_stretch_margin()?,
+            median: report.median_stretch()?,
+            p95: report.p95_stretch()?,
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct MeanByTrips {
+    /// Missing if no trip has a path.
+    pub(crate) stretch: Option<f64>,
+    pub(crate) is_estimated: bool,
 }
 
 /// Two lines that do not join, although they nearly meet. Positions are in the CRS of the places.
@@ -109,11 +132,15 @@ impl Summary {
             "worst_within_components": within.map(pair),
             "mean_stretch": self.mean.map(|mean| mean.stretch),
             "mean_stretch_margin": self.mean.map(|mean| mean.margin),
+            "median_stretch": self.mean.map(|mean| mean.median),
+            "p95_stretch": self.mean.map(|mean| mean.p95),
             "stretch": self.limit,
         });
+        let by_trips = |mean: MeanByTrips| json!({"mean_stretch_by_trips": mean.stretch, "mean_by_trips_estimated": mean.is_estimated});
         let polygons = if self.polygons > 0 { json!({"polygons": self.polygons}) } else { Value::Null };
         summary::merged([
             found,
+            self.mean_by_trips.map_or(Value::Null, by_trips),
             polygons,
             summary::unreachable_to_json(&self.unreachable),
             summary::allowance_to_json(self.allowance),

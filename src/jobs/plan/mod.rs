@@ -1,10 +1,13 @@
 //! The job `plan`: points and existing lines in, the new lines of a network in tiers out.
 
+mod phases;
 mod summary;
 mod tiers;
 
 use std::time::Instant;
 
+use phases::Budget;
+pub(crate) use phases::PhaseSummary;
 pub(crate) use summary::{Summary, TierSummary};
 pub(crate) use tiers::TierRule;
 use tiers::Tiers;
@@ -16,12 +19,16 @@ use super::products::{Outcome, OutputSettings, Products};
 use super::settings::{Distance, Stretch, StudySettings};
 use super::study::{Study, StudyInputs};
 use super::summary::Surface;
+use super::trips::{TripInput, TripSummary, Trips};
 use super::weights::{WeightField, Weights};
 use super::{build, picture};
 use crate::draw::{self, Picture};
 use crate::failure::{Cure, Failure, Result};
 use crate::layer::{Column, Values};
-use crate::spanner::{self, Plan};
+use crate::spanner::{self, BuildOrder, Plan, Section};
+
+/// The share of the engine's progress that goes to choosing the lines. The rest goes to their flows and order.
+const PLANNING_SHARE: f64 = 0.7;
 
 pub(crate) struct Settings {
     pub(crate) study: StudySettings,
@@ -31,11 +38,13 @@ pub(crate) struct Settings {
     pub(crate) stretches: Vec<Stretch>,
     pub(crate) existing_cost: Option<f64>,
     pub(crate) longest_ferry: Option<Distance>,
+    pub(crate) budget: Option<Distance>,
     pub(crate) output: OutputSettings,
 }
 
 pub(crate) fn run(
     inputs: StudyInputs,
+    trips: TripInput,
     settings: &Settings,
     monitor: &dyn Monitor,
 ) -> Result<Outcome<Summary>> {
@@ -45,6 +54,8 @@ pub(crate) fn run(
     let study = Study::new(inputs, &settings.study, monitor)?;
     let weights = Weights::read(&study.points, &settings.weight, monitor)?;
     let tiers = Tiers::new(&settings.tiers, &settings.stretches, &study.points, weights.as_ref(), monitor)?;
+    let trips = Trips::new(trips, &study.points, weights.as_ref(), output.id_field.as_deref(), monitor)?;
+    let budget = settings.budget.map(|amount| Budget::new(amount, &study)).transpose()?;
 
     // 2. Find the fields and the CRS that the outputs need, so that no refusal comes after the work.
     let line_fields = study.ground.line_fields(monitor)?;
@@ -52,9 +63,13 @@ pub(crate) fn run(
     layers.refuse_carrying_node()?;
     study.points.ruler()?;
 
-    // 3. Run the engine.
+    // 3. Run the engine: choose the lines, and then the order in which to build them.
     let started = Instant::now();
-    let plan = solve(&study, &tiers, weights.as_ref(), settings, monitor)?;
+    let mut plan = solve(&study, &tiers, weights.as_ref(), settings, monitor)?;
+    let planned = Instant::now();
+    let order = phases::order(&plan, trips.demand, &study, PLANNING_SHARE, monitor)?;
+    let phases = PhaseSummary::new(&order, budget, study.ground.has_costs())?;
+    let later = phases.cut_off(&mut plan, &order);
     let engine_time = started..Instant::now();
 
     // 4. Measure the result as users see it.
@@ -66,6 +81,7 @@ pub(crate) fn run(
     }
     let mut graph = NetworkGraph::of_sections(network, &study, &line_fields);
     graph.columns.push(tier_column(network.sections().iter().map(|it| plan.tier_of_route(it.route()))));
+    graph.columns.extend(phases.columns(&order));
     graph.point_columns.push(tier_column((0..graph.places.len()).map(|point| plan.tier_of_point(point))));
     let routes = output.wants_routes.then(|| {
         let mut routes = NetworkGraph::of_routes(network, &study);
@@ -89,11 +105,15 @@ pub(crate) fn run(
         existing_lines: study.network.as_ref().map_or(0, |network| network.lines.origins.len()),
         ferries: ferries().count(),
         ferry_length: ferries().fold(0.0, |sum, (_, length)| sum + length),
+        trips: TripSummary::new(trips.source, order.totals, monitor),
+        phases,
+        order_time: engine_time.end - planned,
     };
 
     // 5. Make the outputs.
-    let picture =
-        output.wants_picture.then(|| drawn(&study, &plan, &graph, &summary, weights.as_ref(), layers.names));
+    let picture = output
+        .wants_picture
+        .then(|| drawn(&study, (&plan, &order, &later), &graph, &summary, weights.as_ref(), layers.names));
     Ok(Outcome {
         products: Products { picture, ..layers.products(graph, routes, monitor)? },
         summary,
@@ -128,7 +148,7 @@ fn solve(
     if let Some(longest) = settings.longest_ferry {
         planner = planner.ferries(ferry_length(longest, study)?);
     }
-    let planner = planner.on_progress(|progress| monitor.advance(progress.fraction()));
+    let planner = planner.on_progress(|progress| monitor.advance(PLANNING_SHARE * progress.fraction()));
     match ground.for_engine() {
         None => planner.plan(&points.working),
         Some(ground) => planner.plan_on(ground, &points.working),
@@ -154,9 +174,10 @@ fn tier_column(tiers: impl Iterator<Item = usize>) -> Column {
     Column::new("tier", Values::Integer(tiers.map(|tier| Some(tier as i64)).collect()))
 }
 
+/// `later` are the sections that are beyond the budget.
 fn drawn(
     study: &Study,
-    plan: &Plan,
+    (plan, order, later): (&Plan, &BuildOrder, &[Section]),
     graph: &NetworkGraph,
     summary: &Summary,
     weights: Option<&Weights>,
@@ -171,7 +192,11 @@ fn drawn(
         length: tier.length,
         ..Default::default()
     };
+    let phases: Option<_> = order.phases().iter().map(|it| Some((it.length_sum(), it.served()?))).collect();
+    let within_budget = (!later.is_empty()).then_some(summary.phases.priorities);
     let mut drawn = draw::Plan {
+        later: NetworkGraph::of_bare_sections(later.iter(), study).lines_in(&view).into_iter().collect(),
+        served: phases.map(|phases| draw::Served { phases, within_budget }),
         tiers: summary.tiers.iter().map(tier).collect(),
         existing: study
             .network

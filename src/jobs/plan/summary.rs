@@ -1,9 +1,13 @@
 //! What a plan comes to, as a whole and in each tier.
 
+use std::time::Duration;
+
 use serde_json::{Value, json};
 
+use super::phases::PhaseSummary;
 use super::tiers::Tiers;
 use crate::jobs::graph::NetworkGraph;
+use crate::jobs::trips::TripSummary;
 use crate::jobs::{build, summary};
 use crate::spanner::Plan;
 
@@ -16,6 +20,10 @@ pub(crate) struct Summary {
     pub(super) existing_lines: usize,
     pub(crate) ferries: usize,
     pub(crate) ferry_length: f64,
+    pub(crate) trips: TripSummary,
+    pub(crate) phases: PhaseSummary,
+    /// The end of the engine's time, which went to the flows and the order.
+    pub(crate) order_time: Duration,
 }
 
 pub(crate) struct TierSummary {
@@ -73,6 +81,8 @@ impl Summary {
             self.whole.to_json(),
             json!({"weight": self.weight, "tiers": tiers, "existing_lines": self.existing_lines}),
             json!({"ferries": self.ferries, "ferry_length": self.ferry_length}),
+            self.trips.to_json(),
+            self.phases.to_json(),
         ])
     }
 }

@@ -12,6 +12,7 @@ use crate::spanner::ground::Ground;
 use crate::spanner::input::{Metric, Position, coordinates};
 use crate::spanner::network::Network;
 use crate::spanner::progress::{Callback, Progress};
+use crate::spanner::traffic::Demand;
 
 /// Finds the largest stretch of a [`Network`]: the most by which the shortest trip between two places
 /// exceeds the straight distance, as a factor.
@@ -80,7 +81,14 @@ impl<'a> Checker<'a> {
         self
     }
 
-    /// Also finds the [mean stretch](Report::mean_stretch).
+    /// Also finds the [mean stretch of these trips](Report::mean_stretch_by_trips) between the
+    /// [points](Self::points), which the checker must then have.
+    pub fn demand(mut self, demand: Demand) -> Self {
+        self.settings.demand = Some(demand);
+        self
+    }
+
+    /// Also finds the [mean stretch](Report::mean_stretch), its median and its 95th percentile.
     pub fn with_mean_stretch(mut self) -> Self {
         self.settings.finds_mean = true;
         self
@@ -110,6 +118,11 @@ impl<'a> Checker<'a> {
             return Err(Error::InvalidStretch { stretch });
         }
         Bound::validate_allowance(settings.allowance)?;
+        if let Some(demand) = &settings.demand {
+            let points =
+                settings.points.as_ref().ok_or(Error::Unsupported { reason: "a demand needs points" })?;
+            demand.validate(points.len())?;
+        }
         let monitor = self.callback.monitor();
         monitor.poll()?;
         let report = match (self.ground, self.metric) {

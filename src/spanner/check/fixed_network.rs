@@ -1,7 +1,8 @@
 //! The network that is checked against a ground.
 
 use crate::spanner::components::Components;
-use crate::spanner::ground::{Adjacency, GroundGraph, LineGraph, PlaceNetwork, Places};
+use crate::spanner::ground::{Adjacency, GroundGraph, LineGraph, PlaceNetwork, Places, Unit};
+use crate::spanner::traffic::{Demand, TripsBetween};
 
 pub(super) struct FixedNetwork {
     pub(super) graph: LineGraph,
@@ -19,6 +20,14 @@ impl FixedNetwork {
             graph.steps(from, |to, _| _ = components.join(from, to));
         }
         Self { components: vertices.iter().map(|&vertex| components.root(vertex)).collect(), graph, vertices }
+    }
+
+    pub(super) fn trips(&self, demand: &Demand, unit: Unit) -> TripsBetween {
+        let mut edges = Vec::new();
+        for from in 0..self.vertex_count() as u32 {
+            self.steps(from, |to, cost| edges.extend((from < to).then(|| ([from, to], unit.cost(cost)))));
+        }
+        TripsBetween::new(self.vertex_count(), edges.into_iter(), &self.graph.vertices_of_points(), demand)
     }
 }
 

@@ -9,12 +9,14 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::finder::{Query, TripFinder, distinct_pairs};
 use super::fixed_network::FixedNetwork;
-use super::mean::{self, Mean};
+use super::mean::{AllTrips, Arrival, Start};
 use super::report::Detour;
 use super::violations::{self, Violations};
 use crate::spanner::bound::Bound;
 use crate::spanner::error::Error;
-use crate::spanner::ground::{PlaceSearch, Places, Reached, Rounds, Searchable, UNREACHED, Unit, WholeBound};
+use crate::spanner::ground::{
+    PlaceNetwork, PlaceSearch, Places, Reached, Rounds, Searchable, UNREACHED, Unit, WholeBound,
+};
 use crate::spanner::progress::Monitor;
 use crate::spanner::rounding::SLACK;
 
@@ -138,13 +140,25 @@ impl<G: Searchable> Trips<'_, G> {
         })
     }
 
-    pub(super) fn mean_stretch(&self, points: &[[f64; 2]], visits: f64) -> Result<Option<Mean>, Error> {
-        let trips_from = |place: u32| {
-            let trips = self.all_from(place)?.into_iter().filter(|trip| trip.distance > 0);
-            Ok(trips.map(|trip| trip.network_distance as f64 / trip.distance as f64).collect())
+    /// Searches from all places would make `visits`.
+    pub(super) fn all(
+        &self,
+        points: &[[f64; 2]],
+        visits: f64,
+    ) -> AllTrips<impl Fn(u32) -> Result<Vec<Arrival>, Error> + Sync> {
+        let arrivals = |place: u32| {
+            let arrival = |trip: Trip| {
+                let [network_distance, distance] =
+                    [trip.network_distance, trip.distance].map(|it| self.unit.cost(it));
+                Arrival::new(self.network.vertex_of(trip.places[1]), network_distance, distance)
+            };
+            Ok(self.all_from(place)?.into_iter().filter(|trip| trip.distance > 0).map(arrival).collect())
         };
-        let located = |place: u32| (place, points[self.places.first_input[place as usize] as usize]);
-        mean::estimate(self.places_with_trips().into_iter().map(located), visits, trips_from)
+        let start = |place: u32| {
+            let coordinates = points[self.places.first_input[place as usize] as usize];
+            Start { place, vertex: self.network.vertex_of(place), coordinates }
+        };
+        AllTrips { starts: self.places_with_trips().into_iter().map(start).collect(), visits, arrivals }
     }
 
     /// The trips to those places that have no path within a bound.

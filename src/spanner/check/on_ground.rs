@@ -90,6 +90,7 @@ impl GroundCheck<'_> {
         };
         let in_network = |trip: Trip| line(&network.graph, trip.places.map(|place| network.vertex_of(place)));
         let on_ground = |trip: Trip| line(ground, trip.places.map(|place| places.vertices[place as usize]));
+        let mean_by_trips = |demand| trips.all(points, visits).mean_by_trips(&network.trips(demand, unit));
         Ok(Report {
             positions: points.to_vec(),
             components: places.groups(|place| network.components[place as usize]),
@@ -97,7 +98,8 @@ impl GroundCheck<'_> {
             worst_within_components: worst_within.map(|trip| trips.detour(trip)),
             route: worst.filter(|trip| !trip.is_gap()).map_or_else(Vec::new, in_network),
             best_route: worst.map_or_else(Vec::new, on_ground),
-            mean: if settings.finds_mean { trips.mean_stretch(points, visits)? } else { None },
+            mean: if settings.finds_mean { trips.all(points, visits).mean()? } else { None },
+            mean_by_trips: settings.demand.as_ref().map_or(Ok(None), mean_by_trips)?,
             violations: violations.into_iter().map(|trip| trips.detour(trip)).collect(),
             links,
             near_miss: None,

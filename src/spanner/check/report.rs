@@ -1,6 +1,6 @@
 //! The result of a check.
 
-use super::mean::Mean;
+use super::mean::{Mean, MeanByTrips};
 use crate::spanner::network::{Link, NearMiss};
 
 /// The shortest trip between two places, beside their *distance*: the straight one, or on a ground that of the
@@ -55,6 +55,7 @@ pub struct Report {
     pub(super) route: Vec<[f64; 2]>,
     pub(super) best_route: Vec<[f64; 2]>,
     pub(super) mean: Option<Mean>,
+    pub(super) mean_by_trips: Option<MeanByTrips>,
     pub(super) violations: Vec<Detour>,
     pub(super) links: Vec<Link>,
     /// Where joining two lines would mend the worst trip.
@@ -110,6 +111,28 @@ impl Report {
     /// Half the width of the mean stretch's 95% confidence interval; 0 if the mean is exact.
     pub fn mean_stretch_margin(&self) -> Option<f64> {
         self.mean.map(|mean| mean.margin)
+    }
+
+    /// The median of the stretches that the [mean](Self::mean_stretch) is taken of. It is exact if that is.
+    pub fn median_stretch(&self) -> Option<f64> {
+        self.mean.map(|mean| mean.median)
+    }
+
+    /// Their 95th percentile, interpolated between the two nearest stretches.
+    pub fn p95_stretch(&self) -> Option<f64> {
+        self.mean.map(|mean| mean.percentile_95)
+    }
+
+    /// The mean stretch in which each pair counts by its number of trips, if the checker had a
+    /// [demand](crate::Checker::demand) and any of its trips has a path.
+    pub fn mean_stretch_by_trips(&self) -> Option<f64> {
+        self.mean_by_trips.map(|mean| mean.value)
+    }
+
+    /// Whether that mean comes from a sample of the places. It may if the places times the vertices are over 100
+    /// million.
+    pub fn is_mean_by_trips_estimated(&self) -> bool {
+        self.mean_by_trips.is_some_and(|mean| !mean.is_exact)
     }
 
     /// The vertices of the best route on the [ground](crate::Checker::ground) between the ends of the worst trip;

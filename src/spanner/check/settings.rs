@@ -1,5 +1,7 @@
 //! What a check is asked for.
 
+use crate::spanner::traffic::Demand;
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct CheckSettings {
     /// The places, unless those are the ends of the lines.
@@ -9,4 +11,6 @@ pub(super) struct CheckSettings {
     pub(super) allowance: f64,
     pub(super) violations_above: Option<f64>,
     pub(super) finds_mean: bool,
+    /// The trips for a mean by trips.
+    pub(super) demand: Option<Demand>,
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::context::CheckContext;
 use super::gaps::ComponentLabels;
-use super::mean::{self, Mean};
+use super::mean::{AllTrips, Arrival, Start};
 use super::report::Report;
 use super::settings::CheckSettings;
 use super::straight_trips::StraightTrips;
@@ -17,6 +17,7 @@ use crate::spanner::network::{Instance, MIN_STRETCH_FOR_NEAR_MISS, Network};
 use crate::spanner::pair::Pair;
 use crate::spanner::progress::{Monitor, PREPARATION};
 use crate::spanner::rounding::with_slack;
+use crate::spanner::traffic::TripsBetween;
 
 /// In a component with up to this many places, a search from each is quicker than pruning.
 const FEW_PLACES: usize = 32;
@@ -45,6 +46,11 @@ pub(super) fn check<P: Point>(
     };
     let violations = violations.unwrap_or_default();
     let bad = worst.filter(|trip| trip.stretch > MIN_STRETCH_FOR_NEAR_MISS);
+    let mean_by_trips = |demand| {
+        let edges = instance.given.iter().map(|edge| ([edge.from, edge.to], edge.length));
+        let trips = TripsBetween::new(instance.points.len(), edges, &instance.vertex_of, demand);
+        all_trips(&context, &labels).mean_by_trips(&trips)
+    };
     Ok(Report {
         positions,
         components: labels.inputs(&instance),
@@ -52,7 +58,8 @@ pub(super) fn check<P: Point>(
         worst_within_components: worst_within.map(|trip| context.detour(trip)),
         route: worst.filter(|_| labels.count() == 1).map_or_else(Vec::new, |trip| context.route(trip.pair)),
         best_route: Vec::new(),
-        mean: if settings.finds_mean { mean_stretch(&context, &labels)? } else { None },
+        mean: if settings.finds_mean { all_trips(&context, &labels).mean()? } else { None },
+        mean_by_trips: settings.demand.as_ref().map_or(Ok(None), mean_by_trips)?,
         violations: violations.iter().map(|&trip| context.detour(trip)).collect(),
         links: instance.links.clone(),
         near_miss: bad.and_then(|trip| instance.near_miss([trip.pair.from, trip.pair.to])),
@@ -112,27 +119,24 @@ fn worst_within_components<P: Point>(
     Ok(worst(&mut trips.into_iter().flatten()))
 }
 
-fn mean_stretch<P: Point>(
-    context: &CheckContext<'_, P>,
-    labels: &ComponentLabels,
-) -> Result<Option<Mean>, Error> {
+fn all_trips<'a, P: Point>(
+    context: &'a CheckContext<'_, P>,
+    labels: &'a ComponentLabels,
+) -> AllTrips<impl Fn(u32) -> Result<Vec<Arrival>, Error> + Sync + 'a> {
     let points = &context.instance.points;
-    let trips_from = |from: u32| {
+    let arrivals = move |from: u32| {
         context.monitor.poll()?;
         let mut search = context.searches.for_this_thread();
         search.shortest(points, context.graph.view(), from, None);
         let others = labels.places_with(from).iter().filter(|&&to| to != from);
-        Ok(others
-            .map(|&to| search.length_to(to) / points[from as usize].distance(points[to as usize]))
-            .collect())
+        let distance = |to: u32| points[from as usize].distance(points[to as usize]);
+        Ok(others.map(|&to| Arrival::new(to, search.length_to(to), distance(to))).collect())
     };
     // A vertex is visited once for each place that it is connected to.
     let visits: usize =
         labels.of_vertex.iter().filter_map(|&label| labels.places.get(label as usize)).map(Vec::len).sum();
     let places = labels.places.iter().filter(|places| places.len() > 1).flatten();
-    mean::estimate(
-        places.map(|&place| (place, points[place as usize].coordinates())),
-        visits as f64,
-        trips_from,
-    )
+    let start =
+        |&place: &u32| Start { place, vertex: place, coordinates: points[place as usize].coordinates() };
+    AllTrips { starts: places.map(start).collect(), visits: visits as f64, arrivals }
 }

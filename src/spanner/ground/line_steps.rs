@@ -14,16 +14,16 @@ use crate::spanner::input::Metric;
 use crate::spanner::network::{JoinedLines, LineKind, LineSource, LineUse, Link, Network, in_space};
 
 #[derive(Clone, Copy)]
-pub(super) struct Segment {
+pub(in crate::spanner) struct Segment {
     /// The lower first.
-    pub(super) ends: [u32; 2],
-    pub(super) length: f64,
-    pub(super) cost: f64,
-    pub(super) way: Way,
+    pub(in crate::spanner) ends: [u32; 2],
+    pub(in crate::spanner) length: f64,
+    pub(in crate::spanner) cost: f64,
+    pub(in crate::spanner) way: Way,
 }
 
 impl Segment {
-    pub(super) fn other_end(&self, vertex: u32) -> u32 {
+    pub(in crate::spanner) fn other_end(&self, vertex: u32) -> u32 {
         self.ends[0] ^ self.ends[1] ^ vertex
     }
 }
@@ -39,13 +39,13 @@ pub(in crate::spanner) struct LooseSegment {
 
 pub(in crate::spanner) struct LineSteps {
     /// Of each vertex. Vertices that are near each other mostly have near numbers.
-    pub(super) coordinates: Vec<[f64; 2]>,
+    pub(in crate::spanner) coordinates: Vec<[f64; 2]>,
     /// From coordinates to a position in space.
     pub(super) position: fn([f64; 2]) -> [f64; 3],
     /// Of several between two vertices, only the cheapest; and of equal ones, that of the first line.
-    pub(super) segments: Vec<Segment>,
+    pub(in crate::spanner) segments: Vec<Segment>,
     /// For each point, its vertex.
-    pub(super) vertex_of: Vec<u32>,
+    pub(in crate::spanner) vertex_of: Vec<u32>,
     pub(in crate::spanner) links: Vec<Link>,
 }
 

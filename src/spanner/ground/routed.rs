@@ -152,6 +152,16 @@ impl RoutedSpanner {
         self.first_inputs[point] as usize
     }
 
+    pub(in crate::spanner) fn point_count(&self) -> usize {
+        self.first_inputs.len()
+    }
+
+    #[cfg(feature = "cli")]
+    pub(in crate::spanner) fn remove_sections(&mut self, is_removed: impl Fn(usize) -> bool) -> Vec<Section> {
+        let mut indices = 0..;
+        self.sections.extract_if(.., |_| indices.next().is_some_and(&is_removed)).collect()
+    }
+
     /// The sum of the sections' lengths.
     pub fn total_length(&self) -> f64 {
         self.sections.iter().fold(0.0, |sum, section| sum + section.length)

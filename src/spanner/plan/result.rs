@@ -10,7 +10,6 @@ pub struct Plan {
     pub(super) tiers: Tiers,
     pub(super) tiers_of_routes: Vec<usize>,
     /// The existing lines, cut at the same nodes as the new ones. Nodes that no new line has are numbered last.
-    #[allow(dead_code)]
     pub(crate) existing: Vec<Section>,
 }
 
@@ -45,5 +44,11 @@ impl Plan {
     /// is infinite where the planner found no place for a tier.
     pub fn breaks(&self) -> &[f64] {
         &self.tiers.breaks
+    }
+
+    /// Takes the new sections at some indices out, and returns them. The routes stay as they are.
+    #[cfg(feature = "cli")]
+    pub(crate) fn remove_sections(&mut self, is_removed: impl Fn(usize) -> bool) -> Vec<Section> {
+        self.network.remove_sections(is_removed)
     }
 }

@@ -39,3 +39,4 @@ mod wspd;
 pub(super) use bridge::BridgeCache;
 pub(super) use pruner::{PruneMode, Pruner, Round};
 pub(super) use separated::SeparatedPair;
+pub(super) use simd::vectorised;

@@ -6,7 +6,7 @@
 ///
 /// Unit tests run `work` as compiled for any processor. The other tests cover AVX2 where there is one.
 #[inline(always)]
-pub(super) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+pub(in crate::spanner) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     if cfg!(test) { work() } else { with_avx2_if_present(work) }
 }
 
