@@ -8,7 +8,7 @@
 //! |---|---|
 //! | Input | `input`; `terrain` |
 //! | Grounds as graphs | `graph`, `places`, `unit`; `line_steps` and `line_graph`; `headings`, `closed_steps`, `cells`, `cell_steps` and `cell_graph`; `barrier_graph` and `visibility` |
-//! | Finding the pairs | `rounds`, `search`, `network_search`, `searchable`, `labels`, `directed`, `dijkstra` |
+//! | Finding the pairs | `rounds`, `search`, `network_search`, `searchable`, `labels`, `directed`, `dijkstra`; `nearest` |
 //! | Building | `solver`, `greedy`, `network`, `route` |
 //! | The result | `sections`, `routed` |
 //! | Describing a result on a terrain | `profile`, `cut_off` |
@@ -29,6 +29,7 @@ mod input;
 mod labels;
 mod line_graph;
 mod line_steps;
+mod nearest;
 mod network;
 mod network_search;
 mod places;
@@ -53,6 +54,7 @@ pub use input::Ground;
 pub(super) use input::{cell_graph, free_space};
 pub(super) use line_graph::LineGraph;
 pub(super) use line_steps::{LineSteps, LooseSegment};
+pub(super) use nearest::nearest_places;
 pub(super) use network::GrowingNetwork;
 pub(super) use places::{Places, VertexSet};
 #[cfg(feature = "cli")]
@@ -62,7 +64,7 @@ pub(super) use rounds::Rounds;
 pub(super) use route::choose as choose_route;
 pub use routed::{Route, RoutedSpanner, Section};
 pub(super) use search::{PlaceSearch, Reached};
-pub(super) use searchable::{Searchable, nearest_places, shortest_route};
+pub(super) use searchable::{Searchable, shortest_route};
 pub(super) use sections::{Built, polyline};
 pub(crate) use solver::Solver;
 pub use terrain::Terrain;
