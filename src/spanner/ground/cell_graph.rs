@@ -41,13 +41,8 @@ pub(in crate::spanner) struct CellGraph<'a> {
 }
 
 impl<'a> CellGraph<'a> {
-    #[allow(dead_code)]
-    pub(in crate::spanner) fn new(terrain: &'a Terrain, points: &[[f64; 2]]) -> Result<Self, Error> {
-        Self::polled(terrain, points, || Ok(()))
-    }
-
-    /// The same, but it ends as soon as `poll` fails.
-    pub(in crate::spanner) fn polled(
+    /// It ends as soon as `poll` fails.
+    pub(in crate::spanner) fn new(
         terrain: &'a Terrain,
         points: &[[f64; 2]],
         poll: impl Fn() -> Result<(), Error>,

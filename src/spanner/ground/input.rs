@@ -46,5 +46,5 @@ pub(in crate::spanner) fn cell_graph<'a>(
             reason: "a terrain is measured by its own scale, and not on the sphere",
         });
     }
-    CellGraph::polled(terrain, points, || monitor.poll())
+    CellGraph::new(terrain, points, || monitor.poll())
 }
