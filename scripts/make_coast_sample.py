@@ -1,4 +1,4 @@
-"""Write samples/greece.csv and samples/greece_land.geojson.
+"""Write samples/greece.csv, samples/greece_land.geojson and samples/germany_land.geojson.
 
 The arguments are GeoNames' places of 5,000 people or more, as a CSV file with the
 columns name, countrycode, population, longitude and latitude, and Natural Earth's
@@ -13,7 +13,7 @@ from pathlib import Path
 
 SAMPLES = Path(__file__).resolve().parent.parent / "samples"
 # West, south, east and north: the land that a picture of the towns shows.
-WINDOW = ["18", "34", "30", "43"]
+WINDOWS = {"greece": ["18", "34", "30", "43"], "germany": ["3", "46", "18", "56"]}
 TOWNS = 110
 GAP_KM = 18
 KM_PER_DEGREE = 111.2
@@ -40,24 +40,25 @@ def write_towns(source: Path) -> None:
         table.writerows([town[column] for column in columns] for town in taken)
 
 
-def write_land(source: str) -> None:
-    """Write the land in the window, to about 10 m."""
-    target = SAMPLES / "greece_land.geojson"
+def write_land(source: str, country: str) -> None:
+    """Write the land in a country's window, to about 10 m."""
+    target = SAMPLES / f"{country}_land.geojson"
     target.unlink(missing_ok=True)
-    options = ["-clipsrc", *WINDOW, "-explodecollections", "-select", "", "-nln", "land"]
+    options = ["-clipsrc", *WINDOWS[country], "-explodecollections", "-select", "", "-nln", "land"]
     layout = ["-lco", "COORDINATE_PRECISION=4", "-lco", "RFC7946=YES"]
     subprocess.run(["ogr2ogr", *options, *layout, target, source], check=True)
     target.write_text(target.read_text(encoding="ascii").replace(" ", ""), encoding="ascii")
 
 
 def main() -> None:
-    """Write both samples."""
+    """Write the samples."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("places", type=Path)
     parser.add_argument("land")
     arguments = parser.parse_args()
     write_towns(arguments.places)
-    write_land(arguments.land)
+    for country in WINDOWS:
+        write_land(arguments.land, country)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Write samples/streets.geojson and samples/stops.csv: an invented town on a river."""
+"""Write samples/streets.geojson, stops.csv and destinations.csv: an invented town on a river."""
 
 import csv
 import itertools
@@ -22,6 +22,8 @@ MAIN_COLUMNS, MAIN_ROWS = (5, 13, 21), (3, 11, 15)
 # In km/h.
 SPEEDS = {"main": 50.0, "side": 25.0, "path": 5.0}
 STOPS, STOP_GAP = 36, 330.0
+# The chief destinations with their visitors a day, from the middle of the town outward. All others are homes.
+CHIEF = {"Market": 5200, "Station": 6400, "Hospital": 2900, "College": 3800, "Works": 2600, "School": 2100}
 
 
 class Street(NamedTuple):
@@ -111,11 +113,24 @@ def feature(street: Street) -> str:
     return json.dumps(whole, separators=(",", ":"))
 
 
+def write_destinations(stops: list[Point], draw: random.Random) -> None:
+    """Write the same spots as the stops, each with a name and its visitors a day."""
+    outward = sorted(stops, key=lambda stop: math.hypot(*stop))
+    chief = dict(zip(outward[:: len(stops) // len(CHIEF)], CHIEF.items()))
+    homes = [stop for stop in sorted(stops) if stop not in chief]
+    others = {stop: (f"Block {number}", 10 * draw.randint(15, 90)) for number, stop in enumerate(homes, 1)}
+    with (SAMPLES / "destinations.csv").open("w", encoding="utf-8", newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["name", "visitors", "longitude", "latitude"])
+        table.writerows([*fields, *in_degrees(stop)] for stop, fields in (chief | others).items())
+
+
 def main() -> None:
-    """Write both files."""
+    """Write the three files."""
     draw = random.Random(3)
     streets = make_streets(draw)
     stops = choose_stops(streets, draw)
+    write_destinations(stops, draw)
     # A path that joins nothing, east of the town, with a stop beside it.
     x, y = max(vertex for street in streets for vertex in street.vertices)
     streets.append(Street("path", curve((x + 60, y - 90), (x + 70, y + 110), -0.15)))

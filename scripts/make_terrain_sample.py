@@ -1,4 +1,4 @@
-"""Write samples/hills.tif and samples/hills.csv.
+"""Write samples/hills.tif, samples/hills.csv and samples/hills_road.geojson.
 
 The argument is the Jacksboro fault elevation model of the USGS, which matplotlib
 carries as sample data, saved as a GeoTIFF in WGS 84. Needs GDAL's programs.
@@ -6,6 +6,7 @@ carries as sample data, saved as a GeoTIFF in WGS 84. Needs GDAL's programs.
 
 import argparse
 import csv
+import json
 import math
 import random
 import subprocess
@@ -22,6 +23,25 @@ VALLEY_SITES = 26
 GAP = 38
 MARGIN = 10
 VALLEY_RADIUS = 8
+# An invented road along the main valley, in longitude and latitude.
+ROAD = [
+    (-84.276, 36.688),
+    (-84.275, 36.678),
+    (-84.274, 36.665),
+    (-84.269, 36.651),
+    (-84.256, 36.634),
+    (-84.243, 36.618),
+    (-84.232, 36.601),
+    (-84.214, 36.592),
+    (-84.213, 36.571),
+    (-84.201, 36.559),
+    (-84.189, 36.546),
+    (-84.174, 36.529),
+    (-84.161, 36.515),
+    (-84.153, 36.503),
+    (-84.157, 36.486),
+    (-84.158, 36.470),
+]
 
 
 class Cell(NamedTuple):
@@ -74,12 +94,21 @@ def choose_sites(rows: list[list[Cell]]) -> list[Cell]:
     raise SystemExit(f"only {len(sites)} sites fit")
 
 
+def write_road() -> None:
+    """Write the road as a layer of one line."""
+    line = {"type": "LineString", "coordinates": ROAD}
+    road = {"type": "Feature", "properties": {"name": "Valley road"}, "geometry": line}
+    layer = json.dumps({"type": "FeatureCollection", "features": [road]}, separators=(",", ":"))
+    (SAMPLES / "hills_road.geojson").write_text(layer + "\n", encoding="utf-8")
+
+
 def main() -> None:
-    """Write both files."""
+    """Write the three files."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("source", type=Path)
     raster = SAMPLES / "hills.tif"
     cut(parser.parse_args().source, raster)
+    write_road()
     with (SAMPLES / "hills.csv").open("w", encoding="utf-8", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(["name", "lon", "lat"])
