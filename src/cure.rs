@@ -166,6 +166,8 @@ pub(crate) enum Role {
     Avoid,
     /// Areas or lines that give a terrain its costs.
     Cost,
+    /// Land that a picture shows.
+    Background,
     /// The points between which `check` measures.
     Points,
     /// A table of trips.

@@ -124,6 +124,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
     let inputs = StudyInputs {
         points: reader.main_points(input, settings.output.fields_used())?,
         networks: existing.read(&reader)?,
+        decor: arguments.reports.decor.read(&reader, &outputs)?,
         ground: ground.read(&reader, Some(line_fields))?,
     };
 

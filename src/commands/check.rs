@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use super::decor::DecorOptions;
 use super::front_end::{Closing, FrontEnd, Product};
 use super::ground::GroundOptions;
 use super::options;
@@ -37,6 +38,10 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "DISTANCE")]
     allowance: Option<Distance>,
 
+    /// List the worst detours at N distinct sites, and number them in the picture; with -t, only those above T
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    top: Option<u32>,
+
     /// The places between which trips count, each linked to the nearest spot on the network
     /// [default: the ends of the lines]
     #[arg(long, value_name = "FILE")]
@@ -60,7 +65,7 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     trips: TripOptions,
 
-    /// Write each place's worst pair above T as a line, worst first
+    /// Write each place's worst pair above T as a line, worst first; or with --top, those pairs
     #[arg(long, value_name = "FILE", help_heading = "Writing")]
     violations: Option<PathBuf>,
 
@@ -101,6 +106,9 @@ pub(crate) struct Arguments {
     label: Option<String>,
 
     #[command(flatten)]
+    decor: DecorOptions,
+
+    #[command(flatten)]
     ground: GroundOptions,
 
     #[command(flatten)]
@@ -124,6 +132,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
         .chain(ground.files())
         .chain(arguments.trips.file())
         .chain(study.files())
+        .chain(arguments.decor.file())
         .chain(options::crs_files([&arguments.output_crs]));
     let mut outputs = Outputs::new(inputs, arguments.overwrite, front_end);
     if let Some(path) = &arguments.violations {
@@ -141,8 +150,9 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
     front_end.stage("read", 0.0..0.25);
     let (reader, has_points) = (study.reader(front_end), points.is_some());
     let has_trips = arguments.trips.are_given() || settings.weight != WeightField::Auto;
-    let names_a_field = has_trips || arguments.id_field.is_some() || arguments.label.is_some();
-    let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref(), names_a_field);
+    let uses_fields =
+        has_trips || settings.wants_picture || arguments.id_field.is_some() || arguments.label.is_some();
+    let read_points = |path| reader.further_points(path, arguments.points_layer.as_deref(), uses_fields);
     let inputs = Inputs {
         networks: reader.networks(
             networks,
@@ -151,6 +161,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Che
             &arguments.existing_where,
         )?,
         points: points.as_deref().map(read_points).transpose()?,
+        decor: arguments.decor.read(&reader, &outputs)?,
         ground: ground.read(&reader, None)?,
     };
     let trips = has_trips.then(|| arguments.trips.read(&reader)).transpose()?;
@@ -184,6 +195,7 @@ fn settings(arguments: &Arguments, outputs: &Outputs<'_>) -> Result<Settings> {
             ..arguments.study.settings(arguments.allowance)?
         },
         limit: arguments.stretch,
+        top: arguments.top.map(|count| count as usize),
         existing_cost: arguments.existing_cost,
         weight: arguments.weights.field(),
         id_field: arguments.id_field.clone(),

@@ -24,6 +24,7 @@ impl Report {
             let within = summary.worst_within_components.as_ref();
             paragraphs.extend(within.map(|pair| detour("largest stretch within a component", pair, summary)));
         }
+        paragraphs.extend(summary.top.as_deref().map(|pairs| top(pairs, summary)));
         paragraphs.extend(summary.mean.map(mean));
         paragraphs.extend(summary.mean_by_trips.map(mean_by_trips));
         let mut paragraphs: Vec<_> = paragraphs.into_iter().map(Warning::new).collect();
@@ -72,6 +73,23 @@ fn detour(heading: &str, pair: &Pair, summary: &Summary) -> String {
         if summary.is_along { "by the best route" } else { "in a straight line" },
         ends(pair)
     )
+}
+
+fn top(pairs: &[Pair], summary: &Summary) -> String {
+    let heading = match (pairs.len(), summary.max_stretch) {
+        (0, _) => return format!("no site has a stretch above {}", summary.limit.unwrap_or(1.0)),
+        (count, None) => format!("the shortest gaps between components, at {}", words::count(count, "site")),
+        (count, Some(_)) => format!("the worst detours, at {}", words::count(count, "site")),
+    };
+    let line = |(rank, pair): (usize, &Pair)| {
+        let [route, best] = [pair.network_distance, pair.distance].map(|distance| measure(distance, summary));
+        let trip = match pair.stretch {
+            f64::INFINITY => format!("{best} apart"),
+            stretch => format!("stretch {stretch:.2}, {route} for {best}"),
+        };
+        format!("\n{rank:>4}. {trip}, from {} to {}", place(&pair.from), place(&pair.to))
+    };
+    heading + &(1..).zip(pairs).map(line).collect::<String>()
 }
 
 fn measure(distance: f64, summary: &Summary) -> String {

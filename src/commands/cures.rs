@@ -33,6 +33,7 @@ fn worded(cure: &Cure, role: Role) -> (&'static str, String) {
         Role::Within => "--within-layer",
         Role::Avoid => "--avoid-layer",
         Role::Cost => "--cost-layer",
+        Role::Background => "--background-layer",
         Role::Points => "--points-layer",
         Role::Trips => "--trips-layer",
         Role::FurtherNetwork => "--layer, naming this file first",

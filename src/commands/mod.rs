@@ -18,6 +18,7 @@ pub(crate) mod wording;
 mod barriers;
 mod check_report;
 mod costs;
+mod decor;
 mod existing;
 mod front_end;
 mod ground;

@@ -170,7 +170,18 @@ pub(crate) fn conflict(arguments: &ArgMatches) -> Option<&'static str> {
         let paths = names.iter().filter_map(|name| arguments.try_get_many::<PathBuf>(name).ok().flatten());
         paths.flatten().filter(|path| *path == Path::new("-")).count()
     };
-    if streams(&["input", "networks", "points", "existing", "along", "within", "avoid", "cost", "trips"]) > 1
+    if streams(&[
+        "input",
+        "networks",
+        "points",
+        "existing",
+        "along",
+        "within",
+        "avoid",
+        "cost",
+        "trips",
+        "background",
+    ]) > 1
     {
         return Some("only one input can come from standard input");
     }

@@ -161,6 +161,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
         // Any field may turn out to hold the weights.
         points: reader.main_points(input, None)?,
         networks: existing.read(&reader)?,
+        decor: arguments.reports.decor.read(&reader, &outputs)?,
         ground: ground.read(&reader, Some(line_fields))?,
     };
     let trips = arguments.trips.read(&reader)?;

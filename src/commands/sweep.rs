@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use super::decor::DecorOptions;
 use super::front_end::{Closing, FrontEnd};
 use super::ground::GroundOptions;
 use super::outputs::Outputs;
@@ -43,6 +44,9 @@ pub(crate) struct Arguments {
     overwrite: bool,
 
     #[command(flatten)]
+    decor: DecorOptions,
+
+    #[command(flatten)]
     ground: GroundOptions,
 
     #[command(flatten)]
@@ -52,7 +56,7 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Closing> {
     let started = Instant::now();
     let Arguments { input, ground, study, .. } = arguments;
-    let inputs = study.files().chain([input.as_path()]).chain(ground.files());
+    let inputs = study.files().chain([input.as_path()]).chain(ground.files()).chain(arguments.decor.file());
     let mut outputs = Outputs::new(inputs, arguments.overwrite, front_end);
     outputs.plan_reports(arguments.picture.as_deref(), arguments.summary.as_deref())?;
     let settings = Settings {
@@ -63,8 +67,9 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
 
     front_end.stage("read", 0.0..0.05);
     let reader = study.reader(front_end);
-    let points = reader.main_points(input, Some(Vec::new()))?;
-    let inputs = StudyInputs { points, networks: Vec::new(), ground: ground.read(&reader, None)? };
+    let points = reader.main_points(input, (!settings.wants_picture).then(Vec::new))?;
+    let decor = arguments.decor.read(&reader, &outputs)?;
+    let inputs = StudyInputs { points, decor, networks: Vec::new(), ground: ground.read(&reader, None)? };
 
     front_end.stage("build", 0.05..0.95);
     let swept = sweep::run(inputs, &settings, front_end)?;

@@ -95,8 +95,9 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
     let mut networks = reader.networks(std::slice::from_ref(input), false, true, &[])?;
     networks.extend(existing.read(&reader)?);
     let points = reader.further_points(points, arguments.points_layer.as_deref(), true)?;
-    let (inputs, trips) =
-        (StudyInputs { points, networks, ground: GroundInputs::default() }, trips.read(&reader)?);
+    let decor = arguments.reports.decor.read(&reader, &outputs)?;
+    let inputs = StudyInputs { points, networks, ground: GroundInputs::default(), decor };
+    let trips = trips.read(&reader)?;
 
     front_end.stage("traffic", 0.15..0.9);
     let assigned = traffic::run(inputs, trips, &settings, front_end)?;

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use clap::Args;
 
+use super::decor::DecorOptions;
 use super::front_end::{FrontEnd, Product};
 use super::options;
 use super::outputs::{self, Outputs};
@@ -65,6 +66,9 @@ pub(super) struct ReportOptions {
     /// The field that names points in a picture, or "none" [default: --id-field, else a field called name]
     #[arg(long, value_name = "NAME", help_heading = "Writing")]
     label: Option<String>,
+
+    #[command(flatten)]
+    pub(super) decor: DecorOptions,
 }
 
 #[derive(Clone, Copy)]
@@ -103,8 +107,11 @@ impl<'a> Writing<'a> {
         front_end: &'a dyn FrontEnd,
     ) -> Result<Outputs<'a>> {
         let LayerOptions { output, format, overwrite, output_layer, output_crs, nodes, .. } = self.layers;
-        let mut outputs =
-            Outputs::new(inputs.into_iter().chain(options::crs_files([output_crs])), *overwrite, front_end);
+        let mut outputs = Outputs::new(
+            inputs.into_iter().chain(self.reports.decor.file()).chain(options::crs_files([output_crs])),
+            *overwrite,
+            front_end,
+        );
         if let Some(path) = output {
             let name = output_layer.clone().or_else(|| outputs::stem(path));
             let name = name.as_deref().unwrap_or(default_name);

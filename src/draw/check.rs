@@ -22,7 +22,14 @@ pub(crate) fn check(map: &Map<'_>, check: &Check<'_>) -> Picture {
         Stratum { source: Source::Lines(check.lines), pen: NETWORK, sets_spacing: true },
         Stratum { source: Source::Lines(check.links), pen: LINK, sets_spacing: false },
     ];
-    let content = Content { map, strata, tinted: Vec::new(), marks: Vec::new() };
+    let mut content = Content::new(map, strata);
+    // The first site is the worst pair, which gets its own line below.
+    let further: Vec<_> = check.sites.iter().skip(1).map(|site| site.ends).collect();
+    content.strata.push(Stratum { source: Source::Edges(&further), pen: DIRECT, sets_spacing: false });
+    let note = |stretch: f64| {
+        if stretch.is_finite() { format!("{} ×", words::figure(stretch)) } else { String::new() }
+    };
+    content.sites = check.sites.iter().map(|site| (site.ends, note(site.stretch))).collect();
     heading.legend.push((NETWORK, "network".to_owned()));
     if check.dropped.count() > 0 {
         heading.legend.push((DROPPED, words::DROPPED.to_owned()));
@@ -83,6 +90,9 @@ fn detour(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_>, wor
         heading.caption.extend((!from.is_empty() && !to.is_empty()).then(|| format!("{from} to {to}")));
     }
     heading.caption.push(words::count(map.distinct, "place"));
+    heading.caption.extend(
+        (check.sites.len() > 1).then(|| format!("the {} worst sites are numbered", check.sites.len())),
+    );
     let route = (ROUTE, format!("shortest route, {}", worst.measure(worst.network_distance, map)));
     let against = if worst.best_route.is_empty() { "straight line" } else { "best route on the ground" };
     let direct = (DIRECT, format!("{against}, {}", worst.measure(worst.distance, map)));
@@ -108,6 +118,9 @@ fn disconnected(mut heading: Heading<'_>, content: Content<'_>, check: &Check<'_
             words::count(map.distinct, "place")
         ),
     ];
+    heading
+        .caption
+        .extend((check.sites.len() > 1).then(|| format!("{} gaps are numbered", check.sites.len())));
     let meaning = if others.len() == 1 { "the other component" } else { "other components, in colours" };
     heading.legend.push((COMPONENT.coloured(COMPONENTS[0]), meaning.to_owned()));
 

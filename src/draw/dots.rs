@@ -4,11 +4,14 @@ use super::scene::{Scene, Xy};
 use super::style::{INK, PAPER};
 use super::view::View;
 
-/// Of points with weights, so many of the heaviest may get a name, and so many get a large one in any case.
+/// With more points in a frame, the few names that fit would be an arbitrary choice.
+pub(super) const MOST_LABELLED: usize = 1000;
+/// With weights it is not, and so many of the heaviest may still get a name.
 const MOST_NAMED: usize = 150;
+/// So many of the heaviest always get a name, in bold.
 const MOST_PROMINENT: usize = 10;
-/// The radius of the heaviest point, as a share of the frame's longer side.
-const LARGEST_RADIUS: f32 = 0.0065;
+/// The radius of the heaviest point, as a share of the frame's mean side.
+const LARGEST_RADIUS: f32 = 0.007;
 /// A dot of at least this radius gets a pale rim, so that it stands out from heavy lines.
 const RIMMED: f32 = 2.5;
 
@@ -16,15 +19,14 @@ const RIMMED: f32 = 2.5;
 pub(super) struct Dot {
     pub(super) point: usize,
     pub(super) at: Xy,
-    /// 0 if the point is not drawn.
     pub(super) radius: f32,
 }
 
+/// The dots in one frame. A map that is too crowded for a dot at every point still shows its heaviest points.
 pub(super) struct Dots {
     /// The heaviest first.
     all: Vec<Dot>,
-    has_weights: bool,
-    /// So many of the first are the map's chief places.
+    /// So many of the first are the map's chief places. There are none if all weigh the same.
     pub(super) prominent: usize,
 }
 
@@ -37,43 +39,44 @@ impl Dots {
         usual: Option<f32>,
         view: &View,
     ) -> Self {
-        let (usual, largest) =
-            (usual.unwrap_or(0.0), LARGEST_RADIUS * view.frame.width().max(view.frame.height()));
         let weight = |rank: usize| Some(weights?[visible.get(rank)?.0]);
         let [heaviest, lightest] =
             [0, visible.len().saturating_sub(1)].map(|rank| weight(rank).unwrap_or(0.0));
-        let dot = |(rank, &(point, at)): (usize, &(usize, Xy))| {
-            let radius = match weight(rank).filter(|_| heaviest > lightest) {
-                Some(_) if usual == 0.0 && rank >= MOST_NAMED => 0.0,
-                // The dot's area grows with the weight. Radii are rounded, so that dots can be drawn in a few sets.
-                Some(weight) => {
-                    let least = (0.6 * usual).max(1.0);
-                    let radius = least
-                        + (largest - least).max(0.0)
-                            * ((weight - lightest) / (heaviest - lightest)).sqrt() as f32;
-                    (4.0 * radius).round() / 4.0
-                }
-                None => usual,
-            };
-            Dot { point, at, radius }
+        // From 0 for the lightest point to 1 for the heaviest; nothing if all weigh the same.
+        let share =
+            |rank| Some((weight(rank).filter(|_| heaviest > lightest)? - lightest) / (heaviest - lightest));
+
+        let least = usual.map_or(1.0, |usual| (0.6 * usual).max(1.0));
+        let growth = (LARGEST_RADIUS * (view.frame.width() * view.frame.height()).sqrt() - least).max(0.0);
+        let radius = |rank: usize| match share(rank) {
+            None => usual,
+            Some(_) if usual.is_none() && rank >= MOST_NAMED => None,
+            // The dot's area grows with the weight. Radii are rounded, so that dots can be drawn in a few sets.
+            Some(share) => Some((4.0 * (least + growth * share.sqrt() as f32)).round() / 4.0),
         };
-        let is_prominent = |&rank: &usize| weight(rank).is_some_and(|weight| weight > lightest);
-        let prominent = (0..MOST_PROMINENT.min(visible.len().isqrt())).take_while(is_prominent).count();
-        Self { all: visible.iter().enumerate().map(dot).collect(), has_weights: weights.is_some(), prominent }
+        let dot =
+            |(rank, &(point, at)): (usize, &(usize, Xy))| Some(Dot { point, at, radius: radius(rank)? });
+        let candidates = 0..MOST_PROMINENT.min(visible.len().isqrt());
+        Self {
+            all: visible.iter().enumerate().map_while(dot).collect(),
+            prominent: candidates.take_while(|&rank| share(rank).is_some_and(|share| share > 0.0)).count(),
+        }
     }
 
     pub(super) fn draw(&self, scene: &mut Scene) {
-        for same in self.all.chunk_by(|a, b| a.radius == b.radius).rev().filter(|same| same[0].radius > 0.0) {
-            let (centres, radius) = (Vec::from_iter(same.iter().map(|dot| dot.at)), same[0].radius);
-            if self.prominent > 0 && radius >= RIMMED {
-                scene.dots("rim", centres.clone(), radius + 1.0, PAPER);
-            }
-            scene.dots("point", centres, radius, INK);
+        let sets = self.all.chunk_by(|a, b| a.radius == b.radius);
+        let centres = |set: &[Dot]| set.iter().map(|dot| dot.at).collect();
+        for set in sets.clone().filter(|set| self.prominent > 0 && set[0].radius >= RIMMED) {
+            scene.dots("rim", centres(set), set[0].radius + 1.0, PAPER);
         }
+        sets.for_each(|set| scene.dots("point", centres(set), set[0].radius, INK));
     }
 
     /// The dots that may get a name, in the order in which they do.
     pub(super) fn named(&self) -> &[Dot] {
-        if self.has_weights { &self.all[..self.all.len().min(MOST_NAMED)] } else { &self.all }
+        match self.all.len() {
+            count if count <= MOST_LABELLED => &self.all,
+            _ => &self.all[..if self.prominent > 0 { MOST_NAMED } else { 0 }],
+        }
     }
 }

@@ -86,7 +86,7 @@ pub(super) fn locator(detail: &View, on: &View) -> Vec<Segment> {
 }
 
 /// The south-west and north-east limits of what the frame shows, and whether a pole is in it.
-fn coverage(view: &View, projection: Projection) -> ([Position; 2], bool) {
+pub(super) fn coverage(view: &View, projection: Projection) -> ([Position; 2], bool) {
     let meridian = projection.meridian();
     if view.is_world() {
         return ([[meridian - 180.0, -90.0], [meridian + 180.0, 90.0]], false);

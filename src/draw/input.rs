@@ -27,6 +27,7 @@ pub(crate) struct Map<'a> {
     /// The name of the point at an index, or nothing. Where not all names fit, heavier points win, and then earlier ones.
     pub(crate) label: Option<&'a dyn Fn(usize) -> String>,
     pub(crate) ground: Option<Ground<'a>>,
+    pub(crate) background: Option<&'a Background>,
     /// How much each point matters. Its dot grows with that.
     pub(crate) weights: Option<&'a [f64]>,
     /// What a trip may take besides t times its distance, as a length or a cost.
@@ -46,6 +47,15 @@ pub(crate) enum Ground<'a> {
     Lines(&'a Polylines, Option<&'a Areas>),
     Relief(&'a Relief<'a>),
     Areas(&'a Areas),
+}
+
+/// What is drawn under everything else, and has no effect on the network. On the globe, its sides are straight in
+/// longitude and latitude, and its longitudes run on beyond 180°.
+#[derive(Default)]
+pub(crate) struct Background {
+    /// Each polygon is given as its rings. If there are any, all else is water.
+    pub(crate) land: Vec<Polylines>,
+    pub(crate) lines: Polylines,
 }
 
 /// Barriers. Each polygon is given as its rings.
@@ -81,6 +91,8 @@ pub(crate) struct Network {
     /// The length of all that is new: edges and links.
     pub(crate) length: f64,
     pub(crate) mst_length: f64,
+    /// Of all that is new, if the ground has costs.
+    pub(crate) cost: Option<f64>,
     /// The network that was there before, if any.
     pub(crate) existing: Polylines,
     /// Its lines that are not used, as they are outside its main component.
@@ -110,8 +122,17 @@ pub(crate) struct Check<'a> {
     /// The places of each component, the largest component first; or nothing, if the ground connects no more.
     pub(crate) components: &'a [Vec<usize>],
     pub(crate) worst: Option<Detour<'a>>,
+    /// The worst pairs at distinct sites, worst first, if those were asked for.
+    pub(crate) sites: &'a [Site],
     /// The stretch that was asked for.
     pub(crate) limit: Option<f64>,
+}
+
+/// A pair of places that is numbered on the map. Its stretch is infinite if it has no route.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Site {
+    pub(crate) ends: [usize; 2],
+    pub(crate) stretch: f64,
 }
 
 /// The pair of places with the largest stretch; in a disconnected network, the nearest pair with no route.

@@ -4,6 +4,7 @@
 //! result. Each lays out a `scene`, a list of lines, dots and words that `svg` and `png` both render.
 
 mod areas;
+mod background;
 mod check;
 mod curve;
 mod density;
@@ -27,11 +28,14 @@ mod style;
 mod svg;
 mod sweep;
 mod traffic;
+mod under;
 mod view;
 mod words;
 
 pub(crate) use check::check;
-pub(crate) use input::{Allowance, Areas, Check, Detour, Ground, Map, Network, Relief, Routes, Space};
+pub(crate) use input::{
+    Allowance, Areas, Background, Check, Detour, Ground, Map, Network, Relief, Routes, Site, Space,
+};
 pub(crate) use network::network;
 pub(crate) use picture::{Encoding, Picture};
 pub(crate) use plan::{Plan, Tier, plan};

@@ -18,6 +18,7 @@ pub(crate) fn network(map: &Map<'_>, network: &Network) -> Picture {
     ];
     caption.splice(1..1, words::allowance(map));
     caption.extend(network.over_tree().map(|ratio| format!("{ratio:.2} × the backbone")));
+    caption.extend(network.cost.map(words::cost));
     let heading = Heading { title: map.title, caption, legend: legend(map, std::slice::from_ref(network)) };
     // The points may take up only a corner of an existing network.
     let focus =
@@ -70,7 +71,7 @@ pub(super) fn content<'a>(map: &'a Map<'a>, network: &'a Network) -> Content<'a>
         Stratum { source: Source::Lines(&network.links), pen: LINK, sets_spacing: false },
         Stratum { source: backbone, pen: BACKBONE, sets_spacing: true },
     ];
-    Content { map, strata, tinted: Vec::new(), marks: Vec::new() }
+    Content::new(map, strata)
 }
 
 /// Over an existing network the new edges are the news, so they are as heavy as a backbone. Over a ground they

@@ -4,9 +4,9 @@ use super::input::{Position, Space};
 use super::panel::{Content, Finish, Panel};
 use super::picture::Picture;
 use super::scene::{Anchor, Rect, Scene, Stroke, Xy};
-use super::style::{ALERT, CAPTION, MUTED, NOTE, PAPER, Pen, TITLE};
+use super::style::{CAPTION, HATCHING, MUTED, NOTE, Pen, TITLE};
 use super::view::{Extent, View};
-use super::{detail, font, graticule, words};
+use super::{detail, font, words};
 
 pub(super) const MARGIN: f32 = 24.0;
 /// The room under a frame for its note and scale bar.
@@ -59,7 +59,12 @@ impl Heading<'_> {
             // The round ends of a broad line must leave room for the words.
             let (stroke, y) = (pen.stroke(36.0), baseline - 4.0);
             let inset = (stroke.width / 2.0 - 2.0).max(0.0);
-            scene.lines("legend", vec![[[left + 1.0 + inset, y], [left + 25.0 - inset, y]]], stroke);
+            let sample = if pen.name == HATCHING.name {
+                [0.0, 6.0, 12.0, 18.0].map(|x| [[left + x, y + 4.0], [left + x + 8.0, y - 4.0]]).to_vec()
+            } else {
+                vec![[[left + 1.0 + inset, y], [left + 25.0 - inset, y]]]
+            };
+            scene.lines("legend", sample, stroke);
             scene.text(meaning, [left + 32.0, baseline], Anchor::Start, NOTE);
             left += room + 22.0;
         }
@@ -88,21 +93,21 @@ pub(super) fn single(
         let count = if content.map.label.is_some() { 70 } else { 200 };
         panel.is_crowded().then(|| detail::busiest(content.map, &view, count)).flatten()
     });
-    panel.draw(&mut scene, Finish { marks: too_small.is_none(), ..Finish::FULL });
-    foot(&mut scene, &view, space, extent.projection.map_or("", |projection| projection.name()));
-
-    let mut last = view.frame;
-    if let Some(close) = close {
-        last = if size[0] > 1.3 * size[1] {
+    let close = close.map(|close| {
+        let frame = if size[0] > 1.3 * size[1] {
             Rect::new([MARGIN, view.frame.bottom + FOOT + 8.0], [size[0], DETAIL_SIDE])
         } else {
             Rect::new([view.frame.right + 16.0, top], [DETAIL_SIDE, size[1]])
         };
-        let close = View::new(close, last, if too_small.is_some() { PADDING } else { 0.0 });
-        locate(&mut scene, &close, &view);
-        Panel::new(content, close).draw(&mut scene, Finish::FULL);
+        View::new(close, frame, if too_small.is_some() { PADDING } else { 0.0 })
+    });
+    panel.draw(&mut scene, Finish { marks: too_small.is_none(), ..Finish::FULL }, close.as_ref());
+    foot(&mut scene, &view, space, extent.projection.map_or("", |projection| projection.name()));
+    if let Some(close) = close {
+        Panel::new(content, close).draw(&mut scene, Finish::FULL, None);
         foot(&mut scene, &close, space, &magnified(&close, &view));
     }
+    let last = close.unwrap_or(view).frame;
     scene.size = [last.right + MARGIN, last.bottom + FOOT + 10.0];
     Picture(scene)
 }
@@ -112,13 +117,6 @@ pub(super) fn frame_size(aspect: f32, padding: f32, smallest: Xy, largest: Xy) -
     let height = (largest[1] - 2.0 * padding).min((largest[0] - 2.0 * padding) / aspect);
     let size = [height * aspect, height];
     [0, 1].map(|axis| (size[axis] + 2.0 * padding).max(smallest[axis]).round())
-}
-
-/// Outlines on a map what its closer look shows.
-pub(super) fn locate(scene: &mut Scene, close: &View, on: &View) {
-    let outline = graticule::locator(close, on);
-    scene.lines("locator", outline.clone(), Stroke::solid(PAPER, 4.0));
-    scene.lines("locator", outline, Stroke::solid(ALERT, 1.6));
 }
 
 pub(super) fn magnified(close: &View, whole: &View) -> String {

@@ -3,20 +3,26 @@
 use rayon::prelude::*;
 
 use super::density::{self, Canvas};
-use super::dots::{Dot, Dots};
-use super::input::{Areas, Ground, Map, Position};
+use super::dots::{Dot, Dots, MOST_LABELLED};
+use super::input::{Map, Position, Space};
 use super::labels::Labels;
-use super::scene::{Colour, Rect, Scene, Segment, Shape, Xy, length, ring, runs};
-use super::style::{self, CITY_LABEL, COAST, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen, STREET, WALL};
+use super::scene::{Anchor, Colour, Rect, Scene, Segment, Shape, Stroke, Xy, length, ring, runs};
+use super::style::{
+    self, ALERT, CITY_LABEL, LABEL, MARK_LABEL, NEATLINE, PAPER, Pen, SITE_LABEL, SITE_NUMBER,
+};
 use super::view::View;
-use super::{areas, graticule, relief};
+use super::{graticule, under};
 use crate::polylines::Polylines;
+use crate::sphere;
 
-/// With more points in a frame, the few names that fit would be an arbitrary choice.
-const MOST_LABELLED: usize = 1000;
 /// With neighbours nearer than this on the page, single lines cannot be followed.
 const CROWDED: f32 = 5.0;
 const MARK_RADIUS: f32 = 6.0;
+/// The radius of the disc with a site's number, and where that is from the site.
+const BADGE_RADIUS: f32 = 8.5;
+const BADGE_OFFSET: Xy = [-13.0, -17.0];
+/// A place this near to a chief place on the page is a suburb of it, and gets no name.
+const SUBURB: f32 = 16.0;
 
 pub(super) enum Source<'a> {
     /// Pairs of the map's points.
@@ -50,6 +56,14 @@ pub(super) struct Content<'a> {
     /// Points with a colour of their own.
     pub(super) tinted: Vec<(Colour, Vec<usize>)>,
     pub(super) marks: Vec<Mark>,
+    /// Pairs of points that are numbered from 1, each with a note.
+    pub(super) sites: Vec<([usize; 2], String)>,
+}
+
+impl<'a> Content<'a> {
+    pub(super) fn new(map: &'a Map<'a>, strata: Vec<Stratum<'a>>) -> Self {
+        Self { map, strata, tinted: Vec::new(), marks: Vec::new(), sites: Vec::new() }
+    }
 }
 
 /// How much a panel may hold.
@@ -92,31 +106,11 @@ impl<'a> Panel<'a> {
         self.spacing < CROWDED && self.content.map.distinct > MOST_LABELLED
     }
 
-    pub(super) fn draw(self, scene: &mut Scene, finish: Finish) {
+    /// `close` is a closer look at a part of this panel, which gets a box.
+    pub(super) fn draw(self, scene: &mut Scene, finish: Finish, close: Option<&View>) {
         let Self { content, view, traced, spacing } = self;
         scene.area(graticule::outline(&view), style::GROUND);
-        let faint = |scene: &mut Scene, lines: &mut dyn Iterator<Item = &Polylines>, pen: Pen| {
-            let mut segments: Vec<_> =
-                lines.flat_map(|lines| trace(&Source::Lines(lines), &[], &view)).collect();
-            let shade =
-                density::shade_shortest(&mut segments, finish.budget, view.frame, pen.stroke(spacing));
-            scene.shapes.extend(shade.map(Shape::Shade));
-            scene.lines(pen.name, segments, pen.stroke(spacing));
-        };
-        let draw_barriers = |scene: &mut Scene, barriers: &Areas| {
-            areas::draw(scene, barriers, &view);
-            faint(scene, &mut barriers.within.iter().chain(&barriers.avoid), COAST);
-            faint(scene, &mut [&barriers.walls].into_iter(), WALL);
-        };
-        match content.map.ground {
-            Some(Ground::Relief(relief)) => relief::draw(scene, relief, &view),
-            Some(Ground::Lines(lines, barriers)) => {
-                barriers.into_iter().for_each(|barriers| draw_barriers(scene, barriers));
-                faint(scene, &mut [lines].into_iter(), STREET);
-            }
-            Some(Ground::Areas(barriers)) => draw_barriers(scene, barriers),
-            None => {}
-        }
+        under::draw(scene, content.map, &view, spacing, finish.budget);
         let mut taken = graticule::draw(scene, &view, finish.degrees);
         let mut visible = visible(content.map.points, &view);
         if let Some(weights) = content.map.weights {
@@ -126,10 +120,10 @@ impl<'a> Panel<'a> {
         let marks: Vec<&Mark> = content.marks.iter().filter(is_shown).collect();
         let label = content.map.label.filter(|_| finish.names);
         let few = visible.len() <= MOST_LABELLED;
-        let names_all = label.is_some() && (few || content.map.weights.is_some());
-        let names_marks = label.is_some() && marks.iter().any(|mark| mark.named);
+        let has_names =
+            label.is_some() && (few || content.map.weights.is_some() || marks.iter().any(|mark| mark.named));
 
-        let mut ink = (names_all || names_marks).then(|| Canvas::new(view.frame));
+        let mut ink = (has_names || !content.sites.is_empty()).then(|| Canvas::new(view.frame));
         for (stratum, mut segments) in content.strata.iter().zip(traced) {
             let stroke = stratum.pen.stroke(spacing);
             let lone = if spacing < CROWDED {
@@ -171,31 +165,81 @@ impl<'a> Panel<'a> {
             {
                 scene.dots("mark", vec![at], radius, colour);
             }
-            taken.push(Rect::around(at, MARK_RADIUS));
         }
+        if let Some(close) = close {
+            let outline = graticule::locator(close, &view);
+            taken.extend(outline.iter().map(|&side| Rect::along(side).grown(1.0)));
+            scene.lines("locator", outline.clone(), Stroke::solid(PAPER, 4.0));
+            scene.lines("locator", outline, Stroke::solid(ALERT, 1.6));
+        }
+        let badges = number_sites(scene, content, &view);
 
-        let (Some(label), Some(ink)) = (label, ink) else { return };
-        let mut labels = Labels::new(view.frame, taken, ink);
-        let named = if names_all { dots.named() } else { &[] };
-        // The heaviest places get their names first, and those may cover the dots of lighter ones.
-        let (first, others) = named.split_at(dots.prominent.min(named.len()));
-        let room = |dot: &Dot| Rect::around(dot.at, dot.radius + 0.5);
-        labels.keep_clear(if first.is_empty() { others } else { first }.iter().map(room));
-        for &(mark, at) in marks.iter().filter(|(mark, _)| mark.named) {
-            labels.add(scene, &label(mark.point), at, MARK_RADIUS + 1.5, MARK_LABEL, true);
+        let Some(ink) = ink else { return };
+        let rooms = dots.named().iter().map(|dot| Rect::around(dot.at, dot.radius + 0.5));
+        let rooms = rooms.chain(marks.iter().map(|&(_, at)| Rect::around(at, MARK_RADIUS)));
+        let rooms = rooms.chain(badges.iter().map(|&(at, _)| Rect::around(at, BADGE_RADIUS)));
+        let mut labels = Labels::new(view.frame, taken, rooms.collect(), ink);
+        for (at, note) in badges {
+            labels.add(scene, note, at, BADGE_RADIUS + 1.5, SITE_LABEL, true);
         }
-        for (rank, &Dot { point, at, radius }) in named.iter().enumerate() {
-            if rank > 0 && rank == first.len() {
-                labels.keep_clear(others.iter().map(room));
-            }
-            let (lettering, must) = if rank < first.len() { (CITY_LABEL, true) } else { (LABEL, false) };
-            match marks.iter().find(|(mark, _)| mark.point == point) {
-                Some((mark, _)) if mark.named => {}
-                Some(_) => labels.add(scene, &label(point), at, MARK_RADIUS + 1.0, lettering, must),
-                None => labels.add(scene, &label(point), at, radius + 1.0, lettering, must),
-            }
+        if let Some(label) = label {
+            write_names(scene, &mut labels, label, &dots, &marks);
         }
     }
+}
+
+/// Names the marks that are the map's subject, and then the dots in their order.
+fn write_names(
+    scene: &mut Scene,
+    labels: &mut Labels,
+    label: &dyn Fn(usize) -> String,
+    dots: &Dots,
+    marks: &[(&Mark, Xy)],
+) {
+    for &(mark, at) in marks.iter().filter(|(mark, _)| mark.named) {
+        labels.add(scene, &label(mark.point), at, MARK_RADIUS + 1.5, MARK_LABEL, true);
+    }
+    // Lighter places get no name beside a chief place, nor beside a heavier one that found no room for its own.
+    let mut heavier: Vec<Xy> = Vec::new();
+    for (rank, &Dot { point, at, radius }) in dots.named().iter().enumerate() {
+        let is_chief = rank < dots.prominent;
+        let gap = match marks.iter().find(|(mark, _)| mark.point == point) {
+            _ if !is_chief && heavier.iter().any(|&other| length([at, other]) < SUBURB) => continue,
+            Some((mark, _)) if mark.named => continue,
+            Some(_) => MARK_RADIUS + 1.0,
+            None => radius + 1.0,
+        };
+        let is_written =
+            labels.add(scene, &label(point), at, gap, if is_chief { CITY_LABEL } else { LABEL }, is_chief);
+        if is_chief || (!is_written && dots.prominent > 0) {
+            heavier.push(at);
+        }
+    }
+}
+
+/// Points at each site in view from a disc with its number. Gives the middle of each disc with the site's note.
+fn number_sites<'a>(scene: &mut Scene, content: &'a Content<'_>, view: &View) -> Vec<(Xy, &'a str)> {
+    let mut badges = Vec::new();
+    // The first site is drawn last, so that no other covers it.
+    for (index, (ends, note)) in content.sites.iter().enumerate().rev() {
+        let [a, b] = ends.map(|point| content.map.points[point]);
+        let middle = match content.map.space {
+            Space::Globe => sphere::halfway(a, b).unwrap_or(a),
+            Space::Plane { .. } => [0, 1].map(|axis| a[axis].midpoint(b[axis])),
+        };
+        let site = view.place(middle);
+        let at @ [x, y] = [0, 1].map(|axis| site[axis] + BADGE_OFFSET[axis]);
+        if !view.frame.contains(site) {
+            continue;
+        }
+        scene.dots("rim", vec![at], BADGE_RADIUS + 1.0, PAPER);
+        scene.lines("pointer", vec![[site, at]], Stroke::solid(ALERT, 1.6));
+        scene.dots("site", vec![at], BADGE_RADIUS, ALERT);
+        scene.text((index + 1).to_string(), [x, y + 0.36 * SITE_NUMBER.size], Anchor::Middle, SITE_NUMBER);
+        badges.push((at, note.as_str()));
+    }
+    badges.reverse();
+    badges
 }
 
 /// The greatest spacing that a frame is drawn for: a small frame needs fine lines even for few points.
@@ -222,21 +266,11 @@ pub(super) fn visible(points: &[Position], view: &View) -> Vec<(usize, Xy)> {
 }
 
 fn trace(source: &Source<'_>, points: &[Position], view: &View) -> Vec<Segment> {
-    let count = match source {
-        Source::Edges(edges) => edges.len(),
-        Source::Lines(lines) => lines.count(),
-        Source::Chosen(_, chosen) => chosen.len(),
-    };
-    let parts = (0..count).into_par_iter().fold(Vec::new, |mut segments, index| {
-        let line = match source {
-            Source::Edges(edges) => &edges[index].map(|point| points[point])[..],
-            Source::Lines(lines) => lines.get(index),
-            Source::Chosen(lines, chosen) => lines.get(chosen[index]),
-        };
-        line.windows(2).for_each(|pair| view.trace(pair[0], pair[1], &mut segments));
-        segments
-    });
-    parts.collect::<Vec<_>>().concat()
+    match source {
+        Source::Edges(edges) => view.trace_all(edges.len(), |index| edges[index].map(|point| points[point])),
+        Source::Lines(lines) => view.trace_all(lines.count(), |index| lines.get(index)),
+        Source::Chosen(lines, chosen) => view.trace_all(chosen.len(), |index| lines.get(chosen[index])),
+    }
 }
 
 /// The median length of a line on the page.

@@ -1,12 +1,12 @@
 //! The picture of a plan, in the manner of a road atlas.
 
-use super::input::{Map, Position};
+use super::input::{Ground, Map, Position};
 use super::network::ground_legend;
 use super::page::{self, Heading};
 use super::panel::{Content, Source, Stratum};
 use super::picture::Picture;
 use super::served::{self, Served};
-use super::style::{self, EXISTING, FERRY, LATER};
+use super::style::{self, EXISTING, EXISTING_ON_GROUND, FERRY, LATER};
 use super::view::Extent;
 use super::words;
 use crate::polylines::Polylines;
@@ -40,7 +40,7 @@ pub(crate) fn plan(map: &Map<'_>, plan: &Plan) -> Picture {
     let count = plan.tiers.len();
     let length = words::length(plan.tiers.iter().map(|tier| tier.length).sum(), map.space);
     let mut caption = vec![words::count(map.distinct, "place"), format!("{length} of new lines")];
-    caption.extend(plan.cost.map(|cost| format!("cost {}", words::figure(cost))));
+    caption.extend(plan.cost.map(words::cost).into_iter().chain(words::allowance(map)));
 
     // The few lines that a budget buys must stand out from the existing ones, however short they are.
     let least = if plan.later.count() > 0 && plan.existing.count() > 0 { 1.7 } else { 0.0 };
@@ -51,22 +51,24 @@ pub(crate) fn plan(map: &Map<'_>, plan: &Plan) -> Picture {
         let members = match (&tier.name, tier.least_weight) {
             (Some(name), _) => name.clone(),
             (None, Some(weight)) => {
-                format!("{} from {}", words::count(tier.places, "place"), crate::words::exact(weight))
+                format!("{} of {} or more", words::count(tier.places, "place"), crate::words::exact(weight))
             }
             (None, None) => words::count(tier.places, "other place"),
         };
         let meaning =
-            format!("tier {}: {members}, {bound}, {}", index + 1, words::length(tier.length, map.space));
+            format!("tier {}: {members} · {bound} · {}", index + 1, words::length(tier.length, map.space));
         legend.push((pens[index], if count == 1 { format!("new lines, {bound}") } else { meaning }));
     }
     legend
         .extend(plan.tiers.iter().any(|tier| tier.ferries.count() > 0).then(|| (FERRY, "ferry".to_owned())));
     legend.extend((plan.later.count() > 0).then(|| (LATER, "beyond the budget".to_owned())));
-    legend.extend((plan.existing.count() > 0).then(|| (EXISTING, "existing lines".to_owned())));
+    let is_ground_grey = matches!(map.ground, Some(Ground::Lines(..) | Ground::Relief(_)));
+    let existing = if is_ground_grey { EXISTING_ON_GROUND } else { EXISTING };
+    legend.extend((plan.existing.count() > 0).then(|| (existing, "existing lines".to_owned())));
     legend.extend(ground_legend(map));
 
     let mut strata =
-        vec![Stratum { source: Source::Lines(&plan.existing), pen: EXISTING, sets_spacing: false }];
+        vec![Stratum { source: Source::Lines(&plan.existing), pen: existing, sets_spacing: false }];
     strata.push(Stratum { source: Source::Lines(&plan.later), pen: LATER, sets_spacing: true });
     for (tier, &pen) in plan.tiers.iter().zip(&pens).rev() {
         strata.push(Stratum {
@@ -84,7 +86,7 @@ pub(crate) fn plan(map: &Map<'_>, plan: &Plan) -> Picture {
     {
         shown.extend(&plan.existing.vertices);
     }
-    let content = Content { map, strata, tinted: Vec::new(), marks: Vec::new() };
+    let content = Content::new(map, strata);
     let mut picture = page::single(&Heading { title: map.title, caption, legend }, &content, &shown, None);
     plan.served.iter().for_each(|served| served::append(&mut picture, served, map.space));
     picture

@@ -1,10 +1,10 @@
-//! A raster under a network: hills lit from the north-west, costly cells darker, and impassable ones blue.
+//! A raster under a network: hills lit from the north-west, costly cells darker, and impassable ones hatched.
 
 use rayon::prelude::*;
 
 use super::input::Relief;
 use super::scene::{Colour, RESOLUTION, Scene, Shade, Shape};
-use super::style::{COSTLY, HILLS, IMPASSABLE, Pen};
+use super::style::{COSTLY, HATCHING, HILLS, IMPASSABLE, Pen};
 use super::view::View;
 
 /// The cell under every so many pixels is found exactly, and those between by interpolation.
@@ -13,6 +13,9 @@ const MESH: usize = 32;
 const SAMPLE_STRIDE: usize = 101;
 /// The share of a hill's darkness that comes from its slope. The rest comes from its height.
 const SLOPE_SHARE: f64 = 0.7;
+
+/// The pixels from one stroke of the hatching to the next, and across a stroke.
+const HATCH: [usize; 2] = [12, 3];
 
 pub(super) fn draw(scene: &mut Scene, relief: &Relief<'_>, view: &View) {
     let [columns, rows] =
@@ -29,8 +32,11 @@ pub(super) fn draw(scene: &mut Scene, relief: &Relief<'_>, view: &View) {
     };
     // A darkness that is NaN leaves the pixel clear.
     let mut shade = |colour: Colour, darkness: &(dyn Fn([f64; 2]) -> f64 + Sync)| {
-        let level = |pixel| {
-            under(pixel).map_or(0, |at| (darkness(at).clamp(0.0, 1.0) * f64::from(Shade::OPAQUE) + 0.5) as u8)
+        let level = |pixel: usize| {
+            let is_between_strokes = (pixel % columns + pixel / columns) % HATCH[0] >= HATCH[1];
+            let most =
+                if is_between_strokes && colour == IMPASSABLE { Shade::OPAQUE / 5 } else { Shade::OPAQUE };
+            under(pixel).map_or(0, |at| (darkness(at).clamp(0.0, 1.0) * f64::from(most) + 0.5) as u8)
         };
         let levels: Vec<u8> = (0..pixels).into_par_iter().map(level).collect();
         if levels.iter().any(|&level| level > 0) {
@@ -80,12 +86,12 @@ pub(super) fn legend(relief: &Relief<'_>) -> Vec<(Pen, String)> {
     };
     let mut values = [relief.costs, relief.heights].into_iter().flatten().flatten();
     let shadings = [
-        (relief.heights.is_some_and(varies), HILLS, "higher or steeper"),
-        (relief.costs.is_some_and(varies), COSTLY, "costlier"),
-        (values.any(|value| !value.is_finite()), IMPASSABLE, "impassable"),
+        (relief.heights.is_some_and(varies), Pen::swatch(HILLS), "higher or steeper"),
+        (relief.costs.is_some_and(varies), Pen::swatch(COSTLY), "costlier"),
+        (values.any(|value| !value.is_finite()), HATCHING, "blocked or no data"),
     ];
     let present = shadings.into_iter().filter(|shading| shading.0);
-    present.map(|(_, colour, meaning)| (Pen::swatch(colour), meaning.to_owned())).collect()
+    present.map(|(_, pen, meaning)| (pen, meaning.to_owned())).collect()
 }
 
 fn quantile(sorted: &[f64], share: f64) -> f64 {

@@ -31,6 +31,10 @@ impl Rect {
         Self::new([x - reach, y - reach], [2.0 * reach; 2])
     }
 
+    pub(super) fn along([a, b]: Segment) -> Self {
+        Self { left: a[0].min(b[0]), top: a[1].min(b[1]), right: a[0].max(b[0]), bottom: a[1].max(b[1]) }
+    }
+
     pub(super) fn width(self) -> f32 {
         self.right - self.left
     }

@@ -9,7 +9,11 @@ pub(super) const MUTED: Colour = Colour(0x626b78);
 pub(super) const ALERT: Colour = Colour(0xc2183c);
 pub(super) const HILLS: Colour = Colour(0x9b9484);
 pub(super) const COSTLY: Colour = Colour(0xc3cdb0);
-pub(super) const IMPASSABLE: Colour = Colour(0xbcd6e8);
+pub(super) const WATER: Colour = Colour(0xbcd6e8);
+/// Land that routes must keep out of.
+pub(super) const OUTSIDE: Colour = Colour(0xe6e4df);
+/// The hatching of cells that are blocked or have no data.
+pub(super) const IMPASSABLE: Colour = Colour(0xa9adb3);
 pub(super) const GRID: Stroke = Stroke { colour: Colour(0xd8dcdf), width: 0.6, dashed: false };
 pub(super) const NEATLINE: Stroke = Stroke { colour: Colour(0xb4bac1), width: 0.8, dashed: false };
 
@@ -25,6 +29,9 @@ pub(super) const DEGREES: Lettering = Lettering { size: 10.0, colour: Colour(0x7
 pub(super) const LABEL: Lettering = Lettering { size: 10.5, halo: true, ..CAPTION };
 pub(super) const CITY_LABEL: Lettering = Lettering { size: 12.0, bold: true, ..LABEL };
 pub(super) const MARK_LABEL: Lettering = Lettering { size: 13.0, bold: true, colour: ALERT, halo: true };
+
+pub(super) const SITE_LABEL: Lettering = Lettering { size: 11.5, ..MARK_LABEL };
+pub(super) const SITE_NUMBER: Lettering = Lettering { size: 11.0, colour: PAPER, ..TITLE };
 
 /// The stroke around a name on the map; half of it shows.
 pub(super) const HALO_WIDTH: f32 = 2.6;
@@ -77,6 +84,8 @@ impl Pen {
 pub(super) const BACKBONE: Pen = Pen::new("backbone", 0x1f4e79, 1.0, 0.0);
 pub(super) const SHORTCUT: Pen = Pen::new("shortcut", 0xe8862e, 0.55, 0.28);
 pub(super) const EXISTING: Pen = Pen::new("existing", 0xa9b0b8, 0.9, 0.0);
+/// Pale grey would be lost among streets and hills.
+pub(super) const EXISTING_ON_GROUND: Pen = Pen::new("existing", 0x4f5866, 1.05, 0.5);
 pub(super) const DROPPED: Pen = Pen { dashed: true, ..Pen::new("dropped", 0xb9bfc6, 0.5, 0.6) };
 pub(super) const STREET: Pen = Pen::new("street", 0xcdd1d6, 0.4, 0.35);
 pub(super) const COAST: Pen = Pen::new("coast", 0x8fb2cc, 0.25, 0.5);
@@ -89,6 +98,8 @@ pub(super) const DIRECT: Pen = Pen { dashed: true, ..Pen::new("direct", ALERT.0,
 
 pub(super) const LATER: Pen = Pen { dashed: true, ..Pen::new("later", 0xcf9678, 0.45, 0.7) };
 pub(super) const FERRY: Pen = Pen { dashed: true, ..Pen::new("ferry", 0x1f5fa8, 0.6, 1.1) };
+/// A legend shows this as a few slanting strokes.
+pub(super) const HATCHING: Pen = Pen::new("hatching", IMPASSABLE.0, 0.0, 1.2);
 
 /// The pen of one of a plan's tiers, counted from 0. The top one is heavy and red, and the last fine and brown.
 pub(super) fn tier_pen(index: usize, count: usize) -> Pen {

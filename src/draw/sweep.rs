@@ -63,17 +63,13 @@ pub(crate) fn sweep(map: &Map<'_>, networks: &[Network]) -> Picture {
             let close = *close.get_or_insert_with(|| {
                 panel.is_crowded().then(|| detail::busiest(map, &whole, 120)).flatten()
             });
-            panel.draw(&mut scene, finish);
-            let (mut lowest, mut note) = (whole, String::new());
+            let frame = Rect::new([left, whole.frame.bottom + 8.0], [width, width.min(280.0)]);
+            let close = close.map(|close| View::new(close, frame, 0.0));
+            panel.draw(&mut scene, finish, close.as_ref());
+            let (lowest, mut note) = (close.unwrap_or(whole), String::new());
             if let Some(close) = close {
-                lowest = View::new(
-                    close,
-                    Rect::new([left, whole.frame.bottom + 8.0], [width, width.min(280.0)]),
-                    0.0,
-                );
-                note = page::magnified(&lowest, &whole);
-                page::locate(&mut scene, &lowest, &whole);
-                Panel::new(&content, lowest).draw(&mut scene, finish);
+                note = page::magnified(&close, &whole);
+                Panel::new(&content, close).draw(&mut scene, finish, None);
             }
             if column + 1 == row.len() {
                 page::foot(&mut scene, &lowest, map.space, "");
@@ -99,7 +95,8 @@ pub(crate) fn sweep(map: &Map<'_>, networks: &[Network]) -> Picture {
 }
 
 fn cost(map: &Map<'_>, network: &Network) -> String {
-    format!("{} · {}", network.edges_in_words(), words::length(network.length, map.space))
+    let facts = [network.edges_in_words(), words::length(network.length, map.space)];
+    Vec::from_iter(facts.into_iter().chain(network.cost.map(words::cost))).join(" · ")
 }
 
 fn curves(map: &Map<'_>, networks: &[&Network]) -> [Curve; 2] {

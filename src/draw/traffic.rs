@@ -69,6 +69,6 @@ pub(crate) fn traffic(map: &Map<'_>, traffic: &Traffic) -> Picture {
     if greatest == 0.0 || reach(&lines.vertices) < 1.5 * reach(&shown) {
         shown.clone_from(&lines.vertices);
     }
-    let content = Content { map, strata, tinted: Vec::new(), marks: Vec::new() };
+    let content = Content::new(map, strata);
     page::single(&Heading { title: map.title, caption, legend }, &content, &shown, None)
 }

@@ -1,5 +1,7 @@
 //! From positions to the page: what a map covers, and where its points and lines fall in its frame.
 
+use rayon::prelude::*;
+
 use super::input::{Position, Space};
 use super::projection::{self, Centred, EARTH_RADIUS, Projection};
 use super::scene::{Rect, Segment, Xy};
@@ -124,6 +126,19 @@ impl View {
                 out,
             );
         }
+    }
+
+    /// What the frame shows of so many lines.
+    pub(super) fn trace_all<L: AsRef<[Position]>>(
+        &self,
+        count: usize,
+        line: impl Fn(usize) -> L + Sync,
+    ) -> Vec<Segment> {
+        let parts = (0..count).into_par_iter().fold(Vec::new, |mut segments, index| {
+            line(index).as_ref().windows(2).for_each(|pair| self.trace(pair[0], pair[1], &mut segments));
+            segments
+        });
+        parts.collect::<Vec<_>>().concat()
     }
 
     /// Halves an arc until its pieces look straight.

@@ -4,9 +4,21 @@ use super::input::{Allowance, Map, Space};
 use crate::words::CAPTION;
 pub(super) use crate::words::{count, grouped};
 
-/// A positive number or zero, to three significant digits or to the unit.
+/// A positive number or zero, to three significant digits.
 pub(super) fn figure(value: f64) -> String {
-    CAPTION.number(value)
+    match rounded(value) {
+        value @ 1e6..1e9 => format!("{} million", CAPTION.number(value / 1e6)),
+        value @ 1e9..1e12 => format!("{} billion", CAPTION.number(value / 1e9)),
+        value => CAPTION.number(value),
+    }
+}
+
+fn rounded(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
+
+pub(super) fn cost(value: f64) -> String {
+    format!("cost {}", figure(value))
 }
 
 /// A stretch that the user gave, with all its digits.
@@ -23,7 +35,8 @@ pub(super) fn length(value: f64, space: Space) -> String {
     match space {
         Space::Plane { metres_per_unit: None } if value == 1.0 => "1 unit".to_owned(),
         Space::Plane { metres_per_unit: None } => format!("{} units", figure(value)),
-        _ => CAPTION.length(value, true),
+        _ if value >= 1e6 => format!("{} km", figure(value / 1000.0)),
+        _ => CAPTION.length(rounded(value), true),
     }
 }
 
@@ -40,22 +53,6 @@ pub(super) fn round_down(value: f64) -> f64 {
     [5.0, 2.0].into_iter().map(|digit| digit * power).find(|&round| round <= value).unwrap_or(power)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn numbers_read_well() {
-        let figures = [0.0, 0.01234, 1.5, 10.0, 99.96, 1234567.8, 2e-7].map(figure);
-        assert_eq!(figures, ["0", "0.0123", "1.5", "10", "100", "1,234,568", "2e-7"]);
-        assert_eq!(length(12_340.0, Space::Globe), "12.3 km");
-        assert_eq!(length(12_340.0, Space::Plane { metres_per_unit: None }), "12,340 units");
-        let meridians = [-180.0, -0.1, 0.0, 7.5].map(|value| degrees(value, 0.1, ["E", "W"]));
-        assert_eq!(meridians, ["180.0°", "0.1°W", "0.0°", "7.5°E"]);
-        assert_eq!([1.9, 20.0, 730.0].map(round_down), [1.0, 20.0, 500.0]);
-    }
-}
-
 /// The part of a caption that names the allowance, if there is one.
 pub(super) fn allowance(map: &Map<'_>) -> Option<String> {
     let Allowance { amount, is_cost } = map.allowance?;
@@ -64,3 +61,20 @@ pub(super) fn allowance(map: &Map<'_>) -> Option<String> {
 
 /// What a legend calls the lines outside the main component.
 pub(super) const DROPPED: &str = "left out: not in the main component";
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_well() {
+        let figures = [0.0, 0.01234, 1.5, 10.0, 99.96, 1234567.8, 2e-7].map(figure);
+        assert_eq!(figures, ["0", "0.0123", "1.5", "10", "100", "1.23 million", "2e-7"]);
+        assert_eq!(length(12_340.0, Space::Globe), "12.3 km");
+        assert_eq!(length(12_340.0, Space::Plane { metres_per_unit: None }), "12,300 units");
+        assert_eq!(length(28_403_000.0, Space::Globe), "28,400 km");
+        let meridians = [-180.0, -0.1, 0.0, 7.5].map(|value| degrees(value, 0.1, ["E", "W"]));
+        assert_eq!(meridians, ["180.0°", "0.1°W", "0.0°", "7.5°E"]);
+        assert_eq!([1.9, 20.0, 730.0].map(round_down), [1.0, 20.0, 500.0]);
+    }
+}

@@ -33,7 +33,7 @@ pub(super) fn refuse_or_skip_impossible(
     // A barrier that lies across the edge of the map may be drawn with longitudes that run on beyond it.
     if let Some(turn) = GridScale::of(Some(crs))
         .full_turn()
-        .filter(|_| matches!(source.role, Role::Within | Role::Avoid | Role::Cost))
+        .filter(|_| matches!(source.role, Role::Within | Role::Avoid | Role::Cost | Role::Background))
     {
         vertices
             .retain(|&vertex| !(points[vertex][0].abs() <= turn && points[vertex][1].abs() <= turn / 4.0));

@@ -210,6 +210,7 @@ impl NetworkGraph {
             stretch,
             length: lengths.total,
             mst_length: lengths.mst,
+            cost: self.route_counts.and_then(|counts| counts.total_cost),
             existing,
             dropped,
             ..Default::default()

@@ -16,6 +16,7 @@ mod barriers;
 mod classes;
 mod condition;
 mod costs;
+mod decor;
 mod doubts;
 mod graph;
 mod graph_layers;
@@ -41,6 +42,7 @@ mod weights;
 pub(crate) use barriers::BarrierInputs;
 pub(crate) use classes::ClassCosts;
 pub(crate) use condition::Condition;
+pub(crate) use decor::DecorInputs;
 pub(crate) use ground::{
     CellClasses, Grade, GroundInputs, LayerCosts, Neighbours, RasterInput, StreetInputs, TerrainInputs,
 };

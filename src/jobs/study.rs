@@ -1,5 +1,6 @@
 //! The problem that every job starts from: places, a ground and any network, in the engine's coordinates.
 
+use super::decor::{Decor, DecorInputs};
 use super::ground::{Ground, GroundInputs};
 use super::input::{self, Input};
 use super::lines::Lines;
@@ -9,6 +10,7 @@ use super::picture::{self, View};
 use super::points::Points;
 use super::settings::{Distance, Joining, StudySettings};
 use super::source::Source;
+use super::weights;
 use super::{costs, doubts, levels};
 use crate::crs::{Crs, Xy};
 use crate::draw::{self, Picture};
@@ -23,6 +25,7 @@ pub(crate) struct StudyInputs {
     /// The layers that together make the network to extend or to measure. There may be none.
     pub(crate) networks: Vec<Input>,
     pub(crate) ground: GroundInputs,
+    pub(crate) decor: DecorInputs,
 }
 
 pub(super) struct Study {
@@ -35,11 +38,12 @@ pub(super) struct Study {
     /// The same as the user gave it.
     given_allowance: Option<Distance>,
     joining: Joining,
+    pub(super) decor: Decor,
 }
 
 impl Study {
     pub(super) fn new(inputs: StudyInputs, settings: &StudySettings, monitor: &dyn Monitor) -> Result<Self> {
-        let StudyInputs { points, mut networks, mut ground } = inputs;
+        let StudyInputs { points, mut networks, mut ground, decor } = inputs;
 
         // 1. Give every layer its CRS. The command's main input goes first, because an assigned CRS is about that.
         let (own_count, points_at) =
@@ -90,7 +94,12 @@ impl Study {
                 .map(|network| network.with_levels(settings.level_field.as_deref()))
         };
         let network = lines.map(join).transpose()?;
+        let own = &points.source;
+        let lines =
+            || network.iter().flat_map(|it| points.reprojection.backward(it.lines.vertices())).collect();
+        let decor = Decor::new(decor, (own.crs.as_ref(), own.vertices()), lines, monitor)?;
         Ok(Self {
+            decor,
             points,
             ground,
             network,
@@ -180,14 +189,16 @@ impl Study {
     ) -> Picture {
         let (source, label) =
             (&self.points.source, names.map(|names| picture::labeller(&self.points, names)));
+        let weights = weights::for_map(&self.points);
         let map = draw::Map {
-            title: &source.layer.name,
+            title: self.decor.title(&source.layer.name),
+            background: self.decor.background.as_ref(),
             space: view.space,
             points: &view.positions(source.vertices()),
             distinct,
             label: label.as_ref().map(|label| label as &dyn Fn(usize) -> String),
             ground: None,
-            weights: None,
+            weights: weights.as_deref(),
             allowance: picture::allowance(self.given_allowance, self.ground.has_costs()),
         };
         self.ground.draw(&self.points, further, view, &|ground| paint(&draw::Map { ground, ..map }))

@@ -38,7 +38,7 @@ pub(crate) struct Cost {
     classes: ClassTotals,
 }
 
-/// Builds for each stretch, smallest first. The job uses none of the points' fields.
+/// Builds for each stretch, smallest first. Only a picture uses any of the points' fields.
 pub(crate) fn run(
     inputs: StudyInputs,
     settings: &Settings,

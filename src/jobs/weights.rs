@@ -75,6 +75,16 @@ impl Weights {
     }
 }
 
+/// The weights by which a map sizes and names its points where no job has read any. They come from a field for
+/// population, in which a value that is no weight counts as 0.
+pub(super) fn for_map(points: &Points) -> Option<Vec<f64>> {
+    let numbers = numbers_of(population_field(points)?);
+    let shares = |members: &[usize]| {
+        vec![numbers(members[0]).ok().flatten().unwrap_or(0.0) / members.len() as f64; members.len()]
+    };
+    Some(points.rows.chunk_by(|a, b| a == b).flat_map(shares).collect())
+}
+
 /// The best field with a usual name. One that is mostly empty or 0 says little, and is passed over.
 fn population_field(points: &Points) -> Option<&Column> {
     let is_called = |field: &Column, usual: &str| {

@@ -343,6 +343,10 @@ fn weights_add_up_and_equal_ones_share_a_tier() {
     assert_eq!((by_count, breaks), ([vec![3; 18], vec![2; 6], vec![1; 3]].concat(), vec![24.0, 18.0]));
     assert_eq!(tiers(three(), &points), (vec![3; 27], vec![f64::INFINITY; 2]));
     assert_eq!(tiers(three().weights((0..27).map(|at| f64::from(at / 23))), &points).1, [1.0, 1.0]);
+    assert_eq!(
+        tiers(three().weights((0..27).map(|at| f64::from(at * 4321))), &points).1,
+        [100_000.0, 77_000.0]
+    );
     points[1] = points[0];
     assert_eq!(tiers(three().weights([6.0, 5.0, 6.0]).breaks([10.0, 7.0]), &points[..3]).0, [1, 1, 3]);
     assert_eq!(tiers(three().tiers([3, 2, 1]), &points[..3]).0, [2, 2, 1]);

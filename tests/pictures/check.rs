@@ -20,7 +20,7 @@ fn the_route_and_the_straight_line_are_drawn_in_the_ratio_of_the_stretch() {
         assert!(svg.dots("mark").iter().any(|&at| distance(at, end) < 0.05));
     }
     svg.assert_says(&format!("Largest stretch {stretch:.3}, above t = 2"));
-    assert_eq!(svg.with("class", "label").iter().filter(|label| label["font-weight"] == "bold").count(), 2);
+    assert_eq!(svg.with("class", "label").iter().filter(|label| label["fill"] == "#c2183c").count(), 2);
     studio.draw("check paris.geojson -t 4.1").assert_says("within t = 4.1");
 }
 

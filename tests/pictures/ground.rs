@@ -4,7 +4,7 @@ use crate::studio::Studio;
 use crate::svg::Svg;
 
 const TOWN: &str = "--along samples/streets.geojson --main-component";
-const SHADINGS: [&str; 3] = ["higher or steeper", "costlier", "impassable"];
+const SHADINGS: [&str; 3] = ["higher or steeper", "costlier", "blocked or no data"];
 
 fn shadings(svg: &Svg) -> [bool; 3] {
     SHADINGS.map(|meaning| svg.texts().contains(&meaning))

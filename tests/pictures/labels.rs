@@ -58,3 +58,17 @@ fn a_script_beyond_the_font_is_kept_in_svg_and_reported_for_png() {
     let messages = studio.run("build asia.csv asia.png");
     assert!(messages.contains("cannot set 1 of") && messages.contains("東京"), "{messages}");
 }
+
+#[test]
+fn a_city_is_named_before_its_suburbs_whatever_their_values() {
+    let studio = Studio::new();
+    let suburb = |at: i32| format!("Suburb{at},{},{},{}\n", 500 + at % 7 - 3, 500 + at / 7 - 3, 100 + at);
+    let suburbs = String::from_iter((0..49).filter(|&at| at != 24).map(suburb));
+    let others = "Far,0,0,unknown\nOff,1000,1000,-5\nCity,500,500,900000\n";
+    studio.write("towns.csv", &format!("name,x,y,population\n{suburbs}{others}"));
+    assert!(!studio.run("build towns.csv lines.csv --picture map.svg").contains("population"));
+    for svg in [studio.svg("map.svg"), studio.draw("check lines.csv --points towns.csv")] {
+        assert!(["City", "Far", "Off"].iter().all(|name| svg.labels().contains(name)), "{:?}", svg.labels());
+    }
+    assert!(studio.draw("sweep towns.csv -t 2").with("class", "point").len() > 1, "dots differ in size");
+}

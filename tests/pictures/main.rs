@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod background;
 mod barriers;
 mod check;
 mod geography;
@@ -11,6 +12,7 @@ mod ground;
 mod labels;
 mod network;
 mod raster;
+mod sites;
 mod studio;
 mod svg;
 mod sweep;

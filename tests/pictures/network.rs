@@ -17,7 +17,7 @@ fn every_edge_is_drawn_as_backbone_or_shortcut_and_captioned() {
     assert_ne!(backbone["stroke"], shortcut["stroke"]);
     assert!(number(backbone, "stroke-width") > 1.5 * number(shortcut, "stroke-width"));
 
-    let kilometres = (summary["total_length"].as_f64().unwrap() / 1000.0).round() as u64;
+    let kilometres = (summary["total_length"].as_f64().unwrap() / 100_000.0).round() as u64 * 100;
     svg.assert_says(&format!(
         "t = 1.5 · 200 points · {edges} edges · {},{:03} km",
         kilometres / 1000,

@@ -8,6 +8,8 @@ use tempfile::TempDir;
 use crate::common::{geospanner, sample};
 use crate::svg::Svg;
 
+pub const WATER: [u8; 3] = [0xbc, 0xd6, 0xe8];
+
 pub struct Studio(TempDir);
 
 impl Studio {
@@ -45,6 +47,17 @@ impl Studio {
 
     pub fn svg(&self, name: &str) -> Svg {
         Svg::read(&self.path(name))
+    }
+
+    /// The colour of each pixel of a PNG, row by row.
+    pub fn pixels(&self, name: &str) -> Vec<Vec<[u8; 3]>> {
+        let file = std::io::BufReader::new(fs::File::open(self.path(name)).unwrap());
+        let mut reader = png::Decoder::new(file).read_info().unwrap();
+        let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
+        let frame = reader.next_frame(&mut bytes).unwrap();
+        let row =
+            |row: &[u8]| row.chunks(frame.color_type.samples()).map(|it| [it[0], it[1], it[2]]).collect();
+        bytes.chunks(frame.line_size).map(row).collect()
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {

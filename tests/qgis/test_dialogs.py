@@ -35,7 +35,7 @@ LEFT_OUT = {
     "points-layer along-layer within-layer avoid-layer",
     "QGIS has filters and selections": "where along-where existing-where",
     "QGIS writes the layers": "format output-layer output-crs overwrite summary",
-    "QGIS draws the map": "picture label",
+    "QGIS draws the map": "picture label title background background-layer",
     "the plugin runs the program": "threads quiet progress help version",
     "the plugin itself gives ids and fields": "id-field fields line-id-field",
     "they are for experiments": "algorithm plane-crs",

@@ -165,6 +165,7 @@ def check(
         weight: With this column of the points, or with `trips` as for `traffic`, the summary also has
             `mean_stretch_by_trips`.
         violations: True puts each place's worst pair above `stretch` in the report. A path writes them too.
+        top: Keeps the worst pairs at so many distinct sites, as the summary's "top" and the violations.
 
     Raises:
         Error: An input or an argument cannot be used. A network that does not pass is no error.

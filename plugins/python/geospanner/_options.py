@@ -60,6 +60,9 @@ class StudyOptions(TypedDict, total=False):
     plane_crs: Crs | None
     summary: FilePath | None
     picture: FilePath | None
+    title: str | None
+    background: Layer | None
+    background_layer: str | None
     overwrite: bool
     threads: int | None
     progress: Callable[[float], object] | None
@@ -142,6 +145,7 @@ class CheckOptions(SharedOptions, TerrainOptions, TripOptions, LineOptions, tota
     points_layer: str | None
     existing_where: Conditions | None
     violations: bool | FilePath | None
+    top: int | None
 
 
 class SweepOptions(SharedOptions, TerrainOptions, total=False):

@@ -11,6 +11,6 @@ mod working;
 
 pub(super) use clearance::Clearance;
 pub(super) use region::Region;
-pub(super) use shape::Effect;
+pub(super) use shape::{Effect, Shape};
 pub(crate) use working::BarrierInputs;
 pub(super) use working::WorkingBarriers;

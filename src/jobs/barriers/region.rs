@@ -25,12 +25,8 @@ pub(in crate::jobs) struct Region<'a> {
 }
 
 impl Region<'_> {
-    /// The polygons or lines of a layer that gives costs.
-    pub(in crate::jobs) fn shapes_of_costs(
-        &self,
-        layer: &Source,
-        monitor: &dyn Monitor,
-    ) -> Result<Vec<Shape>> {
+    /// The polygons or lines of a layer that holds no barriers, such as one of costs.
+    pub(in crate::jobs) fn shapes_of(&self, layer: &Source, monitor: &dyn Monitor) -> Result<Vec<Shape>> {
         self.take(Shape::all_of(layer, 0, monitor), layer, monitor)
     }
 

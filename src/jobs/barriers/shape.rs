@@ -25,7 +25,7 @@ pub(in crate::jobs) struct Shape {
 
 impl Shape {
     /// The shapes of the layer with some index, with longitudes that run on across the edge of the map.
-    pub(super) fn all_of(layer: &Source, index: usize, monitor: &dyn Monitor) -> Vec<Self> {
+    pub(in crate::jobs) fn all_of(layer: &Source, index: usize, monitor: &dyn Monitor) -> Vec<Self> {
         let mut shapes: Vec<_> = Self::as_given(layer, index).collect();
         let Some(turn) = GridScale::of(layer.crs.as_ref()).full_turn() else { return shapes };
         let doubtful: Vec<_> = shapes
@@ -47,6 +47,11 @@ impl Shape {
             );
         }
         shapes
+    }
+
+    /// Lets the longitudes of a shape in degrees run on across the edge of the map.
+    pub(in crate::jobs) fn unwrap_degrees(&mut self) {
+        longitudes::unwrap(&mut self.lines, self.effect != Effect::Wall, 360.0);
     }
 
     fn as_given(source: &Source, index: usize) -> impl Iterator<Item = Self> {

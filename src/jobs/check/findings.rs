@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::places::Places;
+use super::sites;
 use super::summary::{Mean, MeanByTrips, NearMiss, Pair, Place, Summary, distance_fields};
 use crate::crs::{self, EdgeShaper, Ruler, Xy};
 use crate::draw;
@@ -15,6 +16,7 @@ use crate::jobs::settings::Distance;
 use crate::jobs::source;
 use crate::jobs::summary::Surface;
 use crate::jobs::target::{OutputLayer, Target};
+use crate::jobs::weights;
 use crate::layer::{Column, Content, Value, Values};
 use crate::spanner::{self, Detour, Link, Report};
 
@@ -30,6 +32,8 @@ pub(super) struct Findings<'a> {
     network: &'a WorkingNetwork,
     /// Where links meet the network, in the CRS of the places.
     feet: Vec<Xy>,
+    /// The worst pairs at distinct sites, if those were asked for.
+    sites: Option<Vec<Detour>>,
     /// Whether trips are measured against routes on a ground, and whether by their costs.
     is_along: bool,
     has_costs: bool,
@@ -40,6 +44,7 @@ impl<'a> Findings<'a> {
         report: &'a Report,
         places: &'a Places,
         network: &'a WorkingNetwork,
+        top: Option<usize>,
         monitor: &dyn Monitor,
     ) -> Self {
         let (links, ground) = (report.links(), places.ground());
@@ -52,6 +57,7 @@ impl<'a> Findings<'a> {
             places,
             network,
             feet,
+            sites: top.map(|count| sites::worst(report, places.space(), count)),
             is_along: ground.for_engine().is_some(),
             has_costs: ground.has_costs(),
         }
@@ -145,6 +151,10 @@ impl<'a> Findings<'a> {
                 stretch: report.mean_stretch_by_trips(),
                 is_estimated: report.is_mean_by_trips_estimated(),
             }),
+            top: self
+                .sites
+                .as_ref()
+                .map(|sites| sites.iter().filter_map(|site| self.pair(Some(site))).collect()),
             near_miss: self.near_miss(),
             limit,
             allowance: allowance.map(Distance::number),
@@ -155,7 +165,8 @@ impl<'a> Findings<'a> {
     }
 
     pub(super) fn violations(&self, target: &Target, straight: bool) -> Result<OutputLayer> {
-        let (detours, space) = (self.report.violations(), self.places.space());
+        let (detours, space) =
+            (self.sites.as_deref().unwrap_or(self.report.violations()), self.places.space());
         let places: Vec<_> = detours.iter().flat_map(|detour| [detour.from(), detour.to()]).collect();
         let given: Vec<_> = places.iter().map(|&place| self.places.given()[place]).collect();
         let written = target.reprojection.forward(given);
@@ -183,7 +194,12 @@ impl<'a> Findings<'a> {
             (names[0], real(&mut distances.iter().map(|pair| pair[0]))),
             (names[1], real(&mut distances.iter().map(|pair| pair[1]))),
         ];
-        let fields = fields.map(|(name, values)| Column::new(name, values)).into();
+        let ranks = self
+            .sites
+            .as_ref()
+            .map(|sites| ("rank", Values::Integer((1..=sites.len() as i64).map(Some).collect())));
+        let fields =
+            fields.into_iter().chain(ranks).map(|(name, values)| Column::new(name, values)).collect();
         Ok(target.layer(Content { geometry, ids: None, fields }))
     }
 
@@ -219,11 +235,23 @@ impl<'a> Findings<'a> {
             }
         });
         let components = if report.max_stretch().is_none() { report.components() } else { &[] };
-        let check = draw::Check { lines: &lines, dropped: &dropped, links: &links, components, worst, limit };
+        let site = |pair: &Detour| draw::Site { ends: [pair.from(), pair.to()], stretch: pair.stretch() };
+        let sites: Vec<_> = self.sites.iter().flatten().map(site).collect();
+        let weights = places.points().and_then(weights::for_map);
+        let check = draw::Check {
+            sites: &sites,
+            lines: &lines,
+            dropped: &dropped,
+            links: &links,
+            components,
+            worst,
+            limit,
+        };
         let label = places.points().zip(names).map(|(points, names)| picture::labeller(points, names));
         let map = draw::Map {
-            weights: None,
-            title: &self.network.lines.sources[0].layer.name,
+            weights: weights.as_deref(),
+            title: places.decor().title(&self.network.lines.sources[0].layer.name),
+            background: places.decor().background.as_ref(),
             space: view.space,
             points: &positions,
             distinct: report.place_count(),

@@ -2,6 +2,7 @@
 
 mod findings;
 mod places;
+mod sites;
 mod summary;
 
 use std::time::Instant;
@@ -26,6 +27,8 @@ use crate::spanner::{Checker, Demand, Report};
 pub(crate) struct Settings {
     pub(crate) study: StudySettings,
     pub(crate) limit: Option<StretchLimit>,
+    /// How many of the worst sites to find. They then take the place of the violations.
+    pub(crate) top: Option<usize>,
     /// What a metre of a ferry or an existing line costs on terrain.
     pub(crate) existing_cost: Option<f64>,
     /// For the mean by trips, if those come from the gravity model.
@@ -79,7 +82,7 @@ pub(crate) fn run(
 
     // 4. Put its report in terms of the user's layers.
     places.points().into_iter().for_each(|points| places.ground().warn_of_network(points, network, monitor));
-    let findings = Findings::new(&report, places, network, monitor);
+    let findings = Findings::new(&report, places, network, settings.top, monitor);
 
     // 5. Make the outputs.
     let limit = settings.limit.map(StretchLimit::get);
@@ -118,7 +121,7 @@ fn run_engine(
     if let Some(demand) = demand {
         checker = checker.demand(demand);
     }
-    if settings.wants_violations {
+    if settings.wants_violations || settings.top.is_some() {
         checker = checker.violations_above(settings.limit.map_or(1.0, StretchLimit::get) * (1.0 + TOLERANCE));
     }
     checker.check(&places.network()?.network).map_err(|error| places.explain(&error))

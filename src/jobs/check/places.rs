@@ -2,6 +2,7 @@
 
 use crate::crs::{Crs, Space, Xy};
 use crate::failure::{Failure, Result};
+use crate::jobs::decor::{Decor, DecorInputs};
 use crate::jobs::ground::{Ground, GroundInputs, OpenGround};
 use crate::jobs::input::{self, Input};
 use crate::jobs::levels;
@@ -26,6 +27,7 @@ pub(crate) struct Inputs {
     pub(crate) points: Option<Input>,
     /// Trips are measured against the best routes on it. Any but open ground needs points.
     pub(crate) ground: GroundInputs,
+    pub(crate) decor: DecorInputs,
 }
 
 pub(super) enum Places {
@@ -45,17 +47,19 @@ pub(super) struct LineEnds {
     ids: Vec<Values>,
     /// Whether an end is named after its line even if the line has `END_FIELDS`.
     by_line: bool,
+    decor: Decor,
 }
 
 impl Places {
     pub(super) fn new(
-        Inputs { networks, points, ground }: Inputs,
+        Inputs { networks, points, ground, decor }: Inputs,
         settings: &StudySettings,
         id_field: Option<&str>,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         if let Some(points) = points {
-            let study = Box::new(Study::new(StudyInputs { points, networks, ground }, settings, monitor)?);
+            let study =
+                Box::new(Study::new(StudyInputs { points, networks, ground, decor }, settings, monitor)?);
             return Ok(Self::Points { ids: study.points.source.ids(id_field, monitor)?, study });
         }
         let sources = input::settle(networks, &settings.input, monitor)?;
@@ -75,6 +79,7 @@ impl Places {
             .map_err(in_lines)?;
         let in_space = |allowance| Distance::in_space(Some(allowance), &space, &space.project(&ends));
         let allowance = settings.allowance.map_or(Ok(0.0), in_space).map_err(in_lines)?;
+        let decor = Decor::new(decor, (lines.crs.as_ref(), &ends), || lines.vertices().to_vec(), monitor)?;
         let network = WorkingNetwork::new(lines.project(&space)?, lines, &space, settings.joining, None)?
             .with_levels(settings.level_field.as_deref());
         Ok(Self::Ends(Box::new(LineEnds {
@@ -84,6 +89,7 @@ impl Places {
             allowance,
             ids,
             by_line: id_field.is_some(),
+            decor,
         })))
     }
 
@@ -100,6 +106,13 @@ impl Places {
 
     pub(super) fn ground(&self) -> &dyn Ground {
         if let Self::Points { study, .. } = self { &*study.ground } else { &OpenGround }
+    }
+
+    pub(super) fn decor(&self) -> &Decor {
+        match self {
+            Self::Points { study, .. } => &study.decor,
+            Self::Ends(ends) => &ends.decor,
+        }
     }
 
     pub(super) fn space(&self) -> &Space {

@@ -29,6 +29,8 @@ pub(crate) struct Summary {
     pub(crate) mean: Option<Mean>,
     /// Missing unless trips were given.
     pub(crate) mean_by_trips: Option<MeanByTrips>,
+    /// The worst pairs at distinct sites, worst first, if those were asked for.
+    pub(crate) top: Option<Vec<Pair>>,
     /// What may explain the `worst` pair.
     pub(crate) near_miss: Option<NearMiss>,
     pub(crate) limit: Option<f64>,
@@ -141,6 +143,7 @@ impl Summary {
         summary::merged([
             found,
             self.mean_by_trips.map_or(Value::Null, by_trips),
+            self.top.as_ref().map_or(Value::Null, |top| json!({"top": Vec::from_iter(top.iter().map(pair))})),
             polygons,
             summary::unreachable_to_json(&self.unreachable),
             summary::allowance_to_json(self.allowance),

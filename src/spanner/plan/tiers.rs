@@ -95,7 +95,19 @@ fn breaks_by_count(weights: &[f64], tier_count: usize) -> Vec<f64> {
         let [without, with] =
             [falling.partition_point(|&it| it > weight), falling.partition_point(|&it| it >= weight)];
         let takes_ties = with < count && (without == 0 || with as f64 / wanted <= wanted / without as f64);
-        falling[..if takes_ties { with } else { without }].last().copied().unwrap_or(f64::INFINITY)
+        let (above, below) = falling.split_at(if takes_ties { with } else { without });
+        above
+            .last()
+            .map_or(f64::INFINITY, |&least| roundest(below.first().map_or(least, |&next| next), least))
     };
     (1..tier_count).map(break_of).collect()
+}
+
+/// The number with the fewest significant digits that is above `low` and at most `high`; or else `high`.
+fn roundest(low: f64, high: f64) -> f64 {
+    let powers = (0..=15).rev().map(|exponent| 10f64.powi(exponent));
+    powers
+        .map(|power| (high / power).floor() * power)
+        .find(|&round| round > low && round <= high)
+        .unwrap_or(high)
 }

@@ -149,7 +149,7 @@ impl<'a> Cover<'a> {
         let grid = self.grid;
         self.costs.resize(grid.cell_count(), UNCOVERED);
         let of_feature = self.costs_and_classes(layer, settings, monitor)?;
-        let mut shapes = grid.region().shapes_of_costs(layer, monitor)?;
+        let mut shapes = grid.region().shapes_of(layer, monitor)?;
         let mut beside_blocked = Vec::new();
         for batch in shapes.chunks_mut(SHAPES_PER_POLL) {
             monitor.go_on()?;
