@@ -21,6 +21,7 @@ const WEIGHT_HELP: &str =
     "Also find the mean stretch by trips, which come from this field of the points, as in traffic";
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("costly").args(["elevation", "cost", "cost_field"]).multiple(true)))]
 #[command(mut_group("ground", |group| group.requires("points")))]
 #[command(group(clap::ArgGroup::new("demand").args(["weight", "decay", "trips"]).multiple(true).requires("points")))]
 #[command(mut_arg("weight", |weight| weight.conflicts_with("trips").help(WEIGHT_HELP)))]
@@ -55,8 +56,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "CONDITION")]
     existing_where: Vec<Condition>,
 
-    /// On terrain, what a metre costs on an existing line or a ferry [default: the least that a level metre does]
-    #[arg(long, value_name = "COST", value_parser = plan::cost, allow_negative_numbers = true, requires = "rasters")]
+    /// What a metre costs on an existing line or a ferry, as it was given to plan
+    #[arg(long, value_name = "COST", value_parser = plan::cost, allow_negative_numbers = true, requires = "costly")]
     existing_cost: Option<f64>,
 
     #[command(flatten)]

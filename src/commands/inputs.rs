@@ -6,7 +6,7 @@ use super::front_end::{FrontEnd, InMemory, input_name};
 use super::options::Reading;
 use crate::failure::{Failure, Result, Role};
 use crate::formats::{self, Contents, ReadOptions, Table, arrays};
-use crate::jobs::{Condition, Input, LINE_FIELDS};
+use crate::jobs::{Condition, Input, LINE_FIELDS, STREET_FIELDS};
 use crate::layer::{Geometry, Layer, Shape};
 
 pub(crate) struct Reader<'a> {
@@ -131,7 +131,7 @@ impl<'a> Reader<'a> {
         paths.iter().enumerate().map(read).collect()
     }
 
-    /// Every layer of lines is also read with the `LINE_FIELDS`.
+    /// Every layer of lines is also read with the `LINE_FIELDS`, or the `STREET_FIELDS`.
     fn lines(
         &self,
         path: &Path,
@@ -140,8 +140,9 @@ impl<'a> Reader<'a> {
         role: Role,
         can_swap: bool,
     ) -> Result<Input> {
+        let optional_fields = if role == Role::Ground { &STREET_FIELDS[..] } else { &LINE_FIELDS };
         let fields = with_fields_of(conditions, options.fields).filter(|_| !self.reads_all_line_fields);
-        let options = ReadOptions { fields, optional_fields: &LINE_FIELDS, ..options };
+        let options = ReadOptions { fields, optional_fields, ..options };
         let mut input = self.read(path, Shape::Line, options, role, can_swap)?;
         input.conditions.extend_from_slice(conditions);
         Ok(input)

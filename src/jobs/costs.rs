@@ -7,7 +7,7 @@ use super::input::Input;
 use super::lines::Lines;
 use super::monitor::{Monitor, Silent};
 use super::source::{self, Source};
-use crate::crs::{Ruler, Space};
+use crate::crs::{Ruler, Space, Xy};
 use crate::failure::{Cure, Failure, FieldSetting, Result, Warning};
 use crate::layer::{Column, Value, Values};
 use crate::words;
@@ -23,7 +23,9 @@ pub(super) fn require_field(networks: &[Input], name: &str) -> Result<()> {
         input.layer.fields.iter().any(|it| it.name.to_lowercase() == name.to_lowercase())
     };
     let is_own = |input: &&Input| OWN_MARKS.iter().chain([&OWN_COST]).all(|mark| has(input, mark));
-    match networks.iter().find(|input| !is_own(input)) {
+    // Beside a layer that was built with costs, one without any is taken for the existing lines.
+    let is_existing = |input: &&Input| !has(input, OWN_COST) && networks.iter().any(|other| is_own(&other));
+    match networks.iter().find(|input| !is_own(input) && !is_existing(input)) {
         Some(input) if !networks.iter().any(|input| has(input, name)) => {
             let names = input.layer.fields.iter().map(|field| field.name.clone()).collect();
             Err(Failure::new(format!("there is no field \"{name}\""))
@@ -81,13 +83,25 @@ fn by_length(source: &Source, name: &str, rate: impl Fn(usize) -> f64) -> Column
 
 /// The cost of each feature in the layers of a network, where streets have this cost field and these classes. A layer
 /// may have been written by geospanner, or be a selection of those streets.
+///
+/// A layer of existing lines gets nothing. That is, among several layers, one without costs; and along streets, every
+/// layer beside a plan, because a plan does not read the costs of the lines that it extends.
 pub(super) fn of_networks(
     networks: &mut [Source],
     name: &str,
+    has_streets: bool,
     classes: Option<&ClassCosts>,
     skip_invalid: bool,
     monitor: &dyn Monitor,
-) -> Result<Vec<Column>> {
+) -> Result<Vec<Option<Column>>> {
+    let is_plan =
+        |network: &Source| OWN_MARKS.iter().chain(&["tier"]).all(|mark| network.find(mark).is_some());
+    let (plan, has_several) =
+        (networks.iter().rposition(is_plan).filter(|_| has_streets), networks.len() > 1);
+    let is_existing = |index: usize, network: &Source| {
+        let has_costs = network.find(name).or(network.find(OWN_COST)).is_some();
+        plan.is_some_and(|plan| plan != index) || (has_several && !has_costs)
+    };
     let of_network = |network: &mut Source| {
         let has = |name: &str| network.find(name).is_some();
         if has(OWN_COST) && (OWN_MARKS.into_iter().all(has) || !has(name)) {
@@ -103,7 +117,21 @@ pub(super) fn of_networks(
         // A selection of the streets lacks some of their classes, and that is no reason for a warning.
         Ok(by_class(network, name, classes, &Silent)?.0)
     };
-    networks.iter_mut().map(of_network).collect()
+    let mut costs = Vec::new();
+    for (index, network) in networks.iter_mut().enumerate() {
+        costs.push(if is_existing(index, network) { None } else { Some(of_network(network)?) });
+        if costs[index].is_none() && !has_streets && network.located().next().is_some() {
+            let cause = format!(
+                "has no field \"{name}\", so a metre of it costs as much as on the cheapest of the other lines"
+            );
+            monitor.warn(
+                Warning::new(cause)
+                    .in_file(&network.name)
+                    .cure("give it that field, if it should cost otherwise"),
+            );
+        }
+    }
+    Ok(costs)
 }
 
 /// Leaves out the lines that have no usable cost, with a warning. If that is all of them, the field is at fault, and
@@ -125,13 +153,33 @@ fn skip_unusable(source: &mut Source, field: &Column, monitor: &dyn Monitor) {
 }
 
 /// The cost of each line, from those of the features of each layer. A feature of several lines shares its cost among
-/// them by their lengths.
-pub(super) fn of_lines(lines: &Lines, fields: &[Column], space: &Space) -> Result<Vec<f64>> {
+/// them by their lengths. A layer without costs gets the least above 0 that any other line costs for its length.
+pub(super) fn of_lines(lines: &Lines, fields: &[Option<Column>], space: &Space) -> Result<Vec<f64>> {
+    let mut costs = of_priced_lines(lines, fields, space)?;
+    if fields.iter().any(Option::is_none) {
+        let length = |line: &[Xy]| line.windows(2).map(|step| space.distance(step[0], step[1])).sum::<f64>();
+        let lengths = Vec::from_iter(lines.polylines.split(&lines.project(space)?).map(length));
+        let rates = costs.iter().zip(&lengths).map(|(cost, length)| cost / length);
+        let least = rates.filter(|rate| rate.is_normal()).min_by(f64::total_cmp).unwrap_or(1.0);
+        for (line, _) in
+            lines.origins.iter().enumerate().filter(|(_, origin)| fields[origin.source].is_none())
+        {
+            costs[line] = least * lengths[line];
+        }
+    }
+    Ok(costs)
+}
+
+/// The same, but with 0 for the lines of a layer without costs.
+fn of_priced_lines(lines: &Lines, fields: &[Option<Column>], space: &Space) -> Result<Vec<f64>> {
     let (mut costs, mut faults) = (Vec::with_capacity(lines.origins.len()), Vec::new());
     let mut vertices = lines.polylines.split(lines.vertices());
     for origins in lines.origins.chunk_by(|a, b| a == b) {
         let (origin, parts) = (origins[0], vertices.by_ref().take(origins.len()));
-        let cost = number(fields[origin.source].values.get(origin.feature)).unwrap_or_else(|fault| {
+        let value = fields[origin.source]
+            .as_ref()
+            .map_or(Value::Integer(0), |field| field.values.get(origin.feature));
+        let cost = number(value).unwrap_or_else(|fault| {
             faults.push((costs.len(), fault));
             0.0
         });
@@ -145,7 +193,7 @@ pub(super) fn of_lines(lines: &Lines, fields: &[Column], space: &Space) -> Resul
         costs.extend(lengths.iter().map(|length| if whole > 0.0 { cost * (length / whole) } else { cost }));
     }
     let Some((line, fault)) = faults.first() else { return Ok(costs) };
-    let name = &fields[lines.origins[*line].source].name;
+    let name = fields[lines.origins[*line].source].as_ref().map_or("", |field| &field.name);
     let more = if faults.len() > 1 {
         format!(" ({} have no usable cost)", words::count(faults.len(), "feature"))
     } else {

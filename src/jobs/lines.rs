@@ -20,6 +20,8 @@ pub(crate) const LINE_FIELDS: [&str; 6] =
     [FROM_ID, "to_id", KIND, "tier", BRIDGE_FIELDS[0], BRIDGE_FIELDS[1]];
 /// The fields that mark a line as a bridge or a tunnel, as in OpenStreetMap.
 const BRIDGE_FIELDS: [&str; 2] = ["bridge", "tunnel"];
+/// The same for streets, whose ends need no names. `mst` tells the layers of geospanner, and takes less memory.
+pub(crate) const STREET_FIELDS: [&str; 2] = [KIND, "mst"];
 
 /// Where a line came from.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -95,7 +97,7 @@ impl Lines {
         };
         let kinds = Vec::from_iter(self.sources.iter().map(|source| {
             let kinds = &source.find(KIND)?.values;
-            (source.find(FROM_ID).is_some() || has_only_own(kinds)).then_some(kinds)
+            (source.find(FROM_ID).or(source.find("mst")).is_some() || has_only_own(kinds)).then_some(kinds)
         }));
         let addition = |origin: &Origin| {
             is_own(kinds[origin.source]?.get(origin.feature)).then_some(origin.source as u32)

@@ -47,7 +47,7 @@ pub(crate) use ground::{
     CellClasses, Grade, GroundInputs, LayerCosts, Neighbours, RasterInput, StreetInputs, TerrainInputs,
 };
 pub(crate) use input::{Input, InputCrs, InputSettings};
-pub(crate) use lines::LINE_FIELDS;
+pub(crate) use lines::{LINE_FIELDS, STREET_FIELDS};
 pub(crate) use monitor::Monitor;
 pub(crate) use products::{OutputSettings, Products};
 pub(crate) use settings::{Distance, Joining, Label, Stretch, StretchLimit, StudySettings};

@@ -3,7 +3,7 @@
 use super::decor::{Decor, DecorInputs};
 use super::ground::{Ground, GroundInputs};
 use super::input::{self, Input};
-use super::lines::Lines;
+use super::lines::{Lines, Origin};
 use super::monitor::Monitor;
 use super::network::{self, WorkingNetwork};
 use super::picture::{self, View};
@@ -67,6 +67,7 @@ impl Study {
             costs::of_networks(
                 &mut networks,
                 name,
+                ground.streets.is_some(),
                 classes.or(settings.network_classes.as_ref()),
                 settings.input.skip_invalid,
                 monitor,
@@ -87,11 +88,19 @@ impl Study {
         let main_component = settings.joining.main_component && ground.lines().is_none();
         let join = |lines: Lines| {
             let space = &points.space;
-            let costs = feature_costs.map(|costs| costs::of_lines(&lines, &costs, space)).transpose()?;
+            let costs =
+                feature_costs.as_ref().map(|costs| costs::of_lines(&lines, costs, space)).transpose()?;
+            let is_existing =
+                |origin: &Origin| feature_costs.as_ref().is_some_and(|it| it[origin.source].is_none());
+            let existing = lines.origins.iter().map(is_existing).collect();
             let mut working = lines.project(space)?;
             ground.wrap(&mut working);
             WorkingNetwork::new(working, lines, space, Joining { main_component, ..settings.joining }, costs)
                 .map(|network| network.with_levels(settings.level_field.as_deref()))
+                .map(|joined| WorkingNetwork {
+                    network: joined.network.with_existing_lines(existing),
+                    ..joined
+                })
         };
         let network = lines.map(join).transpose()?;
         let own = &points.source;

@@ -241,3 +241,32 @@ fn a_plan_keeps_the_rules_of_the_streets() {
         assert_eq!(plan["components"], if is_joined { 1 } else { 2 }, "{street} and {old}: {plan}");
     }
 }
+
+#[test]
+fn a_check_prices_existing_lines_as_their_plan_did() {
+    let scratch = Scratch::new();
+    scratch.write("p.csv", "x,y\n0,0\n3000,0\n");
+    let streets = "WKT,highway,minutes\n\"LINESTRING(0 0,500 0)\",side,1000\n\"LINESTRING(500 0,1000 0)\",track,2000\n\
+                   \"LINESTRING(1000 0,1000 4000,2000 4000,2000 0)\",main,4500\n\"LINESTRING(2000 0,3000 0)\",side,2000\n";
+    scratch.write("s.csv", streets);
+    // It runs 1 beside two classes of street, and then over a bridge where there is none. Its own fields are not read.
+    scratch.write("old.csv", "WKT,highway\n\"LINESTRING(0 1,1000 1,2000 1)\",track\n");
+    for costs in ["--cost-field minutes", "--cost-field highway --costs main=0.5,side=2,track=4"] {
+        // The best route on the streets alone costs 9,500. A dear bridge does not serve, and a check must see that.
+        let options = format!("--along s.csv --snap 2 {costs}");
+        let plan = scratch.summary(&format!("plan p.csv new.gpkg --existing old.csv {options} -t 1.1"));
+        assert_near(number(&plan["total_length"]), 1002.0, 2e-3);
+        let check = format!("check old.csv new.gpkg --points p.csv {options} -t 1.1");
+        scratch.ok(&check);
+        let found =
+            scratch.summary(&format!("check old.csv new.gpkg --points p.csv {options} --existing-cost 9"));
+        assert_near(number(&found["worst"]["network_cost"]), 1000.0 + 2000.0 + 9000.0 + 2000.0, 2e-3);
+        scratch.ok(&format!(
+            "plan p.csv new.gpkg --existing old.csv {options} --existing-cost 9 -t 1.1 --overwrite"
+        ));
+        scratch.ok(&format!("{check} --existing-cost 9"));
+    }
+    let flows =
+        scratch.ok("traffic new.gpkg --existing old.csv --points p.csv --snap 2 --cost-field minutes");
+    flows.says(&["old.csv", "cheapest of the other lines"]);
+}

@@ -6,6 +6,9 @@ import shapely
 
 import geospanner
 
+# These small drawings have no CRS.
+pytestmark = pytest.mark.filterwarnings("ignore:.*look like degrees")
+
 
 def frame(shapes, **columns):
     return geopandas.GeoDataFrame(columns, geometry=shapely.from_wkt(shapes))

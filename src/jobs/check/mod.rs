@@ -116,6 +116,7 @@ fn run_engine(
     if let Some(ground) = places.ground().for_engine() {
         checker = checker
             .ground(ground)
+            .existing_cost(settings.existing_cost)
             .level_costs(places.ground().level_costs(places.network()?, settings.existing_cost));
     }
     if let Some(demand) = demand {

@@ -74,6 +74,13 @@ impl<'a> Checker<'a> {
         self
     }
 
+    /// Along streets with costs, sets what a unit of length costs on an existing line that follows none.
+    #[cfg(feature = "cli")]
+    pub(crate) fn existing_cost(mut self, cost: Option<f64>) -> Self {
+        self.settings.existing_cost = cost;
+        self
+    }
+
     /// Takes this much off every trip before its stretch is found, as
     /// [`Builder::allowance`](crate::Builder::allowance) allows.
     pub fn allowance(mut self, allowance: f64) -> Self {

@@ -5,12 +5,14 @@ use super::ground_trips::{Trip, Trips};
 use super::report::Report;
 use super::settings::CheckSettings;
 use crate::spanner::error::Error;
+use crate::spanner::geometry::{PlanePoint, SpherePoint};
 use crate::spanner::ground::{
     BarrierGraph, Ground, LineGraph, LineSteps, PlaceNetwork, Places, Profiler, Rounds, Searchable, Unit,
-    cell_graph, free_space, polyline, shortest_route,
+    Way, cell_graph, free_space, polyline, shortest_route,
 };
 use crate::spanner::input::Metric;
 use crate::spanner::network::{LineUse, Network};
+use crate::spanner::plan::costs_beside_streets;
 use crate::spanner::progress::{Monitor, PREPARATION};
 use crate::spanner::rounding::with_slack;
 
@@ -36,22 +38,34 @@ pub(super) fn check(
     if let (Ground::Terrain(terrain), None) = (ground, &given.costs) {
         network.price_on(&Profiler::new(terrain)?, given, &settings.level_costs);
     }
-    let (magnitudes, check) = (network.magnitudes(), GroundCheck { points, settings, monitor });
+    let check = GroundCheck { points, settings, monitor };
     match ground {
         Ground::Lines(lines) => {
             let steps = LineSteps::new(lines, metric, points, LineUse::Ground).map_err(Error::in_ground)?;
-            let unit = Unit::new(&magnitudes.merged(steps.magnitudes()))?;
+            if given.existing.contains(&true) {
+                let costs = match metric {
+                    Metric::Plane => costs_beside_streets::<PlanePoint>,
+                    Metric::Sphere => costs_beside_streets::<SpherePoint>,
+                };
+                // The short connections between lines belong to the existing network too.
+                let is_existing =
+                    |way| way == Way::Open || matches!(way, Way::Line(line) if given.existing[line as usize]);
+                network.price(is_existing, |old| {
+                    costs(lines, &steps, old, given.snap_distance(), settings.existing_cost)
+                });
+            }
+            let unit = Unit::new(&network.magnitudes().merged(steps.magnitudes()))?;
             let ground = LineGraph::new(steps, unit);
             check.run(&ground, &ground.vertices_of_points(), network, unit)
         }
         Ground::Barriers(barriers) => {
             let space = free_space(barriers, metric, points, monitor)?;
-            let unit = Unit::new(&magnitudes.merged(BarrierGraph::magnitudes(&space)))?;
+            let unit = Unit::new(&network.magnitudes().merged(BarrierGraph::magnitudes(&space)))?;
             let ground = BarrierGraph::new(space, unit);
             check.run(&ground, ground.vertices_of_points(), network, unit)
         }
         Ground::Terrain(terrain) => {
-            let ground = cell_graph(terrain, metric, points, monitor)?.for_steps_of(magnitudes)?;
+            let ground = cell_graph(terrain, metric, points, monitor)?.for_steps_of(network.magnitudes())?;
             check.run(&ground, &ground.vertex_of, network, ground.unit)
         }
     }

@@ -8,6 +8,8 @@ pub(super) struct CheckSettings {
     pub(super) points: Option<Vec<[f64; 2]>>,
     /// For each line that ignores a terrain, what a unit of its length costs.
     pub(super) level_costs: Vec<Option<f64>>,
+    /// What a unit of length costs on an existing line that follows no street.
+    pub(super) existing_cost: Option<f64>,
     pub(super) allowance: f64,
     pub(super) violations_above: Option<f64>,
     pub(super) finds_mean: bool,

@@ -141,6 +141,20 @@ impl LineSteps {
         self.segments.iter().map(loose).collect()
     }
 
+    /// Gives new costs to the segments on some ways. `costs` gets those segments, and returns a cost for each.
+    pub(in crate::spanner) fn price(
+        &mut self,
+        is_chosen: impl Fn(Way) -> bool,
+        costs: impl FnOnce(Vec<LooseSegment>) -> Vec<f64>,
+    ) {
+        let costs = costs(self.loose_segments().into_iter().filter(|it| is_chosen(it.way)).collect());
+        self.segments
+            .iter_mut()
+            .filter(|it| is_chosen(it.way))
+            .zip(costs)
+            .for_each(|(segment, cost)| segment.cost = cost);
+    }
+
     /// Where each point's vertex is. That may differ from the point by rounding.
     pub(in crate::spanner) fn coordinates_of_points(&self) -> Vec<[f64; 2]> {
         self.vertex_of.iter().map(|&vertex| self.coordinates[vertex as usize]).collect()

@@ -27,6 +27,8 @@ pub struct Network {
     snap_ranges: Vec<SnapRange>,
     /// Empty, or for each line the number of the addition that it belongs to: see `with_additions`.
     pub(super) additions: Vec<Option<u32>>,
+    /// Empty, or for each line whether it is an existing one: see `with_existing_lines`.
+    pub(in crate::spanner) existing: Vec<bool>,
     /// Empty, or for each line its level: see `with_levels`.
     pub(super) levels: Vec<Option<u32>>,
     /// Empty, or for each line whether points may join it.
@@ -48,6 +50,7 @@ impl Network {
             snap: 0.0,
             snap_ranges: Vec::new(),
             additions: Vec::new(),
+            existing: Vec::new(),
             levels: Vec::new(),
             linkable: Vec::new(),
             joins_crossings: false,
@@ -108,6 +111,13 @@ impl Network {
     pub(crate) fn with_levels(self, levels: Vec<Option<u32>>) -> Self {
         assert_eq!(levels.len(), self.lines.count());
         Self { levels, ..self }
+    }
+
+    /// Marks the lines that a check along streets with costs is to price as a plan prices existing lines.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_existing_lines(self, existing: Vec<bool>) -> Self {
+        assert_eq!(existing.len(), self.lines.count());
+        Self { existing, ..self }
     }
 
     /// Keeps some ends from snapping. They are marked for the start and the end of each line in turn.

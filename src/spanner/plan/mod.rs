@@ -30,5 +30,6 @@ mod spots;
 mod tiers;
 mod trim;
 
+pub(super) use on_streets::costs_beside_streets;
 pub use planner::Planner;
 pub use result::Plan;

@@ -37,18 +37,15 @@ fn with_further_lines<P: Point>(
     links: &[Link],
 ) -> Result<LineSteps, Error> {
     let (mut segments, points) = (steps.loose_segments(), steps.coordinates_of_points());
-    let rates = segments.iter().filter(|it| matches!(it.way, Way::Line(_))).map(rate);
-    let least_rate = rates.filter(|&rate| rate > 0.0).min_by(f64::total_cmp);
-    let rate = problem.existing_cost.or(least_rate).unwrap_or(1.0);
+    let rate = problem.existing_cost.unwrap_or_else(|| least_rate(&segments));
     if let Some(existing) = problem.existing {
-        segments.par_sort_by(|a, b| a.ends.partial_cmp(&b.ends).unwrap_or(std::cmp::Ordering::Equal));
-        let joining = Joining::<'_, P> {
-            streets: IndexedSegments::new(segments, |way| way != Way::Link),
-            existing: IndexedSegments::new(problem.existing_segments()?, |_| true),
-            snap: existing.snap_distance(),
-            network: streets,
+        let joining = Joining::<P>::new(
+            streets,
+            segments,
+            problem.existing_segments()?,
+            existing.snap_distance(),
             rate,
-        };
+        );
         segments = joining.segments(links.iter().map(|link| (points[link.point], link.length)).collect());
     }
     if problem.longest_ferry > 0.0 {
@@ -62,6 +59,33 @@ fn with_further_lines<P: Point>(
         segments.extend(ferries.filter(|ferry| ferry.length <= problem.longest_ferry));
     }
     LineSteps::of_segments::<P>(&segments, &points)
+}
+
+/// What some segments of existing lines cost in a plan along streets, which a check of that plan must know.
+/// `steps` are those of the streets, and `rate` is for what follows no street.
+pub(in crate::spanner) fn costs_beside_streets<P: Point>(
+    streets: &Network,
+    steps: &LineSteps,
+    mut existing: Vec<LooseSegment>,
+    snap: f64,
+    rate: Option<f64>,
+) -> Vec<f64> {
+    let (segments, mut costs) = (steps.loose_segments(), vec![0.0; existing.len()]);
+    let rate = rate.unwrap_or_else(|| least_rate(&segments));
+    // Each piece keeps the way of the segment that it is cut from, and so tells which that is.
+    (0..).zip(&mut existing).for_each(|(number, segment)| segment.way = Way::Line(number));
+    for piece in Joining::<P>::new(streets, segments, existing, snap, rate).parts(Vec::new()).0 {
+        if let Way::Line(number) = piece.way {
+            costs[number as usize] += piece.cost;
+        }
+    }
+    costs
+}
+
+/// The least above 0 that a unit of length costs on any street.
+fn least_rate(segments: &[LooseSegment]) -> f64 {
+    let rates = segments.iter().filter(|it| matches!(it.way, Way::Line(_))).map(rate);
+    rates.filter(|&rate| rate > 0.0).min_by(f64::total_cmp).unwrap_or(1.0)
 }
 
 /// What a unit of length costs on a segment.
@@ -83,9 +107,28 @@ struct Joining<'a, P: Point> {
     rate: f64,
 }
 
-impl<P: Point> Joining<'_, P> {
+impl<'a, P: Point> Joining<'a, P> {
+    fn new(
+        network: &'a Network,
+        mut streets: Vec<LooseSegment>,
+        existing: Vec<LooseSegment>,
+        snap: f64,
+        rate: f64,
+    ) -> Self {
+        streets.par_sort_by(|a, b| a.ends.partial_cmp(&b.ends).unwrap_or(std::cmp::Ordering::Equal));
+        let streets = IndexedSegments::new(streets, |way| way != Way::Link);
+        Self { streets, existing: IndexedSegments::new(existing, |_| true), snap, network, rate }
+    }
+
     /// `linked` has each point that is off the streets, with the length of its link.
     fn segments(&self, linked: Vec<([f64; 2], f64)>) -> Vec<LooseSegment> {
+        let (mut existing, others) = self.parts(linked);
+        existing.extend(others);
+        existing
+    }
+
+    /// The pieces of the existing lines, and apart from them those of the streets with the connections.
+    fn parts(&self, linked: Vec<([f64; 2], f64)>) -> (Vec<LooseSegment>, Vec<LooseSegment>) {
         let Self { streets, existing, snap, .. } = self;
         let on_streets: Vec<_> = streets.all.iter().copied().filter(|it| it.way != Way::Link).collect();
         let from_street = |&(vertex, _): &([f64; 2], usize)| contacts(existing, vertex, *snap);
@@ -119,7 +162,7 @@ impl<P: Point> Joining<'_, P> {
         });
         let mut pieces = cut::<P>(&existing.all, existing_cuts);
         pieces.par_iter_mut().for_each(|piece| piece.cost = piece.length * self.rate_of(piece));
-        pieces.into_iter().chain(cut::<P>(&streets.all, street_cuts)).chain(connections).collect()
+        (pieces, cut::<P>(&streets.all, street_cuts).into_iter().chain(connections).collect())
     }
 
     /// An existing segment that follows a street costs as much for its length.

@@ -85,7 +85,8 @@ impl Streets {
         let mut lines = Lines::new(layers, crs, monitor)?;
         let mut points = Points::on_network(points, lines.crs.as_ref(), lines.vertices(), metric, monitor)?;
         let space = &points.space;
-        let mut costs = feature_costs.map(|costs| costs::of_lines(&lines, &[costs], space)).transpose()?;
+        let mut costs =
+            feature_costs.map(|costs| costs::of_lines(&lines, &[Some(costs)], space)).transpose()?;
 
         // 3. Cut out what the barriers close.
         let closures =
