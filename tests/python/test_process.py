@@ -182,7 +182,7 @@ def test_qgis_install_points_the_plugin_at_the_command(tmp_path):
 def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "samples")
     monkeypatch.chdir(tmp_path)
-    for page in ("README.md", "docs/python.md"):
+    for page in ("README.md", "docs/examples.md", "docs/python.md"):
         blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
         assert blocks
         exec("\n".join(blocks), {})
