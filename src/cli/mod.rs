@@ -66,7 +66,7 @@ enum Command {
     Convert(convert::Arguments),
     /// Show what each of several stretches costs
     #[command(after_help = help::SWEEP)]
-    Sweep(sweep::Arguments),
+    Sweep(Box<sweep::Arguments>),
     /// Write seeded random points
     #[command(after_help = help::GENERATE)]
     Generate(generate::Arguments),
