@@ -17,14 +17,17 @@ POINTS = (
 STREETS = "ALONG COST_FIELD NO_LINKS_TO MAX_LINK"
 TERRAIN = "ELEVATION COST COSTS GRADE BAND COST_BAND CELL_SIZE"
 TERRAIN += " MAX_GRADE NEIGHBOURS CROSS_CORNERS NODATA HEIGHT_UNIT"
+TRIPS = "WEIGHT TRIPS TRIP_FIELDS DECAY"
 NETWORK = f"{POINTS} FIELDS EXISTING NODES ROUTES UNREACHABLE"
 PLAN = f"{NETWORK} WEIGHT EQUAL_WEIGHTS STRETCHES TIERS TIER_FIELD FERRIES EXISTING_COST"
 PROMISED = {
     "build": f"{NETWORK} {STREETS} {TERRAIN} LINE_FIELDS STRETCH BACKBONE METRIC STRAIGHT",
-    "check": f"{POINTS} {STREETS} POINTS STRETCH METRIC STRAIGHT UNREACHABLE",
+    "check": f"{POINTS} {STREETS} {TRIPS} POINTS STRETCH METRIC STRAIGHT UNREACHABLE",
     "plantowns": f"{PLAN} METRIC STRAIGHT",
     "planstreets": f"{PLAN} {STREETS} LINE_FIELDS METRIC STRAIGHT",
     "planterrain": f"{PLAN} {TERRAIN}",
+    "traffic": f"{TRIPS} INPUT POINTS ID_FIELD FIELDS EXISTING EQUAL_WEIGHTS COST_FIELD SNAP MAIN_COMPONENT "
+    "JOIN_CROSSINGS LEVEL_FIELD SKIP_INVALID METRIC STRAIGHT OUTPUT NODES UNREACHABLE",
     "sweep": f"{POINTS} {STREETS} {TERRAIN} STRETCHES METRIC CHART",
     "importtsplib": "INPUT OUTPUT",
 }
@@ -32,7 +35,7 @@ PROMISED = {
 # The program's options that no dialog has, by the reason.
 LEFT_OUT = {
     "QGIS reads the layers": "input-format layer input-crs encoding x-field y-field swap-xy existing-layer "
-    "points-layer along-layer within-layer avoid-layer",
+    "points-layer along-layer within-layer avoid-layer trips-layer",
     "QGIS has filters and selections": "where along-where existing-where",
     "QGIS writes the layers": "format output-layer output-crs overwrite summary",
     "QGIS draws the map": "picture label title background background-layer",
@@ -56,7 +59,7 @@ class Dialogs(Case):
 
     def test_every_option_of_a_command_is_in_a_dialog(self) -> None:
         left_out = {f"--{name}" for names in LEFT_OUT.values() for name in names.split()}
-        for command in ("build", "check", "plan", "sweep"):
+        for command in ("build", "check", "plan", "sweep", "traffic"):
             with self.subTest(command):
                 flags = set(
                     re.findall(r"(?m)^ {2,6}(?:-\w, )?(--[\w-]+)", HOME.run(BINARY, command, "--help"))

@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingException
 
 from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
 from .enums import LINE_LAYER
+from .ground import has_ground
 from .job import Job
 from .networks import NETWORK_RESULTS, make_network
 from .options import (
@@ -92,12 +93,13 @@ class BuildAlgorithm(GeospannerAlgorithm):
             title = "backbone"
         elif not settings["STRETCH"] > 1:
             raise QgsProcessingException("The stretch must be above 1. Try 1.5 or 2.")
+        if outputs.wants("ROUTES") and not has_ground(settings):
+            raise QgsProcessingException("Routes need streets to follow, barriers, or a raster.")
         return make_network(
-            "build",
+            ["build", "points.geojson", *arguments],
             settings,
             job,
             outputs,
-            arguments=arguments,
-            title=title,
+            title=f"{settings['POINTS'].sourceName() or 'Network'}, {title}",
             style_of=lambda table, _: partial(network_style, "kind" in table.types),
         )

@@ -10,12 +10,13 @@ from qgis.core import QgsProcessingException
 from .algorithm import WHAT_IS_STRETCH, GeospannerAlgorithm
 from .crs import real_crs
 from .enums import LINE_LAYER
-from .ground import export_ground, has_ground, line_labels
+from .ground import export_ground, export_trips, has_ground, line_labels
 from .inputs import export, export_all, lines_json
 from .job import Job
 from .options import (
     ALLOWANCE,
     BARRIERS,
+    DEMAND,
     JOINING,
     MEASURING,
     NAMING,
@@ -25,6 +26,7 @@ from .options import (
     STREETS,
     STRETCH,
     UNREACHABLE,
+    WEIGHTS,
 )
 from .outputs import Outputs, Result
 from .parameters import Sink
@@ -73,6 +75,10 @@ class CheckAlgorithm(GeospannerAlgorithm):
             label="Streets to compare with", hint="Measure trips against the best routes along these lines."
         ),
         *STREETS.values(),
+        WEIGHTS["WEIGHT"].but(
+            hint="Also find the mean stretch by trips, of which large and near places get most."
+        ),
+        *DEMAND.values(),
         *PLACES.values(),
         *MEASURING.values(),
         STRAIGHT,
@@ -93,6 +99,9 @@ class CheckAlgorithm(GeospannerAlgorithm):
         ("COMPONENTS", "Number of separate parts", "components"),
         ("PASSES", "Connected, and within the stretch", "passes"),
         ("MEAN_STRETCH", "Mean stretch", "mean_stretch"),
+        ("MEDIAN_STRETCH", "Median stretch", "median_stretch"),
+        ("P95_STRETCH", "Stretch that 95% of the pairs keep to", "p95_stretch"),
+        ("MEAN_STRETCH_BY_TRIPS", "Mean stretch by trips", "mean_stretch_by_trips"),
         ("MAX_STRETCH_WITHIN_COMPONENTS", "Largest stretch within parts", "max_stretch_within_components"),
     )
 
@@ -102,8 +111,9 @@ class CheckAlgorithm(GeospannerAlgorithm):
         arguments = ["check", "network.geojson", *settings.arguments()]
         if has_ground(settings) and places is None:
             raise QgsProcessingException("A comparison with streets or barriers needs points.")
-        if outputs.wants("UNREACHABLE") and places is None:
-            raise QgsProcessingException('"Unreachable points" needs points.')
+        for key in ("UNREACHABLE", "TRIPS"):
+            if settings.has(key) and places is None:
+                raise QgsProcessingException(f'"{settings.options[key].label}" needs points.')
         if outputs.wants("OUTPUT"):
             arguments.append("--violations=violations.gpkg")
 
@@ -114,7 +124,12 @@ class CheckAlgorithm(GeospannerAlgorithm):
         else:
             places.read(job, until=10)
             ground, reprojection = export_ground(settings, job, places.source, until=40)
-            arguments += ["--points=points.geojson", *places.arguments(), *ground]
+            arguments += [
+                "--points=points.geojson",
+                *places.arguments(),
+                *ground,
+                *export_trips(settings, job),
+            ]
         status, summary = job.run(arguments, until=90)
 
         is_connected = summary["components"] <= 1 or summary["max_stretch"] is not None

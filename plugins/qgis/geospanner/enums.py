@@ -1,4 +1,4 @@
-"""The enums that QGIS has moved into its class Qgis. QGIS 4 wants these names, which QGIS 3.22 lacks."""
+"""The enums that QGIS has renamed. QGIS 4 wants the new names, which QGIS 3.22 lacks."""
 
 from __future__ import annotations
 
@@ -37,3 +37,7 @@ MULTI_LINE_WKB = moved("WkbType.MultiLineString", "QgsWkbTypes.MultiLineString")
 METRES = moved("DistanceUnit.Meters", "QgsUnitTypes.DistanceMeters")
 PREFERRED_WKT = moved("CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED")
 RASTER_WRITTEN = moved("RasterFileWriterResult.Success", "QgsRasterFileWriter.NoError")
+STROKE_WIDTH = (
+    getattr(qgis.core.QgsSymbolLayer.Property, "StrokeWidth", None)
+    or qgis.core.QgsSymbolLayer.PropertyStrokeWidth
+)

@@ -1,4 +1,4 @@
-"""The ground and the networks of a run, as scratch files and the arguments that name them."""
+"""The ground, the networks and the trips of a run, as scratch files and the arguments that name them."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSource, QgsVectorLayer
 
 from .barriers import export_barriers
-from .inputs import MARK, Labels
+from .inputs import MARK, Labels, export, export_all
 from .job import Job
 from .options import ANY_RASTER, BARRIERS
 from .rasters import align, export_raster, refuse_if_too_large
@@ -110,3 +110,15 @@ def export_rasters(settings: Settings, job: Job, points: QgsProcessingFeatureSou
     if len(layers) > 1:
         align(job, "cost.tif", "elevation.tif")
     return Exported(arguments, meet_raster(job, layers[0], points, transforms) if layers else None)
+
+
+def export_trips(settings: Settings, job: Job) -> list[str]:
+    """Write any table of trips, and return the argument that names it."""
+    if not settings.has("TRIPS"):
+        return []
+    table = settings["TRIPS"]
+    # The key of a GeoPackage would be taken for the table's first column.
+    fields = [index for index, name in enumerate(table.fields().names()) if name not in ("fid", "ogc_fid")]
+    labels = Labels([*fields, *settings.passed_fields("TRIPS")], has_ids=False)
+    export_all(export(job, "trips.geojson", table, lambda _: "null", job.percent, labels=labels))
+    return ["--trips=trips.geojson"]

@@ -20,6 +20,7 @@ STAGES = {
     "read": "Preparing the inputs",
     "build": "Building the network",
     "plan": "Planning the network",
+    "traffic": "Sending the trips through the network",
     "check": "Measuring the trips",
     "write": "",
 }

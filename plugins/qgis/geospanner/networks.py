@@ -1,13 +1,11 @@
-"""Making a network from points, which building and planning share."""
+"""The run of a command that makes lines between points: build, plan or traffic."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsProcessingException
-
-from .ground import export_ground, has_ground
+from .ground import export_ground, export_trips, has_ground
 from .job import Job
 from .outputs import Outputs
 from .places import Places
@@ -24,32 +22,29 @@ NETWORK_RESULTS = (
 
 
 def make_network(
-    command: str,
+    call: list[str],
     settings: Settings,
     job: Job,
     outputs: Outputs,
     *,
-    arguments: list[str],
     title: str,
     style_of: Callable[[Table, dict[str, Any]], Style],
 ) -> dict[str, Any]:
-    """Run a command that joins the points, stage its layers, and return its summary."""
-    places = Places(settings, keeps_all=outputs.wants("NODES"))
-    files = {"OUTPUT": "edges.gpkg"}
+    """Run a command, stage its layers, and return its summary. `call` lacks the outputs and the ground."""
+    places = Places(settings, keeps_all=outputs.wants("NODES"), passes_ids=settings.has("TRIPS"))
+    files, arguments = {"OUTPUT": "edges.gpkg"}, [*call, "edges.gpkg", *places.arguments()]
     if outputs.wants("ROUTES"):
-        if command == "build" and not has_ground(settings):
-            raise QgsProcessingException("Routes need streets to follow, barriers, or a raster.")
         files["ROUTES"] = "routes.gpkg"
-        arguments = [*arguments, "--routes=routes.gpkg"]
+        arguments.append("--routes=routes.gpkg")
     if places.keeps_all:
-        arguments = [*arguments, "--nodes=nodes.gpkg"]
+        arguments.append("--nodes=nodes.gpkg")
 
-    places.read(job, until=10 if settings.has("EXISTING") or has_ground(settings) else 20)
+    places.read(job, until=10 if settings.has("EXISTING", "NETWORK") or has_ground(settings) else 20)
     ground, reprojection = export_ground(settings, job, places.source, until=20)
-    _, summary = job.run([command, "points.geojson", "edges.gpkg", *arguments, *ground], until=60)
+    _, summary = job.run([*arguments, *ground, *export_trips(settings, job)], until=60)
 
-    title = f"{places.source.sourceName() or 'Network'}, {title}"
-    titles = {"OUTPUT": f"{title}: additions" if settings.has("EXISTING") else title}
+    adds = settings.has("EXISTING") and not settings.has("NETWORK")
+    titles = {"OUTPUT": f"{title}: additions" if adds else title}
     for done, (name, file) in enumerate(files.items(), start=1):
         with open_table(job, file) as table:
             until = 60 + (20 if places.keeps_all else 35) * done / len(files)

@@ -6,7 +6,7 @@ option needs only an entry in a group here, unless it is a layer. Keys are promi
 
 from __future__ import annotations
 
-from .enums import LINE_LAYER, POINT_LAYER, POLYGON_LAYER
+from .enums import LINE_LAYER, POINT_LAYER, POLYGON_LAYER, TABLE_LAYER
 from .parameters import (
     Band,
     Choice,
@@ -50,6 +50,8 @@ NAMING = group(
         "ID_FIELD",
         "ID field",
         "The field that names points in the results and in the log. Without it, feature ids ($id) do.",
+        flag="--id-field",
+        is_passed=False,
         parent="POINTS",
     ),
 )
@@ -313,6 +315,29 @@ WEIGHTS = group(
         "Do not look for a field of population.",
         flag="--weight",
         gives="none",
+    ),
+)
+
+DEMAND = group(
+    Source(
+        "TRIPS",
+        "Table of trips",
+        "Rows of origin, destination and number, or a square matrix. Its ids are those of the ID field.",
+        flag="--trips",
+        types=[TABLE_LAYER],
+    ),
+    Fields(
+        "TRIP_FIELDS",
+        "Fields of origin, destination and number",
+        "Drag them into that order. If not set, they are found by their names or their order in the table.",
+        flag="--trip-fields",
+        parent="TRIPS",
+    ),
+    Number(
+        "DECAY",
+        "Decay of trips with distance",
+        "Without a table, trips fall with the distance to this power. If not set, 1.",
+        flag="--decay",
     ),
 )
 

@@ -40,6 +40,8 @@ class Option:
 
     # The program's option that it stands for. Messages that name the flag show the label instead.
     flag = ""
+    # Whether the value goes to the program with that flag. If not, the plugin's own code deals with it.
+    is_passed = True
     # The option is passed over unless one of the options with these keys is set.
     needs: Sequence[str] = ()
     # The key of the layer that this is a field or a band of.
@@ -199,11 +201,9 @@ class File(Option):
 class Exchanged(Option):
     """An option that reaches the program as a scratch file. The code that makes the file gives the flag."""
 
+    is_passed = False
     # The kinds of layer that it takes or makes.
     types: Sequence[Any] = ()
-
-    def arguments(self, value: Any, *, has_crs: bool) -> list[str]:
-        return []
 
 
 class Source(Exchanged):

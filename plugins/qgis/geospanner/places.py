@@ -26,11 +26,13 @@ class Places:
         self.source = source = settings["POINTS"]
         id_field, carried = settings["ID_FIELD"], settings["FIELDS"] or []
         self.passed = settings.passed_fields("POINTS")
-        if "WEIGHT" in settings.options and not (settings["WEIGHT"] or settings["EQUAL_WEIGHTS"]):
+        seeks_weights = settings["EQUAL_WEIGHTS"] is False or settings.has("DECAY")
+        if seeks_weights and not settings["WEIGHT"]:
             # The program looks for the weights among all fields. Given a field "name", it would use that in
             # its messages, in place of the ID field.
             self.passed += [at for at, field in enumerate(source.fields()) if field.name().lower() != "name"]
         self.passes_ids = passes_ids
+        self.needs_clear_ids = settings.has("TRIPS")
         self.node_columns = ["degree", "tier"] if "TIERS" in settings.options else ["degree"]
         self.fields = source.fields()
         self.crs = real_crs(source.sourceCrs())
@@ -50,6 +52,7 @@ class Places:
         self.ids: list[Any] = [None]
         self.attributes: list[list[Any]] = [[None] * len(self.fields)]
         self.geometries: list[QgsGeometry] = []
+        self.records: dict[Any, int] = {}
         self.feature_ids: list[int] = []
 
     def arguments(self) -> list[str]:
@@ -86,12 +89,24 @@ class Places:
             if self.keeps_all:
                 self.geometries.append(feature.geometry())
         self.feature_ids = job.origins["points.geojson"].feature_ids
-        # The program warns of the ids that it is given.
-        if unclear and not self.passes_ids:
-            job.feedback.pushWarning(
+        if self.passes_ids:
+            self.records = {as_label(value): record for record, value in enumerate(self.ids) if record}
+        if unclear:
+            fault = (
                 f'"{self.id_field.name()}" is empty or repeated in {len(unclear)} of the features '
                 f"(the first is feature {unclear[0]}), so it does not tell all of them apart"
             )
+            if self.needs_clear_ids:
+                raise QgsProcessingException(f"{fault}. A table of trips needs an ID field that does.")
+            # The program itself warns of the ids that it is given.
+            if not self.passes_ids:
+                job.feedback.pushWarning(fault)
+
+    def record(self, name: Any) -> int:
+        """Return the record number of the point that the program has named, or 0 for none."""
+        if name is None:
+            return 0
+        return self.records[name] if self.passes_ids else int(name)
 
     def edges(self, table: Table, style: Style, until: float) -> Result:
         own = table.columns("from_id", "to_id")
@@ -105,7 +120,7 @@ class Places:
 
         def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
             for geometry, values in table.features(["from_id", "to_id", *own], until):
-                start, end = values[0] or 0, values[1] or 0
+                start, end = self.record(values[0]), self.record(values[1])
                 values[0], values[1] = self.ids[start], self.ids[end]
                 for index in self.carried:
                     values.extend((self.attributes[start][index], self.attributes[end][index]))
@@ -133,11 +148,14 @@ class Places:
 
         def features() -> Iterator[tuple[QgsGeometry, list[Any]]]:
             rows = job.track(table.rows(["point_id", "node_id", *self.node_columns]), table.count, until=95)
-            for record, members in groupby(rows, key=lambda row: row[0]):
+            for record, members in groupby(rows, key=lambda row: self.record(row[0])):
                 attributes = self.attributes[record] if len(self.fields) else []
                 # These are the input's own points, which may have Z and M.
                 for (_, node, *own), point in zip(members, located_points(self.geometries[record - 1])):
-                    yield QgsGeometry(point), [self.ids[record], self.ids[node], *own, *attributes]
+                    yield (
+                        QgsGeometry(point),
+                        [self.ids[record], self.ids[self.record(node)], *own, *attributes],
+                    )
 
         given = self.source.wkbType()
         wkb_type = QgsWkbTypes.zmType(table.wkb_type, QgsWkbTypes.hasZ(given), QgsWkbTypes.hasM(given))

@@ -76,12 +76,11 @@ class PlanAlgorithm(GeospannerAlgorithm):
 
     def work(self, settings: Settings, job: Job, outputs: Outputs) -> dict[str, Any]:
         return make_network(
-            "plan",
+            ["plan", "points.geojson", *settings.arguments()],
             settings,
             job,
             outputs,
-            arguments=settings.arguments(),
-            title="plan",
+            title=f"{settings['POINTS'].sourceName() or 'Network'}, plan",
             style_of=lambda table, summary: partial(
                 plan_style, [tier["stretch"] for tier in summary["tiers"]], table.distinct("kind")
             ),

@@ -13,6 +13,7 @@ from .import_algorithm import ImportTsplibAlgorithm
 from .plan_algorithms import PlanStreetsAlgorithm, PlanTerrainAlgorithm, PlanTownsAlgorithm
 from .program import PROGRAM_SETTING
 from .sweep_algorithm import SweepAlgorithm
+from .traffic_algorithm import TrafficAlgorithm
 
 ALGORITHMS = (
     BuildAlgorithm,
@@ -20,6 +21,7 @@ ALGORITHMS = (
     PlanTownsAlgorithm,
     PlanStreetsAlgorithm,
     PlanTerrainAlgorithm,
+    TrafficAlgorithm,
     SweepAlgorithm,
     ImportTsplibAlgorithm,
 )

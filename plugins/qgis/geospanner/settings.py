@@ -18,7 +18,7 @@ from qgis.core import (
 
 from .crs import is_plain, real_crs
 from .enums import ANY_VALIDITY
-from .parameters import Exchanged, Field, Fields, Layers, Option, Parameters, Raster, Source, setting_of
+from .parameters import Field, Fields, Layers, Option, Parameters, Raster, Source, setting_of
 
 
 class Settings:
@@ -80,7 +80,12 @@ class Settings:
         """Return the indices of a layer's fields that the program's arguments name."""
         names: list[str] = []
         for option in self.options.values():
-            if option.parent == key and option.flag and isinstance(option, (Field, Fields)):
+            if (
+                option.parent == key
+                and option.flag
+                and option.is_passed
+                and isinstance(option, (Field, Fields))
+            ):
                 value = self[option.key] or []
                 names += [value] if isinstance(value, str) else value
         return [field_index(self[key], name) for name in names]
@@ -116,7 +121,7 @@ class Settings:
         arguments = ["--input-crs=none"] if self.is_plain() else []
         givers: dict[str, Option] = {}
         for key, option in self.options.items():
-            value = None if isinstance(option, Exchanged) else self[key]
+            value = self[key] if option.is_passed else None
             own = [] if value is None else option.arguments(value, has_crs=has_crs)
             if own and givers.setdefault(option.flag, option) is not option:
                 raise QgsProcessingException(f'Set either "{givers[option.flag].label}" or "{option.label}".')

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProperty,
     QgsRendererRange,
     QgsRuleBasedRenderer,
     QgsSimpleLineSymbolLayer,
@@ -26,6 +27,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 from .crs import PLAIN_MARK
+from .enums import STROKE_WIDTH
 
 Style = Callable[[], QgsFeatureRenderer]
 
@@ -36,6 +38,10 @@ DETOUR_PENS = [("#e879d6", 0.35), ("#d941c0", 0.55), ("#b5109c", 0.8), ("#82006e
 
 # The classes of a road atlas, from trunk roads to local ones.
 TIER_PENS = [("#c1272d", 1.3), ("#e8862e", 0.75), ("#8a6d4b", 0.35), ("#5f6b7a", 0.25), ("#9aa3ae", 0.18)]
+
+FLOW_COLOURS = ["#9e8cc4", "#7e62b0", "#62379a", "#3f007d"]
+# In millimetres.
+THINNEST_FLOW, WIDEST_FLOW = 0.15, 3.0
 
 # QGIS owns a styler's C++ object, but the Python object would be freed without this list.
 STYLERS: list[Styler] = []
@@ -124,6 +130,22 @@ def plan_style(stretches: list[float | None], kinds: set[str]) -> QgsFeatureRend
         rules.append(("Ferry", "\"kind\" = 'ferry'", pen("#1f6fb2", 0.5, "dash")))
     if "link" in kinds:
         rules.append(link_rule())
+    return by_rules(rules)
+
+
+def flow_style(largest: float) -> QgsFeatureRenderer:
+    """Draw each line as wide as its flow. The classes give it a colour, and the legend some widths."""
+    rules = [("No trips", '"flow" = 0', pen("#9aa3ae", THINNEST_FLOW))]
+    # The limits between classes are round numbers.
+    limits = [float(f"{largest * share:.1g}") for share in (0.04, 0.15, 0.45)]
+    width = f'max({THINNEST_FLOW}, "flow" * {WIDEST_FLOW / (largest or 1)!r})'
+    for level, (low, top, colour) in enumerate(zip([0, *limits], [*limits, largest], FLOW_COLOURS), start=2):
+        if top > low:
+            symbol = pen(colour, max(THINNEST_FLOW, WIDEST_FLOW * top / largest), level=level)
+            for layer, more in zip(symbol.symbolLayers(), (CASING, 0)):
+                layer.setDataDefinedProperty(STROKE_WIDTH, QgsProperty.fromExpression(f"{width} + {more}"))
+            condition = f'"flow" > {low!r}' + (f' AND "flow" <= {top!r}' if top < largest else "")
+            rules.append((f"Up to {top:,.{0 if top >= 10 else 2}f} trips", condition, symbol))
     return by_rules(rules)
 
 

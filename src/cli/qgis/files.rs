@@ -44,6 +44,7 @@ pub(super) const SOURCES: &[(&str, &str)] = plugin_files![
     "icons/planterrain.svg",
     "icons/plantowns.svg",
     "icons/sweep.svg",
+    "icons/traffic.svg",
     "import_algorithm.py",
     "inputs.py",
     "job.py",
@@ -64,6 +65,7 @@ pub(super) const SOURCES: &[(&str, &str)] = plugin_files![
     "snapping.py",
     "styles.py",
     "sweep_algorithm.py",
+    "traffic_algorithm.py",
     "wording.py",
 ];
 
