@@ -36,7 +36,13 @@ def wait(seconds: float) -> None:
 def follow_the_guide(root: Path) -> None:
     """Load the cities, plan the network from the dialog, and photograph the screen."""
     import processing
-    from qgis.core import QgsApplication, QgsMarkerSymbol, QgsPalLayerSettings, QgsVectorLayerSimpleLabeling
+    from qgis.core import (
+        QgsApplication,
+        QgsMarkerSymbol,
+        QgsPalLayerSettings,
+        QgsProject,
+        QgsVectorLayerSimpleLabeling,
+    )
     from qgis.PyQt.QtWidgets import QDockWidget, QSplitter
     from qgis.utils import iface
 
@@ -57,7 +63,7 @@ def follow_the_guide(root: Path) -> None:
 
     parameters = {"INPUT": cities, "WEIGHT": "population"}
     dialog = processing.createAlgorithmDialog("geospanner:plantowns", parameters)
-    dialog.setGeometry(WIDTH - 700, 140, 685, 640)
+    dialog.setGeometry(WIDTH - 720, 130, 705, 660)
     dialog.show()
     dialog.findChild(QSplitter, "splitter").setSizes([385, 300])
     dialog.runButton().click()
@@ -66,6 +72,11 @@ def follow_the_guide(root: Path) -> None:
             wait(0.1)
     assert canvas.layerCount() == 2, "the network did not load"
     dialog.showParameters()
+    # The cities go on top of the roads.
+    tree = QgsProject.instance().layerTreeRoot()
+    old = tree.findLayer(cities)
+    tree.insertChildNode(0, old.clone())
+    tree.removeChildNode(old)
     iface.layerTreeView().expandAllNodes()
 
     # The map goes to the left of the dialog.

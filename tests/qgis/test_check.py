@@ -46,6 +46,12 @@ class Check(Case):
         self.assertEqual(drawn, sorted(drawn, reverse=True))
         self.assertEqual(len(set(drawn)), 4)
 
+    def test_the_worst_sites(self) -> None:
+        roads = run("build", INPUT=sample("germany.shp"), OUTPUT=str(self.folder / "roads.gpkg"))["OUTPUT"]
+        worst = self.loaded("geospanner:check", INPUT=roads, TOP=5)
+        self.assert_same(worst, self.command_line("check", roads, "--top", "5", "--violations", "-"), COLUMNS)
+        self.assertEqual(values(worst, "rank"), [(rank,) for rank in range(1, 6)])
+
     def test_gaps_and_snapping(self) -> None:
         lines = layer_of(["LineString(0 0, 100 0)", "LineString(101 0, 200 0)"], crs="")
         log = Log()

@@ -17,12 +17,13 @@ POINTS = (
 STREETS = "ALONG COST_FIELD NO_LINKS_TO MAX_LINK"
 TERRAIN = "ELEVATION COST COSTS GRADE BAND COST_BAND CELL_SIZE"
 TERRAIN += " MAX_GRADE NEIGHBOURS CROSS_CORNERS NODATA HEIGHT_UNIT"
+TERRAIN += " COVER COVER_FIELD COVER_COSTS COST_LINES COST_LINES_FIELD COST_LINES_COSTS"
 TRIPS = "WEIGHT TRIPS TRIP_FIELDS DECAY"
 NETWORK = f"{POINTS} FIELDS EXISTING NODES ROUTES UNREACHABLE"
 PLAN = f"{NETWORK} WEIGHT EQUAL_WEIGHTS STRETCHES TIERS TIER_FIELD FERRIES EXISTING_COST"
 PROMISED = {
     "build": f"{NETWORK} {STREETS} {TERRAIN} LINE_FIELDS STRETCH BACKBONE METRIC STRAIGHT",
-    "check": f"{POINTS} {STREETS} {TRIPS} POINTS STRETCH METRIC STRAIGHT UNREACHABLE",
+    "check": f"{POINTS} {STREETS} {TERRAIN} {TRIPS} EXISTING_COST TOP POINTS STRETCH METRIC STRAIGHT UNREACHABLE",
     "plantowns": f"{PLAN} METRIC STRAIGHT",
     "planstreets": f"{PLAN} {STREETS} LINE_FIELDS METRIC STRAIGHT",
     "planterrain": f"{PLAN} {TERRAIN}",
@@ -35,7 +36,7 @@ PROMISED = {
 # The program's options that no dialog has, by the reason.
 LEFT_OUT = {
     "QGIS reads the layers": "input-format layer input-crs encoding x-field y-field swap-xy existing-layer "
-    "points-layer along-layer within-layer avoid-layer trips-layer",
+    "points-layer along-layer within-layer avoid-layer cost-layer trips-layer",
     "QGIS has filters and selections": "where along-where existing-where",
     "QGIS writes the layers": "format output-layer output-crs overwrite summary",
     "QGIS draws the map": "picture label title background background-layer",

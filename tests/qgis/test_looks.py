@@ -105,7 +105,7 @@ class Drawing(Case):
         roads = self.loaded("geospanner:build", INPUT=layer_of(["Point(0 0)", "Point(90 70)"], ""))
         bend = layer_of(["LineString(0 0, 90 0, 90 70)"], "")
         for layer in (roads, self.loaded("geospanner:check", INPUT=bend)):
-            self.assertGreater(sum(each.lightness() > 130 for each in pixels(layer, roads, "#1f2e49")), 200)
+            self.assertGreater(sum(each.lightness() > 110 for each in pixels(layer, roads, "#1f2e49")), 200)
 
     def test_a_geopackage_reopens_with_its_style(self) -> None:
         file = str(self.folder / "Côte d'Or.gpkg")

@@ -158,6 +158,42 @@ class Terrain(Case):
         self.assert_costs(6 * STRAIGHT, ELEVATION=path, BAND=2, COST=path, COST_BAND=3)
         self.assert_costs(2 * THROUGH_GATE, COST=path, COST_BAND=-1, COSTS="1=2, 9=blocked")
 
+    def test_land_cover_and_rivers(self) -> None:
+        def strip(west: float, east: float) -> str:
+            corners = [(west, 500), (east, 500), (east, -900), (west, -900), (west, 500)]
+            return "Polygon((" + ", ".join(f"{WEST + x} {NORTH + y}" for x, y in corners) + "))"
+
+        cover = layer_of(
+            [strip(20, 60), strip(60, 80)],
+            fields="kind:string price:double",
+            rows=[["forest", 2], ["field", 4]],
+        )
+        river = layer_of([f"LineString({WEST + 155} {NORTH + 500}, {WEST + 155} {NORTH - 900})"])
+        classes = {"COVER": cover, "COVER_FIELD": "kind", "COVER_COSTS": "forest=3,*=1"}
+        rivers = {"COST_LINES": river, "COST_LINES_COSTS": "*=21"}
+        level, walled = self.raster("level.tif", lambda *_: 0), self.raster("cover.tif", wall)
+        self.assert_costs(STRAIGHT + 80, ELEVATION=level, **classes)
+        self.assert_costs(STRAIGHT + 100, ELEVATION=level, COVER=cover, COVER_FIELD="price")
+        self.assert_costs(STRAIGHT + 80 + 200 + 10, COST=walled, COSTS="1=1,9=2", **classes, **rivers)
+        self.assert_costs(STRAIGHT + 200, 0.1, CELL_SIZE=10, **rivers)
+        self.assertIn('"Cell size"', self.refusal("planterrain", INPUT=farms(), **rivers))
+        message = self.refusal(
+            "build", INPUT=farms(), ELEVATION=level, **{**classes, "COVER_COSTS": "forest=3"}
+        )
+        self.assertRegex(message, 'field.*"Land cover: costs of the classes"')
+
+    def test_a_barrier_on_terrain_and_a_check_there(self) -> None:
+        fence = layer_of([f"LineString({WEST + 100} {NORTH + 50}, {WEST + 100} {NORTH - 200})"])
+        ground = {"ELEVATION": self.raster("level.tif", lambda *_: 0)}
+        built = run("build", INPUT=farms(), AVOID=[fence], **ground)
+        self.assertGreater(built["TOTAL_COST"], 1.4 * STRAIGHT)
+        fenced, free = (
+            run("check", INPUT=built["OUTPUT"], POINTS=farms(), AVOID=avoid, **ground)
+            for avoid in ([fence], [])
+        )
+        self.assertAlmostEqual(fenced["MAX_STRETCH"], 1)
+        self.assertAlmostEqual(free["MAX_STRETCH"], built["TOTAL_COST"] / STRAIGHT)
+
     def test_two_different_grids(self) -> None:
         heights = self.raster("heights.tif", ramp)
         fine = self.raster("fine.tif", wall, noData=9, width=3 * SIDE, height=3 * SIDE)
@@ -208,7 +244,7 @@ class Terrain(Case):
             ({"INPUT": outside}, r'^"towns": 1 of 3 features is off "cover": feature 3'),
             ({"COST_BAND": 2}, "has no band 2"),
             ({"METRIC": 2}, "cannot be used on the sphere"),
-            ({"COST": None, "COSTS": "1=2"}, 'need "Cost raster"'),
+            ({"COST": None, "COSTS": "1=2"}, 'needs a "Cost raster"'),
             ({"COST": self.raster("void.tif", lambda *_: 9, noData=9)}, r'^"void": .*none of its cells'),
         ]
         for parameters, pattern in cases:

@@ -50,7 +50,7 @@ class Traffic(Case):
             width = symbol.symbolLayer(1).dataDefinedProperties().property(STROKE_WIDTH)
             for line in flows.getFeatures():
                 context.setFeature(line)
-                self.assertAlmostEqual(width.valueAsDouble(context)[0], max(0.15, 3 * line["flow"] / largest))
+                self.assertAlmostEqual(width.valueAsDouble(context)[0], max(0.2, 3 * line["flow"] / largest))
 
     def test_a_table_of_trips(self) -> None:
         given = valley(["007", "x", 10], ["x", "7", 5])
@@ -84,7 +84,7 @@ class Traffic(Case):
     def test_trips_by_feature_ids_and_lines_without_trips(self) -> None:
         given = {**valley([1, 2, 4], fields="origin:long destination:long people:long"), "ID_FIELD": None}
         flows = self.loaded("geospanner:traffic", **given)
-        self.assertEqual(sorted(zip(values(flows, "flow"), widths(flows))), [((0,), 0.15), ((4,), 3)])
+        self.assertEqual(sorted(zip(values(flows, "flow"), widths(flows))), [((0,), 0.2), ((4,), 3)])
 
     def test_a_plan_with_its_existing_lines(self) -> None:
         towns = sample("germany.shp")

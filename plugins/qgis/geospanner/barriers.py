@@ -1,4 +1,4 @@
-"""Layers of barriers as files for the program."""
+"""Layers of polygons or lines, such as barriers, as files for the program."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from typing import Any
 from qgis.core import QgsGeometry, QgsProcessingFeatureSource
 
 from .enums import LINE_GEOMETRY
-from .inputs import Xy, export, export_all, geometry_json, lines_json, parts_of
+from .inputs import Labels, Xy, export, export_all, geometry_json, lines_json, parts_of
 from .job import Job
 
 
-def export_barriers(job: Job, file: str, source: QgsProcessingFeatureSource, until: float) -> None:
+def export_barriers(
+    job: Job, file: str, source: QgsProcessingFeatureSource, until: float, labels: Labels | None = None
+) -> None:
     """Write polygons or lines as they are: the program mends those that are invalid."""
-    export_all(export(job, file, source, barrier_json, until))
+    export_all(export(job, file, source, barrier_json, until, labels=labels))
 
 
 def barrier_json(geometry: QgsGeometry) -> str:

@@ -17,6 +17,7 @@ from .options import (
     ALLOWANCE,
     BARRIERS,
     DEMAND,
+    EXISTING_COST,
     JOINING,
     MEASURING,
     NAMING,
@@ -25,11 +26,12 @@ from .options import (
     STRAIGHT,
     STREETS,
     STRETCH,
+    TERRAIN,
     UNREACHABLE,
     WEIGHTS,
 )
 from .outputs import Outputs, Result
-from .parameters import Sink
+from .parameters import Count, Sink
 from .places import Places
 from .results import open_table
 from .settings import Settings
@@ -44,8 +46,8 @@ CHECK_HELP = (
     "<p>The log gives the largest stretch and its two places. The <b>violations</b> are dashed lines "
     "that show each place's worst trip above the stretch you allow: the darker and heavier, the worse. If "
     "the network falls into separate parts, they show the narrowest gaps instead.</p>"
-    "<p>Given points, and <b>streets</b> or areas to <b>stay within</b> or to <b>avoid</b>, trips are "
-    "measured against the best routes there, and not against straight lines.</p>"
+    "<p>Given points, and <b>streets</b>, <b>terrain</b> or areas to <b>stay within</b> or to <b>avoid</b>, "
+    "trips are measured against the best routes there, and not against straight lines.</p>"
     "<p>To mend the detours, run <i>Build network</i> with this layer as the existing network.</p>"
 )
 
@@ -66,6 +68,12 @@ class CheckAlgorithm(GeospannerAlgorithm):
             hint="A trip with a larger stretch is a violation. If not set, any detour is.",
             default=None,
         ),
+        Count(
+            "TOP",
+            "Number of worst sites",
+            "Give only the worst detour at each of this many distinct sites.",
+            flag="--top",
+        ),
     )
     ADVANCED = (
         ALLOWANCE,
@@ -75,6 +83,8 @@ class CheckAlgorithm(GeospannerAlgorithm):
             label="Streets to compare with", hint="Measure trips against the best routes along these lines."
         ),
         *STREETS.values(),
+        *TERRAIN.values(),
+        EXISTING_COST,
         WEIGHTS["WEIGHT"].but(
             hint="Also find the mean stretch by trips, of which large and near places get most."
         ),
@@ -110,7 +120,7 @@ class CheckAlgorithm(GeospannerAlgorithm):
         places = Places(settings, passes_ids=True) if settings.has("POINTS") else None
         arguments = ["check", "network.geojson", *settings.arguments()]
         if has_ground(settings) and places is None:
-            raise QgsProcessingException("A comparison with streets or barriers needs points.")
+            raise QgsProcessingException("A comparison with streets, barriers or terrain needs points.")
         for key in ("UNREACHABLE", "TRIPS"):
             if settings.has(key) and places is None:
                 raise QgsProcessingException(f'"{settings.options[key].label}" needs points.')

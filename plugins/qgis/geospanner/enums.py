@@ -24,6 +24,7 @@ TABLE_LAYER = moved("ProcessingSourceType.Vector", "QgsProcessing.TypeVector")
 ADVANCED_FLAG = moved("ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.FlagAdvanced")
 OPTIONAL_FLAG = moved("ProcessingParameterFlag.Optional", "QgsProcessingParameterDefinition.FlagOptional")
 REAL_NUMBER = moved("ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Double")
+WHOLE_NUMBER = moved("ProcessingNumberParameterType.Integer", "QgsProcessingParameterNumber.Integer")
 ANY_VALIDITY = moved(
     "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
     "QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks",

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingException, QgsProcessingFeatureSource, QgsVec
 from .barriers import export_barriers
 from .inputs import MARK, Labels, export, export_all
 from .job import Job
-from .options import ANY_RASTER, BARRIERS
+from .options import ANY_TERRAIN, BARRIERS
 from .rasters import align, export_raster, refuse_if_too_large
 from .reprojection import (
     Reprojection,
@@ -18,12 +18,12 @@ from .reprojection import (
     meet_raster,
     warn_of_other_transformation,
 )
-from .settings import Settings
+from .settings import Settings, field_index
 
 # The scratch file for each option that takes lines.
 LINE_FILES = {"ALONG": "streets.geojson", "NETWORK": "network.geojson", "EXISTING": "existing.geojson"}
 # The fields by which the program knows its own lines, names their ends, and sees where none may join them.
-OWN_FIELDS = ("kind", "from_id", "to_id", "bridge", "tunnel")
+OWN_FIELDS = ("kind", "from_id", "to_id", "tier", "bridge", "tunnel")
 
 
 class Exported(NamedTuple):
@@ -34,19 +34,20 @@ class Exported(NamedTuple):
 
 
 def has_ground(settings: Settings) -> bool:
-    return settings.has("ALONG", *ANY_RASTER, *BARRIERS)
+    return settings.has("ALONG", *ANY_TERRAIN, *BARRIERS)
 
 
 def export_ground(settings: Settings, job: Job, points: QgsProcessingFeatureSource, until: float) -> Exported:
     """Write all that goes with points.geojson. It is for the program to say what cannot be combined."""
-    if settings["METRIC"] == "sphere" and settings.has(*ANY_RASTER, *BARRIERS):
+    if settings["METRIC"] == "sphere" and settings.has(*ANY_TERRAIN, *BARRIERS):
         raise QgsProcessingException(
-            'Barriers and rasters cannot be used on the sphere. Set "Measure distances" to automatic.'
+            'Barriers and terrain cannot be used on the sphere. Set "Measure distances" to automatic.'
         )
     transforms = settings.context.transformContext()
     arguments, reprojection = export_rasters(settings, job, points)
-    # The points move into the CRS of the rasters, or else of the first layer of lines.
-    has_met = settings.has(*ANY_RASTER)
+    arguments += export_costs(settings, job, points)
+    # The points move into the CRS of the rasters. Without a terrain, they move to the first layer of lines.
+    has_met = settings.has(*ANY_TERRAIN)
     for key, file in LINE_FILES.items():
         if not settings.has(key):
             continue
@@ -99,17 +100,33 @@ def export_all_barriers(
 
 
 def export_rasters(settings: Settings, job: Job, points: QgsProcessingFeatureSource) -> Exported:
-    arguments, layers, transforms = [], [], settings.context.transformContext()
+    layers, transforms = [], settings.context.transformContext()
     for key, band in (("ELEVATION", "BAND"), ("COST", "COST_BAND")):
         if settings.has(key):
             layers.append(settings[key])
             if not settings["CELL_SIZE"]:
                 refuse_if_too_large(layers[-1])
             export_raster(job, f"{key.lower()}.tif", layers[-1], settings[band] or 1, transforms)
-            arguments.append(f"{settings.options[key].flag}={key.lower()}.tif")
     if len(layers) > 1:
         align(job, "cost.tif", "elevation.tif")
+    arguments = ["--elevation=elevation.tif"] if settings.has("ELEVATION") else []
     return Exported(arguments, meet_raster(job, layers[0], points, transforms) if layers else None)
+
+
+def export_costs(settings: Settings, job: Job, points: QgsProcessingFeatureSource) -> list[str]:
+    """Write the layers that give costs, and return the arguments for those and for the cost raster."""
+    if settings.has("COSTS") and not settings.has("COST"):
+        raise QgsProcessingException('"Costs of the classes" needs a "Cost raster".')
+    # Each is a file, its field and the costs of its classes.
+    files = [("cost.tif", "", settings["COSTS"] or "")] if settings.has("COST") else []
+    for key in filter(settings.has, ("COVER", "COST_LINES")):
+        layer, field, file = settings[key], settings[f"{key}_FIELD"] or "", f"{key.lower()}.geojson"
+        export_barriers(job, file, layer, job.percent, Labels([field_index(layer, field)] if field else []))
+        warn_of_other_transformation(job, points, layer, settings.context.transformContext())
+        files.append((file, field, settings[f"{key}_COSTS"] or ""))
+    # The program pairs the values by their order, so a flag is given for every file or for none.
+    columns = zip(("--cost", "--cost-field", "--costs"), zip(*files))
+    return [f"{flag}={value}" for flag, values in columns if any(values) for value in values]
 
 
 def export_trips(settings: Settings, job: Job) -> list[str]:

@@ -29,6 +29,35 @@ def group(*options: Option) -> dict[str, Option]:
     return {option.key: option for option in options}
 
 
+def cost_layer(key: str, label: str, layer_type: object, example: str) -> list[Option]:
+    """Return the options for a layer that gives costs to the terrain: itself, its field and its classes."""
+    return [
+        Source(
+            key,
+            label,
+            "Features that make a metre cost more or less. Where several lie, the dearest counts.",
+            flag="--cost",
+            types=[layer_type],
+        ),
+        Field(
+            f"{key}_FIELD",
+            f"{label}: field",
+            "The class of each feature, or else what a metre costs there.",
+            flag="--cost-field",
+            parent=key,
+            is_passed=False,
+        ),
+        Text(
+            f"{key}_COSTS",
+            f"{label}: costs of the classes",
+            f"As in {example}. The * stands for all other classes, or without a field for all features.",
+            flag="--costs",
+            needs=[key],
+            is_passed=False,
+        ),
+    ]
+
+
 PLACES = group(
     Source(
         "POINTS",
@@ -97,6 +126,13 @@ STRETCH = Number(
     flag="--stretch",
     default=2.0,
     least=1.0,
+)
+
+EXISTING_COST = Number(
+    "EXISTING_COST",
+    "Cost of a metre on existing lines and ferries",
+    "If not set, the least that a level metre of the ground costs.",
+    flag="--existing-cost",
 )
 
 ALLOWANCE = Number(
@@ -213,6 +249,7 @@ BARRIERS = group(
 )
 
 ANY_RASTER = ("ELEVATION", "COST")
+ANY_TERRAIN = (*ANY_RASTER, "COVER", "COST_LINES")
 TERRAIN = group(
     Raster(
         "ELEVATION",
@@ -229,9 +266,13 @@ TERRAIN = group(
     Text(
         "COSTS",
         "Costs of the classes",
-        "A cost for every class in the cost raster, as in 1=blocked,2=1,3=2.5",
+        "A cost for every class in the cost raster, as in 1=blocked,2=2.5,*=1. The * stands for all others.",
         flag="--costs",
+        needs=["COST"],
+        is_passed=False,
     ),
+    *cost_layer("COVER", "Land cover", POLYGON_LAYER, "water=blocked,forest=3,*=1"),
+    *cost_layer("COST_LINES", "Costly lines", LINE_LAYER, "river=20,*=5"),
     Number(
         "GRADE",
         "Grade at which a metre costs double (%)",
@@ -256,7 +297,7 @@ TERRAIN = group(
         "Directions of a step",
         "More directions give straighter and cheaper routes, and take longer.",
         flag="--neighbours",
-        needs=ANY_RASTER,
+        needs=ANY_TERRAIN,
         choices=[("", "8"), ("16", "16"), ("32", "32")],
     ),
     Switch(
@@ -264,7 +305,7 @@ TERRAIN = group(
         "Pass between cells that touch at a corner",
         "Routes may then follow a road that is one cell wide, but also slip through a thin river.",
         flag="--cross-corners",
-        needs=ANY_RASTER,
+        needs=ANY_TERRAIN,
     ),
     Items(
         "NODATA",
@@ -294,9 +335,9 @@ TERRAIN = group(
     Number(
         "CELL_SIZE",
         "Cell size (metres on the ground)",
-        "Make the rasters' cells about this large, which is quicker. Without a CRS, in their own units.",
+        "Larger cells are quicker. It is needed if there is no raster. Without a CRS, in the layers' units.",
         flag="--cell-size",
-        needs=ANY_RASTER,
+        needs=ANY_TERRAIN,
         off=0.0,
     ),
 )
@@ -369,12 +410,7 @@ PLANNING = group(
         unit="km",
         off=0.0,
     ),
-    Number(
-        "EXISTING_COST",
-        "Cost of a metre on existing lines and ferries",
-        "If not set, the least that a level metre of the ground costs.",
-        flag="--existing-cost",
-    ),
+    EXISTING_COST,
 )
 
 UNREACHABLE = Sink(

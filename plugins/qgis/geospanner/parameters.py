@@ -30,7 +30,7 @@ from qgis.core import (
     QgsProperty,
 )
 
-from .enums import REAL_NUMBER, SHAPE_LAYER
+from .enums import REAL_NUMBER, SHAPE_LAYER, WHOLE_NUMBER
 
 Parameters = Dict[str, Any]
 
@@ -141,6 +141,18 @@ class Number(Option):
 
     def arguments(self, value: Any, *, has_crs: bool) -> list[str]:
         return [f"{self.flag}={value!r}{self.unit if has_crs or self.unit != 'km' else ''}"]
+
+
+class Count(Option):
+    """A whole number from 1, which may be left out."""
+
+    def parameter(self, parent: str | None) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterNumber(self.name, self.label, WHOLE_NUMBER, None, True, 1)
+
+    def read(
+        self, algorithm: QgsProcessingAlgorithm, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        return algorithm.parameterAsInt(parameters, self.name, context)
 
 
 class Choice(Option):

@@ -13,7 +13,7 @@ from .job import Job
 from .networks import NETWORK_RESULTS, make_network
 from .options import (
     ALLOWANCE,
-    ANY_RASTER,
+    ANY_TERRAIN,
     BARRIERS,
     CARRYING,
     EXISTING,
@@ -143,8 +143,8 @@ class PlanTerrainAlgorithm(PlanAlgorithm):
     TITLE = "Plan over terrain"
     ABOUT = "Lays tracks through hills and costly land."
     HELP = (
-        "<p>Lays tracks over an <b>elevation</b> raster, on which steep steps cost more, or over a raster of "
-        "<b>costs</b>, or both.</p>"
+        "<p>Lays tracks over an <b>elevation</b> raster, on which steep steps cost more. Under Advanced, add "
+        "<b>land cover</b>, <b>costly lines</b> such as rivers, and areas to <b>avoid</b>.</p>"
         f"{WHAT_IS_A_PLAN}"
         "<p>Here a trip is measured against the cheapest route over the terrain, and not against the "
         "straight distance.</p>"
@@ -161,6 +161,8 @@ class PlanTerrainAlgorithm(PlanAlgorithm):
     ADVANCED = (TERRAIN["NEIGHBOURS"].but(default=1), *TERRAIN.values(), *EVERY_PLAN)
 
     def work(self, settings: Settings, job: Job, outputs: Outputs) -> dict[str, Any]:
-        if not settings.has(*ANY_RASTER):
-            raise QgsProcessingException('Choose an "Elevation", or a "Cost raster" under Advanced.')
+        if not settings.has(*ANY_TERRAIN):
+            raise QgsProcessingException(
+                'Choose an "Elevation", or costs such as "Land cover" under Advanced.'
+            )
         return super().work(settings, job, outputs)

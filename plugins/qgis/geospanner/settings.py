@@ -42,14 +42,19 @@ class Settings:
         option = self.options.get(key)
         if option is None or not (self.has(key) or option.required or option.default is not None):
             return None
+        return option.read(self.algorithm, self.parameters, self.context) if self.applies(option) else None
+
+    def applies(self, option: Option) -> bool:
         needs = [option.parent] if option.parent else option.needs
-        if needs and not self.has(*needs):
-            return None
-        return option.read(self.algorithm, self.parameters, self.context)
+        return not needs or self.has(*needs)
 
     def labels(self) -> dict[str, str]:
-        """Return the label for each flag. Of two options with one flag, the first has it."""
-        options = reversed(list(self.options.values()))
+        """Return the label for each flag. Of options with one flag, it is the first that is in use."""
+
+        def use(option: Option) -> tuple[bool, bool]:
+            return self.has(option.key), self.applies(option)
+
+        options = sorted(reversed(list(self.options.values())), key=use)
         return {option.flag: option.label.partition(" (")[0] for option in options if option.flag}
 
     def layers(self, *kinds: type) -> list[QgsMapLayer]:

@@ -32,7 +32,8 @@ from .enums import STROKE_WIDTH
 Style = Callable[[], QgsFeatureRenderer]
 
 # Each line lies on a white one that is wider by this many millimetres, so that it shows on a dark map.
-CASING = 0.5
+# The white is partly clear, so that points under it show too.
+CASING = 0.4
 # Violations are drawn over a network, so they are dashed and share no hue with it.
 DETOUR_PENS = [("#e879d6", 0.35), ("#d941c0", 0.55), ("#b5109c", 0.8), ("#82006e", 1.15)]
 
@@ -41,7 +42,7 @@ TIER_PENS = [("#c1272d", 1.3), ("#e8862e", 0.75), ("#8a6d4b", 0.35), ("#5f6b7a",
 
 FLOW_COLOURS = ["#9e8cc4", "#7e62b0", "#62379a", "#3f007d"]
 # In millimetres.
-THINNEST_FLOW, WIDEST_FLOW = 0.15, 3.0
+THINNEST_FLOW, WIDEST_FLOW = 0.2, 3.0
 
 # QGIS owns a styler's C++ object, but the Python object would be freed without this list.
 STYLERS: list[Styler] = []
@@ -83,7 +84,7 @@ def pen(colour: str, millimetres: float, dashes: str = "solid", *, level: int = 
     # Round caps would nearly close the spaces between dashes.
     ends = {"capstyle": "flat" if dashes == "dash" else "round", "joinstyle": "round"}
     symbol = QgsLineSymbol.createSimple(
-        {"line_color": "255,255,255,220", "line_width": str(millimetres + CASING), **ends}
+        {"line_color": "255,255,255,150", "line_width": str(millimetres + CASING), **ends}
     )
     line = QgsSimpleLineSymbolLayer.create(
         {"line_color": colour, "line_width": str(millimetres), "line_style": dashes, **ends}

@@ -20,7 +20,7 @@ CURES = {
     "choose_weight": 'choose another "Weight field"',
     "coarsen_raster": 'set a larger "Cell size"',
     "cross_corners": 'tick "Pass between cells that touch at a corner"',
-    "give_class_costs": 'give every class a cost under "Costs of the classes", as in 1=blocked,2=1,3=2.5',
+    "give_cell_size": 'set a "Cell size", such as 50',
     "join_crossings": 'tick "Join lines where they cross"',
     "keep_main_component": 'tick "Use only the largest connected part"',
     "keep_main_part": 'tick "Use only the largest connected part"',
