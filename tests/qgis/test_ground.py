@@ -44,6 +44,10 @@ class Streets(Case):
             ({"BACKBONE": True}, ["-t", "inf"]),
             ({"ALLOWANCE": 300}, ["-t", "1.3", "--allowance", "300m"]),
             ({"COST_FIELD": "minutes"}, ["-t", "1.3", "--cost-field", "minutes"]),
+            (
+                {"COST_FIELD": "class", "COSTS": "main=0.5,*=1"},
+                ["-t", "1.3", "--cost-field", "class", "--costs", "main=0.5,*=1"],
+            ),
             ({"SNAP": 70, "JOIN_CROSSINGS": True}, ["-t", "1.3", "--snap", "70m", "--join-crossings"]),
         ]
         lengths = set()
@@ -208,6 +212,10 @@ class Streets(Case):
             cross = layer_of(["LineString(0 5, 9 5)", "LineString(5 0, 5 9)"], "", "layer:integer", levels)
             found = run("check", INPUT=cross, JOIN_CROSSINGS=True, LEVEL_FIELD="layer")
             self.assertEqual(found["COMPONENTS"], components)
+
+    def test_a_barrier_closes_a_street(self) -> None:
+        works = layer_of(["Polygon((40 -5, 60 -5, 60 5, 40 5, 40 -5))"], "")
+        self.assertEqual(values(run("build", **square(1, 1), AVOID=[works])["OUTPUT"], "line_id"), [(2,)])
 
     def test_costs_choose_the_street(self) -> None:
         for minutes, expected in (((9, 2), (2, 300, 2)), ((2, 9), (1, 100, 2))):

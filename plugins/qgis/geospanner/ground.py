@@ -114,9 +114,11 @@ def export_rasters(settings: Settings, job: Job, points: QgsProcessingFeatureSou
 
 
 def export_costs(settings: Settings, job: Job, points: QgsProcessingFeatureSource) -> list[str]:
-    """Write the layers that give costs, and return the arguments for those and for the cost raster."""
-    if settings.has("COSTS") and not settings.has("COST"):
-        raise QgsProcessingException('"Costs of the classes" needs a "Cost raster".')
+    """Write the layers that give costs, and return the arguments for those and for all classes."""
+    if settings.has("COSTS") and not settings.has("COST", "ALONG"):
+        raise QgsProcessingException('"Costs of the classes" needs a "Cost raster" or streets.')
+    if not settings.has("COST", "COVER", "COST_LINES"):
+        return [f"--costs={settings['COSTS']}"] if settings.has("COSTS") else []
     # Each is a file, its field and the costs of its classes.
     files = [("cost.tif", "", settings["COSTS"] or "")] if settings.has("COST") else []
     for key in filter(settings.has, ("COVER", "COST_LINES")):

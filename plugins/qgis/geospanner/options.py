@@ -201,6 +201,16 @@ JOINING = group(
     ),
 )
 
+COSTS = Text(
+    "COSTS",
+    "Costs of the classes",
+    "What a metre costs in each class of the cost raster or of the streets' cost field, as in "
+    "1=blocked,2=2.5,*=1. The * stands for all other classes.",
+    flag="--costs",
+    needs=["COST", "ALONG"],
+    is_passed=False,
+)
+
 STREETS = group(
     Source(
         "ALONG",
@@ -212,10 +222,12 @@ STREETS = group(
     Field(
         "COST_FIELD",
         "Cost field of the streets",
-        "A value for each whole line, such as its travel time, that takes the place of its length.",
+        "A value for each whole line, such as its travel time, that takes the place of its length. "
+        "With costs of the classes, it holds the class of each line.",
         flag="--cost-field",
         parent="ALONG",
     ),
+    COSTS,
     Expression(
         "NO_LINKS_TO",
         "Streets that no point may join",
@@ -263,14 +275,7 @@ TERRAIN = group(
         "What a metre costs in each cell, or classes such as land cover. Cells without data are impassable.",
         flag="--cost",
     ),
-    Text(
-        "COSTS",
-        "Costs of the classes",
-        "A cost for every class in the cost raster, as in 1=blocked,2=2.5,*=1. The * stands for all others.",
-        flag="--costs",
-        needs=["COST"],
-        is_passed=False,
-    ),
+    COSTS,
     *cost_layer("COVER", "Land cover", POLYGON_LAYER, "water=blocked,forest=3,*=1"),
     *cost_layer("COST_LINES", "Costly lines", LINE_LAYER, "river=20,*=5"),
     Number(

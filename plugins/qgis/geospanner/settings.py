@@ -54,8 +54,10 @@ class Settings:
         def use(option: Option) -> tuple[bool, bool]:
             return self.has(option.key), self.applies(option)
 
-        options = sorted(reversed(list(self.options.values())), key=use)
-        return {option.flag: option.label.partition(" (")[0] for option in options if option.flag}
+        labels: dict[str, str] = {}
+        for option in sorted(self.options.values(), key=use, reverse=True):
+            labels.setdefault(option.flag, option.label.partition(" (")[0])
+        return labels
 
     def layers(self, *kinds: type) -> list[QgsMapLayer]:
         """Return the layers behind the options of some kinds, which are by default those for features."""

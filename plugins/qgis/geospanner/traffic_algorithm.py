@@ -56,7 +56,11 @@ class TrafficAlgorithm(GeospannerAlgorithm):
     ADVANCED = (
         *DEMAND.values(),
         *WEIGHTS.values(),
-        STREETS["COST_FIELD"].but(label="Cost field of the network", parent="NETWORK"),
+        STREETS["COST_FIELD"].but(
+            label="Cost field of the network",
+            hint="A value for each line in place of its length.",
+            parent="NETWORK",
+        ),
         *JOINING.values(),
         *CARRYING.values(),
         *PLACES.values(),
