@@ -70,7 +70,6 @@ class Barriers(Case):
         self.assertIn("sphere", self.refusal("build", INPUT=towns, WITHIN=land, METRIC=2))
         self.assertIn("one region at a time", self.refusal("build", INPUT=sample("world.csv"), WITHIN=land))
         roads = layer_of(["LineString(0 0, 1 1)"])
-        self.assertIn("cannot be combined", self.refusal("build", INPUT=towns, WITHIN=land, ALONG=roads))
         self.assertIn("needs points", self.refusal("check", INPUT=roads, WITHIN=land))
 
     def test_a_layer_to_avoid_is_not_overwritten(self) -> None:

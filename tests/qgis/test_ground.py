@@ -230,8 +230,8 @@ class Streets(Case):
             ({"COST_FIELD": "hours"}, 'no field "hours"'),
             ({"ALONG": layer_of([], "")}, "has no lines"),
             ({"ALONG": points}, "but lines are needed"),
-            ({"EXISTING": good["ALONG"]}, "cannot be combined"),
-            ({"ELEVATION": self.hills()}, "cannot be combined"),
+            ({"EXISTING": good["ALONG"]}, 'a "Plan" algorithm can'),
+            ({"ELEVATION": self.hills()}, '"Streets to follow"'),
             ({"ALONG": None, "ROUTES": "memory:"}, "Routes need streets"),
         ]
         for parameters, pattern in cases:

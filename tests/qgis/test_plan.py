@@ -48,6 +48,25 @@ class Plan(Case):
             with self.subTest(options):
                 self.assert_plans("plantowns", "germany.shp", *options.split(), **parameters)
 
+    def test_a_budget_buys_the_first_priorities(self) -> None:
+        plan = self.assert_plans("plantowns", "germany.shp", "--budget", "2000km", BUDGET=2000)
+        self.assertTrue(1.5e6 < max(values(plan, "length_sum"))[0] <= 2e6)
+        results = run("plantowns", INPUT=sample("germany.shp"), BUDGET=2000)
+        self.assertEqual((results["SERVED"],), max(values(plan, "served")))
+        self.assertIn('"Budget"', self.refusal("plantowns", INPUT=sample("germany.shp"), BUDGET=0.5))
+
+    def test_a_table_of_trips_decides_the_order(self) -> None:
+        towns = layer_of(
+            ["Point(0 0)", "Point(30 0)", "Point(30 40)"], "", "code:string", [["a"], ["b"], ["c"]]
+        )
+        for start, end in ("ab", "bc"):
+            trips = layer_of(["None"], "", "origin:string destination:string trips:long", [[start, end, 9]])
+            plan = run("plantowns", INPUT=towns, TRIPS=trips, ID_FIELD="code", COST_BUDGET=45)["OUTPUT"]
+            self.assertEqual(
+                [(set(row[:2]), row[2]) for row in values(plan, "from_id", "to_id", "flow")],
+                [({start, end}, 9)],
+            )
+
     def test_ferries_are_dashed(self) -> None:
         land = SAMPLES / "greece_land.geojson"
         options = ["--within", str(land), "--ferries", "150km"]

@@ -416,6 +416,21 @@ PLANNING = group(
         off=0.0,
     ),
     EXISTING_COST,
+    Number(
+        "BUDGET",
+        "Budget (km)",
+        "Give only what to build first, up to this length. The stretch then holds only for the whole plan.",
+        flag="--budget",
+        unit="km",
+        off=0.0,
+    ),
+    Number(
+        "COST_BUDGET",
+        "Budget in the unit of the costs",
+        "The same as a sum of costs, where the ground has costs.",
+        flag="--budget",
+        off=0.0,
+    ),
 )
 
 UNREACHABLE = Sink(

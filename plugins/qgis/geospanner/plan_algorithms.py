@@ -16,6 +16,7 @@ from .options import (
     ANY_TERRAIN,
     BARRIERS,
     CARRYING,
+    DEMAND,
     EXISTING,
     JOINING,
     LINE_FIELDS,
@@ -43,6 +44,8 @@ WHAT_IS_A_PLAN = (
     f"{WHAT_IS_STRETCH}"
     "<p>No trip between two places of a tier has more than that tier's stretch. Given an <b>existing "
     "network</b>, the result is only what must be added to it.</p>"
+    "<p>Each line has its <i>flow</i> of trips, and its <i>priority</i> in the order of building. A "
+    "<b>budget</b> keeps only the first priorities.</p>"
 )
 PLAN_TAGS = ("plan", "network", "design", "tiers", "hierarchy", "budget", "priority")
 
@@ -53,6 +56,7 @@ EVERY_PLAN = (
     *WEIGHTS.values(),
     *PLANNING.values(),
     ALLOWANCE,
+    *DEMAND.values(),
     *BARRIERS.values(),
     *JOINING.values(),
     *PLACES.values(),
@@ -72,7 +76,7 @@ class PlanAlgorithm(GeospannerAlgorithm):
         ROUTES.but(hint="The trips that the new lines were chosen for, each whole from point to point."),
         UNREACHABLE,
     )
-    RESULTS = NETWORK_RESULTS
+    RESULTS = (*NETWORK_RESULTS, ("SERVED", "Share of the plan's gain that is served", "served"))
 
     def work(self, settings: Settings, job: Job, outputs: Outputs) -> dict[str, Any]:
         return make_network(
@@ -105,6 +109,7 @@ class PlanTownsAlgorithm(PlanAlgorithm):
         EXISTING,
         BARRIERS["WITHIN"],
         PLANNING["FERRIES"],
+        PLANNING["BUDGET"],
     )
     ADVANCED = (*EVERY_PLAN, *MEASURING.values(), STRAIGHT)
 
@@ -126,6 +131,7 @@ class PlanStreetsAlgorithm(PlanAlgorithm):
         WEIGHTS["WEIGHT"],
         PLANNING["STRETCHES"],
         EXISTING,
+        PLANNING["BUDGET"],
     )
     # Nearly every real layer of streets has stray fragments.
     ADVANCED = (
@@ -157,6 +163,7 @@ class PlanTerrainAlgorithm(PlanAlgorithm):
         WEIGHTS["WEIGHT"],
         PLANNING["STRETCHES"],
         EXISTING,
+        PLANNING["BUDGET"],
     )
     ADVANCED = (TERRAIN["NEIGHBOURS"].but(default=1), *TERRAIN.values(), *EVERY_PLAN)
 
