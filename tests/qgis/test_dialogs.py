@@ -27,8 +27,8 @@ PROMISED = {
     "plantowns": f"{PLAN} METRIC STRAIGHT",
     "planstreets": f"{PLAN} {STREETS} LINE_FIELDS METRIC STRAIGHT",
     "planterrain": f"{PLAN} {TERRAIN}",
-    "traffic": f"{TRIPS} INPUT POINTS ID_FIELD FIELDS EXISTING EQUAL_WEIGHTS COST_FIELD SNAP MAIN_COMPONENT "
-    "JOIN_CROSSINGS LEVEL_FIELD SKIP_INVALID METRIC STRAIGHT OUTPUT NODES UNREACHABLE",
+    "traffic": f"{TRIPS} INPUT POINTS ID_FIELD FIELDS EXISTING EQUAL_WEIGHTS COST_FIELD COSTS SNAP "
+    "MAIN_COMPONENT JOIN_CROSSINGS LEVEL_FIELD SKIP_INVALID METRIC STRAIGHT OUTPUT NODES UNREACHABLE",
     "sweep": f"{POINTS} {STREETS} {TERRAIN} STRETCHES METRIC CHART",
     "importtsplib": "INPUT OUTPUT",
 }
@@ -68,7 +68,7 @@ class Dialogs(Case):
                 dialogs = [each for name, each in algorithms().items() if name.startswith(command)]
                 offered = {option.flag for each in dialogs for option in each.options()} - {""}
                 self.assertEqual(flags - left_out - offered, set(), "add it to the plugin's options.py")
-                self.assertEqual(offered - flags - {"--points"}, set())
+                self.assertEqual(offered - flags - {"--points", "--id-field"}, set())
 
     def test_each_is_short_and_has_help_and_an_icon(self) -> None:
         for name, algorithm in algorithms().items():

@@ -45,8 +45,8 @@ class Streets(Case):
             ({"ALLOWANCE": 300}, ["-t", "1.3", "--allowance", "300m"]),
             ({"COST_FIELD": "minutes"}, ["-t", "1.3", "--cost-field", "minutes"]),
             (
-                {"COST_FIELD": "class", "COSTS": "main=0.5,*=1"},
-                ["-t", "1.3", "--cost-field", "class", "--costs", "main=0.5,*=1"],
+                {"COST_FIELD": "class", "COSTS": "main=3,*=1"},
+                ["-t", "1.3", "--cost-field", "class", "--costs", "main=3,*=1"],
             ),
             ({"SNAP": 70, "JOIN_CROSSINGS": True}, ["-t", "1.3", "--snap", "70m", "--join-crossings"]),
         ]

@@ -46,6 +46,7 @@ class Traffic(Case):
             self.assert_same(flows, expected, list(expected[0]["properties"]))
         self.assertEqual((flows.name(), len(widths(flows))), ("roads: traffic", len(expected)))
         (largest,), context = max(values(flows, "flow")), QgsExpressionContext()
+        context.setFields(flows.fields())
         for symbol in flows.renderer().symbols(QgsRenderContext())[1:]:
             width = symbol.symbolLayer(1).dataDefinedProperties().property(STROKE_WIDTH)
             for line in flows.getFeatures():
@@ -80,6 +81,7 @@ class Traffic(Case):
                 [results[name] for name in ("TRIP_COUNT", "TOTAL_TRAVEL", "MAX_FLOW")], [15, 900, 15]
             )
         self.assertEqual(run("traffic", **given, COST_FIELD="minutes")["TOTAL_TRAVEL"], 95)
+        self.assertEqual(run("traffic", **given, COST_FIELD="minutes", COSTS="2=3,*=1")["TOTAL_TRAVEL"], 1500)
 
     def test_trips_by_feature_ids_and_lines_without_trips(self) -> None:
         given = {**valley([1, 2, 4], fields="origin:long destination:long people:long"), "ID_FIELD": None}
@@ -110,7 +112,7 @@ class Traffic(Case):
     def test_refusals(self) -> None:
         twins = layer_of(["Point(0 0)", "Point(30 0)"], "", "code:string", [["7"], ["7"]])
         cases = [
-            (valley(["007", "x", 1], ["x", "7", -5]), '^"commuters": feature 2.*negative'),
+            (valley(["007", "x", 1], ["x", "7", -5]), '^"commuters": row 2.*at least 0'),
             ({**valley(["007", "x", 1]), "ID_FIELD": "name"}, '"ID field of the points"'),
             ({**valley(["007", "x", 1]), "POINTS": twins}, "repeated.*needs an ID field that does"),
             ({**valley(["007", "x", 1]), "DECAY": 2}, "cannot be combined"),

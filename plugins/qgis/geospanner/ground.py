@@ -43,6 +43,8 @@ def export_ground(settings: Settings, job: Job, points: QgsProcessingFeatureSour
         raise QgsProcessingException(
             'Barriers and terrain cannot be used on the sphere. Set "Measure distances" to automatic.'
         )
+    if settings.has("COSTS") and settings["COSTS"] is None:
+        raise QgsProcessingException('"Costs of the classes" needs a "Cost raster" or streets.')
     transforms = settings.context.transformContext()
     arguments, reprojection = export_rasters(settings, job, points)
     arguments += export_costs(settings, job, points)
@@ -115,10 +117,9 @@ def export_rasters(settings: Settings, job: Job, points: QgsProcessingFeatureSou
 
 def export_costs(settings: Settings, job: Job, points: QgsProcessingFeatureSource) -> list[str]:
     """Write the layers that give costs, and return the arguments for those and for all classes."""
-    if settings.has("COSTS") and not settings.has("COST", "ALONG"):
-        raise QgsProcessingException('"Costs of the classes" needs a "Cost raster" or streets.')
     if not settings.has("COST", "COVER", "COST_LINES"):
-        return [f"--costs={settings['COSTS']}"] if settings.has("COSTS") else []
+        # Any classes are those of lines.
+        return [f"--costs={settings['COSTS']}"] if settings["COSTS"] else []
     # Each is a file, its field and the costs of its classes.
     files = [("cost.tif", "", settings["COSTS"] or "")] if settings.has("COST") else []
     for key in filter(settings.has, ("COVER", "COST_LINES")):

@@ -61,6 +61,9 @@ class TrafficAlgorithm(GeospannerAlgorithm):
             hint="A value for each line in place of its length.",
             parent="NETWORK",
         ),
+        STREETS["COSTS"].but(
+            hint="What a metre costs in each class of the cost field, as in main=1,*=2", needs=()
+        ),
         *JOINING.values(),
         *CARRYING.values(),
         *PLACES.values(),
