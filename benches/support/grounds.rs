@@ -11,6 +11,7 @@ const STREET_VERTICES: usize = 4;
 /// The share of a grid's streets that are there.
 const STREET_SHARE: f64 = 0.8;
 
+#[allow(clippy::large_enum_variant, reason = "a benchmark holds one at a time")]
 pub enum Surface {
     Lines(Vec<Points>),
     Terrain(Terrain),

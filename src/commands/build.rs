@@ -122,7 +122,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
     front_end.stage("read", 0.0..0.15);
     let reader = study.reader(front_end);
     let inputs = StudyInputs {
-        points: reader.main_points(input, settings.output.fields_used())?,
+        points: reader.main_points(input, settings.output.fields_used(), ground.is_given())?,
         networks: existing.read(&reader)?,
         decor: arguments.reports.decor.read(&reader, &outputs)?,
         ground: ground.read(&reader, Some(line_fields))?,

@@ -106,6 +106,10 @@ impl GroundOptions {
         if self.has_streets() { Ok(self.costs.of_streets()?.field) } else { Ok(None) }
     }
 
+    pub(super) fn is_given(&self) -> bool {
+        self.files().next().is_some()
+    }
+
     pub(super) fn has_streets(&self) -> bool {
         self.streets.along.is_some()
     }

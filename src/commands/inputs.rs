@@ -21,9 +21,22 @@ impl<'a> Reader<'a> {
         Self { options, front_end, reads_all_line_fields: false }
     }
 
-    /// The points that a command is about, with these fields or else all.
-    pub(crate) fn main_points(&self, path: &Path, fields: Option<Vec<String>>) -> Result<Input> {
-        self.read(path, Shape::Point, ReadOptions { fields, ..self.options.main() }, Role::Main, true)
+    /// The points that a command is about, with these fields or else all. A ground's warnings name single points, so
+    /// on one their names are read too.
+    pub(crate) fn main_points(
+        &self,
+        path: &Path,
+        fields: Option<Vec<String>>,
+        is_on_ground: bool,
+    ) -> Result<Input> {
+        let optional_fields: &[&str] = if is_on_ground { &["name"] } else { &[] };
+        self.read(
+            path,
+            Shape::Point,
+            ReadOptions { fields, optional_fields, ..self.options.main() },
+            Role::Main,
+            true,
+        )
     }
 
     /// A layer of this shape, or else of the one that the file has.

@@ -159,7 +159,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
     let reader = study.reader(front_end);
     let inputs = StudyInputs {
         // Any field may turn out to hold the weights.
-        points: reader.main_points(input, None)?,
+        points: reader.main_points(input, None, ground.is_given())?,
         networks: existing.read(&reader)?,
         decor: arguments.reports.decor.read(&reader, &outputs)?,
         ground: ground.read(&reader, Some(line_fields))?,

@@ -67,7 +67,7 @@ pub(crate) fn run(arguments: &Arguments, front_end: &dyn FrontEnd) -> Result<Clo
 
     front_end.stage("read", 0.0..0.05);
     let reader = study.reader(front_end);
-    let points = reader.main_points(input, (!settings.wants_picture).then(Vec::new))?;
+    let points = reader.main_points(input, (!settings.wants_picture).then(Vec::new), ground.is_given())?;
     let decor = arguments.decor.read(&reader, &outputs)?;
     let inputs = StudyInputs { points, decor, networks: Vec::new(), ground: ground.read(&reader, None)? };
 

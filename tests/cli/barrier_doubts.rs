@@ -77,7 +77,7 @@ fn a_harbour_is_linked_to_the_sea_and_not_to_a_pond() {
         scratch.write("p.csv", format!("x,y,name\n-500,-500,A\n4100,{y},B\n9500,-500,C\n"));
         scratch.ok(&format!("build p.csv o.geojson --overwrite --summary s.json --avoid land.csv {options}"))
     };
-    build(300.0, "").says(&["1 point lies in a barrier", "enclosed part", "feature 2", "--main-component"]);
+    build(300.0, "").says(&["1 point lies in a barrier", "enclosed part", "(B)", "--main-component"]);
     for (y, options) in [(300.0, "--main-component"), (600.0, "--main-component"), (250.0, "")] {
         build(y, options).never_says(&["enclosed", "no route"]);
         assert_eq!(scratch.json("s.json")["components"], 1);
