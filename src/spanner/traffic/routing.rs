@@ -158,12 +158,12 @@ impl<'a> Routing<'a> {
         Sources { list, is_sample: false }
     }
 
-    /// At most about `size` sources, each drawn with a chance in proportion to its weight.
+    /// About `size` sources, each drawn with a chance in proportion to its weight.
     ///
     /// The places are cut, along the Hilbert curve, into runs whose chances add up to 1, and one is drawn from
     /// each. So the sample is spread evenly. Every pair can be met from both its ends, which halves the factors.
     pub(super) fn sample(&self, gravity: &Gravity, size: usize, seed: u64) -> Sources {
-        let weight_of_run = gravity.weights.iter().sum::<f64>() / size as f64;
+        let weight_of_run = weight_of_run(&gravity.weights, size);
         let (mut list, mut sum, mut run) = (Vec::new(), 0.0, 0);
         for &node in &self.places {
             let (position, chance) =
@@ -287,6 +287,16 @@ impl<'a> Routing<'a> {
             },
         );
     }
+}
+
+/// The weight from which a place is certain to be in a sample. The lighter places share the rest of its size, so
+/// that one metropolis does not take it all. A few rounds come near enough to the weight that gives exactly that size.
+fn weight_of_run(weights: &[f64], size: usize) -> f64 {
+    (0..6).fold(f64::INFINITY, |limit, _| {
+        let certain = weights.iter().filter(|&&weight| weight >= limit).count();
+        let rest: f64 = weights.iter().filter(|&&weight| weight < limit).sum();
+        if certain < size && rest > 0.0 { rest / (size - certain) as f64 } else { limit }
+    })
 }
 
 impl Before {

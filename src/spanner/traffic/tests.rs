@@ -314,7 +314,8 @@ fn edges_without_gain_come_last_and_outward() {
 fn estimates_are_as_good_as_they_say() {
     for shape in [shapes::uniform, shapes::clustered] {
         let graph = spanner(&shape(3000, 8), 2.0, Some);
-        for demand in [Demand::default(), towns(&graph)] {
+        let metropolis = (0..graph.node_of_point.len()).map(|point| if point == 0 { 1e6 } else { 1.0 });
+        for demand in [Demand::default(), towns(&graph), Demand::gravity(metropolis)] {
             let [(exact, _), (estimate, _)] =
                 [usize::MAX, 0].map(|max_exact| ordered(&graph, &all_new(&graph), &demand, [0, max_exact]));
             let pairs =
