@@ -18,7 +18,7 @@ const EUROPE: &str = "%gis/csv/geonames_cities5000.csv --where longitude>=-11 --
 
 fn main() {
     let (wanted, folder) = (support::start(), Folder(TempDir::new().expect("a temporary folder")));
-    let tables: [(&str, fn(&Folder)); 3] = [("europe", europe), ("million", million), ("plan", plan)];
+    let tables = [("europe", europe as fn(&Folder)), ("million", million), ("plan", plan)];
     for (name, table) in tables {
         let has_data = name == "million" || std::env::var_os("GEOSPANNER_DATA").is_some();
         if has_data && (wanted.is_empty() || wanted.iter().any(|word| word == name)) {
