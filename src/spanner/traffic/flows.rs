@@ -128,18 +128,20 @@ fn add_sample(loads: &mut Loads, batch: &mut Batch<'_>) {
 }
 
 /// The mean of two independent estimates, and its error. Half their difference is distributed as that error is.
-/// While it is too large, both get a further sample, which counts by its size.
+/// While it is too large, both get a further sample, which counts by its size. The trips of the heavy places
+/// are exact in both.
 fn estimate(routing: &Routing<'_>, gravity: &Gravity, mut share: f64) -> Result<(Loads, f64), Error> {
     let mut halves = [(); 2].map(|()| Loads::zero(routing.hierarchy.edge_count));
     let (mut size, mut drawn, mut seed) = (routing.sample_size(), 0, 0);
     loop {
         share /= 2.0;
+        let [heavy, _] = routing.sample(gravity, size, seed);
+        let exact = pass(routing, &heavy, 0.0, add_exactly)?;
         for half in &mut halves {
             seed += 1;
-            half.add(
-                &pass(routing, &routing.sample(gravity, size, seed), share / 2.0, add_sample)?,
-                size as f64,
-            );
+            let [_, others] = routing.sample(gravity, size, seed);
+            half.add(&pass(routing, &others, share / 2.0, add_sample)?, size as f64);
+            half.add(&exact, size as f64);
         }
         drawn += size;
         let [a, b] = &halves;

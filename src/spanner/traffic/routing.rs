@@ -1,7 +1,8 @@
 //! Visiting every trip with its shortest path, a batch of sources at a time, on all threads.
 //!
 //! In an exact pass, a pair is visited once, from the place with the later position. The trees of a batch then
-//! need only cover the positions up to its own. In a pass over a sample, each source has the trips to all places.
+//! need only cover the positions up to its own. In a pass over a sample, trees cover all positions. The
+//! *heavy* places are in every sample, and their pairs are visited once, from them. Only the other pairs are sampled.
 
 use rayon::prelude::*;
 
@@ -40,7 +41,8 @@ pub(super) struct Source {
 /// The sources of one pass. Those that follow each other are mostly near each other.
 pub(super) struct Sources {
     list: Vec<Source>,
-    is_sample: bool,
+    /// For a sample, the positions of the heavy places in ascending order.
+    heavy: Option<Vec<u32>>,
 }
 
 /// The trips from a few sources.
@@ -141,8 +143,10 @@ impl<'a> Routing<'a> {
 
     /// All sources, unless they are too many; then a sample.
     pub(super) fn sources(&self, seed: u64) -> Sources {
-        self.sampled_model()
-            .map_or_else(|| self.all_sources(), |model| self.sample(model, self.sample_size(), seed))
+        let Some(gravity) = self.sampled_model() else { return self.all_sources() };
+        let [mut sources, drawn] = self.sample(gravity, self.sample_size(), seed);
+        sources.list.extend(drawn.list);
+        sources
     }
 
     pub(super) fn all_sources(&self) -> Sources {
@@ -155,30 +159,32 @@ impl<'a> Routing<'a> {
         positions.sort_unstable();
         positions.dedup();
         let list = positions.into_iter().map(|position| Source { position, factor: 1.0 }).collect();
-        Sources { list, is_sample: false }
+        Sources { list, heavy: None }
     }
 
-    /// About `size` sources, each drawn with a chance in proportion to its weight.
+    /// About `size` sources: the heavy places, and others that are drawn with a chance in proportion to their weight.
     ///
-    /// The places are cut, along the Hilbert curve, into runs whose chances add up to 1, and one is drawn from
-    /// each. So the sample is spread evenly. Every pair can be met from both its ends, which halves the factors.
-    pub(super) fn sample(&self, gravity: &Gravity, size: usize, seed: u64) -> Sources {
+    /// The others are cut, along the Hilbert curve, into runs whose chances add up to 1, and one is drawn from
+    /// each. So the sample is spread evenly. Their pairs can be met from both ends, which halves the factors.
+    pub(super) fn sample(&self, gravity: &Gravity, size: usize, seed: u64) -> [Sources; 2] {
         let weight_of_run = weight_of_run(&gravity.weights, size);
-        let (mut list, mut sum, mut run) = (Vec::new(), 0.0, 0);
+        let (mut certain, mut drawn, mut sum, mut run) = (Vec::new(), Vec::new(), 0.0, 0);
         for &node in &self.places {
             let (position, chance) =
                 (self.hierarchy.positions[node as usize], gravity.weights[node as usize] / weight_of_run);
             if chance >= 1.0 {
-                list.push(Source { position, factor: 0.5 });
+                certain.push(Source { position, factor: 1.0 });
                 continue;
             }
             sum += chance;
             while run as f64 + hash::fraction(seed << 32 | run) < sum {
-                list.push(Source { position, factor: 0.5 / chance });
+                drawn.push(Source { position, factor: 0.5 / chance });
                 run += 1;
             }
         }
-        Sources { list, is_sample: true }
+        let mut heavy: Vec<u32> = certain.iter().map(|source| source.position).collect();
+        heavy.sort_unstable();
+        [certain, drawn].map(|list| Sources { list, heavy: Some(heavy.clone()) })
     }
 
     /// Visits the batches of some sources, which makes this `share` of the job's progress.
@@ -208,7 +214,7 @@ impl<'a> Routing<'a> {
             let mut totals = start();
             for few in task.chunks(LANES) {
                 self.monitor.advance(share / batch_count as f64)?;
-                self.fill(batch, few, sources.is_sample, before);
+                self.fill(batch, few, sources.heavy.as_deref(), before);
                 visit(&mut totals, batch);
             }
             Ok(totals)
@@ -221,10 +227,16 @@ impl<'a> Routing<'a> {
         Ok(())
     }
 
-    fn fill(&self, batch: &mut Batch<'_>, sources: &[Source], is_sample: bool, before: Option<&Before>) {
+    fn fill(
+        &self,
+        batch: &mut Batch<'_>,
+        sources: &[Source],
+        heavy: Option<&[u32]>,
+        before: Option<&Before>,
+    ) {
         let positions = sources.iter().map(|source| source.position);
         let last = positions.clone().max().unwrap_or_default() as usize;
-        batch.trees.grow(positions.clone(), if is_sample { self.hierarchy.len() } else { last + 1 });
+        batch.trees.grow(positions.clone(), if heavy.is_some() { self.hierarchy.len() } else { last + 1 });
         sources.clone_into(&mut batch.sources);
         let (distances, trips) = (batch.trees.distances(), &mut batch.trips);
         match &self.trips {
@@ -240,8 +252,13 @@ impl<'a> Routing<'a> {
                     decay => self.attract(sources, distances, least, |nearness| nearness.powf(decay), trips),
                 }
                 for (lane, source) in positions.clone().enumerate() {
-                    let end = if is_sample { source as usize + 1 } else { trips.len() };
-                    trips[source as usize..end].iter_mut().for_each(|trips| trips[lane] = 0.0);
+                    let Some(heavy) = heavy else {
+                        trips[source as usize..].iter_mut().for_each(|trips| trips[lane] = 0.0);
+                        continue;
+                    };
+                    // A heavy source leaves its pairs with later heavy places to those; another leaves them all.
+                    let others = &heavy[heavy.binary_search(&source).unwrap_or(0)..];
+                    others.iter().chain([&source]).for_each(|&to| trips[to as usize][lane] = 0.0);
                 }
             }
             Trips::Table(_) => {

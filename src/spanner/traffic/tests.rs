@@ -323,7 +323,10 @@ fn estimates_are_as_good_as_they_say() {
             let error =
                 median(pairs.map(|(exact, estimate)| (estimate / exact - 1.0).abs()).collect()).unwrap();
             let stated = estimate.flows.totals.error.unwrap();
-            assert!(error < 0.05 && error < 1.5 * stated && stated < 1.5 * error, "{error}, not {stated}");
+            assert!(
+                error < 0.05 && error < 1.5 * stated + 0.001 && stated < 1.5 * error + 0.001,
+                "{error}, not {stated}"
+            );
             assert_eq!(exact.flows.totals.error, None);
             for share in [0.1, 0.25, 0.5] {
                 let [exact, estimate] = [&exact, &estimate]
