@@ -63,7 +63,7 @@ enum Command {
     Traffic(Box<traffic::Arguments>),
     /// Copy a layer of points, lines or polygons from one format to another
     #[command(after_help = help::CONVERT)]
-    Convert(convert::Arguments),
+    Convert(Box<convert::Arguments>),
     /// Show what each of several stretches costs
     #[command(after_help = help::SWEEP)]
     Sweep(Box<sweep::Arguments>),

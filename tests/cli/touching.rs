@@ -27,7 +27,7 @@ fn a_street_from_a_point_that_touches_another_is_no_link() {
         scratch.write("lines.csv", plain(lines));
         for options in ["", "--main-component"] {
             let found = scratch.summary(&format!("check lines.csv --points p.csv {options}"));
-            assert_near(number(&found["worst"]["network_length"]), 5414.213_562, 1e-9);
+            assert_near(number(&found["worst"]["network_length"]), 5_414.213_562, 1e-9);
         }
         assert_eq!(scratch.summary("build p.csv new.csv --existing lines.csv -t 1.5")["edges"], 1);
         scratch.ok("check lines.csv new.csv --points p.csv -t 1.5");
@@ -46,7 +46,7 @@ fn routes_along_streets_that_touch_do_not_join_there() {
     scratch.write("s.csv", plain(&["0 0,2000 0", "1000 1000,1000 0", "1000 1000,3000 1000,2000 0"]));
     scratch.ok("build p.csv out.gpkg --along s.csv");
     let found = scratch.summary("check out.gpkg --points p.csv");
-    assert_near(number(&found["worst"]["network_length"]), 6413.213_562, 1e-9);
+    assert_near(number(&found["worst"]["network_length"]), 6_413.213_562, 1e-9);
 }
 
 #[test]
