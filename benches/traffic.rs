@@ -1,8 +1,8 @@
 //! The speed of flows and of the order of building, as ratios within one run on two threads.
 //!
 //! `cargo bench --bench traffic` prints every table, and `-- NAME...` only the named ones. The times are those that
-//! the commands report for their engines, without files. All but `million` need `GEOSPANNER_DATA`. `europe` also
-//! needs a Python with pandas, SciPy and AequilibraE 1.7, which `GEOSPANNER_PEERS` may name.
+//! the commands report for their engines, without files. All but `million` need `GEOSPANNER_DATA` and GDAL. `europe`
+//! also needs a Python with pandas, SciPy and AequilibraE 1.7, which `GEOSPANNER_PEERS` may name.
 
 mod support;
 
@@ -13,8 +13,6 @@ use support::{common, median, table_head};
 use tempfile::TempDir;
 
 const REPEATS: usize = 3;
-const EUROPE: &str = "%gis/csv/geonames_cities5000.csv --where longitude>=-11 --where longitude<=40 \
-                      --where latitude>=35 --where latitude<=72 --id-field geonameid --plane-crs 3035";
 
 fn main() {
     let (wanted, folder) = (support::start(), Folder(TempDir::new().expect("a temporary folder")));
@@ -44,7 +42,7 @@ impl Folder {
     }
 
     fn geospanner(&self, line: &str) -> String {
-        self.run(env!("CARGO_BIN_EXE_geospanner"), &format!("{line} --overwrite --threads 2"))
+        self.run(&common::program().display().to_string(), &format!("{line} --overwrite --threads 2"))
             .expect("it succeeds")
     }
 
@@ -56,6 +54,16 @@ impl Folder {
     fn seconds(&self, line: &str) -> f64 {
         let stage = line.split(' ').next().unwrap_or_default();
         median((0..REPEATS).map(|_| seconds_of(&self.summary(line), stage)).collect())
+    }
+
+    /// Writes Europe's towns as europe.fgb.
+    fn cut_out_europe(&self) {
+        let columns = "-oo X_POSSIBLE_NAMES=longitude -oo Y_POSSIBLE_NAMES=latitude -oo AUTODETECT_TYPE=YES";
+        let files = "europe.fgb %gis/csv/geonames_cities5000.csv";
+        if !self.0.path().join("europe.fgb").exists() {
+            self.run("ogr2ogr", &format!("{columns} -a_srs EPSG:4326 -spat -11 35 40 72 {files}"))
+                .expect("GDAL runs");
+        }
     }
 
     /// NaN if the peer does not run.
@@ -76,11 +84,12 @@ fn seconds_of(summary: &Value, stage: &str) -> f64 {
 /// Exact flows on the spanner of Europe's towns. AequilibraE holds all trips in a matrix, so it gets fewer places.
 fn europe(folder: &Folder) {
     println!("{}", table_head(&["Compared with", "Places", "Ours (s)", "Theirs (s)", "Times as fast"]));
-    folder.geospanner(&format!("build {EUROPE} edges.csv --nodes towns.csv"));
+    folder.cut_out_europe();
+    folder.geospanner("build europe.fgb edges.csv --id-field geonameid --nodes towns.csv");
     folder.geospanner("convert towns.csv zones.csv --where population>=50000");
     for (peer, points) in [("scipy edges.csv", "towns.csv"), ("aequilibrae edges.csv zones.csv", "zones.csv")]
     {
-        let line = format!("traffic edges.csv flows.fgb --points {points} --plane-crs 3035");
+        let line = format!("traffic edges.csv flows.fgb --points {points}");
         let (places, ours, theirs) =
             (&folder.summary(&line)["points"], folder.seconds(&line), folder.peer(peer));
         let name = peer.split(' ').next().unwrap_or_default();
@@ -107,8 +116,9 @@ fn plan(folder: &Folder) {
         |_| format!("{},{}\n", 303_000.0 + 31_000.0 * random.unit(), 4_112_500.0 + 40_500.0 * random.unit());
     let points = format!("x,y\n{}", String::from_iter((0..1000).map(point)));
     std::fs::write(folder.0.path().join("zion.csv"), points).expect("it is written");
+    folder.cut_out_europe();
     let cases = [
-        ("Europe", format!("{EUROPE} --within %ground/areas/ne_10m_land.zip")),
+        ("Europe", "europe.fgb --within %ground/areas/ne_10m_land.zip".to_owned()),
         (
             "Liège",
             "%ground/roads/liege_junctions.fgb --along %ground/roads/liege_roads.zip -t 1.5".to_owned(),

@@ -10,8 +10,11 @@ use super::trips::Trips;
 use crate::spanner::error::Error;
 use crate::spanner::hash;
 
-/// About this many trips are kept at most, with about this many chains on all their paths.
+/// About this many trips are kept at most.
 const MAX_TRIPS: f64 = 100_000.0;
+/// Their paths have about this many chains for each place, within these limits. The time grows with that number.
+const CHAINS_PER_PLACE: f64 = 1_000.0;
+const MIN_CHAINS: f64 = 2_000_000.0;
 const MAX_CHAINS: f64 = 6_000_000.0;
 
 #[derive(Default)]
@@ -30,7 +33,9 @@ impl TripPaths {
         share: f64,
     ) -> Result<Self, Error> {
         let (hierarchy, sources) = (&routing.hierarchy, &routing.all_sources());
-        let (places, wanted) = (routing.places.len() as f64, MAX_TRIPS.min(MAX_CHAINS / chains_per_trip));
+        let places = routing.places.len() as f64;
+        let wanted =
+            MAX_TRIPS.min((CHAINS_PER_PLACE * places).clamp(MIN_CHAINS, MAX_CHAINS) / chains_per_trip);
         let pairs = match &routing.trips {
             Trips::Gravity(_) => places * (places - 1.0) / 2.0,
             Trips::Table(table) => table.pairs.len() as f64,
