@@ -29,7 +29,7 @@ pub fn neighbours() {
     }
 }
 
-/// Ours is a whole build between two neighbouring points, which also reads a raster and prices every step.
+/// Our time is what the polygons add to a build between two neighbouring points. Both programs read them from a file.
 pub fn burn() {
     const POLYGONS: usize = 100_000;
     const SIDE: f64 = 31_630.0;
@@ -63,14 +63,14 @@ pub fn burn() {
         Command::new("gdal_create"),
         &format!("-burn 1 -outsize 3163 3163 -a_srs EPSG:3035 -a_ullr 0 {SIDE} {SIDE} 0 ones.tif"),
     );
-    let ours = "build two.csv - --threads 2 --cost ones.tif --cost polygons.gpkg --cost-field price";
+    let plain = "build two.csv - --threads 2 --cost ones.tif";
+    let burning = format!("{plain} --cost polygons.gpkg --cost-field price");
     let theirs = format!("-a price -init 1 -te 0 0 {SIDE} {SIDE} -tr 10 10 polygons.gpkg /vsimem/burnt.tif");
-    let [ours, theirs] = race(
-        REPEATS,
-        [&|| seconds(|| run(common::geospanner(), ours)), &|| {
-            seconds(|| run(Command::new("gdal_rasterize"), &theirs))
-        }],
-    );
-    println!("{}", table_head(&["Polygons and cells", "The whole build (s)", "gdal_rasterize (s)", "Ratio"]));
-    println!("| 100,000 in 10 million | {ours:.2} | {theirs:.2} | {:.2} |", ours / theirs);
+    let ours = |words: &str| seconds(|| run(common::geospanner(), words));
+    let gdal = || seconds(|| run(Command::new("gdal_rasterize"), &theirs));
+    let [with, without, theirs] = race(REPEATS, [&|| ours(&burning), &|| ours(plain), &gdal]);
+    let head = ["Polygons and cells", "Whole build (s)", "Burning (s)", "gdal_rasterize (s)", "Ratio"];
+    println!("{}", table_head(&head));
+    let burning = with - without;
+    println!("| 100,000 in 10 million | {with:.2} | {burning:.2} | {theirs:.2} | {:.2} |", burning / theirs);
 }
