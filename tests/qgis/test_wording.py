@@ -7,7 +7,7 @@ from typing import Any
 
 from case import Case, sample, shapes, values
 from headless import Log, layer_of, run
-from home import BINARY, ROOT
+from home import ROOT
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -158,7 +158,7 @@ class OtherVersions(Case):
             f'#!/bin/sh\n[ "$1" = --version ] && echo geospanner 0.1.0 || cat "{self.folder}/line" >&2\n'
         )
         program.chmod(0o755)
-        self.addCleanup(QgsSettings().setValue, setting, str(BINARY))
+        self.addCleanup(QgsSettings().setValue, setting, "")
         QgsSettings().setValue(setting, str(program))
         with self.assertRaises(Exception) as caught:
             run("build", INPUT=degrees((1, 2)))
