@@ -21,7 +21,7 @@ const ZION_COSTS: &str = "1=blocked,2=1,3=2,4=4,5=2,6=1.5,7=3,8=8";
 
 fn main() {
     let wanted = support::start();
-    let tables: [(&str, fn(&Path)); 2] = [("real", real), ("growth", growth)];
+    let tables = [("real", real as fn(&Path)), ("growth", growth)];
     for (name, table) in
         tables.into_iter().filter(|it| wanted.is_empty() || wanted.iter().any(|word| word == it.0))
     {

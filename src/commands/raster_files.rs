@@ -32,6 +32,8 @@ pub(super) struct Opened {
     per_unit: [f64; 2],
     /// The columns and the rows that make one cell.
     factor: [usize; 2],
+    /// Whether the file states another unit of length than the code of its CRS has.
+    overrides_unit: bool,
 }
 
 impl RasterReader<'_> {
@@ -47,9 +49,10 @@ impl RasterReader<'_> {
         };
         let mut crs = file.grid().crs.as_ref().and_then(|label| Crs::from_label(label).ok());
         // A unit that the file states beside the code of a CRS counts, as it does in GDAL and QGIS.
-        if let Some(changed) =
-            crs.as_ref().zip(file.coordinate_unit()).and_then(|(crs, unit)| crs.in_other_unit(unit))
-        {
+        let changed =
+            crs.as_ref().zip(file.coordinate_unit()).and_then(|(crs, unit)| crs.in_other_unit(unit));
+        let overrides_unit = changed.is_some();
+        if let Some(changed) = changed {
             file.set_crs(changed.label());
             crs = Some(changed);
         }
@@ -68,7 +71,7 @@ impl RasterReader<'_> {
                 (size.number() / (grid.cell[axis].abs() * per_unit[axis])).round().max(1.0) as usize
             }),
         };
-        Ok(Opened { name, file, per_unit, factor })
+        Ok(Opened { name, file, per_unit, factor, overrides_unit })
     }
 
     pub(super) fn open_costs(&self, file: &CostFile<'_>, band: Option<usize>) -> Result<Opened> {
@@ -109,6 +112,12 @@ impl RasterReader<'_> {
         let mut raster = self.read(opened, Meaning::Heights, &Ok)?;
         let metres = &mut raster.metres_per_value;
         *metres = unit.or(*metres);
+        if opened.overrides_unit && metres.is_none() && opened.file.unknown_unit().is_none() {
+            let cause =
+                "the heights have no unit, and are taken in the one that the file states for its coordinates";
+            self.front_end.warn(Warning::new(cause).in_file(&opened.name).cure(Cure::NameHeightUnit));
+            *metres = opened.file.coordinate_unit();
+        }
         if let Some(name) = opened.file.unknown_unit().filter(|_| unit.is_none()) {
             let taken = if metres.is_some() { "that of its vertical coordinate system" } else { "metres" };
             let cause =

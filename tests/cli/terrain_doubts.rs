@@ -64,7 +64,8 @@ fn the_unit_of_coordinates_counts_beside_a_code() {
     let scratch = Scratch::new();
     scratch.write("z.tif", include_bytes!("../cases/code-metres-unit-feet.tif"));
     scratch.write("p.csv", "x,y\n1640050,16399850\n1640450,16399850\n");
-    let summary = scratch.summary("build p.csv out.gpkg --elevation z.tif --height-unit ft");
+    let summary = scratch.summary("build p.csv out.gpkg --elevation z.tif");
+    scratch.ok("build p.csv --elevation z.tif").says(&["heights have no unit", "--height-unit"]);
     // GDAL puts the points where they are on Earth.
     scratch.gdal("gdalwarp -t_srs EPSG:4326 z.tif degrees.tif");
     scratch.gdal("ogr2ogr -t_srs EPSG:4326 line.geojson out.gpkg");
