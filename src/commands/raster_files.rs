@@ -158,7 +158,7 @@ impl RasterReader<'_> {
         meaning: Meaning,
         convert: &(dyn Fn(f64) -> Result<f64> + Sync),
     ) -> Result<Raster> {
-        let (Opened { name, file, per_unit, factor }, go_on) = (opened, || self.front_end.go_on());
+        let (Opened { name, file, per_unit, factor, .. }, go_on) = (opened, || self.front_end.go_on());
         go_on()?;
         self.front_end.begin_input(name);
         let reading = Reading { meaning, factor: *factor, no_data: self.no_data, convert, go_on: &go_on };
