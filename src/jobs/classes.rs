@@ -163,7 +163,8 @@ impl FromStr for ClassCosts {
             let parsed = entry.rsplit_once('=').and_then(|(name, cost)| {
                 let is_blocked = cost.trim().eq_ignore_ascii_case("blocked");
                 let cost = if is_blocked { f64::NAN } else { number(cost).filter(|cost| *cost >= 0.0)? };
-                Some((name.trim(), cost)).filter(|(name, _)| !name.is_empty())
+                // A second `=` shows that the entries were parted by something other than commas.
+                Some((name.trim(), cost)).filter(|(name, _)| !name.is_empty() && !name.contains('='))
             });
             let (name, cost) = parsed.ok_or_else(|| {
                 format!(

@@ -251,7 +251,7 @@ fn options_that_do_not_combine_are_refused() {
         ("--cost a.tif --plane-crs 25832", "--plane-crs"),
         ("--cost a.tif --grade 5", "--elevation"),
         ("--cost a.tif --main-component", "--along"),
-        ("--elevation a.tif --costs 1=2", "--cost <RASTER>"),
+        ("--elevation a.tif --costs 1=2", "--cost <RASTER"),
         ("--along a.shp --cell-size 5", "--elevation"),
         ("--cost-field time", "--along"),
         ("--routes r.gpkg", "--along"),

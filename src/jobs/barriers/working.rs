@@ -13,6 +13,7 @@ use super::window::EarthWindow;
 use crate::crs::{self, GridScale, MetricRequest, Reprojection, Space, Xy};
 use crate::draw;
 use crate::failure::{Cure, Failure, Result, Role, Warning};
+use crate::jobs::doubts;
 use crate::jobs::ground::{LineKind, warn_of_lines};
 use crate::jobs::input::Input;
 use crate::jobs::lines::Lines;
@@ -324,6 +325,7 @@ fn warn_of_far_layers(points: &Points, shapes: &[Shape], layers: &[Source], moni
         monitor.warn(
             Warning::new("lies wholly off the region of the points").in_file(&layer.name).cure(CHECK_SYSTEMS),
         );
+        doubts::warn_of_swapped_axes(&points.source, layer, monitor);
     }
 }
 
