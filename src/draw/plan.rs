@@ -11,6 +11,9 @@ use super::view::Extent;
 use super::words;
 use crate::polylines::Polylines;
 
+/// Up to this many places, the lines that are added to a network do not crowd a map.
+const FEW_PLACES: usize = 500;
+
 /// The new lines of a plan over a [`Map`]'s points, and the lines that were there before.
 pub(crate) struct Plan {
     /// From the top.
@@ -42,9 +45,10 @@ pub(crate) fn plan(map: &Map<'_>, plan: &Plan) -> Picture {
     let mut caption = vec![words::count(map.distinct, "place"), format!("{length} of new lines")];
     caption.extend(plan.cost.map(words::cost).into_iter().chain(words::allowance(map)));
 
-    // The few lines that a budget buys must stand out from the existing ones, however short they are.
-    let least = if plan.later.count() > 0 && plan.existing.count() > 0 { 1.7 } else { 0.0 };
-    let pens: Vec<_> = (0..count).map(|index| style::tier_pen(index, count).at_least(least)).collect();
+    // A few new lines must stand out from the existing ones, however short they are. Higher tiers stay heavier.
+    let are_few = plan.existing.count() > 0 && (plan.later.count() > 0 || map.distinct <= FEW_PLACES);
+    let least = |index: usize| if are_few { 2.2 + 0.8 * (count - 1 - index).min(3) as f32 } else { 0.0 };
+    let pens: Vec<_> = (0..count).map(|index| style::tier_pen(index, count).at_least(least(index))).collect();
     let mut legend = Vec::new();
     for (index, tier) in plan.tiers.iter().enumerate().filter(|(_, tier)| tier.length > 0.0) {
         let bound = format!("t = {}", words::stretch(tier.stretch));
